@@ -1,0 +1,7 @@
+/**
+ * A sample gateway.
+ */
+@NullMarked
+package dev.stoma.sample;
+
+import org.jspecify.annotations.NullMarked;
