@@ -1,0 +1,33 @@
+package dev.stoma.rules;
+
+import java.util.function.BiFunction;
+
+import reactor.core.publisher.Mono;
+
+/** Stands for a rule that is chosen at each evaluation. */
+final class ChosenRule<T> extends Rule<T> {
+
+	private final BiFunction<? super T, RuleContext, ? extends Rule<? super T>> choice;
+
+	ChosenRule(String name, Timing timing, BiFunction<? super T, RuleContext, ? extends Rule<? super T>> choice) {
+		// An async candidate is no obstacle to a synchronous call that picks another
+		super(name, (timing == Timing.PLAIN) ? Timing.PLAIN : Timing.UNKNOWN);
+		this.choice = choice;
+	}
+
+	@Override
+	Outcome doCheck(T subject, RuleContext context) {
+		return this.choice.apply(subject, context).check(subject, context);
+	}
+
+	@Override
+	Decision doDecide(T subject, Call call) {
+		return this.choice.apply(subject, call.context()).decide(subject, call);
+	}
+
+	@Override
+	Mono<Decision> doDecideAsync(T subject, Call call) {
+		return this.choice.apply(subject, call.context()).decideAsync(subject, call);
+	}
+
+}

@@ -1,0 +1,35 @@
+package dev.stoma.rules;
+
+import reactor.core.publisher.Mono;
+
+/** A rule that evaluates another and restates its decision. */
+abstract class MappedRule<T> extends Rule<T> {
+
+	final Rule<? super T> inner;
+
+	MappedRule(String name, Rule<? super T> inner) {
+		super(name, inner.timing);
+		this.inner = inner;
+	}
+
+	abstract Decision restate(Decision decision);
+
+	/** The verdict of {@link #restate(Decision)}, from the outcome alone. */
+	abstract Outcome restate(Outcome outcome);
+
+	@Override
+	final Outcome doCheck(T subject, RuleContext context) {
+		return restate(this.inner.check(subject, context));
+	}
+
+	@Override
+	final Decision doDecide(T subject, Call call) {
+		return restate(this.inner.decide(subject, call));
+	}
+
+	@Override
+	final Mono<Decision> doDecideAsync(T subject, Call call) {
+		return this.inner.decideAsync(subject, call).map(this::restate);
+	}
+
+}

@@ -1,0 +1,52 @@
+package dev.stoma.rules;
+
+import java.time.Duration;
+import java.util.Objects;
+import java.util.function.Consumer;
+
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import reactor.core.publisher.Mono;
+
+/** A rule that reports its decisions to a listener. */
+final class ObservedRule<T> extends Rule<T> {
+
+	private static final Logger logger = LoggerFactory.getLogger(Rule.class);
+
+	private final Rule<T> inner;
+
+	private final String id;
+
+	private final Consumer<? super DecisionEvent> listener;
+
+	ObservedRule(Rule<T> inner, String id, Consumer<? super DecisionEvent> listener) {
+		super(inner.name, inner.timing);
+		this.inner = inner;
+		this.id = Objects.requireNonNull(id, "id");
+		this.listener = Objects.requireNonNull(listener, "listener");
+	}
+
+	@Override
+	Decision doDecide(T subject, Call call) {
+		long start = System.nanoTime();
+		return report(subject, call, this.inner.decide(subject, call), start);
+	}
+
+	@Override
+	Mono<Decision> doDecideAsync(T subject, Call call) {
+		long start = System.nanoTime();
+		return this.inner.decideAsync(subject, call).map((decision) -> report(subject, call, decision, start));
+	}
+
+	private Decision report(T subject, Call call, Decision decision, long start) {
+		Duration duration = Duration.ofNanos(System.nanoTime() - start);
+		try {
+			this.listener.accept(new DecisionEvent(this.id, subject, call.context(), decision, duration));
+		}
+		catch (Exception ex) {
+			logger.warn("A listener of rule {} failed", this.id, ex);
+		}
+		return decision;
+	}
+
+}

@@ -1,0 +1,35 @@
+package dev.stoma.rules;
+
+import java.util.Objects;
+
+import reactor.core.publisher.Mono;
+
+/** A rule with a default strategy. */
+final class StrategyRule<T> extends Rule<T> {
+
+	private final Rule<T> inner;
+
+	private final Strategy strategy;
+
+	StrategyRule(Rule<T> inner, Strategy strategy) {
+		super(inner.name, inner.timing);
+		this.inner = (inner instanceof StrategyRule<T> former) ? former.inner : inner;
+		this.strategy = Objects.requireNonNull(strategy, "strategy");
+	}
+
+	@Override
+	Outcome doCheck(T subject, RuleContext context) {
+		return this.inner.check(subject, context);
+	}
+
+	@Override
+	Decision doDecide(T subject, Call call) {
+		return this.inner.decide(subject, call.orStrategy(this.strategy));
+	}
+
+	@Override
+	Mono<Decision> doDecideAsync(T subject, Call call) {
+		return this.inner.decideAsync(subject, call.orStrategy(this.strategy));
+	}
+
+}
