@@ -1,0 +1,153 @@
+package dev.stoma;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+
+import com.tngtech.archunit.base.DescribedPredicate;
+import com.tngtech.archunit.core.domain.JavaAccess;
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaModifier;
+import com.tngtech.archunit.core.domain.JavaType;
+import com.tngtech.archunit.core.domain.properties.HasModifiers;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import org.jspecify.annotations.NullMarked;
+import org.junit.jupiter.api.Test;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.util.MultiValueMap;
+
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
+
+class ArchitectureTests {
+
+	private static final String TESTS = ArchitectureTests.class.getProtectionDomain()
+		.getCodeSource()
+		.getLocation()
+		.getPath();
+
+	private static final JavaClasses MAIN = new ClassFileImporter()
+		.withImportOption(location -> !location.contains(TESTS))
+		.importPackages("dev.stoma");
+
+	/** Libraries whose types differ between Boot versions, or that may be replaced. */
+	private static final DescribedPredicate<JavaClass> HIDDEN_LIBRARIES = resideInAnyPackage("com.fasterxml.jackson..",
+			"tools.jackson..", "io.netty..", "reactor.netty..", "com.nimbusds..", "io.github.resilience4j..");
+
+	/**
+	 * Methods of Spring 6's {@code HttpHeaders} that Spring 7 lacks or declares
+	 * differently.
+	 */
+	private static final Set<String> UNPORTABLE_HEADER_METHODS = Set.of("get", "getOrEmpty", "getOrDefault", "remove",
+			"containsKey", "containsValue", "keySet", "values", "entrySet", "putAll", "addIfAbsent", "asSingleValueMap",
+			"compute", "computeIfAbsent", "computeIfPresent", "merge", "replace", "replaceAll", "writableHttpHeaders");
+
+	@Test
+	void packagesUseOnlyTheLayersBelowThem() {
+		// @formatter:off
+		layeredArchitecture().consideringOnlyDependenciesInLayers().withOptionalLayers(true)
+			.layer("api").definedBy("dev.stoma")
+			.layer("policy").definedBy("dev.stoma.policy..")
+			.layer("store").definedBy("dev.stoma.store..")
+			.layer("rules").definedBy("dev.stoma.rules..")
+			.layer("support").definedBy("dev.stoma.internal.support..")
+			.layer("internal").definedBy(resideInAPackage("dev.stoma.internal..")
+				.and(DescribedPredicate.not(resideInAPackage("dev.stoma.internal.support.."))))
+			.layer("wiring").definedBy("dev.stoma.autoconfigure..", "dev.stoma.actuate..")
+			.layer("test").definedBy("dev.stoma.test..")
+			.whereLayer("api").mayOnlyAccessLayers("support")
+			.whereLayer("policy").mayOnlyAccessLayers("api", "store", "rules", "support")
+			.whereLayer("store").mayOnlyAccessLayers("api")
+			.whereLayer("rules").mayNotAccessAnyLayer()
+			.whereLayer("support").mayNotAccessAnyLayer()
+			.whereLayer("internal").mayOnlyAccessLayers("api", "store", "rules", "support")
+			.whereLayer("test").mayOnlyAccessLayers("api", "internal", "support")
+			.ensureAllClassesAreContainedInArchitecture()
+			.check(MAIN);
+		// @formatter:on
+	}
+
+	@Test
+	void packagesFormNoCycles() {
+		slices().matching("dev.(**)").should().beFreeOfCycles().check(MAIN);
+	}
+
+	@Test
+	void ruleEngineKnowsNothingOfHttp() {
+		noClasses().that()
+			.resideInAPackage("dev.stoma.rules..")
+			.should()
+			.dependOnClassesThat()
+			.resideInAnyPackage("org.springframework.http..", "org.springframework.web..", "reactor.netty..")
+			.check(MAIN);
+	}
+
+	@Test
+	void everyPackageIsNullMarked() {
+		assertThat(MAIN.stream()
+			.map(JavaClass::getPackage)
+			.distinct()
+			.filter(each -> !each.isAnnotatedWith(NullMarked.class))
+			.map(each -> each.getName())).isEmpty();
+	}
+
+	@Test
+	void publicSignaturesHideLibraries() {
+		DescribedPredicate<JavaClass> plumbing = resideInAnyPackage("dev.stoma.internal..",
+				"dev.stoma.autoconfigure..");
+		assertThat(MAIN.stream()
+			.filter(type -> isPublicApi(type) && !plumbing.test(type))
+			.flatMap(type -> exposedBy(type).filter(HIDDEN_LIBRARIES)
+				.map(exposed -> type.getName() + " exposes " + exposed.getName())))
+			.isEmpty();
+	}
+
+	@Test
+	void headersAreUsedOnlyInWaysThatSpring6And7Share() {
+		assertThat(MAIN.stream()
+			.flatMap(type -> type.getAccessesFromSelf().stream())
+			.filter(ArchitectureTests::isUnportable)
+			.map(JavaAccess::getDescription)).isEmpty();
+	}
+
+	private static boolean isUnportable(JavaAccess<?> access) {
+		// The overload of addAll that takes a map is gone too.
+		return access.getTargetOwner().isEquivalentTo(HttpHeaders.class)
+				&& (UNPORTABLE_HEADER_METHODS.contains(access.getName())
+						|| access.getTarget().getFullName().endsWith(".addAll(" + MultiValueMap.class.getName() + ")"));
+	}
+
+	private static boolean isPublicApi(JavaClass type) {
+		return isVisible(type) && type.getEnclosingClass().map(ArchitectureTests::isPublicApi).orElse(true);
+	}
+
+	private static boolean isVisible(HasModifiers element) {
+		Set<JavaModifier> modifiers = element.getModifiers();
+		return modifiers.contains(JavaModifier.PUBLIC) || modifiers.contains(JavaModifier.PROTECTED);
+	}
+
+	private static Stream<JavaClass> exposedBy(JavaClass type) {
+		List<JavaType> exposed = new ArrayList<>(type.getInterfaces());
+		type.getSuperclass().ifPresent(exposed::add);
+		type.getAllFields()
+			.stream()
+			.filter(ArchitectureTests::isVisible)
+			.forEach(field -> exposed.add(field.getType()));
+		Stream.concat(type.getConstructors().stream(), type.getAllMethods().stream())
+			.filter(ArchitectureTests::isVisible)
+			.forEach(unit -> {
+				exposed.add(unit.getReturnType());
+				exposed.addAll(unit.getParameterTypes());
+				exposed.addAll(unit.getExceptionTypes());
+			});
+		return exposed.stream().flatMap(each -> each.getAllInvolvedRawTypes().stream()).distinct();
+	}
+
+}

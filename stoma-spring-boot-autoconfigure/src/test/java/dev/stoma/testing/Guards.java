@@ -1,0 +1,69 @@
+package dev.stoma.testing;
+
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+
+import net.jqwik.api.lifecycle.AfterContainerHook;
+import net.jqwik.api.lifecycle.ContainerLifecycleContext;
+import net.jqwik.api.lifecycle.PropagationMode;
+import org.junit.jupiter.api.extension.AfterAllCallback;
+import org.junit.jupiter.api.extension.AfterEachCallback;
+import org.junit.jupiter.api.extension.ExtensionContext;
+import org.junit.platform.launcher.LauncherSession;
+import org.junit.platform.launcher.LauncherSessionListener;
+
+/**
+ * Fails any test that blocks an event loop, and any test class that leaks a Netty buffer.
+ * Registered for all Jupiter and jqwik tests in {@code META-INF/services}.
+ */
+public final class Guards implements LauncherSessionListener, AfterEachCallback, AfterAllCallback, AfterContainerHook {
+
+	private static final Queue<AssertionError> FINDINGS = new ConcurrentLinkedQueue<>();
+
+	private static boolean installed;
+
+	@Override
+	public void launcherSessionOpened(LauncherSession session) {
+		if (!installed) {
+			installed = true;
+			BufferLeaks.reportTo(FINDINGS::add);
+			BlockingCalls.reportTo(FINDINGS::add);
+		}
+	}
+
+	@Override
+	public void afterEach(ExtensionContext context) {
+		failOnFindings();
+	}
+
+	@Override
+	public void afterAll(ExtensionContext context) throws InterruptedException {
+		if (context.getRequiredTestClass().getEnclosingClass() == null) {
+			BufferLeaks.collect();
+			failOnFindings();
+		}
+	}
+
+	/** Runs once, after the last property test. */
+	@Override
+	public void afterContainer(ContainerLifecycleContext context) throws InterruptedException {
+		BufferLeaks.collect();
+		failOnFindings();
+	}
+
+	@Override
+	public PropagationMode propagateTo() {
+		return PropagationMode.NO_DESCENDANTS;
+	}
+
+	private static void failOnFindings() {
+		AssertionError first = FINDINGS.poll();
+		if (first != null) {
+			for (AssertionError next = FINDINGS.poll(); next != null; next = FINDINGS.poll()) {
+				first.addSuppressed(next);
+			}
+			throw first;
+		}
+	}
+
+}
