@@ -1,0 +1,26 @@
+-- Arguments: "upload FILE" posts that file; "tokens FILE" sends its bearer tokens in turn.
+function init(args)
+  if args[1] == "upload" then
+    wrk.method = "POST"
+    wrk.headers["Content-Type"] = "application/octet-stream"
+    wrk.body = assert(io.open(args[2], "rb")):read("*a")
+  elseif args[1] == "tokens" then
+    local requests, sent = {}, 0
+    for token in io.lines(args[2]) do
+      wrk.headers["Authorization"] = "Bearer " .. token
+      requests[#requests + 1] = wrk.format()
+    end
+    request = function()
+      sent = sent % #requests + 1
+      return requests[sent]
+    end
+  end
+end
+
+function done(summary, latency)
+  local errors = summary.errors
+  io.write(string.format(
+    '{"requests": %d, "micros": %d, "p99": %d, "refused": %d, "broken": %d}\n',
+    summary.requests, summary.duration, latency:percentile(99), errors.status,
+    errors.connect + errors.read + errors.write + errors.timeout))
+end

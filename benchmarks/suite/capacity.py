@@ -1,0 +1,132 @@
+"""Runs that must fit a small heap. Each returns a sentence for the report, or raises."""
+import asyncio
+import contextlib
+import http.client
+import json
+import re
+import resource
+import time
+
+from . import configs
+from .processes import HOST, Failure, Server, free_port
+from .rig import Rig
+from .scenarios import Gateway
+
+IDLE, SLOW = 10_000, 2_000
+STREAM_BYTES = 2**30
+# The tilde marks the field that must be removed.
+ELEMENT = json.dumps({"id": 1, "name": "n" * 40, "secret": "~", "tags": ["a", "b"], "text": "t" * 120}).encode()
+
+Connection = tuple[asyncio.StreamReader, asyncio.StreamWriter]
+
+
+def hold_connections(rig: Rig, contender: str) -> str:
+    needed = IDLE + 2 * SLOW + 1000
+    _, limit = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if limit < needed:
+        raise Failure(f"{needed} open files are needed, and the hard limit is {limit}")
+    resource.setrlimit(resource.RLIMIT_NOFILE, (limit, limit))
+    port = free_port()
+    config = configs.plain(contender, {"idle": rig.upstream, "slow": f"http://{HOST}:{port}"})
+    with rig.gateway(Gateway(f"{contender}-connections", (contender,), config), heap="256m") as server:
+        heap, resident = asyncio.run(asyncio.wait_for(hold(server, port), 180))
+    return (f"{IDLE:,} idle connections and {SLOW:,} slow requests held at once in a 256 MB heap: "
+            f"{heap:.0f} MB of it live, {resident:.0f} MB resident")
+
+
+async def hold(server: Server, upstream_port: int) -> tuple[float, float]:
+    waiting: list[asyncio.StreamWriter] = []
+
+    async def stall(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        await reader.readuntil(b"\r\n\r\n")
+        waiting.append(writer)
+
+    async with await asyncio.start_server(stall, HOST, upstream_port, backlog=SLOW):
+        connections = [await asyncio.open_connection(HOST, server.port) for _ in range(IDLE + SLOW)]
+        idle, slow = connections[:IDLE], connections[IDLE:]
+        await use_each(idle)
+        answers = asyncio.gather(*(get(connection, "/slow/json") for connection in slow))
+        while len(waiting) < SLOW and not answers.done():
+            await asyncio.sleep(0.1)
+        if answers.done():
+            await answers
+            raise Failure("the slow requests were answered before the upstream had answered them")
+        # A class histogram collects garbage first, and ends with the total of bytes.
+        figures = int(server.jcmd("GC.class_histogram").split()[-1]) / 2**20, server.resident_mb()
+        for writer in waiting:
+            writer.write(b"HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\n{}")
+        await answers
+        await use_each(idle)
+        for writer in waiting + [writer for _, writer in connections]:
+            writer.close()
+    return figures
+
+
+async def use_each(connections: list[Connection]) -> None:
+    for start in range(0, len(connections), 50):
+        await asyncio.gather(*(get(connection, "/idle/json") for connection in connections[start:start + 50]))
+
+
+async def get(connection: Connection, path: str) -> None:
+    reader, writer = connection
+    writer.write(f"GET {path} HTTP/1.1\r\nHost: {HOST}\r\n\r\n".encode())
+    head = await reader.readuntil(b"\r\n\r\n")
+    length = re.search(rb"(?i)content-length: (\d+)", head)
+    if not head.startswith(b"HTTP/1.1 200") or not length:
+        raise Failure(f"the answer to {path} was {head[:200]!r}")
+    await reader.readexactly(int(length[1]))
+
+
+def stream_json(rig: Rig, contender: str) -> str:
+    port = free_port()
+    gateway = Gateway(f"{contender}-json-stream", (contender,), configs.stoma_json_stream(f"http://{HOST}:{port}"))
+    with rig.gateway(gateway, heap="64m") as server:
+        began = time.monotonic()
+        elements = asyncio.run(stream(server, port))
+        seconds = time.monotonic() - began
+        return (f"A 1 GB array of {elements:,} objects edited in a 64 MB heap: {seconds:.0f} s, "
+                f"{STREAM_BYTES / 2**20 / seconds:.0f} MB/s, {server.resident_mb():.0f} MB resident")
+
+
+async def stream(server: Server, upstream_port: int) -> int:
+    per_block = 1000
+    block = (ELEMENT + b",") * per_block
+    blocks = STREAM_BYTES // len(block) + 1
+
+    async def serve(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        await reader.readuntil(b"\r\n\r\n")
+        length = blocks * len(block) + len(ELEMENT) + 2
+        writer.write(b"HTTP/1.1 200 OK\r\nContent-Type: application/json\r\nContent-Length: %d\r\n\r\n[" % length)
+        # If the download fails, its reader says why.
+        with contextlib.suppress(ConnectionError, asyncio.CancelledError):
+            for _ in range(blocks):
+                writer.write(block)
+                await writer.drain()
+            writer.write(ELEMENT + b"]")
+        writer.close()
+
+    async with await asyncio.start_server(serve, HOST, upstream_port):
+        received = await asyncio.to_thread(count_edited_elements, server)
+    if received != blocks * per_block + 1:
+        raise Failure(f"{received:,} of {blocks * per_block + 1:,} elements arrived")
+    return received
+
+
+def count_edited_elements(server: Server) -> int:
+    deadline, count = time.monotonic() + 600, 0
+    connection = http.client.HTTPConnection(HOST, server.port, timeout=60)
+    connection.request("GET", "/stream/json")
+    with connection.getresponse() as response:
+        if response.status != 200:
+            raise Failure(f"the answer was {response.status}")
+        while piece := response.read(2**20):
+            if b"~" in piece:
+                raise Failure("an element arrived unedited")
+            if time.monotonic() > deadline:
+                raise Failure("the array took over ten minutes")
+            count += piece.count(b"{")
+    return count
+
+
+# Name to the run and its contenders.
+RUNS = {"connections": (hold_connections, ("stoma", "scg")), "json-stream": (stream_json, ("stoma",))}

@@ -1,0 +1,62 @@
+"""The YAML that each contender is started with. Anything not set here has its default."""
+
+# Route id to its policies.
+POLICY_ROUTES = {
+    "none": [],
+    "light": [
+        "{type: ip-filter, allow: [127.0.0.0/8]}",
+        "{type: cors, origins: ['https://shop.example']}",
+        "{type: request-limit, max-size: 1MB}",
+        "{type: request-transform, set-headers: {x-tenant: shop}}",
+        "{type: response-transform, set-headers: {x-frame-options: DENY}}",
+    ],
+    "jwt": ["{type: jwt-auth, jwks-url: '${upstream}/jwks.json'}"],
+    "cache": ["{type: cache, ttl: 1h}"],
+    "limit": ["{type: rate-limit, max: 1000000000, window: 60s, on-store-error: deny}"],
+}
+
+
+def stoma_route(name: str, policies: list[str], upstream: str = "${upstream}") -> str:
+    route = f"    {name}:\n      path: /{name}/**\n      upstream: {upstream}\n"
+    if policies:
+        route += "      policies:\n" + "".join(f"        - {policy}\n" for policy in policies)
+    return route
+
+
+def scg_route(name: str, upstream: str = "${upstream}") -> str:
+    return f"  - id: {name}\n    uri: {upstream}\n    predicates: ['Path=/{name}/**']\n"
+
+
+def stoma(routes: list[str], store: str = "memory") -> str:
+    return f"stoma:\n  store: {store}\n  routes:\n" + "".join(routes)
+
+
+def scg(routes: list[str]) -> str:
+    return "spring.cloud.gateway.server.webflux.routes:\n" + "".join(routes)
+
+
+def plain(contender: str, upstreams: dict[str, str]) -> str:
+    """Routes with no policies, from route id to upstream."""
+    if contender == "scg":
+        return scg([scg_route(name, upstream) for name, upstream in upstreams.items()])
+    return stoma([stoma_route(name, [], upstream) for name, upstream in upstreams.items()])
+
+
+def numbered(contender: str, count: int) -> str:
+    return plain(contender, {f"service{number}": "${upstream}" for number in range(1, count + 1)})
+
+
+def stoma_policies() -> str:
+    return stoma([stoma_route(name, policies) for name, policies in POLICY_ROUTES.items()])
+
+
+def stoma_redis() -> str:
+    return stoma([stoma_route("limit", POLICY_ROUTES["limit"])], store="redis")
+
+
+def stoma_json_stream(upstream: str) -> str:
+    return stoma([stoma_route("stream", ["{type: json-stream, rename: {name: title}, remove: [secret]}"], upstream)])
+
+
+def scg_jwt() -> str:
+    return scg([scg_route("jwt")]) + "spring.security.oauth2.resourceserver.jwt.jwk-set-uri: ${upstream}/jwks.json\n"

@@ -1,0 +1,117 @@
+"""Drives one scenario on one gateway with wrk."""
+import http.client
+import json
+import statistics
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from .processes import HOME, HOST, TARGET, WORK, Failure, Server, output_of, progress
+from .rig import ANSWER, LARGE
+from .scenarios import Scenario
+
+CONNECTIONS = 50
+ORIGIN = "https://shop.example"
+# Well above what one core can verify.
+DISTINCT_TOKENS_PER_SECOND = 15_000
+
+
+def mint_tokens(distinct: bool, rounds: int, seconds: int) -> None:
+    """Each round gets distinct tokens of its own, so that no cache has seen them."""
+    progress("Signing tokens")
+    files = ["rotating=200"]
+    if distinct:
+        files += [f"distinct{n}={seconds * DISTINCT_TOKENS_PER_SECOND}" for n in range(rounds + 1)]
+    output_of("java", HOME / "files/Tokens.java", WORK, *files)
+
+
+@dataclass
+class Trial:
+    scenario: Scenario
+    contender: str
+    server: Server
+    samples: list[dict[str, float]] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        return f"{self.scenario.name} on {self.contender}"
+
+    @property
+    def uploads(self) -> bool:
+        return self.scenario.path.endswith("/upload")
+
+    def median(self, figure: str) -> float:
+        return statistics.median(sample[figure] for sample in self.samples)
+
+    def token_file(self, round_number: int) -> Path:
+        return WORK / (f"distinct{round_number}" if self.scenario.tokens == "distinct" else "rotating")
+
+    def check(self) -> None:
+        """Makes sure that the gateway does the work it is about to be timed on."""
+        headers = {"Origin": ORIGIN}
+        if self.scenario.tokens:
+            if self.send(headers)[0].status != 401:
+                raise Failure("a request with no token was let in")
+            with self.token_file(0).open() as tokens:
+                headers["Authorization"] = "Bearer " + tokens.readline().strip()
+        for _ in range(3):  # The first ones open connections and fill the cache.
+            response, body = self.send(headers)
+        if response.status != 200 or body != (LARGE if self.scenario.path.endswith("/download") else ANSWER):
+            raise Failure(f"the answer was {response.status} {body[:200]!r}")
+        proof = self.scenario.proof
+        if proof and proof not in (f"{name.lower()}: {value}" for name, value in response.getheaders()):
+            raise Failure(f"the answer lacks {proof}")
+
+    def send(self, headers: dict[str, str]) -> tuple[http.client.HTTPResponse, bytes]:
+        connection = http.client.HTTPConnection(HOST, self.server.port, timeout=30)
+        try:
+            connection.request("POST" if self.uploads else "GET", self.scenario.path, LARGE if self.uploads else None, headers)
+            response = connection.getresponse()
+            return response, response.read()
+        finally:
+            connection.close()
+
+    def drive(self, seconds: int, round_number: int = 0) -> dict[str, int]:
+        arguments = ["upload", WORK / "large"] if self.uploads else []
+        if self.scenario.tokens:
+            arguments = ["tokens", self.token_file(round_number)]
+        report = output_of("wrk", "-t1", f"-c{CONNECTIONS}", f"-d{seconds}s", "--timeout", "30s", "-H", f"Origin: {ORIGIN}",
+                           "-s", HOME / "files/load.lua", self.server.url + self.scenario.path, "--", *arguments,
+                           timeout=seconds + 60)
+        return json.loads(report.splitlines()[-1])
+
+    def measure(self, seconds: int, round_number: int) -> None:
+        self.drive(1)  # Reopens the upstream connections that idled out while others ran.
+        before, compiler_before = self.server.cpu(), self.server.compiler_cpu()
+        run = self.drive(seconds, round_number)
+        cpu, requests = self.server.cpu() - before, run["requests"]
+        if run["refused"] or run["broken"] or not requests:
+            raise Failure(f"{run['refused']} error statuses and {run['broken']} socket errors in {requests} requests")
+        if self.scenario.tokens == "distinct" and requests > seconds * DISTINCT_TOKENS_PER_SECOND:
+            raise Failure("the tokens ran out: raise DISTINCT_TOKENS_PER_SECOND")
+        sample = {"rate": requests / run["micros"] * 1e6, "cpu": cpu / requests * 1e6, "p99": run["p99"] / 1000,
+                  "resident": self.server.resident_mb(), "jit": (self.server.compiler_cpu() - compiler_before) / cpu}
+        self.samples.append(sample)
+        progress(f"  {self!s:30} {sample['rate']:8,.0f}/s {sample['cpu']:8.1f} µs   p99 {sample['p99']:.1f} ms")
+
+    def profile(self, seconds: int) -> None:
+        recording = TARGET / f"{self.scenario.name}-{self.contender}.jfr"
+        progress(f"Recording {recording}")
+        # Starting JFR for the first time discards compiled code, so a throwaway recording goes first.
+        for _ in range(2):
+            self.server.jcmd("JFR.start", "name=run", "settings=profile", "jdk.ExecutionSample#period=2ms")
+            self.drive(seconds)
+            self.server.jcmd("JFR.stop", "name=run", f"filename={recording}")
+
+
+def warm_up(trials: list[Trial], seconds: int) -> None:
+    """Takes one server through its scenarios, for up to three times as long if the JIT compiler is still busy."""
+    server, step, spent = trials[0].server, min(2, seconds), 0
+    progress(f"Warming up {server.name}")
+    while True:
+        before = server.compiler_cpu()
+        for trial in trials:
+            trial.drive(step)
+        spent += step * len(trials)
+        compiling = (server.compiler_cpu() - before) / (step * len(trials))
+        if spent >= 3 * seconds or (spent >= seconds and compiling < 0.03):
+            progress(f"  {spent} s; the compiler now takes {compiling:.0%} of the core")
+            return

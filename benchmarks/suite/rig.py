@@ -1,0 +1,93 @@
+"""Builds the applications, and starts the upstream and the gateways on their cores."""
+import contextlib
+import json
+import os
+import shutil
+import textwrap
+from pathlib import Path
+
+from .processes import HOME, HOST, TARGET, WORK, Failure, Server, free_port, output_of, progress
+from .scenarios import Gateway
+
+ANSWER = json.dumps({"data": "x" * 1012}).encode()  # 1 KB
+LARGE = bytes(range(256)) * 4096  # 1 MB
+HEAP = "512m"
+JVM_FLAGS = ["-XX:+UseSerialGC", "-XX:-UseDynamicNumberOfCompilerThreads", "-XX:+ExitOnOutOfMemoryError",
+             "-Dreactor.netty.ioWorkerCount=1"]
+
+
+def jar_of(profiles: tuple[str, ...]) -> Path:
+    return TARGET / f"{'-'.join(profiles)}.jar"
+
+
+def build(applications: set[tuple[str, ...]]) -> None:
+    if any("stoma" in profiles for profiles in applications):
+        progress("Installing Stoma from this checkout")
+        output_of("mvn", "-B", "-q", "-f", HOME.parent / "pom.xml", "clean", "install", "-pl", "stoma-spring-boot-starter",
+                  "-am", "-Dmaven.test.skip", "-Dcheckstyle.skip", "-Dspring-javaformat.skip")
+    TARGET.mkdir(exist_ok=True)
+    for profiles in sorted(applications):
+        progress(f"Building {jar_of(profiles).name}")
+        output_of("mvn", "-B", "-q", "-f", HOME / "apps/pom.xml", "clean", "package", "-P", ",".join(profiles))
+        shutil.copy(HOME / "apps/target/app.jar", jar_of(profiles))
+
+
+def prepare_work_folder() -> None:
+    shutil.rmtree(WORK, ignore_errors=True)
+    WORK.mkdir(parents=True)
+    (WORK / "answer.json").write_bytes(ANSWER)
+    (WORK / "large").write_bytes(LARGE)
+
+
+def fill(template: str, **values: str) -> str:
+    text = (HOME / "files" / template).read_text()
+    for name, value in values.items():
+        text = text.replace(f"@{name}", value)
+    return text
+
+
+class Rig(contextlib.ExitStack):
+    """Keeps the last core for gateways, and moves this process and its other children off it."""
+
+    def __init__(self, extra_jvm_flags: list[str]):
+        super().__init__()
+        *others, self.core = sorted(os.sched_getaffinity(0))
+        if not others:
+            raise Failure("Two cores are needed: one for the gateway, one for the load and the upstream")
+        os.sched_setaffinity(0, others)
+        self.jvm_flags = JVM_FLAGS + extra_jvm_flags
+        self.upstream_port = free_port()
+        self.upstream = f"http://{HOST}:{self.upstream_port}"
+
+    def start_upstream(self) -> None:
+        command = self.nginx("upstream", self.upstream_port, fill("upstream.conf", answer=ANSWER.decode()))
+        self.enter_context(Server("upstream", self.upstream_port, command))
+
+    def gateway(self, gateway: Gateway, heap: str = HEAP) -> Server:
+        progress(f"Starting {gateway.name}")
+        port = free_port()
+        if gateway.profiles:
+            command = self.java(gateway, port, heap)
+        else:
+            command = self.nginx(gateway.name, port, fill("proxy.conf"))
+        return Server(gateway.name, port, ["taskset", "-c", self.core, *command])
+
+    def java(self, gateway: Gateway, port: int, heap: str) -> list[object]:
+        config = WORK / f"{gateway.name}.yml"
+        config.write_text(f"upstream: {self.upstream}\n{gateway.config}")
+        command = ["java", f"-Xms{heap}", f"-Xmx{heap}", *self.jvm_flags, "-jar", jar_of(gateway.profiles),
+                   f"--spring.config.location=file:{config}", f"--server.address={HOST}", f"--server.port={port}"]
+        if "redis" in gateway.profiles:
+            command += [f"--spring.data.redis.host={HOST}", f"--spring.data.redis.port={self.start_redis()}"]
+        return command
+
+    def nginx(self, name: str, port: int, locations: str) -> list[object]:
+        config = WORK / f"{name}.conf"
+        config.write_text(fill("nginx.conf", name=name, address=f"{HOST}:{port}", origin=f"{HOST}:{self.upstream_port}",
+                               locations=textwrap.indent(locations, " " * 8)))
+        return ["nginx", "-p", WORK, "-c", config]
+
+    def start_redis(self) -> int:
+        port = free_port()
+        self.enter_context(Server("redis", port, ["redis-server", "--bind", HOST, "--port", port, "--save", ""]))
+        return port
