@@ -1,0 +1,162 @@
+package dev.stoma;
+
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.regex.PatternSyntaxException;
+
+import dev.stoma.internal.support.IpRanges;
+import dev.stoma.internal.support.Suggestions;
+
+import org.springframework.expression.spel.SpelNode;
+import org.springframework.expression.spel.ast.Assign;
+import org.springframework.expression.spel.ast.BeanReference;
+import org.springframework.expression.spel.ast.CompoundExpression;
+import org.springframework.expression.spel.ast.ConstructorReference;
+import org.springframework.expression.spel.ast.FunctionReference;
+import org.springframework.expression.spel.ast.Indexer;
+import org.springframework.expression.spel.ast.InlineMap;
+import org.springframework.expression.spel.ast.MethodReference;
+import org.springframework.expression.spel.ast.OpDec;
+import org.springframework.expression.spel.ast.OpInc;
+import org.springframework.expression.spel.ast.OperatorMatches;
+import org.springframework.expression.spel.ast.Projection;
+import org.springframework.expression.spel.ast.PropertyOrFieldReference;
+import org.springframework.expression.spel.ast.Selection;
+import org.springframework.expression.spel.ast.StringLiteral;
+import org.springframework.expression.spel.ast.TypeReference;
+import org.springframework.expression.spel.ast.VariableReference;
+import org.springframework.util.Assert;
+
+/**
+ * Walks an expression at start-up, so that a slip fails then and not on a request.
+ */
+final class ExpressionCheck {
+
+	private static final Set<String> VALUES = Set.of("method", "path", "host", "ip", "principal", "requestId");
+
+	private static final Set<String> FUNCTIONS = Set.of("header", "query", "cookie", "param", "claim", "attr",
+			"hasRole", "hasScope", "ipIn");
+
+	private static final Set<String> TAKE_A_REGEX = Set.of("matches", "replaceAll", "replaceFirst", "split");
+
+	private static final Set<Class<?>> FORBIDDEN = Set.of(TypeReference.class, BeanReference.class,
+			ConstructorReference.class, FunctionReference.class, Assign.class, OpInc.class, OpDec.class);
+
+	private final Set<String> values = new HashSet<>(VALUES);
+
+	private final Set<String> functions = new HashSet<>(FUNCTIONS);
+
+	private final Set<String> used = new HashSet<>();
+
+	private final Map<String, IpRanges> ranges = new HashMap<>();
+
+	ExpressionCheck(Set<String> extraNames) {
+		for (String name : extraNames) {
+			this.values.add(name.equals(Reads.RESPONSE) ? "status" : name);
+			this.functions.add(name.equals(Reads.RESPONSE) ? "responseHeader" : name);
+		}
+	}
+
+	Set<String> names() {
+		return Set.copyOf(this.used);
+	}
+
+	Map<String, IpRanges> ranges() {
+		return Map.copyOf(this.ranges);
+	}
+
+	/**
+	 * Checks a node; {@code atRoot} is false where names belong to a collection's
+	 * element.
+	 */
+	void visit(SpelNode node, boolean atRoot) {
+		if (node instanceof CompoundExpression) {
+			visit(node.getChild(0), atRoot);
+			for (int i = 1; i < node.getChildCount(); i++) {
+				visitStep(node.getChild(i), atRoot);
+			}
+			return;
+		}
+		if (atRoot && node instanceof PropertyOrFieldReference property) {
+			use(property.getName(), this.values);
+		}
+		else if (atRoot && node instanceof MethodReference call) {
+			checkCall(call);
+		}
+		visitStep(node, atRoot);
+	}
+
+	private void visitStep(SpelNode node, boolean atRoot) {
+		if (FORBIDDEN.contains(node.getClass())
+				|| (node instanceof VariableReference && !node.toStringAST().equals("#this"))) {
+			throw new IllegalArgumentException("'" + node.toStringAST()
+					+ "' is not allowed: expressions reach no types, beans or variables, and assign nothing");
+		}
+		if (node instanceof OperatorMatches) {
+			checkRegex(node.getChild(1));
+		}
+		else if (node instanceof MethodReference call && TAKE_A_REGEX.contains(call.getName())
+				&& call.getChildCount() > 0) {
+			checkRegex(call.getChild(0));
+		}
+		boolean overElements = node instanceof Selection || node instanceof Projection;
+		for (int i = 0; i < node.getChildCount(); i++) {
+			boolean bareKey = node.getChild(i) instanceof PropertyOrFieldReference
+					&& (node instanceof Indexer || (node instanceof InlineMap && i % 2 == 0));
+			if (!bareKey) {
+				visit(node.getChild(i), atRoot && !overElements);
+			}
+		}
+	}
+
+	private void checkCall(MethodReference call) {
+		use(call.getName(), this.functions);
+		Assert.isTrue(call.getChildCount() == 1, () -> call.getName() + "() takes one argument");
+		if (call.getName().equals("ipIn")) {
+			String range = literal(call.getChild(0), "The argument of ipIn()");
+			this.ranges.put(range, IpRanges.of(List.of(range.split(",", -1))));
+		}
+	}
+
+	private static void checkRegex(SpelNode node) {
+		String regex = literal(node, "A regular expression");
+		try {
+			Pattern.compile(regex);
+		}
+		catch (PatternSyntaxException ex) {
+			throw new IllegalArgumentException("'" + regex + "' is not a regular expression: " + ex.getDescription());
+		}
+	}
+
+	private static String literal(SpelNode node, String what) {
+		if (node instanceof StringLiteral text) {
+			return String.valueOf(text.getLiteralValue().getValue());
+		}
+		throw new IllegalArgumentException(what + " must be quoted text, so that a client cannot choose it");
+	}
+
+	private void use(String name, Set<String> known) {
+		if (!known.contains(name)) {
+			throw new IllegalArgumentException(explainUnknown(name, known));
+		}
+		this.used.add(name);
+	}
+
+	private String explainUnknown(String name, Set<String> known) {
+		if (this.functions.contains(name)) {
+			return "'" + name + "' is a function: write " + name + "('...')";
+		}
+		if (this.values.contains(name)) {
+			return "'" + name + "' is a value: write it without brackets";
+		}
+		if (name.equals("status") || name.equals("responseHeader")) {
+			return "'" + name + "' cannot be used here, because there is no response yet";
+		}
+		return "Unknown name '" + name + "' (text needs single quotes). " + Suggestions.remedy(name, known);
+	}
+
+}

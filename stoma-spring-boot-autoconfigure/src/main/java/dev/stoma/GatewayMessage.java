@@ -1,0 +1,71 @@
+package dev.stoma;
+
+import java.util.List;
+
+import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.MessageParts;
+import dev.stoma.internal.support.WireMessage;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.support.Netty4HeadersAdapter;
+
+/**
+ * What requests and responses share: headers and a body, both editable. Header names
+ * ignore case. Received values hold one character for each byte.
+ *
+ * @param <M> the request or response type
+ */
+public abstract sealed class GatewayMessage<M extends GatewayMessage<M>> extends WireMessage
+		permits GatewayRequest, GatewayResponse {
+
+	GatewayMessage() {
+	}
+
+	/** The first value of a header. */
+	public final @Nullable String header(String name) {
+		return MessageParts.of(this).headers().get(name);
+	}
+
+	/** Every value of a header, one for each line. */
+	public final List<String> headers(String name) {
+		return MessageParts.of(this).headers().getAll(name);
+	}
+
+	/** A live view of all headers. */
+	public final HttpHeaders headers() {
+		return new HttpHeaders(new Netty4HeadersAdapter(MessageParts.of(this).headers()));
+	}
+
+	/**
+	 * Replaces a header. Control characters are dropped, and a value that is not Latin-1
+	 * is percent-encoded.
+	 */
+	public final M header(String name, String value) {
+		MessageParts.of(this).headers().set(name, HeaderText.clean(value));
+		return self();
+	}
+
+	/** Adds a header line, cleaned as by {@link #header(String, String)}. */
+	public final M addHeader(String name, String value) {
+		MessageParts.of(this).headers().add(name, HeaderText.clean(value));
+		return self();
+	}
+
+	/** Removes a header. */
+	public final M removeHeader(String name) {
+		MessageParts.of(this).headers().remove(name);
+		return self();
+	}
+
+	/** The body. */
+	public final Body body() {
+		return new Body(MessageParts.of(this), this instanceof GatewayRequest);
+	}
+
+	@SuppressWarnings("unchecked")
+	private M self() {
+		return (M) this;
+	}
+
+}

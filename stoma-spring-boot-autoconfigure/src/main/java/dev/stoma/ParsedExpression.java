@@ -1,0 +1,101 @@
+package dev.stoma;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+import dev.stoma.internal.support.IpRanges;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.expression.EvaluationException;
+import org.springframework.expression.Expression;
+import org.springframework.expression.ParseException;
+import org.springframework.expression.ParserContext;
+import org.springframework.expression.common.CompositeStringExpression;
+import org.springframework.expression.spel.SpelCompilerMode;
+import org.springframework.expression.spel.SpelEvaluationException;
+import org.springframework.expression.spel.SpelParserConfiguration;
+import org.springframework.expression.spel.standard.SpelExpression;
+import org.springframework.expression.spel.standard.SpelExpressionParser;
+import org.springframework.util.Assert;
+
+/**
+ * A SpEL expression that has passed {@link ExpressionCheck}.
+ */
+final class ParsedExpression {
+
+	private static final SpelExpressionParser PARSER = new SpelExpressionParser(
+			new SpelParserConfiguration(SpelCompilerMode.OFF, null));
+
+	private final SpelExpression expression;
+
+	private final Set<String> names;
+
+	private final Map<String, IpRanges> ranges;
+
+	private ParsedExpression(SpelExpression expression, Set<String> extraNames) {
+		ExpressionCheck check = new ExpressionCheck(extraNames);
+		check.visit(expression.getAST(), true);
+		this.expression = expression;
+		this.names = check.names();
+		this.ranges = check.ranges();
+	}
+
+	static ParsedExpression parse(String text, Set<String> extraNames) {
+		Assert.hasText(text, "The expression is empty. In YAML, quote text that starts with #");
+		return new ParsedExpression(parsing(() -> PARSER.parseRaw(text)), extraNames);
+	}
+
+	static <T> List<T> parseTemplate(String text, Set<String> extraNames, Function<String, T> literal,
+			Function<ParsedExpression, T> part) {
+		Expression whole = parsing(() -> PARSER.parseExpression(text, ParserContext.TEMPLATE_EXPRESSION));
+		Stream<Expression> pieces = (whole instanceof CompositeStringExpression composite)
+				? Arrays.stream(composite.getExpressions()) : Stream.of(whole);
+		return pieces
+			.map((piece) -> (piece instanceof SpelExpression spel) ? part.apply(new ParsedExpression(spel, extraNames))
+					: literal.apply(piece.getExpressionString()))
+			.toList();
+	}
+
+	private static <T> T parsing(Supplier<T> parse) {
+		try {
+			return parse.get();
+		}
+		catch (ParseException ex) {
+			throw new IllegalArgumentException("The expression is malformed at character " + (ex.getPosition() + 1)
+					+ ": " + ex.getSimpleMessage().replaceFirst("^EL\\w+: ", ""));
+		}
+		catch (IllegalStateException | EvaluationException ex) {
+			throw new IllegalArgumentException("The expression is malformed: " + ex.getMessage());
+		}
+	}
+
+	@Nullable Object evaluate(GatewayExchange exchange, @Nullable GatewayResponse response,
+			Map<String, ? extends @Nullable Object> extras) {
+		try {
+			return this.expression.getValue(ExpressionScope.CONTEXT,
+					new ExpressionScope(exchange, response, extras, this.ranges));
+		}
+		catch (RuntimeException ex) {
+			// The cause is left out: its message can quote a client's text or a
+			// credential.
+			String kind = (ex instanceof SpelEvaluationException spel) ? spel.getMessageCode().name()
+					: ex.getClass().getSimpleName();
+			throw new IllegalStateException("The expression \"" + this + "\" failed: " + kind);
+		}
+	}
+
+	Set<String> names() {
+		return this.names;
+	}
+
+	@Override
+	public String toString() {
+		return this.expression.getExpressionString();
+	}
+
+}

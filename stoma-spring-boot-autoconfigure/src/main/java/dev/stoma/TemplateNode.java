@@ -1,0 +1,131 @@
+package dev.stoma;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+
+import dev.stoma.internal.support.Json;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One node of a parsed {@link Template}.
+ */
+sealed interface TemplateNode {
+
+	@Nullable Object value(Function<ParsedExpression, @Nullable Object> evaluate);
+
+	boolean isLiteral();
+
+	default String text(Function<ParsedExpression, @Nullable Object> evaluate) {
+		return asText(value(evaluate));
+	}
+
+	static TemplateNode parse(@Nullable Object source, Set<String> extraNames) {
+		if (source instanceof Template template) {
+			throw new IllegalArgumentException("Give the text of \"" + template + "\", not a parsed template");
+		}
+		if (source instanceof Map<?, ?> map) {
+			Map<String, TemplateNode> fields = new LinkedHashMap<>();
+			map.forEach((key, value) -> fields.put(String.valueOf(key), parse(value, extraNames)));
+			return new Fields(fields);
+		}
+		if (source instanceof Collection<?> items) {
+			return new Items(items.stream().map((item) -> parse(item, extraNames)).toList());
+		}
+		if (source instanceof String text && text.contains("#{")) {
+			List<TemplateNode> parts = ParsedExpression.parseTemplate(text, extraNames, Constant::new, Part::new);
+			return (parts.size() == 1) ? parts.get(0) : new Joined(parts);
+		}
+		return new Constant(source);
+	}
+
+	static String asText(@Nullable Object value) {
+		if (value instanceof Collection<?> items) {
+			return items.stream().filter(Objects::nonNull).map(TemplateNode::asText).collect(Collectors.joining(","));
+		}
+		return (value == null) ? "" : (value instanceof Map) ? Json.text(value) : value.toString();
+	}
+
+	record Constant(@Nullable Object constant) implements TemplateNode {
+
+		@Override
+		public @Nullable Object value(Function<ParsedExpression, @Nullable Object> evaluate) {
+			return this.constant;
+		}
+
+		@Override
+		public boolean isLiteral() {
+			return true;
+		}
+
+	}
+
+	record Part(ParsedExpression expression) implements TemplateNode {
+
+		@Override
+		public @Nullable Object value(Function<ParsedExpression, @Nullable Object> evaluate) {
+			return evaluate.apply(this.expression);
+		}
+
+		@Override
+		public boolean isLiteral() {
+			return false;
+		}
+
+	}
+
+	record Joined(List<TemplateNode> parts) implements TemplateNode {
+
+		@Override
+		public Object value(Function<ParsedExpression, @Nullable Object> evaluate) {
+			StringBuilder text = new StringBuilder();
+			this.parts.forEach((part) -> text.append(part.text(evaluate)));
+			return text.toString();
+		}
+
+		@Override
+		public boolean isLiteral() {
+			return false;
+		}
+
+	}
+
+	record Fields(Map<String, TemplateNode> fields) implements TemplateNode {
+
+		@Override
+		public Object value(Function<ParsedExpression, @Nullable Object> evaluate) {
+			Map<String, @Nullable Object> values = new LinkedHashMap<>();
+			this.fields.forEach((name, field) -> values.put(name, field.value(evaluate)));
+			return values;
+		}
+
+		@Override
+		public boolean isLiteral() {
+			return this.fields.values().stream().allMatch(TemplateNode::isLiteral);
+		}
+
+	}
+
+	record Items(List<TemplateNode> items) implements TemplateNode {
+
+		@Override
+		public Object value(Function<ParsedExpression, @Nullable Object> evaluate) {
+			List<@Nullable Object> values = new ArrayList<>(this.items.size());
+			this.items.forEach((item) -> values.add(item.value(evaluate)));
+			return values;
+		}
+
+		@Override
+		public boolean isLiteral() {
+			return this.items.stream().allMatch(TemplateNode::isLiteral);
+		}
+
+	}
+
+}

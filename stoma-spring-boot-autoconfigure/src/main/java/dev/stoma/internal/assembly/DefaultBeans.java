@@ -1,0 +1,27 @@
+package dev.stoma.internal.assembly;
+
+import java.time.Clock;
+import java.util.function.Supplier;
+
+import org.springframework.beans.factory.support.DefaultListableBeanFactory;
+
+/**
+ * The in-memory beans that auto-configuration would supply, for a gateway that runs
+ * without an application context.
+ */
+public final class DefaultBeans {
+
+	private DefaultBeans() {
+	}
+
+	public static void addMissing(DefaultListableBeanFactory beans, Clock clock) {
+		add(beans, Clock.class, () -> clock);
+	}
+
+	private static <T> void add(DefaultListableBeanFactory beans, Class<T> type, Supplier<T> bean) {
+		if (beans.getBeanNamesForType(type).length == 0) {
+			beans.registerSingleton(type.getName(), bean.get());
+		}
+	}
+
+}

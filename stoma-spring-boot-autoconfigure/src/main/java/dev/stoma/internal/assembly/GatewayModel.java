@@ -1,0 +1,57 @@
+package dev.stoma.internal.assembly;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+import dev.stoma.GatewayErrorRenderer;
+import dev.stoma.Policy;
+import dev.stoma.Route;
+import dev.stoma.Upstream;
+import dev.stoma.internal.exchange.ErrorResponses;
+import dev.stoma.internal.fault.Faults;
+import dev.stoma.internal.support.UpstreamOptions;
+
+/**
+ * Everything that YAML and beans declare, not yet checked. A new one is made for each
+ * load.
+ */
+public final class GatewayModel {
+
+	public final Faults faults = new Faults();
+
+	public String name = "stoma";
+
+	public String basePath = "";
+
+	public List<String> trustedProxies = List.of();
+
+	public String requestIdHeader = "x-request-id";
+
+	public GatewayErrorRenderer errorRenderer = ErrorResponses.JSON;
+
+	/** Prefixes that wildcards leave to the application, such as Actuator's. */
+	public List<String> reservedPaths = List.of();
+
+	/** The policies on every route. */
+	public final List<Policy> policies = new ArrayList<>();
+
+	/**
+	 * Definitions and {@code Policy} beans by name, which a {@link PolicyReference}
+	 * names. One that nothing uses draws a warning.
+	 */
+	public final Map<String, Policy> namedPolicies = new LinkedHashMap<>();
+
+	/** The {@code @Order} of beans among the named policies. */
+	public final Map<String, Integer> orders = new HashMap<>();
+
+	public final Map<String, Upstream> upstreams = new LinkedHashMap<>();
+
+	public UpstreamOptions upstreamDefaults = new UpstreamOptions();
+
+	/** The routes, each with an id. */
+	public final List<Route> routes = new ArrayList<>();
+
+}

@@ -1,0 +1,22 @@
+package dev.stoma.internal.assembly;
+
+import java.util.function.Supplier;
+
+import dev.stoma.Gateway;
+import dev.stoma.internal.lifecycle.BackgroundWork;
+import dev.stoma.internal.support.BufferBudget;
+
+import org.springframework.web.reactive.function.client.WebClient;
+
+/**
+ * What the running gateway lends to each load.
+ *
+ * @param gateway the gateway
+ * @param environment its surroundings
+ * @param budget the memory for buffered bodies
+ * @param background the work that outlives requests
+ * @param webClient the client for side calls, made when first needed
+ */
+public record GatewayServices(Gateway gateway, GatewayEnvironment environment, BufferBudget budget,
+		BackgroundWork background, Supplier<WebClient> webClient) {
+}

@@ -1,0 +1,86 @@
+package dev.stoma.internal.assembly;
+
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+
+import dev.stoma.Policy;
+import dev.stoma.PolicyDeclaration;
+import dev.stoma.PolicySpec;
+import dev.stoma.internal.lifecycle.Holdings;
+import dev.stoma.internal.upstream.UpstreamAssembler;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+
+/**
+ * Assembles each policy of a load once, or keeps the one from the load before.
+ */
+final class PolicyAssembler {
+
+	private final GatewayModel model;
+
+	private final GatewayServices services;
+
+	private final Holdings holdings;
+
+	private final PolicyResolver resolver;
+
+	private final UpstreamAssembler upstreams;
+
+	private final Set<String> underWay = new HashSet<>();
+
+	PolicyAssembler(GatewayModel model, GatewayServices services, Holdings holdings, PolicyResolver resolver,
+			UpstreamAssembler upstreams) {
+		this.model = model;
+		this.services = services;
+		this.holdings = holdings;
+		this.resolver = resolver;
+		this.upstreams = upstreams;
+	}
+
+	AssembledPolicy assemble(PolicyUse use) {
+		Policy policy = use.declaration().getPolicy();
+		Assert.isTrue(this.underWay.add(use.id()), "This policy contains itself");
+		try {
+			return this.holdings.keep(List.of("policy", use.id()), (kept) -> kept.serves(policy, this),
+					() -> create(use));
+		}
+		finally {
+			this.underWay.remove(use.id());
+		}
+	}
+
+	private AssembledPolicy create(PolicyUse use) {
+		AssembledPolicy result = new AssembledPolicy(use.declaration().getPolicy());
+		AssemblyContext context = new AssemblyContext(this, use, result);
+		int faultsBefore = this.model.faults.count();
+		use.site().attempt("", () -> {
+			Policy running = result.declared.assemble(context);
+			// A factory may build on a built-in by returning its options.
+			result.running = (PolicyDeclaration.of(running).getPolicy() instanceof PolicySpec)
+					? context.assemble(running) : running;
+			return result;
+		});
+		result.faulty = this.model.faults.count() > faultsBefore;
+		context.finish();
+		return result;
+	}
+
+	@Nullable PolicyUse resolve(Policy policy, @Nullable String routeId, String unnamed, String idPrefix) {
+		return this.resolver.resolve(policy, routeId, PolicyUse.Source.ROUTE, unnamed, idPrefix);
+	}
+
+	GatewayServices services() {
+		return this.services;
+	}
+
+	UpstreamAssembler upstreams() {
+		return this.upstreams;
+	}
+
+	boolean hasTrustedProxies() {
+		return !this.model.trustedProxies.isEmpty();
+	}
+
+}

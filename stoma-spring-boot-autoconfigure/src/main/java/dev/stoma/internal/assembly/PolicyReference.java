@@ -1,0 +1,30 @@
+package dev.stoma.internal.assembly;
+
+import dev.stoma.Policy;
+import dev.stoma.PolicyContext;
+import dev.stoma.PolicySpec;
+import dev.stoma.Priority;
+
+/**
+ * Stands for a definition or a bean, looked up at each load so that a reload can change
+ * it.
+ */
+public final class PolicyReference extends PolicySpec {
+
+	private final String target;
+
+	public PolicyReference(String target) {
+		super(target, Priority.DEFAULT);
+		this.target = target;
+	}
+
+	public String target() {
+		return this.target;
+	}
+
+	@Override
+	public Policy assemble(PolicyContext context) {
+		return context.assemble(this);
+	}
+
+}

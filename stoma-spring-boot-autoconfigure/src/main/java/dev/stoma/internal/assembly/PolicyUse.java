@@ -1,0 +1,78 @@
+package dev.stoma.internal.assembly;
+
+import java.util.Objects;
+
+import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayResponse;
+import dev.stoma.Policy;
+import dev.stoma.PolicyChain;
+import dev.stoma.PolicyDeclaration;
+import dev.stoma.PolicyInfo;
+import dev.stoma.RouteContext;
+import dev.stoma.internal.fault.Site;
+import reactor.core.publisher.Mono;
+
+/**
+ * A policy where it is listed, with references resolved and common options settled.
+ *
+ * @param name the name
+ * @param priority the priority
+ * @param declaration the policy with its conditions
+ * @param id identifies the policy's state
+ * @param source where it is listed
+ * @param site where its faults are reported
+ */
+public record PolicyUse(String name, int priority, PolicyDeclaration declaration, String id, Source source,
+		Site site) implements PolicyInfo {
+
+	@Override
+	public String type() {
+		return Objects.requireNonNullElse(this.declaration.getType(), "custom");
+	}
+
+	@Override
+	public boolean isConditional() {
+		return this.declaration.getWhen() != null || this.declaration.getSkip() != null;
+	}
+
+	@Override
+	public Object options() {
+		Policy policy = this.declaration.getPolicy();
+		return (policy instanceof ConfiguredPolicy<?> configured) ? configured.options() : policy;
+	}
+
+	/** The running policy behind this use's conditions. */
+	Policy guard(Policy running) {
+		PolicyDeclaration guarded = this.declaration;
+		return (isConditional() || !guarded.isEnabled())
+				? PolicyResolver.overlay(PolicyDeclaration.of(new Shield(running)), guarded) : running;
+	}
+
+	@Override
+	public String toString() {
+		return this.name + "(" + this.priority + ")";
+	}
+
+	/** Where a policy is listed. */
+	public enum Source {
+
+		GLOBAL, SCOPE, ROUTE
+
+	}
+
+	/** Keeps conditions that a policy put on itself apart from those put on its use. */
+	private record Shield(Policy policy) implements Policy {
+
+		@Override
+		public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
+			return this.policy.apply(exchange, chain);
+		}
+
+		@Override
+		public Policy forRoute(RouteContext context) {
+			return new Shield(this.policy.forRoute(context));
+		}
+
+	}
+
+}

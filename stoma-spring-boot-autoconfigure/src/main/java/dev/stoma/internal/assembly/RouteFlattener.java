@@ -1,0 +1,145 @@
+package dev.stoma.internal.assembly;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.Predicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+import dev.stoma.GatewayExchange;
+import dev.stoma.Route;
+import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.support.Suggestions;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Walks scopes down to routes, checking each route's own keys on the way.
+ */
+final class RouteFlattener {
+
+	private static final Pattern HOST = Pattern
+		.compile("((?:\\*\\.)?[a-z0-9_~-][a-z0-9_.~-]*?|\\[[0-9a-f:.]+])\\.?(:\\d+)?");
+
+	private static final Set<String> COMMON_METHODS = Set.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE",
+			"OPTIONS");
+
+	private final GatewayModel model;
+
+	private final PolicyResolver resolver;
+
+	private final Set<String> ids = new HashSet<>();
+
+	RouteFlattener(GatewayModel model, PolicyResolver resolver) {
+		this.model = model;
+		this.resolver = resolver;
+	}
+
+	void forEachRoute(List<PolicyUse> global, BiConsumer<Inheritance, Site> action) {
+		String base = this.model.basePath.trim();
+		this.model.faults.site(null, null, this.model)
+			.check(base.isEmpty() || (base.startsWith("/") && !base.contains("*")), "base-path",
+					"Give a prefix that starts with a slash and has no wildcard, such as /api");
+		Inheritance gateway = new Inheritance("", List.of(base), List.of(), Set.of(), null, 0, global, Map.of(), null,
+				"");
+		this.model.routes.forEach((route) -> visit(route, gateway, false, action));
+	}
+
+	private void visit(Route route, Inheritance outer, boolean outerHasPath, BiConsumer<Inheritance, Site> action) {
+		String own = Objects.requireNonNullElse(route.getId(),
+				String.join(",", route.getMethods()) + String.join(",", route.getPaths()));
+		String id = outer.id().isEmpty() ? own : outer.id() + "." + own;
+		Site site = this.model.faults.site(id, null, route);
+		boolean scope = !route.getRoutes().isEmpty();
+		if (!route.isEnabled() || !site.check(this.ids.add(id), "", "Two routes have this id. Rename one")) {
+			return;
+		}
+		boolean hasPath = outerHasPath || !route.getPaths().isEmpty();
+		site.check(scope || hasPath, "path", "A route needs a path, such as /users/**");
+		Map<String, Object> metadata = new LinkedHashMap<>(outer.metadata());
+		metadata.putAll(route.getMetadata());
+		Inheritance all = new Inheritance(id, paths(route, outer, scope, site),
+				route.getHosts().isEmpty() ? outer.hosts() : hosts(route, site),
+				route.getMethods().isEmpty() ? outer.methods() : methods(route, site),
+				both(outer.when(), route.getWhen()), Objects.requireNonNullElse(route.getOrder(), outer.order()),
+				policies(route, id, outer, scope, site),
+				metadata.isEmpty() ? Map.of() : Collections.unmodifiableMap(metadata),
+				(route.getUpstream() != null) ? route.getUpstream() : outer.upstream(),
+				(route.getUpstream() != null) ? id : outer.upstreamOwner());
+		if (!scope && hasPath) {
+			action.accept(all, site);
+		}
+		route.getRoutes().forEach((child) -> visit(child, all, hasPath, action));
+	}
+
+	private static List<String> paths(Route route, Inheritance outer, boolean scope, Site site) {
+		if (route.getPaths().isEmpty()) {
+			return outer.paths();
+		}
+		List<String> paths = new ArrayList<>();
+		for (String written : route.getPaths()) {
+			String path = written.trim();
+			site.check(path.startsWith("/"), "path", "'" + path + "' must start with a slash");
+			String own = scope ? path.replaceFirst("/\\*\\*$", "") : path;
+			outer.paths().forEach((prefix) -> paths.add(prefix + own));
+		}
+		return paths;
+	}
+
+	private static List<String> hosts(Route route, Site site) {
+		List<String> hosts = new ArrayList<>();
+		for (String written : route.getHosts()) {
+			Matcher host = HOST.matcher(written.trim().toLowerCase(Locale.ROOT));
+			if (site.check(host.matches(), "hosts", "'" + written
+					+ "' is not a host. Write api.example.com or *.example.com, and an international name in its xn-- form")) {
+				hosts.add(host.group(1));
+			}
+		}
+		return List.copyOf(hosts);
+	}
+
+	private static Set<String> methods(Route route, Site site) {
+		Set<String> methods = new LinkedHashSet<>();
+		for (String written : route.getMethods()) {
+			String method = written.trim().toUpperCase(Locale.ROOT);
+			if (site.check(method.matches("[A-Z][A-Z_-]*") && !method.equals("ALL") && !method.equals("ANY"), "methods",
+					"'" + written + "' is not a method. For every method, leave 'methods' out")
+					&& !COMMON_METHODS.contains(method)) {
+				site.warn("'" + method + "' is an unusual method. " + Suggestions.remedy(method, COMMON_METHODS));
+			}
+			methods.add(method);
+		}
+		return Collections.unmodifiableSet(methods);
+	}
+
+	private static @Nullable Predicate<GatewayExchange> both(@Nullable Predicate<GatewayExchange> outer,
+			@Nullable Predicate<GatewayExchange> own) {
+		return (outer == null) ? own : (own == null) ? outer : outer.and(own);
+	}
+
+	private List<PolicyUse> policies(Route route, String id, Inheritance outer, boolean scope, Site site) {
+		Map<String, PolicyUse> byName = new LinkedHashMap<>();
+		outer.policies().forEach((use) -> byName.put(use.name(), use));
+		for (String name : route.getWithout()) {
+			if (byName.remove(name) == null) {
+				site.reject("without", "The route inherits no policy named '" + name + "'. "
+						+ Suggestions.remedy(name, byName.keySet()));
+			}
+		}
+		for (PolicyUse use : this.resolver.resolveAll(route.getPolicies(), id,
+				scope ? PolicyUse.Source.SCOPE : PolicyUse.Source.ROUTE)) {
+			byName.remove(use.name());
+			byName.put(use.name(), use);
+		}
+		return List.copyOf(byName.values());
+	}
+
+}

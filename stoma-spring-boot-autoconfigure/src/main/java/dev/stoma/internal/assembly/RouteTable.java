@@ -1,0 +1,74 @@
+package dev.stoma.internal.assembly;
+
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+
+import dev.stoma.internal.exchange.ExchangeServices;
+import dev.stoma.internal.lifecycle.Holdings;
+import dev.stoma.internal.routing.RouteKey;
+import dev.stoma.internal.routing.Router;
+import reactor.core.scheduler.Schedulers;
+
+/**
+ * One load's routes. It stays open for the requests that began on it, even once replaced.
+ */
+public final class RouteTable {
+
+	private final Router<CompiledRoute> router;
+
+	private final ExchangeServices services;
+
+	private final Holdings holdings;
+
+	private final List<CompiledRoute> routes;
+
+	/** The requests in flight, plus one while this is the table in service. */
+	private final AtomicInteger users = new AtomicInteger(1);
+
+	RouteTable(Router<CompiledRoute> router, ExchangeServices services, Holdings holdings) {
+		this.router = router;
+		this.services = services;
+		this.holdings = holdings;
+		this.routes = router.keys().stream().map(RouteKey::route).distinct().toList();
+	}
+
+	public Router<CompiledRoute> router() {
+		return this.router;
+	}
+
+	public ExchangeServices services() {
+		return this.services;
+	}
+
+	/** The routes in match order. */
+	public List<CompiledRoute> routes() {
+		return this.routes;
+	}
+
+	Holdings holdings() {
+		return this.holdings;
+	}
+
+	/** Keeps the table open until {@link #release()}, unless it has already closed. */
+	public boolean retain() {
+		for (int count = this.users.get(); count > 0; count = this.users.get()) {
+			if (this.users.compareAndSet(count, count + 1)) {
+				return true;
+			}
+		}
+		return false;
+	}
+
+	public void release() {
+		if (this.users.decrementAndGet() == 0) {
+			if (Schedulers.isInNonBlockingThread()) {
+				// What a policy closes may block.
+				Schedulers.boundedElastic().schedule(this.holdings::release);
+			}
+			else {
+				this.holdings.release();
+			}
+		}
+	}
+
+}

@@ -1,0 +1,160 @@
+package dev.stoma.internal.chain;
+
+import java.util.Objects;
+
+import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayResponse;
+import dev.stoma.Policy;
+import dev.stoma.PolicyChain;
+import dev.stoma.Upstream;
+import dev.stoma.internal.exchange.Exchange;
+import org.jspecify.annotations.Nullable;
+import org.reactivestreams.Subscription;
+import reactor.core.CoreSubscriber;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.Operators;
+
+/**
+ * One link of a compiled route. Whatever its policy does, it yields exactly one response,
+ * and that response is tracked for release.
+ */
+public final class Stage implements PolicyChain {
+
+	private final String label;
+
+	private final Policy policy;
+
+	private final PolicyChain next;
+
+	private Stage(String label, Policy policy, PolicyChain next) {
+		this.label = label;
+		this.policy = policy;
+		this.next = next;
+	}
+
+	public static Stage of(String policyName, Policy policy, PolicyChain next) {
+		return new Stage("policy '" + policyName + "'", policy, next);
+	}
+
+	/**
+	 * The last link, which sends to the upstream that a policy chose, or else the
+	 * route's.
+	 */
+	public static Stage endingAt(Upstream upstream) {
+		return sendingTo(
+				(exchange) -> Objects.requireNonNullElse(Exchange.of(exchange).request().chosenUpstream(), upstream)
+					.send(exchange));
+	}
+
+	public static Stage sendingTo(Upstream upstream) {
+		return new Stage("the upstream", (exchange, chain) -> upstream.send(exchange), (exchange) -> Mono.empty());
+	}
+
+	@Override
+	public Mono<GatewayResponse> next(GatewayExchange exchange) {
+		return new Run(Exchange.of(exchange));
+	}
+
+	/**
+	 * Written by hand because it stands in for four operators, on every stage of every
+	 * request.
+	 */
+	private final class Run extends Mono<GatewayResponse> {
+
+		private final Exchange exchange;
+
+		Run(Exchange exchange) {
+			this.exchange = exchange;
+		}
+
+		@Override
+		public void subscribe(CoreSubscriber<? super GatewayResponse> actual) {
+			Outcome outcome = new Outcome(actual, this.exchange, Stage.this.label);
+			actual.onSubscribe(outcome);
+			if (outcome.isCancelled()) {
+				return;
+			}
+			Mono<GatewayResponse> result;
+			try {
+				result = Objects.requireNonNull(Stage.this.policy.apply(this.exchange, Stage.this.next),
+						"The result was null");
+			}
+			catch (Throwable ex) {
+				outcome.onError(ex);
+				return;
+			}
+			result.subscribe(outcome);
+		}
+
+	}
+
+	private static final class Outcome extends Operators.MonoSubscriber<GatewayResponse, GatewayResponse> {
+
+		private final Exchange exchange;
+
+		private final String label;
+
+		private volatile @Nullable Subscription source;
+
+		private boolean settled;
+
+		Outcome(CoreSubscriber<? super GatewayResponse> actual, Exchange exchange, String label) {
+			super(actual);
+			this.exchange = exchange;
+			this.label = label;
+		}
+
+		@Override
+		public void onSubscribe(Subscription subscription) {
+			this.source = subscription;
+			if (isCancelled()) {
+				subscription.cancel();
+			}
+			else {
+				subscription.request(Long.MAX_VALUE);
+			}
+		}
+
+		@Override
+		public void onNext(GatewayResponse response) {
+			this.settled = true;
+			this.exchange.lifetime().track(response);
+			if (isCancelled()) {
+				response.discard();
+			}
+			else {
+				complete(response);
+			}
+		}
+
+		@Override
+		public void onError(Throwable error) {
+			if (!this.settled && !isCancelled()) {
+				onNext(this.exchange.respondTo(error, this.label));
+			}
+		}
+
+		@Override
+		public void onComplete() {
+			if (!this.settled) {
+				onError(new IllegalStateException("It completed without a response"));
+			}
+		}
+
+		@Override
+		public int requestFusion(int mode) {
+			return NONE;
+		}
+
+		@Override
+		public void cancel() {
+			super.cancel();
+			Subscription subscription = this.source;
+			if (subscription != null && !this.settled) {
+				subscription.cancel();
+			}
+		}
+
+	}
+
+}

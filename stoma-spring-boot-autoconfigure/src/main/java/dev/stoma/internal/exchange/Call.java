@@ -1,0 +1,131 @@
+package dev.stoma.internal.exchange;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ThreadLocalRandom;
+
+import dev.stoma.Identity;
+import dev.stoma.RouteInfo;
+import dev.stoma.internal.routing.RouteKey;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.web.server.WebFilterChain;
+
+/**
+ * What all forks of an exchange share.
+ */
+public final class Call {
+
+	private static final int MAX_REQUEST_ID = 128;
+
+	private final Inbound inbound;
+
+	private final Client client;
+
+	private final ExchangeServices services;
+
+	private final String requestId;
+
+	private volatile @Nullable Identity identity;
+
+	private volatile @Nullable Map<String, Object> attributes;
+
+	private RouteKey<? extends RouteInfo> key;
+
+	private List<String> segments;
+
+	private @Nullable Map<String, String> params;
+
+	private @Nullable WebFilterChain application;
+
+	public Call(Inbound inbound, Client client, ExchangeServices services, RouteKey<? extends RouteInfo> key,
+			List<String> segments) {
+		this.inbound = inbound;
+		this.client = client;
+		this.services = services;
+		this.key = key;
+		this.segments = segments;
+		String given = client.isTrusted() ? inbound.headers().get(services.requestIdHeader()) : null;
+		this.requestId = (given != null && isUsableId(given)) ? given : newRequestId();
+	}
+
+	private static boolean isUsableId(String id) {
+		return !id.isEmpty() && id.length() <= MAX_REQUEST_ID
+				&& id.chars().allMatch((c) -> c > ' ' && c < 127 && c != '"' && c != '\\');
+	}
+
+	/**
+	 * A version 4 UUID. An id is no secret, so it need not wait for {@code SecureRandom}.
+	 */
+	private static String newRequestId() {
+		ThreadLocalRandom random = ThreadLocalRandom.current();
+		return new UUID((random.nextLong() & ~0xf000L) | 0x4000L, (random.nextLong() >>> 2) | Long.MIN_VALUE)
+			.toString();
+	}
+
+	/** Tries another route, while the router is still choosing. */
+	public void route(RouteKey<? extends RouteInfo> key, List<String> segments) {
+		this.key = key;
+		this.segments = segments;
+		this.params = null;
+	}
+
+	public RouteKey<? extends RouteInfo> key() {
+		return this.key;
+	}
+
+	public Map<String, String> params() {
+		if (this.params == null) {
+			this.params = this.key.path().variables(this.segments);
+		}
+		return this.params;
+	}
+
+	public Inbound inbound() {
+		return this.inbound;
+	}
+
+	public Client client() {
+		return this.client;
+	}
+
+	public ExchangeServices services() {
+		return this.services;
+	}
+
+	/** The filters and controllers after the gateway. */
+	public @Nullable WebFilterChain application() {
+		return this.application;
+	}
+
+	public void application(WebFilterChain application) {
+		this.application = application;
+	}
+
+	String requestId() {
+		return this.requestId;
+	}
+
+	@Nullable Identity identity() {
+		return this.identity;
+	}
+
+	void identity(@Nullable Identity identity) {
+		this.identity = identity;
+	}
+
+	@Nullable Object attribute(String name) {
+		Map<String, Object> values = this.attributes;
+		return (values != null) ? values.get(name) : null;
+	}
+
+	synchronized void attribute(String name, @Nullable Object value) {
+		Map<String, Object> values = Objects.requireNonNullElseGet(this.attributes, () -> new ConcurrentHashMap<>(4));
+		this.attributes = values;
+		values.compute(name, (key, old) -> value);
+	}
+
+}

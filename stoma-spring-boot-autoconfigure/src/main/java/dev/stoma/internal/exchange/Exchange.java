@@ -1,0 +1,227 @@
+package dev.stoma.internal.exchange;
+
+import java.net.InetAddress;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayRequest;
+import dev.stoma.GatewayResponse;
+import dev.stoma.Identity;
+import dev.stoma.RouteInfo;
+import dev.stoma.internal.lifecycle.BackgroundWork;
+import dev.stoma.internal.routing.RouteKey;
+import dev.stoma.internal.support.HopByHop;
+import dev.stoma.internal.support.MessageParts;
+import dev.stoma.internal.support.Payload;
+import io.netty.handler.codec.http.DefaultHttpHeaders;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaders;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.SignalType;
+
+import org.springframework.web.server.ServerWebExchange;
+
+/**
+ * The engine's {@link GatewayExchange}: a request of its own, over what forks share.
+ */
+public final class Exchange implements GatewayExchange {
+
+	private final Call call;
+
+	private final Lifetime lifetime;
+
+	private final Request request;
+
+	private Exchange(Call call, Lifetime lifetime, Request request) {
+		this.call = call;
+		this.lifetime = lifetime;
+		this.request = request;
+	}
+
+	/** Starts an exchange, with the headers cleaned for the next hop. */
+	public static Exchange begin(Call call, @Nullable Identity identity) {
+		Inbound inbound = call.inbound();
+		Lifetime lifetime = new Lifetime(call.services());
+		Request request = new Request(inbound, call.client(), forwardableHeaders(call));
+		long length = inbound.declaredLength();
+		if (length != 0) {
+			// The server drops what is left unread.
+			MessageParts.of(request).payload(Payload.of(inbound.body(), length, () -> {
+			}, lifetime.account()));
+		}
+		call.identity(identity);
+		return new Exchange(call, lifetime, request);
+	}
+
+	private static HttpHeaders forwardableHeaders(Call call) {
+		HttpHeaders sent = call.inbound().headers();
+		HttpHeaders kept = new DefaultHttpHeaders();
+		boolean trusted = call.client().isTrusted();
+		for (Iterator<Map.Entry<CharSequence, CharSequence>> all = sent.iteratorCharSequence(); all.hasNext();) {
+			Map.Entry<CharSequence, CharSequence> header = all.next();
+			CharSequence name = header.getKey();
+			if (!HopByHop.isStandard(name) && (trusted || !Client.isForwardingHeader(name))) {
+				kept.add(name, header.getValue());
+			}
+		}
+		HopByHop.named(sent).forEach(kept::remove);
+		call.client().describeTo(kept);
+		return kept.set(call.services().requestIdHeader(), call.requestId());
+	}
+
+	/** The engine's view of an exchange that it handed to a policy. */
+	public static Exchange of(GatewayExchange exchange) {
+		if (exchange instanceof Exchange own) {
+			return own;
+		}
+		throw new IllegalArgumentException("Pass on the exchange that the policy was given, or a fork of it");
+	}
+
+	public Call call() {
+		return this.call;
+	}
+
+	public Lifetime lifetime() {
+		return this.lifetime;
+	}
+
+	/** Whether the client named one host, in a form that is safe to repeat. */
+	public boolean hasValidHost() {
+		Iterator<?> hosts = this.call.inbound().wireHeaders().valueCharSequenceIterator(HttpHeaderNames.HOST);
+		if (hosts.hasNext()) {
+			hosts.next();
+		}
+		return !hosts.hasNext() && this.call.client().hasValidAuthority();
+	}
+
+	/** Renders an error, as the named policy's or upstream's. */
+	public GatewayResponse respondTo(Throwable error, String source) {
+		return this.call.services().errors().of(error, this, source);
+	}
+
+	/**
+	 * This request as another route would see it, with nothing shared that can change.
+	 */
+	public Exchange asRoutedTo(RouteKey<? extends RouteInfo> key, List<String> segments) {
+		Call trial = new Call(this.call.inbound(), this.call.client(), this.call.services(), key, segments);
+		trial.identity(identity());
+		return new Exchange(trial, this.lifetime, this.request);
+	}
+
+	@Override
+	public Request request() {
+		return this.request;
+	}
+
+	@Override
+	public GatewayRequest originalRequest() {
+		return new Request(this.call.inbound(), this.call.client(), this.call.inbound().wireHeaders().copy());
+	}
+
+	@Override
+	public RouteInfo route() {
+		return this.call.key().route();
+	}
+
+	@Override
+	public String pathPattern() {
+		return this.call.key().path().toString();
+	}
+
+	@Override
+	public @Nullable String param(String name) {
+		return this.call.params().get(name);
+	}
+
+	@Override
+	public String requestId() {
+		return this.call.requestId();
+	}
+
+	@Override
+	public @Nullable String clientIp() {
+		return this.call.client().ip();
+	}
+
+	@Override
+	public @Nullable InetAddress clientAddress() {
+		return this.call.client().address();
+	}
+
+	@Override
+	public boolean isFromTrustedProxy() {
+		return this.call.client().isTrusted();
+	}
+
+	@Override
+	public @Nullable Identity identity() {
+		return this.call.identity();
+	}
+
+	@Override
+	public void identity(Identity identity) {
+		this.call.identity(identity);
+	}
+
+	@Override
+	public @Nullable Object attribute(String name) {
+		return this.call.attribute(name);
+	}
+
+	@Override
+	public void attribute(String name, @Nullable Object value) {
+		this.call.attribute(name, value);
+	}
+
+	@Override
+	public Exchange fork() {
+		return new Exchange(this.call, this.lifetime, new Request(this.request));
+	}
+
+	@Override
+	public void background(Mono<?> work) {
+		this.lifetime.background(work);
+	}
+
+	@Override
+	public boolean detach(Function<GatewayExchange, Mono<?>> work) {
+		BackgroundWork background = this.call.services().background();
+		if (!background.reserve()) {
+			return false;
+		}
+		Lifetime own = new Lifetime(this.call.services());
+		own.onClosed(this.lifetime.join());
+		Exchange detached = new Exchange(this.call, own, new Request(this.request));
+		background.run(Mono.defer(() -> work.apply(detached)), () -> own.end(null, 0, SignalType.ON_COMPLETE));
+		return true;
+	}
+
+	@Override
+	public void onEnd(Consumer<Completion> hook) {
+		this.lifetime.onEnd(hook);
+	}
+
+	@Override
+	public boolean isDebugging() {
+		return false;
+	}
+
+	@Override
+	public void debug(String header, Object value) {
+	}
+
+	@Override
+	public void trace(String policyName, String action, Map<String, ?> data) {
+	}
+
+	@Override
+	public ServerWebExchange serverExchange() {
+		return this.call.inbound().exchange();
+	}
+
+}

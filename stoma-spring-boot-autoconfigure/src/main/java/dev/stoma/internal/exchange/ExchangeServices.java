@@ -1,0 +1,19 @@
+package dev.stoma.internal.exchange;
+
+import dev.stoma.internal.lifecycle.BackgroundWork;
+import dev.stoma.internal.support.BufferBudget;
+import dev.stoma.internal.support.IpRanges;
+import io.netty.util.AsciiString;
+
+/**
+ * What every exchange of one route table shares.
+ *
+ * @param trustedProxies the peers whose forwarding headers are believed
+ * @param requestIdHeader the name of the request id's header
+ * @param budget the memory for buffered bodies
+ * @param background the work that outlives requests
+ * @param errors renders errors
+ */
+public record ExchangeServices(IpRanges trustedProxies, AsciiString requestIdHeader, BufferBudget budget,
+		BackgroundWork background, ErrorResponses errors) {
+}

@@ -1,0 +1,122 @@
+package dev.stoma.internal.exchange;
+
+import java.net.InetAddress;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+import dev.stoma.internal.support.IpRanges;
+import io.netty.handler.codec.http.HttpHeaders;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a trusted proxy says of the client: {@code X-Forwarded-*}, else {@code Forwarded}
+ * (RFC 7239), else {@code X-Real-IP}. Values are read from the right, because a client
+ * can write whatever stands to the left of its own address.
+ *
+ * @param hops the addresses as given, the client's end first
+ * @param client the rightmost address that is not trusted; null if that is no address
+ * @param scheme {@code http} or {@code https}
+ * @param host a valid authority
+ * @param port a port
+ */
+public record ForwardedHeaders(List<String> hops, @Nullable InetAddress client, @Nullable String scheme,
+		@Nullable String host, @Nullable String port) {
+
+	private static final Pattern WITH_PORT = Pattern.compile("\\[([^\\]]*)](?::[\\w.-]+)?|([\\d.]+):[\\w.-]+");
+
+	public static ForwardedHeaders read(HttpHeaders headers, IpRanges trusted) {
+		List<String> hops = members(headers, Client.FOR);
+		List<Map<String, String>> elements = hops.isEmpty()
+				? members(headers, "forwarded").stream().map(ForwardedHeaders::parameters).toList() : List.of();
+		if (hops.isEmpty()) {
+			hops = elements.isEmpty() ? members(headers, "x-real-ip")
+					: elements.stream().map((element) -> element.getOrDefault("for", "unknown")).toList();
+		}
+		int index = hops.size() - 1;
+		while (index > 0 && trusted.contains(address(hops.get(index)))) {
+			index--;
+		}
+		Map<String, String> element = elements.isEmpty() ? Map.of() : elements.get(index);
+		int fromRight = Math.max(1, hops.size() - index);
+		String scheme = pick(headers, Client.PROTO, fromRight, element.getOrDefault("proto", ""))
+			.toLowerCase(Locale.ROOT);
+		String host = pick(headers, Client.HOST, fromRight, element.getOrDefault("host", ""));
+		String port = pick(headers, Client.PORT, fromRight, "");
+		return new ForwardedHeaders(hops, hops.isEmpty() ? null : address(hops.get(index)), switch (scheme) {
+			case "https", "wss" -> "https";
+			case "http", "ws" -> "http";
+			default -> null;
+		}, isAuthority(host) ? host : null, (!port.isEmpty() && isAuthority("h:" + port)) ? port : null);
+	}
+
+	/** Whether the text is a host with an optional port, and nothing else. */
+	public static boolean isAuthority(String text) {
+		int end = 0;
+		if (text.startsWith("[")) {
+			end = text.indexOf(']') + 1;
+			if (end == 0 || IpRanges.address(text.substring(1, end - 1)) == null) {
+				return false;
+			}
+		}
+		else {
+			while (end < text.length() && isHostCharacter(text.charAt(end))) {
+				end++;
+			}
+		}
+		for (int i = end; i < text.length(); i++) {
+			char c = text.charAt(i);
+			if ((i == end) ? c != ':' : (c < '0' || c > '9')) {
+				return false;
+			}
+		}
+		return end > 0 && text.length() - end <= 6;
+	}
+
+	private static boolean isHostCharacter(char c) {
+		return c < 128 && (Character.isLetterOrDigit(c) || c == '.' || c == '-' || c == '_' || c == '~');
+	}
+
+	/** The value that the proxy nearest the client added, if each proxy added one. */
+	private static String pick(HttpHeaders headers, CharSequence name, int fromRight, String otherwise) {
+		List<String> values = members(headers, name);
+		return values.isEmpty() ? otherwise : values.get(Math.max(0, values.size() - fromRight));
+	}
+
+	/**
+	 * Splits at every comma: a client's unclosed quote must not swallow a proxy's
+	 * element.
+	 */
+	private static List<String> members(HttpHeaders headers, CharSequence name) {
+		return headers.getAll(name)
+			.stream()
+			.flatMap((line) -> Arrays.stream(line.split(",", -1)))
+			.map(String::trim)
+			.filter((member) -> !member.isEmpty())
+			.toList();
+	}
+
+	private static Map<String, String> parameters(String element) {
+		Map<String, String> parameters = new HashMap<>();
+		for (String pair : element.split(";", -1)) {
+			int equals = pair.indexOf('=');
+			if (equals > 0) {
+				parameters.putIfAbsent(pair.substring(0, equals).trim().toLowerCase(Locale.ROOT),
+						pair.substring(equals + 1).replace("\"", "").trim());
+			}
+		}
+		return parameters;
+	}
+
+	private static @Nullable InetAddress address(String hop) {
+		Matcher withPort = WITH_PORT.matcher(hop);
+		return IpRanges
+			.address(withPort.matches() ? Objects.requireNonNullElse(withPort.group(1), withPort.group(2)) : hop);
+	}
+
+}

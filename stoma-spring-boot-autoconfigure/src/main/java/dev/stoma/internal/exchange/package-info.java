@@ -1,0 +1,8 @@
+/**
+ * The exchange: what the client sent, who it is, and what is released at the end. Not
+ * API.
+ */
+@NullMarked
+package dev.stoma.internal.exchange;
+
+import org.jspecify.annotations.NullMarked;

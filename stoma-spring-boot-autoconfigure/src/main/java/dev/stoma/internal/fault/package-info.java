@@ -1,0 +1,7 @@
+/**
+ * Collects configuration faults into one report. Not API.
+ */
+@NullMarked
+package dev.stoma.internal.fault;
+
+import org.jspecify.annotations.NullMarked;

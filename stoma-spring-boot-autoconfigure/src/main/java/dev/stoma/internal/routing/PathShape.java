@@ -1,0 +1,196 @@
+package dev.stoma.internal.routing;
+
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+
+import dev.stoma.internal.support.Percent;
+import dev.stoma.internal.support.RequestTargets;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.server.PathContainer;
+import org.springframework.util.Assert;
+import org.springframework.web.util.pattern.PathPattern;
+import org.springframework.web.util.pattern.PathPatternParser;
+import org.springframework.web.util.pattern.PatternParseException;
+
+/**
+ * A {@link PathPattern} taken apart into segments, so that it can be indexed. The natural
+ * order puts the more specific first, comparing segments from the left.
+ */
+public final class PathShape implements Comparable<PathShape> {
+
+	private static final Pattern VARIABLE = Pattern.compile("\\{[^{}:*]+}");
+
+	private static final Pattern VARIABLE_NAME = Pattern.compile("\\{\\p{Alpha}[^{}:]*");
+
+	private final String pattern;
+
+	private final List<Segment> segments;
+
+	private PathShape(String pattern, List<Segment> segments) {
+		this.pattern = pattern;
+		this.segments = segments;
+	}
+
+	/**
+	 * Parses a pattern.
+	 * @throws IllegalArgumentException saying what is wrong with it
+	 */
+	public static PathShape parse(String pattern) {
+		List<String> parts = split(pattern);
+		String normal = "/" + String.join("/", parts);
+		try {
+			PathPatternParser.defaultInstance.parse(normal);
+			List<Segment> segments = parts.stream().map(PathShape::segment).toList();
+			Assert.isTrue(
+					segments.stream().limit(Math.max(0, parts.size() - 1)).noneMatch((s) -> s.kind() == Kind.REST),
+					() -> "In '" + pattern + "', ** or {*name} must come last");
+			return new PathShape(normal, segments);
+		}
+		catch (PatternParseException ex) {
+			throw new IllegalArgumentException("'" + pattern + "' is not a path pattern: " + ex.getMessage());
+		}
+	}
+
+	private static List<String> split(String pattern) {
+		List<String> parts = new ArrayList<>();
+		int depth = 0;
+		int start = 0;
+		for (int i = 0; i <= pattern.length(); i++) {
+			char c = (i < pattern.length()) ? pattern.charAt(i) : '/';
+			depth += (c == '{') ? 1 : (c == '}') ? -1 : 0;
+			if (c == '/' && (depth <= 0 || i == pattern.length())) {
+				if (i > start) {
+					parts.add(pattern.substring(start, i));
+				}
+				start = i + 1;
+			}
+		}
+		return parts;
+	}
+
+	private static Segment segment(String text) {
+		Assert.isTrue(!text.startsWith(":"), () -> "Write '" + text + "' as '{" + text.substring(1) + "}'");
+		if (text.equals("**") || text.startsWith("{*")) {
+			return new Segment(Kind.REST, text.equals("**") ? "" : text.substring(2, text.length() - 1), null);
+		}
+		if (text.equals("*") || VARIABLE.matcher(text).matches()) {
+			return new Segment(Kind.ANY, text.equals("*") ? "" : text.substring(1, text.length() - 1), null);
+		}
+		Assert.isTrue(text.contains("{") || !text.matches(".*(\\*\\*|;|\\?.*=).*"), () -> "'" + text
+				+ "' would not match as it reads: ** stands alone, and a query or ;parameter is tested with 'when'");
+		if (text.chars().anyMatch((c) -> c == '{' || c == '*' || c == '?')) {
+			return new Segment(Kind.PARTIAL, VARIABLE_NAME.matcher(text).replaceAll("{"),
+					PathPatternParser.defaultInstance.parse("/" + text));
+		}
+		Assert.isTrue(!RequestTargets.hasDotSegments(text), "A path pattern cannot hold '.' or '..' segments");
+		return new Segment(Kind.LITERAL, Percent.decode(text, false), null);
+	}
+
+	List<Segment> segments() {
+		return this.segments;
+	}
+
+	/** Whether the decoded segments of a path fit this pattern. */
+	public boolean matches(List<String> path) {
+		for (int i = 0; i < this.segments.size(); i++) {
+			Segment segment = this.segments.get(i);
+			if (segment.kind() == Kind.REST) {
+				return true;
+			}
+			if (i >= path.size() || !segment.matches(path.get(i))) {
+				return false;
+			}
+		}
+		return path.size() == this.segments.size();
+	}
+
+	/** The variables of a path that matches. */
+	public Map<String, String> variables(List<String> path) {
+		Map<String, String> variables = new LinkedHashMap<>();
+		for (int i = 0; i < this.segments.size(); i++) {
+			Segment segment = this.segments.get(i);
+			if (segment.matcher() != null) {
+				variables.putAll(Objects.requireNonNull(segment.matcher().matchAndExtract(container(path.get(i))))
+					.getUriVariables());
+			}
+			else if (segment.kind() != Kind.LITERAL && !segment.text().isEmpty()) {
+				variables.put(segment.text(), (segment.kind() == Kind.ANY) ? path.get(i)
+						: path.stream().skip(i).map((part) -> "/" + part).collect(Collectors.joining()));
+			}
+		}
+		return variables;
+	}
+
+	/** Whether the first {@code count} segments are spelled out. */
+	boolean isLiteralFor(int count) {
+		return this.segments.size() >= count
+				&& this.segments.subList(0, count).stream().allMatch((segment) -> segment.kind() == Kind.LITERAL);
+	}
+
+	private static PathContainer container(String decodedSegment) {
+		return PathContainer.parsePath("/" + Percent.encode(decodedSegment));
+	}
+
+	/** Zero only if the patterns are the same but for the names of variables. */
+	@Override
+	public int compareTo(PathShape other) {
+		int shared = Math.min(this.segments.size(), other.segments.size());
+		for (int i = 0; i < shared; i++) {
+			int order = this.segments.get(i).kind().compareTo(other.segments.get(i).kind());
+			if (order != 0) {
+				return order;
+			}
+		}
+		if (this.segments.size() != other.segments.size()) {
+			return Integer.compare(this.segments.size(), other.segments.size());
+		}
+		for (int i = 0; i < shared; i++) {
+			int order = this.segments.get(i).compareText(other.segments.get(i));
+			if (order != 0) {
+				return order;
+			}
+		}
+		return 0;
+	}
+
+	@Override
+	public String toString() {
+		return this.pattern;
+	}
+
+	/** From the most specific to the least. */
+	enum Kind {
+
+		LITERAL, PARTIAL, ANY, REST
+
+	}
+
+	/**
+	 * One segment; {@code text} is the literal, the partial pattern or the variable's
+	 * name.
+	 */
+	record Segment(Kind kind, String text, @Nullable PathPattern matcher) {
+
+		boolean matches(String decoded) {
+			return (this.matcher != null) ? this.matcher.matches(container(decoded))
+					: this.kind != Kind.LITERAL || this.text.equals(decoded);
+		}
+
+		int compareText(Segment other) {
+			if (this.kind == Kind.ANY || this.kind == Kind.REST) {
+				return 0;
+			}
+			boolean longerWins = this.kind == Kind.PARTIAL && this.text.length() != other.text.length();
+			return longerWins ? Integer.compare(other.text.length(), this.text.length())
+					: this.text.compareTo(other.text);
+		}
+
+	}
+
+}

@@ -1,0 +1,17 @@
+package dev.stoma.internal.upstream;
+
+import dev.stoma.GatewayExchange;
+import dev.stoma.Upstream;
+
+/**
+ * An upstream that is ready to send, and can say where to.
+ */
+public interface AssembledUpstream extends Upstream {
+
+	/** A few words, without credentials or query. */
+	String describe();
+
+	/** Where this request would go, after rewriting. Contacts and counts nothing. */
+	String target(GatewayExchange exchange);
+
+}

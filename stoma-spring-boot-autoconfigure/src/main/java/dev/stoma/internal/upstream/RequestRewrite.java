@@ -1,0 +1,115 @@
+package dev.stoma.internal.upstream;
+
+import java.nio.charset.StandardCharsets;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.UnaryOperator;
+
+import dev.stoma.GatewayExchange;
+import dev.stoma.Template;
+import dev.stoma.internal.exchange.Request;
+import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.PathRegex;
+import dev.stoma.internal.support.RequestTargets;
+import dev.stoma.internal.support.UpstreamOptions;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.util.AsciiString;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The path and header options that every kind of upstream has.
+ */
+final class RequestRewrite {
+
+	static final AsciiString FORWARDED_PREFIX = AsciiString.cached("X-Forwarded-Prefix");
+
+	private final List<String> prefixSegments;
+
+	private final String prefix;
+
+	private final @Nullable UnaryOperator<String> rewrite;
+
+	private final Map<String, Template> headers = new LinkedHashMap<>();
+
+	RequestRewrite(UpstreamOptions options, Site site) {
+		String strip = Objects.requireNonNullElse(options.stripPrefix, "/").trim();
+		site.check(strip.startsWith("/") && strip.chars().noneMatch((c) -> c == '*' || c == '{'), "strip-prefix",
+				"Give the leading segments themselves, such as /api, not a count or a pattern");
+		this.prefixSegments = RequestTargets.segments(strip);
+		this.prefix = RequestTargets.mend(strip.replaceAll("/+$", ""), StandardCharsets.UTF_8);
+		this.rewrite = (options.rewritePath != null) ? site.attempt("rewrite-path", () -> regex(options.rewritePath))
+				: options.rewriteFunction;
+		Objects.requireNonNullElse(options.headers, Map.<String, String>of()).forEach((name, text) -> {
+			String option = "headers." + name;
+			site.check(HeaderText.isToken(name), option, "This is not a header name");
+			site.check(!HeaderText.isManaged(name), option,
+					"The gateway sets this header itself; for Host see preserve-host");
+			site.attempt(option, () -> this.headers.computeIfAbsent(name, (key) -> Template.of(text)));
+		});
+	}
+
+	private static UnaryOperator<String> regex(UpstreamOptions.@Nullable Rewrite rewrite) {
+		if (rewrite == null || rewrite.regex == null || rewrite.replacement == null) {
+			throw new IllegalArgumentException("Give both 'regex' and 'replacement'");
+		}
+		return PathRegex.compile(rewrite.regex, rewrite.replacement);
+	}
+
+	/** The path without the prefix, or null if it does not start with the prefix. */
+	@Nullable String stripped(String path) {
+		if (this.prefixSegments.isEmpty()) {
+			return null;
+		}
+		// Segments are read as the router reads them, so any spelling that matched is
+		// stripped.
+		int position = 0;
+		int matched = 0;
+		while (matched < this.prefixSegments.size()) {
+			if (position >= path.length()) {
+				return null;
+			}
+			int end = path.indexOf('/', position + 1);
+			end = (end < 0) ? path.length() : end;
+			String segment = RequestTargets.segment(path.substring(position + 1, end));
+			if (!segment.isEmpty() && !segment.equals(this.prefixSegments.get(matched++))) {
+				return null;
+			}
+			position = end;
+		}
+		return path.substring(position);
+	}
+
+	/** The upstream's path, which is empty if the prefix was all there was. */
+	String path(String original, @Nullable String stripped) {
+		String path = (stripped != null) ? stripped : original;
+		if (this.rewrite == null) {
+			return path;
+		}
+		String rewritten = this.rewrite.apply(path.isEmpty() ? "/" : path);
+		return Request.checkedPath(rewritten.startsWith("/") ? rewritten : "/" + rewritten);
+	}
+
+	String prefix() {
+		return this.prefix;
+	}
+
+	void editHeaders(GatewayExchange exchange, HttpHeaders target, boolean stripped) {
+		if (stripped) {
+			String outer = target.get(FORWARDED_PREFIX);
+			target.set(FORWARDED_PREFIX, (outer != null) ? outer.replaceAll("/$", "") + this.prefix : this.prefix);
+		}
+		if (!this.headers.isEmpty()) {
+			this.headers.forEach((name, template) -> {
+				String value = HeaderText.ascii(template.render(exchange));
+				HeaderText.removeAnySpelling(target, name);
+				if (!value.isEmpty()) {
+					target.set(name, value);
+				}
+			});
+		}
+	}
+
+}

@@ -1,0 +1,130 @@
+package dev.stoma.internal.upstream;
+
+import java.lang.reflect.Field;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+
+import dev.stoma.Upstream;
+import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.lifecycle.Holdings;
+import dev.stoma.internal.lifecycle.OptionFields;
+import dev.stoma.internal.support.DeclaredUpstream;
+import dev.stoma.internal.support.DeclaredUpstreams;
+import dev.stoma.internal.support.Suggestions;
+import dev.stoma.internal.support.UpstreamOptions;
+import reactor.core.publisher.Mono;
+
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.util.Assert;
+import org.springframework.util.ReflectionUtils;
+
+/**
+ * Builds the upstreams of one route table.
+ */
+public final class UpstreamAssembler {
+
+	private final Map<String, Upstream> named;
+
+	private final UpstreamOptions defaults;
+
+	private final BeanFactory beans;
+
+	private final Holdings holdings;
+
+	public UpstreamAssembler(Map<String, Upstream> named, UpstreamOptions defaults, BeanFactory beans,
+			Holdings holdings) {
+		this.named = named;
+		this.defaults = defaults;
+		this.beans = beans;
+		this.holdings = holdings;
+	}
+
+	/**
+	 * Checks an upstream and readies it. After a fault the result must not be used.
+	 * @param id names the declaration, so that a reload can find its state
+	 * @param poolOwner upstreams share connections only if this is equal
+	 */
+	public AssembledUpstream assemble(Upstream upstream, Site site, String id, String poolOwner) {
+		if (upstream instanceof AssembledUpstream ready) {
+			return ready;
+		}
+		if (!(upstream instanceof DeclaredUpstream declared)) {
+			return new InProcessUpstream("handler", upstream, null);
+		}
+		UpstreamOptions own = DeclaredUpstreams.options(declared);
+		Site here = site.within("upstream", own);
+		if (own.name != null) {
+			return byName(own.name, here, poolOwner);
+		}
+		AssembledUpstream result = here.attempt("", () -> {
+			UpstreamOptions options = withDefaults(own);
+			return this.holdings
+				.<Kept>keep(List.of("upstream", id, poolOwner), (kept) -> OptionFields.same(kept.options(), options),
+						() -> new Kept(options, build(options, here, poolOwner)))
+				.upstream();
+		});
+		return (result != null) ? result : none();
+	}
+
+	/** Stands where there is no upstream, or a faulty one. */
+	public static AssembledUpstream none() {
+		return new InProcessUpstream("none",
+				(exchange) -> Mono.error(new IllegalStateException("There is no upstream")), null);
+	}
+
+	private AssembledUpstream byName(String name, Site site, String poolOwner) {
+		Upstream entry = this.named.get(name);
+		if (entry == null
+				|| (entry instanceof DeclaredUpstream declared && DeclaredUpstreams.options(declared).name != null)) {
+			// Text that is a URL without its scheme may hold a password.
+			site.reject("",
+					(name.contains("@") ? "This" : "'" + name + "'")
+							+ " is neither a URL (http://host:port) nor an entry of stoma.upstreams. "
+							+ Suggestions.remedy(name, this.named.keySet()));
+			return none();
+		}
+		return assemble(entry, site, "named:" + name, poolOwner);
+	}
+
+	private UpstreamOptions withDefaults(UpstreamOptions own) {
+		UpstreamOptions merged = new UpstreamOptions();
+		for (Field field : OptionFields.of(UpstreamOptions.class)) {
+			Object value = ReflectionUtils.getField(field, own);
+			ReflectionUtils.setField(field, merged,
+					(value != null) ? value : ReflectionUtils.getField(field, this.defaults));
+		}
+		merged.rewriteFunction = own.rewriteFunction;
+		if (own.rewriteFunction != null) {
+			merged.rewritePath = null;
+		}
+		if (own.headers != null && this.defaults.headers != null) {
+			merged.headers = new LinkedHashMap<>(this.defaults.headers);
+			merged.headers.putAll(own.headers);
+		}
+		return merged;
+	}
+
+	private AssembledUpstream build(UpstreamOptions options, Site site, String poolOwner) {
+		boolean local = Boolean.TRUE.equals(options.local);
+		long kinds = Stream.of(options.url, options.urls, options.handler, options.service, options.lambda)
+			.filter(Objects::nonNull)
+			.count() + (local ? 1 : 0);
+		Assert.isTrue(kinds == 1, "Give exactly one of url, urls, handler, service, local and lambda");
+		RequestRewrite rewrite = new RequestRewrite(options, site);
+		if (options.handler != null) {
+			if (options.handler instanceof Upstream handler) {
+				return new InProcessUpstream("handler", handler, rewrite);
+			}
+			site.reject("handler", "The bean must implement dev.stoma.Upstream");
+			return none();
+		}
+		throw new IllegalArgumentException("Unsupported kind " + this.beans.getClass() + poolOwner);
+	}
+
+	private record Kept(UpstreamOptions options, AssembledUpstream upstream) {
+	}
+
+}

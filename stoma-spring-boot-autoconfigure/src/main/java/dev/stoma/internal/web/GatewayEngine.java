@@ -1,0 +1,142 @@
+package dev.stoma.internal.web;
+
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+import dev.stoma.Gateway;
+import dev.stoma.GatewayExchange;
+import dev.stoma.RouteInfo;
+import dev.stoma.internal.assembly.CompiledRoute;
+import dev.stoma.internal.assembly.GatewayCompiler;
+import dev.stoma.internal.assembly.GatewayEnvironment;
+import dev.stoma.internal.assembly.GatewayModel;
+import dev.stoma.internal.assembly.GatewayServices;
+import dev.stoma.internal.assembly.RouteTable;
+import dev.stoma.internal.exchange.Exchange;
+import dev.stoma.internal.lifecycle.BackgroundWork;
+import dev.stoma.internal.routing.RouteKey;
+import dev.stoma.internal.support.BufferBudget;
+import dev.stoma.internal.support.RequestTargets;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+import reactor.netty.http.client.HttpClient;
+import reactor.netty.resources.ConnectionProvider;
+
+import org.springframework.http.client.reactive.ReactorClientHttpConnector;
+import org.springframework.util.Assert;
+import org.springframework.util.function.SingletonSupplier;
+import org.springframework.web.reactive.function.client.WebClient;
+
+/**
+ * The running gateway: it loads route tables and holds the one in service.
+ */
+public final class GatewayEngine implements Gateway, AutoCloseable {
+
+	private static final Logger logger = LoggerFactory.getLogger(Gateway.class);
+
+	private final Supplier<GatewayModel> models;
+
+	private final GatewayServices services;
+
+	private final ConnectionProvider sideCalls = ConnectionProvider.builder("stoma-side-calls")
+		.maxConnections(500)
+		.pendingAcquireMaxCount(1000)
+		.pendingAcquireTimeout(Duration.ofSeconds(5))
+		.maxIdleTime(Duration.ofSeconds(20))
+		.build();
+
+	private volatile String name = "stoma";
+
+	private volatile @Nullable RouteTable table;
+
+	private boolean closed;
+
+	/**
+	 * Creates a gateway that serves nothing until {@link #load()}.
+	 * @param models reads the configuration afresh; may block
+	 */
+	public GatewayEngine(GatewayEnvironment environment, Supplier<GatewayModel> models) {
+		this.models = models;
+		Supplier<WebClient> client = SingletonSupplier.of(this::sideCallClient)::obtain;
+		this.services = new GatewayServices(this, environment,
+				new BufferBudget(environment.maxBuffered().toBytes(), environment.bodyTimeout()), new BackgroundWork(),
+				client);
+	}
+
+	private WebClient sideCallClient() {
+		HttpClient client = HttpClient.create(this.sideCalls);
+		// Reads the hosts file and loads native code now, not on an event loop.
+		client.warmup().block();
+		return WebClient.builder().clientConnector(new ReactorClientHttpConnector(client)).build();
+	}
+
+	/**
+	 * Builds the routes and puts them in service. Blocks.
+	 * @throws ConfigurationException listing every fault; the old routes then stay
+	 */
+	public synchronized void load() {
+		Assert.state(!this.closed, "The gateway has stopped");
+		GatewayModel model = this.models.get();
+		RouteTable previous = this.table;
+		if (previous == null) {
+			this.name = model.name;
+		}
+		RouteTable next = GatewayCompiler.compile(model, this.services, previous);
+		this.table = next;
+		if (previous != null) {
+			previous.release();
+		}
+		logger.info("Stoma gateway '{}' serves {} route(s)", this.name, next.routes().size());
+		next.routes().forEach((route) -> logger.debug("Route {}", route));
+	}
+
+	/** The table in service, if one has been loaded. */
+	public @Nullable RouteTable table() {
+		return this.table;
+	}
+
+	public GatewayServices services() {
+		return this.services;
+	}
+
+	@Override
+	public String name() {
+		return this.name;
+	}
+
+	@Override
+	public List<RouteInfo> routes() {
+		RouteTable current = this.table;
+		return (current != null) ? Collections.unmodifiableList(current.routes()) : List.of();
+	}
+
+	@Override
+	public Optional<RouteInfo> match(GatewayExchange exchange) {
+		RouteTable current = this.table;
+		RouteKey<CompiledRoute> key = (current != null) ? RouteChoice.pick(current.router(), Exchange.of(exchange),
+				exchange.request().method(), RequestTargets.segments(exchange.request().path())) : null;
+		return Optional.ofNullable(key).map(RouteKey::route);
+	}
+
+	@Override
+	public Mono<Void> reload() {
+		return Mono.<Void>fromRunnable(this::load).subscribeOn(Schedulers.boundedElastic());
+	}
+
+	@Override
+	public synchronized void close() {
+		RouteTable last = this.table;
+		if (!this.closed && last != null) {
+			last.release();
+		}
+		this.closed = true;
+		this.sideCalls.dispose();
+	}
+
+}

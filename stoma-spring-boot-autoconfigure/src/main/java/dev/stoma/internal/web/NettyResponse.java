@@ -1,0 +1,192 @@
+package dev.stoma.internal.web;
+
+import java.time.Duration;
+import java.util.Map;
+import java.util.function.Supplier;
+
+import dev.stoma.internal.exchange.Exchange;
+import dev.stoma.internal.support.ChannelPump;
+import dev.stoma.internal.support.MessageParts;
+import dev.stoma.internal.support.Payload;
+import dev.stoma.internal.support.Tunnel;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.socket.SocketChannel;
+import io.netty.handler.codec.http.DefaultFullHttpResponse;
+import io.netty.handler.codec.http.EmptyHttpHeaders;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaderValues;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import io.netty.handler.codec.http.HttpVersion;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.MonoSink;
+import reactor.core.publisher.SignalType;
+import reactor.netty.FutureMono;
+import reactor.netty.http.server.HttpServerResponse;
+import reactor.util.context.Context;
+
+/**
+ * One response on a Reactor Netty connection.
+ */
+final class NettyResponse {
+
+	private static final Logger logger = LoggerFactory.getLogger(NettyResponse.class);
+
+	/**
+	 * Larger bodies go in pieces, so that a slow reader cannot pin a direct-memory copy.
+	 */
+	private static final int PIECE = 64 * 1024;
+
+	private final HttpServerResponse response;
+
+	private final Channel channel;
+
+	private final Delivery delivery;
+
+	private final Duration sendTimeout;
+
+	NettyResponse(HttpServerResponse response, Channel channel, Delivery delivery, Duration sendTimeout) {
+		this.response = response;
+		this.channel = channel;
+		this.delivery = delivery;
+		this.sendTimeout = sendTimeout;
+	}
+
+	/** Whether an earlier filter's value of this header stays beside the response's. */
+	static boolean accumulates(CharSequence name) {
+		return HttpHeaderNames.SET_COOKIE.contentEqualsIgnoreCase(name)
+				|| HttpHeaderNames.VARY.contentEqualsIgnoreCase(name);
+	}
+
+	void prepare(MessageParts parts, boolean bodyless) {
+		HttpHeaders target = this.response.responseHeaders();
+		HttpHeaders headers = parts.headers();
+		target.remove(HttpHeaderNames.TRANSFER_ENCODING);
+		if (!target.isEmpty()) {
+			headers.names().stream().filter((name) -> !accumulates(name)).forEach(target::remove);
+		}
+		target.add(headers);
+		int status = this.delivery.status();
+		if (!headers.contains(HttpHeaderNames.CONTENT_LENGTH) && status >= 200 && status != 204 && status != 304) {
+			if (isHttp10()) {
+				target.set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
+			}
+			else if (!bodyless || this.channel instanceof SocketChannel) {
+				target.set(HttpHeaderNames.TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
+			}
+		}
+		Supplier<HttpHeaders> trailers = parts.trailers();
+		if (trailers != null && !isHttp10()) {
+			this.response.trailerHeaders((out) -> copyTrailers(trailers.get(), out));
+		}
+	}
+
+	private static void copyTrailers(HttpHeaders trailers, HttpHeaders target) {
+		for (Map.Entry<String, String> trailer : trailers) {
+			try {
+				target.add(trailer.getKey(), trailer.getValue());
+			}
+			catch (IllegalArgumentException ex) {
+				logger.debug("Dropped a trailer that HTTP does not allow: {}", trailer.getKey());
+			}
+		}
+	}
+
+	private boolean isHttp10() {
+		return this.response.version().equals(HttpVersion.HTTP_1_0);
+	}
+
+	Mono<Void> send(MessageParts parts) {
+		Payload payload = parts.payload();
+		byte[] whole = payload.bytes();
+		if (whole != null && whole.length <= PIECE) {
+			this.delivery.sent(() -> whole.length);
+			return Mono.defer(() -> this.channel.isActive()
+					? this.response.sendObject(Unpooled.wrappedBuffer(whole)).then() : left());
+		}
+		Flux<ByteBuf> body = (whole == null) ? payload.take() : Flux.range(0, (whole.length - 1) / PIECE + 1)
+			.map((i) -> Unpooled.wrappedBuffer(whole, i * PIECE, Math.min(PIECE, whole.length - i * PIECE)));
+		return Mono.defer(() -> this.response.sendHeaders().then())
+			.onErrorResume((error) -> left())
+			.then(Mono.<Void>create((sink) -> pump(body, payload.length(), sink)))
+			.onErrorResume(this::abort);
+	}
+
+	private void pump(Flux<ByteBuf> body, long length, MonoSink<Void> sink) {
+		ChannelPump pump = new ChannelPump(this.channel, this.sendTimeout, Context.of(sink.contextView())) {
+
+			@Override
+			protected void finished() {
+				if (length >= 0 && written() != length) {
+					sink.error(new IllegalStateException("The body had " + written() + " bytes, not " + length));
+				}
+				else {
+					sink.success();
+				}
+			}
+
+			@Override
+			protected void sourceFailed(Throwable error) {
+				sink.error(error);
+			}
+
+			@Override
+			protected void channelFailed(Throwable error) {
+				// A client may leave as soon as it has every byte.
+				cut((length >= 0 && written() == length) ? SignalType.ON_COMPLETE : SignalType.CANCEL);
+			}
+
+		};
+		this.delivery.sent(pump::written);
+		sink.onCancel(pump::stop);
+		body.subscribe(pump);
+	}
+
+	Mono<Void> switchProtocols(Tunnel tunnel) {
+		return Mono.create((sink) -> this.channel.eventLoop().execute(() -> {
+			HttpHeaders headers = this.response.responseHeaders()
+				.copy()
+				.set(HttpHeaderNames.CONNECTION, "Upgrade")
+				.set(HttpHeaderNames.UPGRADE, HttpHeaderValues.WEBSOCKET);
+			this.channel.writeAndFlush(new DefaultFullHttpResponse(HttpVersion.HTTP_1_1,
+					HttpResponseStatus.SWITCHING_PROTOCOLS, Unpooled.EMPTY_BUFFER, headers, EmptyHttpHeaders.INSTANCE),
+					this.channel.voidPromise());
+			tunnel.join(this.channel);
+			FutureMono.from(this.channel.closeFuture()).subscribe(null, sink::error, sink::success);
+		}));
+	}
+
+	/** Breaks the connection, so that a body that was cut short cannot look complete. */
+	Mono<Void> abort(Throwable error) {
+		Exchange exchange = this.delivery.exchange();
+		if (!this.channel.isActive()) {
+			return left();
+		}
+		logger.warn("Request {} on route '{}': the response was aborted: {}", exchange.requestId(),
+				exchange.route().id(), error.toString());
+		cut(SignalType.ON_ERROR);
+		return Mono.never();
+	}
+
+	private Mono<Void> left() {
+		cut(SignalType.CANCEL);
+		return Mono.never();
+	}
+
+	/** The server cancels the request's Mono once the connection has closed. */
+	private void cut(SignalType signal) {
+		this.delivery.abort(signal);
+		if (isHttp10() && this.channel.isActive()) {
+			// Without chunks, only a reset tells this from the body's end.
+			this.channel.config().setOption(ChannelOption.SO_LINGER, 0);
+		}
+		this.channel.flush().close(this.channel.voidPromise());
+	}
+
+}

@@ -1,0 +1,81 @@
+package dev.stoma.internal.web;
+
+import java.lang.reflect.Method;
+import java.security.Principal;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+
+import dev.stoma.Identity;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.security.authentication.AnonymousAuthenticationToken;
+import org.springframework.security.core.Authentication;
+import org.springframework.security.core.GrantedAuthority;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.ReflectionUtils;
+
+/**
+ * Turns the principal that an earlier filter established into an identity.
+ */
+final class Principals {
+
+	private static final boolean SECURITY_PRESENT = ClassUtils
+		.isPresent("org.springframework.security.core.Authentication", Principals.class.getClassLoader());
+
+	private Principals() {
+	}
+
+	static @Nullable Identity identity(Principal principal) {
+		return SECURITY_PRESENT ? Security.identity(principal) : named(principal);
+	}
+
+	private static Identity named(Principal principal) {
+		return Identity.of(Objects.requireNonNullElse(principal.getName(), ""));
+	}
+
+	/** Apart, so that it loads only with Spring Security. */
+	private static final class Security {
+
+		static @Nullable Identity identity(Principal principal) {
+			if (!(principal instanceof Authentication authentication)) {
+				return named(principal);
+			}
+			if (!authentication.isAuthenticated() || authentication instanceof AnonymousAuthenticationToken) {
+				return null;
+			}
+			List<String> roles = new ArrayList<>();
+			List<String> scopes = new ArrayList<>();
+			for (GrantedAuthority granted : authentication.getAuthorities()) {
+				String authority = granted.getAuthority();
+				if (authority != null && authority.startsWith("SCOPE_")) {
+					scopes.add(authority.substring("SCOPE_".length()));
+				}
+				else if (authority != null && !authority.startsWith("FACTOR_")) {
+					roles.add(authority.startsWith("ROLE_") ? authority.substring("ROLE_".length()) : authority);
+				}
+			}
+			Map<String, Object> claims = claims(authentication.getPrincipal());
+			return named(principal).roles(roles)
+				.scopes(scopes)
+				.claims(claims)
+				.issuer(Objects.toString(claims.get("iss"), null));
+		}
+
+		/** By reflection, because the OAuth 2 modules that declare these are optional. */
+		@SuppressWarnings("unchecked")
+		private static Map<String, Object> claims(@Nullable Object subject) {
+			for (String getter : List.of("getClaims", "getAttributes")) {
+				Method method = (subject != null) ? ReflectionUtils.findMethod(subject.getClass(), getter) : null;
+				if (method != null && Map.class.isAssignableFrom(method.getReturnType()) && method.trySetAccessible()
+						&& ReflectionUtils.invokeMethod(method, subject) instanceof Map<?, ?> found) {
+					return (Map<String, Object>) found;
+				}
+			}
+			return Map.of();
+		}
+
+	}
+
+}

@@ -1,0 +1,57 @@
+package dev.stoma.internal.web;
+
+import java.nio.charset.StandardCharsets;
+
+import dev.stoma.internal.support.RequestTargets;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.handler.codec.http.HttpRequest;
+import reactor.netty.Connection;
+import reactor.netty.NettyPipeline;
+import reactor.netty.http.server.HttpServer;
+import reactor.netty.http.server.HttpServerRequest;
+
+/**
+ * Browsers leave characters such as <code>|{}^</code> raw in a target. WebFlux refuses
+ * them before any filter runs, so they are percent-encoded as the request arrives.
+ */
+public final class RawTargets {
+
+	private RawTargets() {
+	}
+
+	public static HttpServer acceptedBy(HttpServer server) {
+		return server.doOnConnection(RawTargets::inspect);
+	}
+
+	/** Runs for each request, just before it is passed down the pipeline. */
+	private static void inspect(Connection connection) {
+		if (!(connection instanceof HttpServerRequest request)) {
+			return;
+		}
+		String target = request.uri();
+		int start = target.startsWith("/") ? 0 : target.indexOf('/', target.indexOf("//") + 2);
+		if (start < 0) {
+			return;
+		}
+		String rest = target.substring(start);
+		String mended = RequestTargets.mend(rest, StandardCharsets.ISO_8859_1);
+		if (!mended.equals(rest)) {
+			connection.channel()
+				.pipeline()
+				.addBefore(NettyPipeline.ReactiveBridge, null, new ChannelInboundHandlerAdapter() {
+
+					@Override
+					public void channelRead(ChannelHandlerContext context, Object message) {
+						if (message instanceof HttpRequest head) {
+							head.setUri(target.substring(0, start) + mended);
+							context.pipeline().remove(this);
+						}
+						context.fireChannelRead(message);
+					}
+
+				});
+		}
+	}
+
+}

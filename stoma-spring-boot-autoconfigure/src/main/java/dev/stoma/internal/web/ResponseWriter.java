@@ -1,0 +1,123 @@
+package dev.stoma.internal.web;
+
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
+
+import dev.stoma.GatewayResponse;
+import dev.stoma.internal.exchange.Exchange;
+import dev.stoma.internal.support.MessageParts;
+import dev.stoma.internal.support.Payload;
+import io.netty.channel.Channel;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaders;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.netty.http.server.HttpServerResponse;
+
+import org.springframework.core.io.buffer.DataBuffer;
+import org.springframework.http.HttpStatusCode;
+import org.springframework.http.server.reactive.AbstractServerHttpResponse;
+import org.springframework.http.server.reactive.ServerHttpResponse;
+import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
+
+/**
+ * Writes a response. It goes straight to Reactor Netty, unless an earlier filter has
+ * decorated the response or the server is another one.
+ */
+final class ResponseWriter {
+
+	private static final String PLAIN_RESPONSE = "org.springframework.http.server.reactive.ReactorServerHttpResponse";
+
+	private final Duration sendTimeout;
+
+	ResponseWriter(Duration sendTimeout) {
+		this.sendTimeout = sendTimeout;
+	}
+
+	Mono<Void> write(GatewayResponse response, Delivery delivery) {
+		Exchange exchange = delivery.exchange();
+		ServerHttpResponse server = exchange.serverExchange().getResponse();
+		MessageParts parts = MessageParts.of(response);
+		int status = response.status();
+		boolean head = exchange.call().inbound().method().equals("HEAD");
+		boolean bodyless = head || status < 200 || status == 204 || status == 205 || status == 304;
+		frame(response, head, bodyless);
+		parts.headers().set(exchange.call().services().requestIdHeader(), exchange.requestId());
+		server.setStatusCode(HttpStatusCode.valueOf(status));
+
+		boolean plain = server.getClass().getName().equals(PLAIN_RESPONSE);
+		Channel channel = exchange.call().inbound().channel();
+		HttpServerResponse netty = (channel != null
+				&& (server instanceof AbstractServerHttpResponse || server instanceof ServerHttpResponseDecorator))
+						? ServerHttpResponseDecorator.getNativeResponse(server) : null;
+		if (netty == null || channel == null) {
+			copyHeaders(parts.headers(), server);
+			return bodyless ? server.setComplete() : writeThroughSpring(server, parts.payload(), delivery);
+		}
+		NettyResponse wire = new NettyResponse(netty, channel, delivery, this.sendTimeout);
+		wire.prepare(parts, bodyless);
+		if (parts.tunnel() != null && status == 101) {
+			return server.setComplete().then(wire.switchProtocols(parts.tunnel()));
+		}
+		if (bodyless) {
+			return server.setComplete();
+		}
+		// Committing runs other filters' hooks, such as Spring Security's headers, and
+		// sends nothing.
+		return plain ? server.setComplete().then(wire.send(parts))
+				: writeThroughSpring(server, parts.payload(), delivery).onErrorResume(wire::abort);
+	}
+
+	/** Makes {@code Content-Length} tell the truth, whatever a policy did to it. */
+	private static void frame(GatewayResponse response, boolean head, boolean bodyless) {
+		MessageParts parts = MessageParts.of(response);
+		HttpHeaders headers = parts.headers();
+		long length = parts.payload().length();
+		headers.remove(HttpHeaderNames.TRANSFER_ENCODING);
+		if (bodyless) {
+			if (!head && response.status() != 304) {
+				headers.remove(HttpHeaderNames.CONTENT_LENGTH);
+			}
+		}
+		else if (length < 0) {
+			headers.remove(HttpHeaderNames.CONTENT_LENGTH);
+		}
+		else {
+			String text = Long.toString(length);
+			if (!text.equals(headers.get(HttpHeaderNames.CONTENT_LENGTH))) {
+				headers.set(HttpHeaderNames.CONTENT_LENGTH, text);
+			}
+		}
+	}
+
+	private static void copyHeaders(HttpHeaders headers, ServerHttpResponse server) {
+		Set<String> seen = new HashSet<>();
+		for (Map.Entry<String, String> header : headers) {
+			if (seen.add(header.getKey().toLowerCase(Locale.ROOT)) && !NettyResponse.accumulates(header.getKey())) {
+				server.getHeaders().set(header.getKey(), header.getValue());
+			}
+			else {
+				server.getHeaders().add(header.getKey(), header.getValue());
+			}
+		}
+	}
+
+	private static Mono<Void> writeThroughSpring(ServerHttpResponse server, Payload payload, Delivery delivery) {
+		AtomicLong sent = new AtomicLong();
+		delivery.sent(sent::get);
+		// Heap copies, since a decorator may drop them.
+		Flux<DataBuffer> body = payload.chunks()
+			.doOnNext((piece) -> sent.addAndGet(piece.length))
+			.map(server.bufferFactory()::wrap);
+		if (payload.length() >= 0) {
+			return server.writeWith(body);
+		}
+		// Spring holds the headers back until the first piece, so that one is empty.
+		return server.writeWith(body.startWith(Mono.fromSupplier(() -> server.bufferFactory().wrap(new byte[0]))));
+	}
+
+}

@@ -1,0 +1,74 @@
+package dev.stoma.internal.web;
+
+import java.util.List;
+import java.util.Locale;
+import java.util.function.Predicate;
+
+import dev.stoma.GatewayException;
+import dev.stoma.GatewayExchange;
+import dev.stoma.internal.assembly.CompiledRoute;
+import dev.stoma.internal.exchange.Exchange;
+import dev.stoma.internal.exchange.Inbound;
+import dev.stoma.internal.routing.RouteKey;
+import dev.stoma.internal.routing.Router;
+import dev.stoma.internal.support.RequestTargets;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.util.AsciiString;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Picks among the routes whose host and path fit, and refuses paths that an upstream
+ * might read otherwise than the router did.
+ */
+public final class RouteChoice {
+
+	private static final AsciiString REQUESTED_METHOD = AsciiString.cached("access-control-request-method");
+
+	private RouteChoice() {
+	}
+
+	/** The method to route by: for a CORS preflight, the one it asks for. */
+	public static String method(Inbound inbound) {
+		String method = inbound.method();
+		if (method.equals("OPTIONS") && inbound.headers().contains(HttpHeaderNames.ORIGIN)) {
+			method = inbound.headers().get(REQUESTED_METHOD, method);
+		}
+		// Some upstreams take "delete" for DELETE, so it must meet that route's policies.
+		return method.toUpperCase(Locale.ROOT);
+	}
+
+	/** The best route for a path other than the one the exchange was routed by. */
+	public static @Nullable RouteKey<CompiledRoute> pick(Router<CompiledRoute> router, Exchange exchange, String method,
+			List<String> segments) {
+		for (RouteKey<CompiledRoute> key : router.candidates(exchange.request().host(), segments)) {
+			Predicate<GatewayExchange> when = key.route().when();
+			if (key.allowsMethod(method) && (when == null || when.test(exchange.asRoutedTo(key, segments)))) {
+				return key;
+			}
+		}
+		return null;
+	}
+
+	/**
+	 * Checks a request that has been given a route.
+	 * @throws GatewayException if it must not go on
+	 */
+	public static void verify(Router<CompiledRoute> router, Exchange exchange, RouteKey<CompiledRoute> key,
+			String method) {
+		String path = exchange.request().path();
+		if (RequestTargets.hasDotSegments(path)) {
+			throw new GatewayException(400, "invalid_path", "The path has a '.' or '..' segment");
+		}
+		String decoded = RequestTargets.withSlashesDecoded(path);
+		if (!decoded.equals(path)) {
+			RouteKey<CompiledRoute> other = pick(router, exchange, method, RequestTargets.segments(decoded));
+			if (other != null && other.route() != key.route() && other.compareTo(key) < 0) {
+				throw new GatewayException(400, "invalid_path", "The path's encoded slash hides another route");
+			}
+		}
+		if (!exchange.hasValidHost()) {
+			throw new GatewayException(400, "invalid_request", "The Host header is repeated or is not a host");
+		}
+	}
+
+}
