@@ -39,6 +39,15 @@ public final class HeaderText {
 		return HopByHop.isStandard(name) || name.equalsIgnoreCase("host") || name.equalsIgnoreCase("content-length");
 	}
 
+	/** Why configuration may not set or remove this header, or null if it may. */
+	public static @Nullable String whyNotEditable(String name) {
+		if (!isToken(name)) {
+			return "'" + name + "' is not a header name";
+		}
+		return isManaged(name) ? "The gateway decides '" + name + "' itself"
+				+ (name.equalsIgnoreCase("host") ? "; see preserve-host" : "; take it out") : null;
+	}
+
 	/**
 	 * Makes a value safe to send: no control characters or outer spaces. Latin-1 stays,
 	 * as that is how received bytes are held; a value with anything beyond it is

@@ -1,0 +1,81 @@
+package dev.stoma;
+
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+
+import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.MessageParts;
+import io.netty.handler.codec.http.HttpHeaders;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A policy's option that sets headers from {@link Template templates}. Values lose
+ * control characters, and non-ASCII text is percent-encoded. An empty value removes the
+ * header, so that a client's own cannot survive.
+ */
+public final class HeaderTemplates {
+
+	private final List<String> names;
+
+	private final List<Template> values;
+
+	private HeaderTemplates(Map<String, Template> headers) {
+		this.names = List.copyOf(headers.keySet());
+		this.values = List.copyOf(headers.values());
+	}
+
+	/**
+	 * Checks the names. {@code Host}, {@code Content-Length} and hop-by-hop headers are
+	 * faults.
+	 * @param headers the templates by header name
+	 * @param option the option that holds them, as YAML spells it
+	 * @param context where faults are reported
+	 * @return the headers, ready to apply
+	 */
+	public static HeaderTemplates of(Map<String, Template> headers, String option, PolicyContext context) {
+		Set<String> seen = new HashSet<>();
+		for (String name : headers.keySet()) {
+			String problem = HeaderText.whyNotEditable(name);
+			context.check(problem == null, option + "." + name, String.valueOf(problem));
+			context.check(seen.add(name.toLowerCase(Locale.ROOT)), option + "." + name,
+					"The header is named twice; names ignore case");
+		}
+		return new HeaderTemplates(headers);
+	}
+
+	/** Sets the headers on a request or a response. */
+	public void apply(GatewayMessage<?> target, GatewayExchange exchange) {
+		apply(target, exchange, null, Map.of());
+	}
+
+	/**
+	 * Sets the headers, with more to read; see
+	 * {@link Condition#test(GatewayExchange, GatewayResponse, Map)}. Every template sees
+	 * the headers as they were before the call.
+	 */
+	public void apply(GatewayMessage<?> target, GatewayExchange exchange, @Nullable GatewayResponse response,
+			Map<String, ? extends @Nullable Object> extras) {
+		String[] texts = new String[this.values.size()];
+		for (int i = 0; i < texts.length; i++) {
+			texts[i] = HeaderText.ascii(this.values.get(i).render(exchange, response, extras));
+		}
+		HttpHeaders headers = MessageParts.of(target).headers();
+		for (String name : this.names) {
+			if (target instanceof GatewayRequest) {
+				HeaderText.removeAnySpelling(headers, name);
+			}
+			else {
+				headers.remove(name);
+			}
+		}
+		for (int i = 0; i < texts.length; i++) {
+			if (!texts[i].isEmpty()) {
+				headers.add(this.names.get(i), texts[i]);
+			}
+		}
+	}
+
+}
