@@ -5,6 +5,7 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 
 import dev.stoma.internal.support.Json;
@@ -97,6 +98,17 @@ public final class Identity {
 
 	private static Set<String> ordered(Collection<String> values) {
 		return Collections.unmodifiableSet(new LinkedHashSet<>(values));
+	}
+
+	@Override
+	public boolean equals(@Nullable Object other) {
+		return other instanceof Identity that && this.name.equals(that.name) && Objects.equals(this.issuer, that.issuer)
+				&& this.roles.equals(that.roles) && this.scopes.equals(that.scopes) && this.claims.equals(that.claims);
+	}
+
+	@Override
+	public int hashCode() {
+		return Objects.hash(this.name, this.issuer, this.claims);
 	}
 
 	@Override
