@@ -19,11 +19,18 @@ final class ObservedRule<T> extends Rule<T> {
 
 	private final Consumer<? super DecisionEvent> listener;
 
-	ObservedRule(Rule<T> inner, String id, Consumer<? super DecisionEvent> listener) {
+	private ObservedRule(Rule<T> inner, String id, Consumer<? super DecisionEvent> listener) {
 		super(inner.name, inner.timing);
 		this.inner = inner;
 		this.id = Objects.requireNonNull(id, "id");
 		this.listener = Objects.requireNonNull(listener, "listener");
+	}
+
+	/** A listener that already observes the rule under this id is not told twice. */
+	static <T> Rule<T> of(Rule<T> rule, String id, Consumer<? super DecisionEvent> listener) {
+		boolean known = rule instanceof ObservedRule<T> observed && observed.id.equals(id)
+				&& observed.listener.equals(listener);
+		return known ? rule : new ObservedRule<>(rule, id, listener);
 	}
 
 	@Override

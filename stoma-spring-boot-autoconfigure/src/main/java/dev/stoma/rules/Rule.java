@@ -175,7 +175,7 @@ public abstract class Rule<T> {
 
 	/** As {@link #observed(Consumer)}, with an id other than the rule's name. */
 	public final Rule<T> observed(String id, Consumer<? super DecisionEvent> listener) {
-		return new ObservedRule<>(this, id, listener);
+		return ObservedRule.of(this, id, listener);
 	}
 
 	/** The verdict alone. For plain rules this allocates nothing. */

@@ -81,11 +81,7 @@ public final class RuleEntry<T> {
 				Objects.requireNonNull(tenant, "tenant"));
 	}
 
-	/**
-	 * A copy whose rule is {@link Rule#observed(String, Consumer) observed} under the
-	 * entry's id.
-	 */
-	public RuleEntry<T> observed(Consumer<? super DecisionEvent> listener) {
+	RuleEntry<T> observed(Consumer<? super DecisionEvent> listener) {
 		return new RuleEntry<>(this.id, this.type, this.rule.observed(this.id, listener), this.domain, this.version,
 				this.tags, this.tenant);
 	}

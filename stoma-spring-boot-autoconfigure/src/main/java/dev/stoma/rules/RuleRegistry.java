@@ -6,6 +6,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 
 import org.jspecify.annotations.Nullable;
@@ -18,8 +19,11 @@ public final class RuleRegistry {
 
 	private final List<RuleEntry<?>> entries;
 
-	private RuleRegistry(List<RuleEntry<?>> entries) {
+	private final @Nullable Consumer<? super DecisionEvent> listener;
+
+	private RuleRegistry(List<RuleEntry<?>> entries, @Nullable Consumer<? super DecisionEvent> listener) {
 		this.entries = entries;
+		this.listener = listener;
 	}
 
 	/**
@@ -40,7 +44,20 @@ public final class RuleRegistry {
 						"Rule " + entry + " overrides nothing; register that id without a tenant too");
 			}
 		}
-		return new RuleRegistry(List.copyOf(entries));
+		return new RuleRegistry(List.copyOf(entries), null);
+	}
+
+	/** As {@link #of(Collection)}; the listener observes each rule under its id. */
+	public static RuleRegistry of(Collection<? extends RuleEntry<?>> entries,
+			Consumer<? super DecisionEvent> listener) {
+		List<RuleEntry<?>> checked = of(entries).entries;
+		return new RuleRegistry(checked.stream().<RuleEntry<?>>map((entry) -> entry.observed(listener)).toList(),
+				listener);
+	}
+
+	/** Has the registry's listener, if any, observe a rule that is not registered. */
+	public <T> Rule<T> observe(String id, Rule<T> rule) {
+		return (this.listener != null) ? rule.observed(id, this.listener) : rule;
 	}
 
 	/**

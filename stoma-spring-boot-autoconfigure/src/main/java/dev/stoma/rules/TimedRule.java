@@ -25,7 +25,7 @@ final class TimedRule<T> extends Rule<T> {
 	@Override
 	Mono<Decision> doDecideAsync(T subject, Call call) {
 		Mono<Decision> decision = this.inner.decideAsync(subject, call);
-		if (this.inner.timing != Timing.ASYNC) {
+		if (!this.inner.isAsync()) {
 			// Code that runs on the caller's thread could not be abandoned
 			decision = decision.subscribeOn(Schedulers.boundedElastic());
 		}

@@ -3,6 +3,8 @@ package dev.stoma.internal.assembly;
 import java.time.Clock;
 import java.util.function.Supplier;
 
+import dev.stoma.rules.RuleRegistry;
+
 import org.springframework.beans.factory.support.DefaultListableBeanFactory;
 
 /**
@@ -16,6 +18,7 @@ public final class DefaultBeans {
 
 	public static void addMissing(DefaultListableBeanFactory beans, Clock clock) {
 		add(beans, Clock.class, () -> clock);
+		add(beans, RuleRegistry.class, () -> RuleRegistry.of(RuleBeans.entries(beans)));
 	}
 
 	private static <T> void add(DefaultListableBeanFactory beans, Class<T> type, Supplier<T> bean) {

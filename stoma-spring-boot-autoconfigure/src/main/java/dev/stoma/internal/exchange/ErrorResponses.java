@@ -7,6 +7,10 @@ import dev.stoma.GatewayErrorRenderer;
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
+import dev.stoma.rules.Decision;
+import dev.stoma.rules.RuleViolationException;
+import dev.stoma.rules.Severity;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import reactor.core.Exceptions;
@@ -76,9 +80,28 @@ public final class ErrorResponses {
 		if (thrown instanceof GatewayException error) {
 			return error;
 		}
+		if (thrown instanceof RuleViolationException denial) {
+			for (Throwable cause : denial.decision().errors()) {
+				logger.error("A rule failed for request {} on route '{}' in {}", exchange.requestId(),
+						exchange.route().id(), source, cause);
+			}
+			return forbidden(denial.decision());
+		}
 		logger.error("Request {} on route '{}' failed in {}", exchange.requestId(), exchange.route().id(), source,
 				thrown);
 		return new GatewayException(500, "internal_error", "The gateway could not handle the request");
+	}
+
+	/** Warnings and a violation's details are for the application, not the client. */
+	private static GatewayException forbidden(Decision decision) {
+		return new GatewayException(403, "forbidden", "Access is denied")
+			.details(decision.violations(Severity.ERROR).stream().map((violation) -> {
+				Map<String, @Nullable String> detail = new LinkedHashMap<>();
+				detail.put("code", violation.code());
+				detail.put("message", violation.message());
+				detail.put("field", violation.field());
+				return detail;
+			}).distinct().toList());
 	}
 
 	private static GatewayResponse render(GatewayErrorRenderer renderer, GatewayException error,

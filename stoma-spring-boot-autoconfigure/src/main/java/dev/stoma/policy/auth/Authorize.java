@@ -1,0 +1,235 @@
+package dev.stoma.policy.auth;
+
+import java.time.Duration;
+import java.util.List;
+
+import org.jspecify.annotations.Nullable;
+
+import dev.stoma.Condition;
+import dev.stoma.GatewayExchange;
+import dev.stoma.Policy;
+import dev.stoma.PolicyContext;
+import dev.stoma.PolicySpec;
+import dev.stoma.Priority;
+import dev.stoma.Template;
+import dev.stoma.rules.Rule;
+import dev.stoma.rules.RuleRegistry;
+import dev.stoma.rules.Rules;
+import dev.stoma.rules.Schedule;
+import dev.stoma.rules.Severity;
+import dev.stoma.rules.Strategy;
+
+/**
+ * The {@code authorize} policy. It answers 403 if a {@code forbid} matches, a
+ * {@code require} does not hold, or there are {@code allow} clauses and none matches.
+ *
+ * <pre>{@code
+ * Authorize.of(Authorize.allow("hasRole('editor')"), Authorize.forbid("method == 'DELETE'").code("no_delete"))
+ * }</pre>
+ */
+public final class Authorize extends PolicySpec {
+
+	/** The clauses. Each has one of allow, forbid, require or rule. */
+	private List<Clause> rules = List.of();
+
+	/** Whether to stop at the first denial or report all of them. */
+	private Strategy strategy = Strategy.FAIL_FAST;
+
+	/**
+	 * The tenant whose overrides apply to registered rules. Take it from a verified
+	 * claim.
+	 */
+	private @Nullable Template tenant;
+
+	/** Whether a denial refuses the request, or is only logged and counted. */
+	private Mode mode = Mode.ENFORCE;
+
+	/** How long async rules may take together before the request is denied. */
+	private Duration timeout = Duration.ofSeconds(10);
+
+	private Authorize() {
+		super("authorize", Priority.AUTHORIZATION + 1);
+	}
+
+	/** Guards a route with these clauses. */
+	public static Authorize of(Clause... rules) {
+		Authorize options = new Authorize();
+		options.rules = List.of(rules);
+		return options;
+	}
+
+	/** Admits requests that match the {@link Condition}. */
+	public static Clause allow(String condition) {
+		Clause clause = new Clause();
+		clause.allow = Condition.of(condition);
+		return clause;
+	}
+
+	/** Admits requests for which the rule holds. */
+	public static Clause allow(Rule<? super GatewayExchange> rule) {
+		return new Clause(Effect.ALLOW, rule);
+	}
+
+	/** Refuses requests that match the {@link Condition}, whatever allows them. */
+	public static Clause forbid(String condition) {
+		Clause clause = new Clause();
+		clause.forbid = Condition.of(condition);
+		return clause;
+	}
+
+	/** Refuses requests for which the rule holds, whatever allows them. */
+	public static Clause forbid(Rule<? super GatewayExchange> rule) {
+		return new Clause(Effect.FORBID, rule);
+	}
+
+	/** Refuses requests that do not match the {@link Condition}. */
+	public static Clause require(String condition) {
+		Clause clause = new Clause();
+		clause.require = Condition.of(condition);
+		return clause;
+	}
+
+	/** Refuses requests that the rule denies, with the rule's own violations. */
+	public static Clause require(Rule<? super GatewayExchange> rule) {
+		return new Clause(Effect.REQUIRE, rule);
+	}
+
+	/** Requires a rule of the {@link RuleRegistry}, or the tenant's override of it. */
+	public static Clause rule(String id) {
+		Clause clause = new Clause();
+		clause.rule = id;
+		return clause;
+	}
+
+	/** Sets whether to stop at the first denial or report all of them. */
+	public Authorize strategy(Strategy strategy) {
+		this.strategy = strategy;
+		return this;
+	}
+
+	/** Sets the {@link Template} that names the tenant. */
+	public Authorize tenant(String template) {
+		this.tenant = Template.of(template);
+		return this;
+	}
+
+	/** Sets what a denial does. */
+	public Authorize mode(Mode mode) {
+		this.mode = mode;
+		return this;
+	}
+
+	/** Sets how long async rules may take together. */
+	public Authorize timeout(Duration timeout) {
+		this.timeout = timeout;
+		return this;
+	}
+
+	@Override
+	public Policy assemble(PolicyContext context) {
+		context.check(!this.rules.isEmpty(), "rules", "List at least one allow, forbid, require or rule");
+		context.check(this.tenant == null || !this.tenant.isStructured(), "tenant",
+				"Must be text, not a map or a list");
+		boolean timed = context.check(this.timeout.compareTo(Duration.ZERO) > 0, "timeout", "Must be more than 0");
+		Rule<GatewayExchange> rule = AuthorizeClauses.compile(this.rules, context).strategy(this.strategy);
+		return new Authorizer((timed && rule.isAsync()) ? rule.timeout(this.timeout) : rule, this.tenant, this.mode,
+				context);
+	}
+
+	/** What a denial does. */
+	public enum Mode {
+
+		/** Answers 403. */
+		ENFORCE,
+
+		/** Is logged and counted, and the request passes. */
+		AUDIT
+
+	}
+
+	enum Effect {
+
+		ALLOW, FORBID, REQUIRE
+
+	}
+
+	/** One item of {@code rules}. */
+	public static final class Clause {
+
+		/** Admits a request that matches. */
+		@Nullable Condition allow;
+
+		/** Refuses a request that matches. */
+		@Nullable Condition forbid;
+
+		/** Refuses a request that does not match. */
+		@Nullable Condition require;
+
+		/** The id of a registered rule on GatewayExchange that must hold. */
+		@Nullable String rule;
+
+		/** Names the clause in the trace, and is its default code. */
+		@Nullable String name;
+
+		/** The code that the client gets. */
+		@Nullable String code;
+
+		/** The message that the client gets. */
+		@Nullable String message;
+
+		/** Below error, the clause is logged instead of refusing. */
+		Severity severity = Severity.ERROR;
+
+		/**
+		 * When the clause is in force. At other times it allows, forbids and requires
+		 * nothing.
+		 */
+		@Nullable WeeklyWindow during;
+
+		transient Effect effect = Effect.REQUIRE;
+
+		transient @Nullable Rule<? super GatewayExchange> instance;
+
+		transient @Nullable Schedule schedule;
+
+		private Clause() {
+		}
+
+		private Clause(Effect effect, Rule<? super GatewayExchange> instance) {
+			this.effect = effect;
+			this.instance = instance;
+		}
+
+		/** Sets the name in the trace, which is also the default code. */
+		public Clause name(String name) {
+			this.name = name;
+			return this;
+		}
+
+		/** Sets the code that the client gets. */
+		public Clause code(String code) {
+			this.code = code;
+			return this;
+		}
+
+		/** Sets the message that the client gets. */
+		public Clause message(String message) {
+			this.message = message;
+			return this;
+		}
+
+		/** Sets the severity; below {@link Severity#ERROR} the clause only logs. */
+		public Clause severity(Severity severity) {
+			this.severity = severity;
+			return this;
+		}
+
+		/** Puts the clause in force only {@link Rules#during during} the schedule. */
+		public Clause during(Schedule schedule) {
+			this.schedule = schedule;
+			return this;
+		}
+
+	}
+
+}
