@@ -5,6 +5,13 @@ import java.util.function.Supplier;
 
 import dev.stoma.rules.RuleRegistry;
 
+import dev.stoma.store.CachePurger;
+import dev.stoma.store.CacheStore;
+import dev.stoma.store.CircuitStore;
+import dev.stoma.store.NonceStore;
+import dev.stoma.store.RateLimitStore;
+import dev.stoma.store.memory.MemoryStores;
+
 import org.springframework.beans.factory.support.DefaultListableBeanFactory;
 
 /**
@@ -18,6 +25,11 @@ public final class DefaultBeans {
 
 	public static void addMissing(DefaultListableBeanFactory beans, Clock clock) {
 		add(beans, Clock.class, () -> clock);
+		add(beans, RateLimitStore.class, () -> MemoryStores.rateLimits(clock));
+		add(beans, NonceStore.class, () -> MemoryStores.nonces(clock));
+		add(beans, CircuitStore.class, () -> MemoryStores.circuits(clock));
+		add(beans, CacheStore.class, () -> MemoryStores.cache(clock));
+		add(beans, CachePurger.class, () -> CachePurger.of(beans.getBean(CacheStore.class)));
 		add(beans, RuleRegistry.class, () -> RuleRegistry.of(RuleBeans.entries(beans)));
 	}
 

@@ -1,0 +1,55 @@
+package dev.stoma.autoconfigure;
+
+import java.time.Clock;
+
+import dev.stoma.store.CachePurger;
+import dev.stoma.store.CacheStore;
+import dev.stoma.store.CircuitStore;
+import dev.stoma.store.NonceStore;
+import dev.stoma.store.RateLimitStore;
+import dev.stoma.store.memory.MemoryStores;
+
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
+import org.springframework.context.annotation.Bean;
+
+/**
+ * Keeps in memory whatever state has no other store.
+ */
+@AutoConfiguration
+@ConditionalOnProperty(name = "stoma.enabled", matchIfMissing = true)
+public final class StomaStoreAutoConfiguration {
+
+	@Bean
+	@ConditionalOnMissingBean
+	RateLimitStore stomaRateLimitStore(ObjectProvider<Clock> clock) {
+		return MemoryStores.rateLimits(clock.getIfUnique(Clock::systemUTC));
+	}
+
+	@Bean
+	@ConditionalOnMissingBean
+	NonceStore stomaNonceStore(ObjectProvider<Clock> clock) {
+		return MemoryStores.nonces(clock.getIfUnique(Clock::systemUTC));
+	}
+
+	@Bean
+	@ConditionalOnMissingBean
+	CircuitStore stomaCircuitStore(ObjectProvider<Clock> clock) {
+		return MemoryStores.circuits(clock.getIfUnique(Clock::systemUTC));
+	}
+
+	@Bean
+	@ConditionalOnMissingBean
+	CacheStore stomaCacheStore(ObjectProvider<Clock> clock) {
+		return MemoryStores.cache(clock.getIfUnique(Clock::systemUTC));
+	}
+
+	@Bean
+	@ConditionalOnMissingBean
+	CachePurger stomaCachePurger(CacheStore store) {
+		return CachePurger.of(store);
+	}
+
+}

@@ -1,0 +1,7 @@
+/**
+ * Auto-configuration of the gateway.
+ */
+@NullMarked
+package dev.stoma.autoconfigure;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,130 @@
+package dev.stoma.policy.traffic;
+
+import java.time.Duration;
+import java.util.Objects;
+import java.util.function.Function;
+
+import dev.stoma.GatewayExchange;
+import dev.stoma.Policy;
+import dev.stoma.PolicyContext;
+import dev.stoma.PolicySpec;
+import dev.stoma.Priority;
+import dev.stoma.Template;
+import dev.stoma.internal.support.Digests;
+import dev.stoma.store.Quota;
+import dev.stoma.store.RateLimitStore;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The {@code rate-limit} policy: caps the requests of each client, or of each key. One
+ * declaration has one count, however many routes it covers.
+ */
+public final class RateLimit extends PolicySpec {
+
+	private static final Duration MAX_WINDOW = Duration.ofDays(366);
+
+	/** Requests allowed in a window. */
+	private @Nullable Integer max;
+
+	/** The time in which the whole quota comes back. */
+	private Duration window = Duration.ofSeconds(60);
+
+	/** Whether the quota comes back all at once or evenly. */
+	private Quota.Algorithm algorithm = Quota.Algorithm.FIXED_WINDOW;
+
+	/** What to count by. If absent or empty, the client's address. */
+	private @Nullable Template key;
+
+	/** Computes the key, in place of the template. */
+	private @Nullable Function<GatewayExchange, String> keyBean;
+
+	/** The status of a refusal. */
+	private int statusCode = 429;
+
+	/** The message of a refusal. */
+	private String message = "Rate limit exceeded";
+
+	/** What becomes of a request when the store fails or is slow. */
+	private OnStoreError onStoreError = OnStoreError.ALLOW;
+
+	private RateLimit() {
+		super("rate-limit", Priority.RATE_LIMIT);
+	}
+
+	/** Allows {@code max} requests in each window. */
+	public static RateLimit of(int max, Duration window) {
+		RateLimit limit = new RateLimit();
+		limit.max = max;
+		limit.window = window;
+		return limit;
+	}
+
+	/** Sets how the quota comes back. */
+	public RateLimit algorithm(Quota.Algorithm algorithm) {
+		this.algorithm = algorithm;
+		return this;
+	}
+
+	/** Counts by a {@link Template}. */
+	public RateLimit key(String template) {
+		this.key = Template.of(template);
+		return this;
+	}
+
+	/** Counts by what the function returns. */
+	public RateLimit key(Function<GatewayExchange, String> key) {
+		this.keyBean = key;
+		return this;
+	}
+
+	/** Sets the status of a refusal. */
+	public RateLimit statusCode(int statusCode) {
+		this.statusCode = statusCode;
+		return this;
+	}
+
+	/** Sets the message of a refusal. */
+	public RateLimit message(String message) {
+		this.message = message;
+		return this;
+	}
+
+	/** Sets what becomes of a request when the store fails or is slow. */
+	public RateLimit onStoreError(OnStoreError onStoreError) {
+		this.onStoreError = onStoreError;
+		return this;
+	}
+
+	@Override
+	public Policy assemble(PolicyContext context) {
+		int max = Objects.requireNonNullElse(this.max, 0);
+		boolean valid = context.check(max > 0, "max", "Give the number of requests allowed in a window, at least 1");
+		valid &= context.check(
+				this.window.compareTo(Duration.ofMillis(1)) >= 0 && this.window.compareTo(MAX_WINDOW) <= 0, "window",
+				"Must be from 1ms to 366d");
+		context.check(this.statusCode >= 400 && this.statusCode <= 599, "status-code", "Must be from 400 to 599");
+		context.check(this.key == null || this.keyBean == null, "key-bean", "Give either key or key-bean, not both");
+		if (!valid) {
+			return this;
+		}
+		// A count means nothing under other limits, so changing them starts a new one.
+		String id = Digests.sha256Hex(context.id() + " " + this.algorithm + " " + max + " " + this.window.toMillis())
+			.substring(0, 16);
+		Template template = this.key;
+		return new RateLimiter(context.bean(RateLimitStore.class), Quota.of(id, this.algorithm, max, this.window),
+				(template != null) ? template::render : this.keyBean,
+				new RateLimiter.Refusal(this.statusCode, this.message, this.onStoreError));
+	}
+
+	/** What becomes of a request that cannot be counted. */
+	public enum OnStoreError {
+
+		/** It passes, without rate-limit headers. */
+		ALLOW,
+
+		/** It gets 503 {@code rate_limit_unavailable}. */
+		DENY
+
+	}
+
+}

@@ -1,0 +1,95 @@
+package dev.stoma.store;
+
+import java.time.Duration;
+import java.util.Objects;
+import java.util.concurrent.Callable;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
+
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import reactor.core.CoreSubscriber;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.MonoOperator;
+
+import org.springframework.core.NestedExceptionUtils;
+
+/**
+ * Puts a deadline on calls to a store, and logs one warning for each outage. A call that
+ * is guarded already, as those of the Redis stores are, is left as it is.
+ */
+public final class StoreGuard {
+
+	private static final Duration DEADLINE = Duration.ofMillis(250);
+
+	private static final Logger logger = LoggerFactory.getLogger(StoreGuard.class);
+
+	private final String store;
+
+	private final AtomicBoolean down = new AtomicBoolean();
+
+	private StoreGuard(String store) {
+		this.store = store;
+	}
+
+	/**
+	 * A guard for the store that the log calls by this name, such as "The nonce store".
+	 */
+	public static StoreGuard of(String store) {
+		return new StoreGuard(store);
+	}
+
+	/** Makes a call that fails if it throws, or has no result within 250 ms. */
+	public <T> Mono<T> call(Supplier<Mono<T>> call) {
+		return call(DEADLINE, call);
+	}
+
+	/** Makes a call that fails if it throws, or has no result by the deadline. */
+	public <T> Mono<T> call(Duration deadline, Supplier<Mono<T>> call) {
+		Mono<T> result = start(call);
+		if (result instanceof Guarded) {
+			return result;
+		}
+		// A Callable answers on the subscriber's thread, where no timer could stop it.
+		Mono<T> bounded = (result instanceof Callable) ? result : result.timeout(deadline);
+		return new Guarded<>(bounded.doOnSuccess((value) -> succeeded()).doOnError(this::failed));
+	}
+
+	private static <T> Mono<T> start(Supplier<Mono<T>> call) {
+		try {
+			return Objects.requireNonNull(call.get(), "The store returned null in place of a Mono");
+		}
+		catch (RuntimeException ex) {
+			return Mono.error(ex);
+		}
+	}
+
+	private void succeeded() {
+		if (this.down.get() && this.down.compareAndSet(true, false)) {
+			logger.info("{} is available again", this.store);
+		}
+	}
+
+	private void failed(Throwable error) {
+		if (this.down.compareAndSet(false, true)) {
+			Throwable cause = NestedExceptionUtils.getMostSpecificCause(error);
+			logger.warn("{} is unavailable: {}", this.store,
+					(cause instanceof TimeoutException) ? "it did not answer in time" : cause.toString());
+		}
+	}
+
+	private static final class Guarded<T> extends MonoOperator<T, T> {
+
+		Guarded(Mono<T> source) {
+			super(source);
+		}
+
+		@Override
+		public void subscribe(CoreSubscriber<? super T> actual) {
+			this.source.subscribe(actual);
+		}
+
+	}
+
+}
