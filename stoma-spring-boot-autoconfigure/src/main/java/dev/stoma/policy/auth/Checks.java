@@ -1,0 +1,89 @@
+package dev.stoma.policy.auth;
+
+import java.net.URI;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.IntStream;
+
+import dev.stoma.PolicyContext;
+import dev.stoma.internal.support.HeaderText;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.unit.DataSize;
+
+/**
+ * Start-up checks that the policies of this package share.
+ */
+final class Checks {
+
+	private static final Duration LONGEST = Duration.ofDays(36_500);
+
+	private Checks() {
+	}
+
+	/** Returns the name of the one option that has a value. */
+	static String exactlyOne(PolicyContext context, List<String> options, @Nullable Object... values) {
+		List<String> given = IntStream.range(0, values.length)
+			.filter((i) -> values[i] != null)
+			.mapToObj(options::get)
+			.toList();
+		if (given.size() != 1) {
+			throw context.fault(given.isEmpty() ? options.get(0) : given.get(1),
+					"Give exactly one of " + String.join(", ", options));
+		}
+		return given.get(0);
+	}
+
+	static String headerName(PolicyContext context, String option, String name) {
+		String trimmed = name.trim();
+		context.check(HeaderText.isToken(trimmed) && !HeaderText.isManaged(trimmed), option,
+				"'" + name + "' is not a header that a policy may use. Give a name such as x-user-id");
+		return trimmed;
+	}
+
+	/** Returns the duration in milliseconds. */
+	static long positive(PolicyContext context, String option, Duration time) {
+		boolean ok = time.compareTo(Duration.ofMillis(1)) >= 0 && time.compareTo(LONGEST) <= 0;
+		return context.check(ok, option, "Must be more than zero, and at most 100 years") ? time.toMillis() : 1;
+	}
+
+	/** Returns the duration in milliseconds. */
+	static long notNegative(PolicyContext context, String option, Duration time) {
+		boolean ok = !time.isNegative() && time.compareTo(LONGEST) <= 0;
+		return context.check(ok, option, "Must be from zero to 100 years") ? time.toMillis() : 0;
+	}
+
+	static DataSize bodySize(PolicyContext context, DataSize size) {
+		context.check(size.toBytes() > 0 && size.toGigabytes() < 1, "max-body-size",
+				"Must be more than zero and less than 1GB");
+		return size;
+	}
+
+	/** An empty list is a fault: it may be an empty variable, and would drop a check. */
+	static List<String> names(PolicyContext context, String option, @Nullable List<String> names) {
+		if (names == null) {
+			return List.of();
+		}
+		context.check(!names.isEmpty() && names.stream().noneMatch(String::isBlank), option,
+				"Must not be empty or hold an empty value. Leave the option out if it is not wanted");
+		return names.stream().map(String::strip).toList();
+	}
+
+	static String text(PolicyContext context, String option, @Nullable String text) {
+		context.check(text != null && !text.isBlank(), option, "Must have a value");
+		return Objects.requireNonNullElse(text, "").strip();
+	}
+
+	static URI url(PolicyContext context, String option, String text) {
+		URI url = SideCalls.httpUrl(text.strip());
+		if (url == null) {
+			throw context.fault(option, "Must be an http or https URL, with no user name or fragment");
+		}
+		if (!SideCalls.isSecure(url)) {
+			context.warn("'" + option + "' is plain HTTP, so anyone on the way can forge the answer. Use https");
+		}
+		return url;
+	}
+
+}

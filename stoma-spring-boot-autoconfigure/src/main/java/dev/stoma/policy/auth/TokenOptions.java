@@ -1,0 +1,108 @@
+package dev.stoma.policy.auth;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+import dev.stoma.PolicySpec;
+import dev.stoma.Priority;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The options that {@link JwtAuth} and {@code OAuth2} share.
+ *
+ * @param <S> the subclass
+ */
+abstract class TokenOptions<S extends TokenOptions<S>> extends PolicySpec {
+
+	/** The exact {@code iss} that a token must have. */
+	@Nullable String issuer;
+
+	/** Audiences, one of which must be in {@code aud}. */
+	@Nullable List<String> audience;
+
+	/** The header that carries the token. */
+	String headerName = "authorization";
+
+	/** The scheme before the token; empty for a bare token. */
+	String tokenPrefix = "Bearer";
+
+	/** Scopes that a token must all have. */
+	@Nullable List<String> requiredScopes;
+
+	/** The claim that holds the roles: a name, or a dotted path. */
+	String rolesClaim = "roles";
+
+	/** Claims to send upstream, each with the name of its header. */
+	Map<String, String> forwardClaims = new LinkedHashMap<>();
+
+	/** Whether the upstream gets the token. */
+	boolean forwardToken = true;
+
+	/** The most tokens to remember; 0 for none. */
+	int cacheMaxEntries = 10_000;
+
+	TokenOptions(String type) {
+		super(type, Priority.AUTHENTICATION);
+	}
+
+	/** Requires exactly this {@code iss}. */
+	public S issuer(String issuer) {
+		this.issuer = issuer;
+		return self();
+	}
+
+	/** Requires one of these in {@code aud}. */
+	public S audience(String... audience) {
+		this.audience = List.of(audience);
+		return self();
+	}
+
+	/** Reads the token from this header rather than {@code Authorization}. */
+	public S headerName(String headerName) {
+		this.headerName = headerName;
+		return self();
+	}
+
+	/** Expects this scheme rather than {@code Bearer}; empty for a bare token. */
+	public S tokenPrefix(String tokenPrefix) {
+		this.tokenPrefix = tokenPrefix;
+		return self();
+	}
+
+	/** Requires all of these scopes. */
+	public S requiredScopes(String... scopes) {
+		this.requiredScopes = List.of(scopes);
+		return self();
+	}
+
+	/** Reads roles from this claim or dotted path rather than {@code roles}. */
+	public S rolesClaim(String claim) {
+		this.rolesClaim = claim;
+		return self();
+	}
+
+	/** Sends a claim upstream in a header, which clients then cannot send. */
+	public S forwardClaim(String claim, String header) {
+		this.forwardClaims.put(claim, header);
+		return self();
+	}
+
+	/** Sets whether the upstream gets the token; by default it does. */
+	public S forwardToken(boolean forward) {
+		this.forwardToken = forward;
+		return self();
+	}
+
+	/** Remembers at most this many tokens rather than 10,000; 0 for none. */
+	public S cacheMaxEntries(int entries) {
+		this.cacheMaxEntries = entries;
+		return self();
+	}
+
+	@SuppressWarnings("unchecked")
+	private S self() {
+		return (S) this;
+	}
+
+}

@@ -1,0 +1,112 @@
+package dev.stoma.policy.auth;
+
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+
+import dev.stoma.GatewayRequest;
+import dev.stoma.Identity;
+import dev.stoma.PolicyContext;
+import dev.stoma.internal.support.Json;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Where an access token is found, and what its claims must say whatever its source.
+ */
+final class TokenRules {
+
+	private static final Pattern SCOPE = Pattern.compile("[!#-\\[\\]-~]*");
+
+	private final Forwarding forwarding;
+
+	private final String header;
+
+	private final String scheme;
+
+	private final @Nullable String parameter;
+
+	private final @Nullable String issuer;
+
+	private final List<String> audience;
+
+	private final List<String> scopes;
+
+	private final String rolesClaim;
+
+	/**
+	 * @param issuer the issuer to require
+	 * @param parameter the query parameter to read in place of the header
+	 */
+	TokenRules(PolicyContext context, TokenOptions<?> options, @Nullable String issuer, @Nullable String parameter) {
+		this.forwarding = new Forwarding(context);
+		this.parameter = (parameter != null) ? this.forwarding.credentialParameter(parameter, false) : null;
+		this.header = (parameter != null) ? ""
+				: this.forwarding.credentialHeader("header-name", options.headerName, options.forwardToken);
+		this.forwarding.claimHeaders(options.forwardClaims);
+		this.scheme = Credentials.scheme(context, options.tokenPrefix);
+		this.issuer = (issuer != null) ? Checks.text(context, "issuer", issuer) : null;
+		this.audience = Checks.names(context, "audience", options.audience);
+		this.scopes = Checks.names(context, "required-scopes", options.requiredScopes);
+		this.rolesClaim = Checks.text(context, "roles-claim", options.rolesClaim);
+		context.check(this.scopes.stream().allMatch(SCOPE.asMatchPredicate()), "required-scopes",
+				"A scope is one ASCII word without quotes. Write several as a list: [read, write]");
+		context.check(options.cacheMaxEntries >= 0, "cache-max-entries", "Must not be negative");
+	}
+
+	String token(GatewayRequest request) {
+		String token = (this.parameter != null) ? Credentials.query(request, this.parameter)
+				: Credentials.afterScheme(Credentials.header(request, this.header), this.scheme);
+		if (token == null) {
+			throw Refusals.noToken();
+		}
+		if (token.length() > CompactJws.MAX_LENGTH) {
+			throw Refusals.invalidToken("The token is longer than 16KB");
+		}
+		return token;
+	}
+
+	Identity identity(String name, Map<String, Object> claims) {
+		Object scope = claims.get("scope");
+		return Identity.of(name)
+			.issuer((claims.get("iss") instanceof String text) ? text : null)
+			.roles(Claims.names(Json.lookUp(claims, this.rolesClaim)))
+			.scopes(Claims.names((scope != null) ? scope : claims.get("scp")))
+			.claims(claims);
+	}
+
+	/** Checks the times, and returns them. */
+	static Validity validity(Map<String, Object> claims, long now, long skew) {
+		Validity validity = Validity.of(claims);
+		if (validity == null) {
+			throw Refusals.invalidToken("The token's times must be numbers");
+		}
+		if (!validity.holds(now, skew)) {
+			throw Refusals
+				.invalidToken(validity.hasEnded(now, skew) ? "The token has expired" : "The token is not valid yet");
+		}
+		return validity;
+	}
+
+	/** Checks issuer, audience and scopes. */
+	Admission admit(Identity identity) {
+		Map<String, Object> claims = identity.claims();
+		if (this.issuer != null && !this.issuer.equals(claims.get("iss"))) {
+			throw Refusals.invalidToken("The token is from another issuer");
+		}
+		if (!this.audience.isEmpty() && !isForUs(claims.get("aud"))) {
+			throw Refusals.invalidToken("The token is meant for another audience");
+		}
+		if (!identity.scopes().containsAll(this.scopes)) {
+			throw Refusals.insufficientScope(this.scopes);
+		}
+		return this.forwarding.admit(identity);
+	}
+
+	private boolean isForUs(@Nullable Object claim) {
+		return (claim instanceof Collection<?> several)
+				? several.stream().anyMatch((each) -> each instanceof String && isForUs(each))
+				: claim != null && this.audience.contains(claim);
+	}
+
+}
