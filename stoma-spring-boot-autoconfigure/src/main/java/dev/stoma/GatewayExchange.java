@@ -37,6 +37,18 @@ public interface GatewayExchange {
 	/** The request id. */
 	String requestId();
 
+	/** The id of the trace: the tracer's, or without one that of {@code traceparent}. */
+	@Nullable String traceId();
+
+	/** The id of the server span, if there is a tracer. */
+	@Nullable String spanId();
+
+	/**
+	 * The upstream in a few words: the route's, unless a policy has had the request sent
+	 * to another.
+	 */
+	String upstream();
+
 	/** The client's address as text, taking trusted proxies into account. */
 	@Nullable String clientIp();
 

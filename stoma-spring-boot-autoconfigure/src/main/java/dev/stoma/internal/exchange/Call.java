@@ -41,6 +41,10 @@ public final class Call {
 
 	private @Nullable WebFilterChain application;
 
+	private Observer observer = Observer.NONE;
+
+	private @Nullable String chosenUpstream;
+
 	public Call(Inbound inbound, Client client, ExchangeServices services, RouteKey<? extends RouteInfo> key,
 			List<String> segments) {
 		this.inbound = inbound;
@@ -103,6 +107,24 @@ public final class Call {
 
 	public void application(WebFilterChain application) {
 		this.application = application;
+	}
+
+	public Observer observer() {
+		return this.observer;
+	}
+
+	/** Has the call watched. To be set before the first policy runs. */
+	public void observer(Observer observer) {
+		this.observer = observer;
+	}
+
+	@Nullable String chosenUpstream() {
+		return this.chosenUpstream;
+	}
+
+	/** Records that the request went to another upstream than the route's. */
+	public void chosenUpstream(String description) {
+		this.chosenUpstream = description;
 	}
 
 	String requestId() {

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.regex.Pattern;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
@@ -20,6 +21,7 @@ import dev.stoma.internal.support.Payload;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.util.AsciiString;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.SignalType;
@@ -30,6 +32,10 @@ import org.springframework.web.server.ServerWebExchange;
  * The engine's {@link GatewayExchange}: a request of its own, over what forks share.
  */
 public final class Exchange implements GatewayExchange {
+
+	private static final AsciiString TRACEPARENT = AsciiString.cached("traceparent");
+
+	private static final Pattern TRACEPARENT_FORM = Pattern.compile("[0-9a-f]{2}-[0-9a-f]{32}-[0-9a-f]{16}-");
 
 	private final Call call;
 
@@ -141,6 +147,24 @@ public final class Exchange implements GatewayExchange {
 	@Override
 	public String requestId() {
 		return this.call.requestId();
+	}
+
+	@Override
+	public @Nullable String traceId() {
+		String traced = this.call.observer().traceId();
+		String parent = (traced == null) ? this.call.inbound().headers().get(TRACEPARENT) : null;
+		return (parent != null && TRACEPARENT_FORM.matcher(parent).lookingAt()) ? parent.substring(3, 35) : traced;
+	}
+
+	@Override
+	public @Nullable String spanId() {
+		return this.call.observer().spanId();
+	}
+
+	@Override
+	public String upstream() {
+		String chosen = this.call.chosenUpstream();
+		return (chosen != null) ? chosen : route().upstream();
 	}
 
 	@Override

@@ -17,8 +17,10 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.exc.StreamConstraintsException;
+import com.fasterxml.jackson.core.json.JsonWriteFeature;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.ObjectWriter;
 import com.fasterxml.jackson.databind.SerializationFeature;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
@@ -41,6 +43,8 @@ public final class Json {
 		.disable(SerializationFeature.WRITE_DATES_AS_TIMESTAMPS, SerializationFeature.WRITE_DURATIONS_AS_TIMESTAMPS)
 		.disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
 		.build();
+
+	private static final ObjectWriter ASCII_WRITER = MAPPER.writer().with(JsonWriteFeature.ESCAPE_NON_ASCII);
 
 	private Json() {
 	}
@@ -159,6 +163,16 @@ public final class Json {
 
 	public static String text(@Nullable Object value) {
 		return new String(bytes(value), StandardCharsets.UTF_8);
+	}
+
+	/** JSON in printable ASCII, which no header or log viewer can misread. */
+	public static String asciiText(@Nullable Object value) {
+		try {
+			return ASCII_WRITER.writeValueAsString(value).replace("\177", "\\u007F");
+		}
+		catch (JsonProcessingException ex) {
+			throw new IllegalArgumentException("The value cannot be written as JSON", ex);
+		}
 	}
 
 	private static BodyFault malformed(String problem, @Nullable JsonLocation at) {
