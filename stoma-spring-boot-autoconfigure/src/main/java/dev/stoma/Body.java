@@ -2,13 +2,17 @@ package dev.stoma;
 
 import java.nio.charset.StandardCharsets;
 import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
 
 import dev.stoma.internal.support.BodyFault;
 import dev.stoma.internal.support.ContentCodings;
 import dev.stoma.internal.support.HeaderText;
 import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.JsonElements;
 import dev.stoma.internal.support.MessageParts;
 import dev.stoma.internal.support.Payload;
 import io.netty.handler.codec.http.HttpHeaderNames;
@@ -18,6 +22,7 @@ import org.reactivestreams.Publisher;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
+import org.springframework.util.Assert;
 import org.springframework.util.unit.DataSize;
 
 /**
@@ -34,6 +39,8 @@ public final class Body {
 
 	private static final List<String> STALE_AFTER_CHANGE = List.of("content-encoding", "content-md5", "digest",
 			"content-digest", "repr-digest", "content-range", "accept-ranges");
+
+	private static final Pattern CHARSET = Pattern.compile("(?i)(;\\s*charset\\s*=)[^;]*");
 
 	private final MessageParts message;
 
@@ -75,28 +82,27 @@ public final class Body {
 	 * @return whether it fits
 	 */
 	public Mono<Boolean> buffer(DataSize limit) {
-		return explained(this.message.payload().buffer(limit.toBytes()), "invalid_body");
+		return read((payload) -> payload.buffer(limit.toBytes()), "invalid_body");
 	}
 
 	/** The first bytes as sent. The body stays whole. */
 	public Mono<byte[]> peek(DataSize size) {
-		return explained(this.message.payload().peek(Math.toIntExact(size.toBytes())), "invalid_body");
+		return read((payload) -> payload.peek(Math.toIntExact(size.toBytes())), "invalid_body");
 	}
 
 	/** The bytes as sent, still compressed if they were: what a signature covers. */
 	public Mono<byte[]> rawBytes(DataSize limit) {
-		return explained(whole(this.message.payload(), limit).map(byte[]::clone), "invalid_body");
+		return read((payload) -> whole(payload, limit).map(byte[]::clone), "invalid_body");
 	}
 
 	/** The bytes with gzip or deflate undone. The limit applies before and after. */
 	public Mono<byte[]> bytes(DataSize limit) {
-		return explained(decoded(this.message.payload(), limit).map((content) -> content.bytes().clone()),
-				"invalid_body");
+		return read((payload) -> decoded(payload, limit).map((content) -> content.bytes().clone()), "invalid_body");
 	}
 
 	/** The text, in the declared charset, else that of a byte-order mark, else UTF-8. */
 	public Mono<String> text(DataSize limit) {
-		return explained(decoded(this.message.payload(), limit).map(DecodedBody::text), "invalid_body");
+		return read((payload) -> decoded(payload, limit).map(DecodedBody::text), "invalid_body");
 	}
 
 	/**
@@ -109,8 +115,7 @@ public final class Body {
 	 * @return the value, or nothing for a JSON {@code null}
 	 */
 	public <T> Mono<T> json(Class<T> type, DataSize limit) {
-		return explained(decoded(this.message.payload(), limit).mapNotNull((content) -> content.json(type)),
-				"invalid_json");
+		return read((payload) -> decoded(payload, limit).mapNotNull((content) -> content.json(type)), "invalid_json");
 	}
 
 	/**
@@ -120,11 +125,40 @@ public final class Body {
 	 * @return completes once the body is replaced
 	 */
 	public Mono<Void> editJson(DataSize limit, Function<@Nullable Object, ? extends @Nullable Object> editor) {
-		return explained(
-				decoded(this.message.payload(), limit)
+		return read(
+				(payload) -> decoded(payload, limit)
 					.doOnNext((content) -> setJson(editor.apply(Json.mutableCopy(content.json(Object.class))))),
 				"invalid_json")
 			.then();
+	}
+
+	/**
+	 * Edits the elements of a JSON array, or the lines of NDJSON, one at a time as the
+	 * body streams. The rest of the document passes. The result is uncompressed UTF-8.
+	 * Bad JSON, a larger element or an exception from the editor breaks the stream off.
+	 * @param array the array's JSON Pointer, empty for the root; not used for NDJSON
+	 * @param maxElementSize the largest element, or single value outside the array
+	 * @param editor gets an element, as maps and lists that it may change, and gives the
+	 * consumer those that take its place: none, one or several. It must not block
+	 * @return false, with the body left alone, if its type is neither JSON nor NDJSON
+	 */
+	public boolean editJsonElements(String array, DataSize maxElementSize,
+			BiConsumer<@Nullable Object, Consumer<@Nullable Object>> editor) {
+		Assert.isTrue(JsonElements.isPointer(array), "Give a JSON Pointer, such as /items");
+		String type = contentType();
+		if (type == null || !(HeaderText.isJson(type) || HeaderText.isJsonLines(type))) {
+			return false;
+		}
+		Function<BodyFault, GatewayException> explain = (fault) -> BodyErrors.of(fault, this.request, "invalid_json");
+		try {
+			setStream(JsonElements.edit(stream(), this.message.headers(), array, maxElementSize.toBytes(), editor)
+				.onErrorMap(BodyFault.class, explain));
+		}
+		catch (BodyFault fault) {
+			throw explain.apply(fault);
+		}
+		contentType(inUtf8(type));
+		return true;
 	}
 
 	/**
@@ -159,12 +193,7 @@ public final class Body {
 	public void setJson(@Nullable Object value) {
 		String type = contentType();
 		setBytes(Json.bytes(value));
-		if (type == null || !HeaderText.isJson(type)) {
-			contentType("application/json");
-		}
-		else {
-			contentType(type.replaceAll("(?i)(;\\s*charset\\s*=)[^;]*", "$1UTF-8"));
-		}
+		contentType((type != null && HeaderText.isJson(type)) ? inUtf8(type) : "application/json");
 	}
 
 	/**
@@ -203,6 +232,10 @@ public final class Body {
 		this.message.headers().set(HttpHeaderNames.CONTENT_TYPE, type);
 	}
 
+	private static String inUtf8(String type) {
+		return (type.indexOf(';') < 0) ? type : CHARSET.matcher(type).replaceAll("$1UTF-8");
+	}
+
 	private static Mono<byte[]> whole(Payload payload, DataSize limit) {
 		return payload.buffer(limit.toBytes()).map((fits) -> {
 			byte[] bytes = payload.bytes();
@@ -214,23 +247,23 @@ public final class Body {
 	}
 
 	private Mono<DecodedBody> decoded(Payload payload, DataSize limit) {
-		return Mono.defer(() -> {
-			List<String> codings = ContentCodings.of(this.message.headers());
-			String type = contentType();
-			return whole(payload, limit).map((bytes) -> {
-				DecodedBody content = (DecodedBody) payload.derive(codings + " " + type,
-						() -> new DecodedBody(ContentCodings.decode(bytes, codings, limit.toBytes(), payload.account()),
-								type, payload.account()));
-				if (content.bytes().length > limit.toBytes()) {
-					throw BodyFault.tooLarge(limit.toBytes());
-				}
-				return content;
-			});
+		List<String> codings = ContentCodings.of(this.message.headers());
+		String type = contentType();
+		return whole(payload, limit).map((bytes) -> {
+			DecodedBody content = (DecodedBody) payload.derive(codings + " " + type,
+					() -> new DecodedBody(ContentCodings.decode(bytes, codings, limit.toBytes(), payload.account()),
+							type, payload.account()));
+			if (content.bytes().length > limit.toBytes()) {
+				throw BodyFault.tooLarge(limit.toBytes());
+			}
+			return content;
 		});
 	}
 
-	private <T> Mono<T> explained(Mono<T> reading, String malformedCode) {
-		return reading.onErrorMap(BodyFault.class, (fault) -> BodyErrors.of(fault, this.request, malformedCode));
+	/** Reads the body that the message has on subscription, not the one it has now. */
+	private <T> Mono<T> read(Function<Payload, Mono<T>> reading, String malformedCode) {
+		return Mono.defer(() -> reading.apply(this.message.payload()))
+			.onErrorMap(BodyFault.class, (fault) -> BodyErrors.of(fault, this.request, malformedCode));
 	}
 
 }

@@ -11,9 +11,6 @@ import org.jspecify.annotations.Nullable;
  */
 final class DecodedBody {
 
-	/** A tree of maps and strings takes several times the room of its text. */
-	private static final int TREE_BYTES_PER_BYTE = 6;
-
 	private final byte[] bytes;
 
 	private final @Nullable String contentType;
@@ -38,10 +35,35 @@ final class DecodedBody {
 		return ContentCodings.text(this.bytes, this.contentType);
 	}
 
+	/** Roughly the heap that the tree will take: from twice to fifty times its text. */
+	private static long treeSize(String json) {
+		long size = 2L * json.length();
+		boolean quoted = false;
+		for (int i = 0; i < json.length(); i++) {
+			char c = json.charAt(i);
+			if (quoted) {
+				i += (c == '\\') ? 1 : 0;
+				quoted = c != '"';
+				continue;
+			}
+			quoted = c == '"';
+			size += switch (c) {
+				case '{' -> 160;
+				case '[', '.', 'E' -> 96;
+				case ':', 'e' -> 32;
+				case '"', ',' -> 20;
+				default -> 0;
+			};
+		}
+		return size;
+	}
+
 	synchronized <T> @Nullable T json(Class<T> type) {
 		if (!this.parsed) {
-			this.account.charge((long) this.bytes.length * TREE_BYTES_PER_BYTE);
-			this.tree = Json.parse(text());
+			String text = text();
+			// Capped, so that a body within its policy's limit fits when it comes alone.
+			this.account.charge(Math.min(treeSize(text), this.account.capacity() / 2));
+			this.tree = Json.parse(text);
 			this.parsed = true;
 		}
 		if (this.tree == null || type.isInstance(this.tree)) {

@@ -2,6 +2,7 @@ package dev.stoma;
 
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.UnaryOperator;
@@ -63,6 +64,13 @@ public final class Template {
 	public @Nullable Object value(GatewayExchange exchange, @Nullable GatewayResponse response,
 			Map<String, ? extends @Nullable Object> extras) {
 		return this.root.value((part) -> part.evaluate(exchange, response, extras));
+	}
+
+	/** The names and functions that the template reads. */
+	public Set<String> names() {
+		Set<String> names = new HashSet<>();
+		this.root.value((part) -> names.addAll(part.names()));
+		return names;
 	}
 
 	/** Whether there is nothing to evaluate. */

@@ -44,6 +44,10 @@ public final class BufferBudget {
 			return BufferBudget.this.readTimeout;
 		}
 
+		public long capacity() {
+			return BufferBudget.this.capacity;
+		}
+
 		/** Takes bytes from the budget, or throws a {@link BodyFault}. */
 		public synchronized void charge(long bytes) {
 			if (this.closed || BufferBudget.this == UNLIMITED) {

@@ -156,6 +156,16 @@ public final class HeaderText {
 		return ((end < 0) ? contentType : contentType.substring(0, end)).trim().toLowerCase(Locale.ROOT);
 	}
 
+	/** Whether the type is one of those that go by the name NDJSON. */
+	public static boolean isJsonLines(@Nullable String contentType) {
+		return switch (mediaType(contentType)) {
+			case "application/x-ndjson", "application/ndjson", "application/jsonl", "application/jsonlines",
+					"application/x-jsonlines", "application/stream+json" ->
+				true;
+			default -> false;
+		};
+	}
+
 	public static boolean isJson(@Nullable String contentType) {
 		String type = mediaType(contentType);
 		return type.equals("application/json") || (type.startsWith("application/") && type.endsWith("+json"));

@@ -33,6 +33,11 @@ public final class Json {
 
 	public static final int MAX_DEPTH = 256;
 
+	private static final int MAX_NUMBER_LENGTH = 1000;
+
+	/** Adding 1 to 1e999999999, as a condition might, would take minutes. */
+	private static final int MAX_SCALE = 9999;
+
 	private static final ObjectMapper MAPPER = JsonMapper
 		.builder(JsonFactory.builder()
 			.streamReadConstraints(StreamReadConstraints.builder().maxNestingDepth(MAX_DEPTH).build())
@@ -115,8 +120,11 @@ public final class Json {
 
 	/** An Integer or a Long where that prints the same, else a BigDecimal that does. */
 	public static Number number(String text) {
-		if (text.length() > 18 || text.equals("-0")
-				|| !text.chars().allMatch((c) -> c == '-' || (c >= '0' && c <= '9'))) {
+		if (text.length() > MAX_NUMBER_LENGTH) {
+			throw new NumberFormatException("The number is too long");
+		}
+		if (text.length() > 18 || text.equals("-0") || text.indexOf('.') >= 0 || text.indexOf('e') >= 0
+				|| text.indexOf('E') >= 0) {
 			return new ExactNumber(text);
 		}
 		long value = Long.parseLong(text);
@@ -188,6 +196,9 @@ public final class Json {
 
 		ExactNumber(String text) {
 			super(text);
+			if (scale() > MAX_SCALE || scale() < -MAX_SCALE) {
+				throw new NumberFormatException("The exponent is too large");
+			}
 			this.text = text;
 		}
 

@@ -131,7 +131,7 @@ public final class Payload {
 		return Mono.defer(() -> {
 			byte[] whole = this.bytes;
 			return (whole != null) ? Mono.just(Arrays.copyOf(whole, Math.min(count, whole.length)))
-					: fill(count).map((spool) -> spool.head(count));
+					: fill(count - 1L).map((spool) -> spool.head(count));
 		});
 	}
 

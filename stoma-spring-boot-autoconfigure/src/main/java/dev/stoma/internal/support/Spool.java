@@ -61,13 +61,20 @@ final class Spool extends BaseSubscriber<ByteBuf> {
 	Mono<Spool> fill(long limit) {
 		Duration timeout = this.account.readTimeout();
 		return Mono.<Spool>create((sink) -> {
+			Waiter waiter = new Waiter(Math.min(limit, MAX_ARRAY / 2), sink);
 			synchronized (this) {
-				this.waiters.add(new Waiter(Math.min(limit, MAX_ARRAY / 2), sink));
+				this.waiters.add(waiter);
 			}
+			sink.onCancel(() -> forget(waiter));
 			advance();
 		})
 			.timeout(timeout, Mono.error(() -> new BodyFault(BodyFault.Reason.TOO_SLOW,
 					"The body did not arrive within " + timeout.toMillis() + " ms")));
+	}
+
+	/** Stops reading for one who has left, whose share of the budget may be gone. */
+	private synchronized void forget(Waiter waiter) {
+		this.waiters.remove(waiter);
 	}
 
 	synchronized byte[] head(int count) {

@@ -1,0 +1,60 @@
+package dev.stoma.policy.transform;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayMessage;
+import dev.stoma.GatewayRequest;
+import dev.stoma.GatewayResponse;
+import dev.stoma.HeaderTemplates;
+import dev.stoma.PolicyContext;
+import dev.stoma.Template;
+import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.MessageParts;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Renames, then sets, then removes headers.
+ */
+final class HeaderEdits {
+
+	private final Map<String, String> renamed = new LinkedHashMap<>();
+
+	private final HeaderTemplates set;
+
+	private final List<String> removed;
+
+	HeaderEdits(Map<String, String> rename, Map<String, Template> set, List<String> remove, PolicyContext context) {
+		rename.forEach((from, to) -> this.renamed.put(Names.editableHeader(from, "rename-headers." + from, context),
+				Names.editableHeader(to, "rename-headers." + from, context)));
+		this.set = HeaderTemplates.of(set, "set-headers", context);
+		this.removed = Names.editableHeaders(remove, "remove-headers", context);
+	}
+
+	/** Edits the response, or the request if there is none. */
+	void apply(GatewayExchange exchange, @Nullable GatewayResponse response) {
+		GatewayMessage<?> message = (response != null) ? response : exchange.request();
+		this.renamed.forEach((from, to) -> {
+			List<String> values = message.headers(from);
+			if (!values.isEmpty()) {
+				remove(message, from);
+				remove(message, to);
+				MessageParts.of(message).headers().add(to, values);
+			}
+		});
+		this.set.apply(message, exchange, response, Map.of());
+		this.removed.forEach((name) -> remove(message, name));
+	}
+
+	static void remove(GatewayMessage<?> message, String name) {
+		if (message instanceof GatewayRequest) {
+			HeaderText.removeAnySpelling(MessageParts.of(message).headers(), name);
+		}
+		else {
+			message.removeHeader(name);
+		}
+	}
+
+}

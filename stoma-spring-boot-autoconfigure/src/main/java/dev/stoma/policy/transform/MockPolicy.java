@@ -1,0 +1,92 @@
+package dev.stoma.policy.transform;
+
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+import dev.stoma.GatewayResponse;
+import dev.stoma.Policy;
+import dev.stoma.PolicyContext;
+import dev.stoma.PolicySpec;
+import dev.stoma.Priority;
+import dev.stoma.ResponseTemplate;
+import dev.stoma.Template;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+/**
+ * Answers in place of the upstream, which the route then need not have. Other policies
+ * treat the answer as an upstream's.
+ */
+public final class MockPolicy extends PolicySpec {
+
+	/** The status, from 200 to 599. */
+	private int status = 200;
+
+	/** Text, or a map or list to send as JSON. Strings are templates. */
+	private @Nullable Template body;
+
+	/** Templates by response header. */
+	private Map<String, Template> headers = new LinkedHashMap<>();
+
+	/** A pause before the answer. */
+	private Duration delay = Duration.ZERO;
+
+	/** Silences the warning at start-up. */
+	private boolean allowInProduction;
+
+	private MockPolicy() {
+		super("mock", Priority.TERMINAL);
+	}
+
+	/** A policy that answers with an empty 200. */
+	public static MockPolicy create() {
+		return new MockPolicy();
+	}
+
+	/** Sets the status. */
+	public MockPolicy status(int status) {
+		this.status = status;
+		return this;
+	}
+
+	/** Sets the body: text, or a map or list to send as JSON. Strings are templates. */
+	public MockPolicy body(Object body) {
+		this.body = Template.of(body);
+		return this;
+	}
+
+	/** Sets a response header from a {@link Template}. */
+	public MockPolicy header(String name, String template) {
+		this.headers.put(name, Template.of(template));
+		return this;
+	}
+
+	/** Sets a pause before the answer. */
+	public MockPolicy delay(Duration delay) {
+		this.delay = delay;
+		return this;
+	}
+
+	/** Sets whether to silence the warning at start-up. */
+	public MockPolicy allowInProduction(boolean allow) {
+		this.allowInProduction = allow;
+		return this;
+	}
+
+	@Override
+	public Policy assemble(PolicyContext context) {
+		ResponseTemplate answer = ResponseTemplate.of(this.status, "status", this.body, this.headers, context);
+		Duration delay = this.delay;
+		context.check(!delay.isNegative(), "delay", "Must not be negative");
+		context.declareTerminal();
+		if (!this.allowInProduction) {
+			context.warn("A mock answers in place of the upstream. If that is meant, set allow-in-production");
+		}
+		return (exchange, chain) -> {
+			Mono<GatewayResponse> response = Mono.just(answer.render(exchange).origin(GatewayResponse.Origin.UPSTREAM));
+			return delay.isZero() ? response : response.delayElement(delay);
+		};
+	}
+
+}

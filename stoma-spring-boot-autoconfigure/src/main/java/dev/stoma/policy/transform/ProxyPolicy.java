@@ -1,0 +1,106 @@
+package dev.stoma.policy.transform;
+
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+import dev.stoma.GatewayException;
+import dev.stoma.GatewayRequest;
+import dev.stoma.HeaderTemplates;
+import dev.stoma.Policy;
+import dev.stoma.PolicyContext;
+import dev.stoma.PolicySpec;
+import dev.stoma.Priority;
+import dev.stoma.Template;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+/**
+ * Last adjustments to the upstream call. Requests are forwarded without it too.
+ */
+public final class ProxyPolicy extends PolicySpec {
+
+	private static final String FORWARDED_PREFIX = "x-forwarded-prefix";
+
+	/** Headers to remove, the gateway's own forwarding headers included. */
+	private List<String> stripHeaders = List.of();
+
+	/** Templates by header name, set afterwards. An empty value removes the header. */
+	private Map<String, Template> headers = new LinkedHashMap<>();
+
+	/** Whether to send the client's Host in place of the target's. */
+	private boolean preserveHost;
+
+	/** How long each attempt may wait for the response's headers. */
+	private @Nullable Duration timeout;
+
+	private ProxyPolicy() {
+		super("proxy", Priority.PROXY);
+	}
+
+	/** A policy that changes nothing yet. */
+	public static ProxyPolicy create() {
+		return new ProxyPolicy();
+	}
+
+	/** Sets the headers to remove. */
+	public ProxyPolicy stripHeaders(String... names) {
+		this.stripHeaders = List.of(names);
+		return this;
+	}
+
+	/** Sets a header from a {@link Template}. An empty value removes it. */
+	public ProxyPolicy header(String name, String template) {
+		this.headers.put(name, Template.of(template));
+		return this;
+	}
+
+	/** Sets whether to send the client's {@code Host} in place of the target's. */
+	public ProxyPolicy preserveHost(boolean preserve) {
+		this.preserveHost = preserve;
+		return this;
+	}
+
+	/** Sets how long each attempt may wait for the response's headers. */
+	public ProxyPolicy timeout(Duration timeout) {
+		this.timeout = timeout;
+		return this;
+	}
+
+	@Override
+	public Policy assemble(PolicyContext context) {
+		List<String> stripped = Names.editableHeaders(this.stripHeaders, "strip-headers", context);
+		HeaderTemplates headers = HeaderTemplates.of(this.headers, "headers", context);
+		boolean decidesPrefix = Stream.concat(stripped.stream(), this.headers.keySet().stream())
+			.anyMatch(FORWARDED_PREFIX::equalsIgnoreCase);
+		boolean preserveHost = this.preserveHost;
+		Duration timeout = this.timeout;
+		context.check(timeout == null || timeout.toMillis() > 0, "timeout",
+				"Must be at least 1ms. Leave it out to use the upstream's response-timeout");
+		return (exchange, chain) -> {
+			GatewayRequest request = exchange.request();
+			stripped.forEach((name) -> HeaderEdits.remove(request, name));
+			headers.apply(request, exchange);
+			if (decidesPrefix) {
+				// The one forwarding header that is added after the policies have run.
+				List<String> prefix = request.headers(FORWARDED_PREFIX);
+				request.beforeSend((target, sent) -> sent.put(FORWARDED_PREFIX, prefix));
+			}
+			if (preserveHost) {
+				request.preserveHost();
+			}
+			if (timeout == null) {
+				return chain.next(exchange);
+			}
+			request.allowResponseTime(timeout);
+			return chain.next(exchange).timeout(timeout, Mono.error(ProxyPolicy::timedOut));
+		};
+	}
+
+	private static GatewayException timedOut() {
+		return new GatewayException(504, "gateway_timeout", "The upstream did not answer in time").asUpstreamFailure();
+	}
+
+}

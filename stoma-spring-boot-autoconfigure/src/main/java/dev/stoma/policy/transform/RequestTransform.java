@@ -1,0 +1,99 @@
+package dev.stoma.policy.transform;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+import dev.stoma.GatewayExchange;
+import dev.stoma.Policy;
+import dev.stoma.PolicyContext;
+import dev.stoma.PolicySpec;
+import dev.stoma.Priority;
+import dev.stoma.Template;
+import dev.stoma.internal.support.RequestTargets;
+
+/**
+ * Renames, sets and removes request headers, in that order; then sets and removes query
+ * parameters.
+ */
+public final class RequestTransform extends PolicySpec {
+
+	/** New names by old name. A header that has the new name already is replaced. */
+	private Map<String, String> renameHeaders = new LinkedHashMap<>();
+
+	/** Templates by header name. An empty value removes the header. */
+	private Map<String, Template> setHeaders = new LinkedHashMap<>();
+
+	/** Headers to remove. */
+	private List<String> removeHeaders = List.of();
+
+	/** Templates by query parameter. An empty value removes the parameter. */
+	private Map<String, Template> setQuery = new LinkedHashMap<>();
+
+	/** Query parameters to remove. */
+	private List<String> removeQuery = List.of();
+
+	private RequestTransform() {
+		super("request-transform", Priority.REQUEST_TRANSFORM);
+	}
+
+	/** A policy that changes nothing yet. */
+	public static RequestTransform create() {
+		return new RequestTransform();
+	}
+
+	/** Renames a header, replacing any that has the new name. */
+	public RequestTransform renameHeader(String from, String to) {
+		this.renameHeaders.put(from, to);
+		return this;
+	}
+
+	/** Sets a header from a {@link Template}. An empty value removes it. */
+	public RequestTransform setHeader(String name, String template) {
+		this.setHeaders.put(name, Template.of(template));
+		return this;
+	}
+
+	/** Sets the headers to remove. */
+	public RequestTransform removeHeaders(String... names) {
+		this.removeHeaders = List.of(names);
+		return this;
+	}
+
+	/** Sets a query parameter from a {@link Template}. An empty value removes it. */
+	public RequestTransform setQuery(String name, String template) {
+		this.setQuery.put(name, Template.of(template));
+		return this;
+	}
+
+	/** Sets the query parameters to remove. */
+	public RequestTransform removeQuery(String... names) {
+		this.removeQuery = List.of(names);
+		return this;
+	}
+
+	@Override
+	public Policy assemble(PolicyContext context) {
+		HeaderEdits headers = new HeaderEdits(this.renameHeaders, this.setHeaders, this.removeHeaders, context);
+		Map<String, Template> set = new LinkedHashMap<>(this.setQuery);
+		List<String> removed = List.copyOf(this.removeQuery);
+		context.check(!set.containsKey(""), "set-query", "A parameter needs a name");
+		return Policy.onRequest((exchange) -> {
+			headers.apply(exchange, null);
+			if (!set.isEmpty()) {
+				setParameters(set, exchange);
+			}
+			removed.forEach(exchange.request()::removeQuery);
+		});
+	}
+
+	private static void setParameters(Map<String, Template> templates, GatewayExchange exchange) {
+		String query = exchange.request().rawQuery();
+		for (Map.Entry<String, Template> parameter : templates.entrySet()) {
+			String value = parameter.getValue().render(exchange);
+			query = RequestTargets.withQueryValue(query, parameter.getKey(), value.isEmpty() ? null : value);
+		}
+		exchange.request().rawQuery(query);
+	}
+
+}

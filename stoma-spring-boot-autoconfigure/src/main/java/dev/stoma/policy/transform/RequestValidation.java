@@ -1,0 +1,17 @@
+package dev.stoma.policy.transform;
+
+/**
+ * Checks a JSON request body, and answers 400 if it fails.
+ */
+public final class RequestValidation extends ValidationSpec<RequestValidation> {
+
+	private RequestValidation() {
+		super("request-validation", 400, "Request validation failed");
+	}
+
+	/** A policy that asks only that the body parse. */
+	public static RequestValidation create() {
+		return new RequestValidation();
+	}
+
+}
