@@ -60,7 +60,7 @@ public final class GatewayCompiler {
 	private static Router<CompiledRoute> router(GatewayModel model, GatewayServices services, Holdings holdings) {
 		PolicyResolver resolver = new PolicyResolver(model);
 		UpstreamAssembler upstreams = new UpstreamAssembler(model.upstreams, model.upstreamDefaults,
-				services.environment().beans(), holdings);
+				services.environment().beans(), holdings, services.environment().clock());
 		PolicyAssembler policies = new PolicyAssembler(model, services, holdings, resolver, upstreams);
 		model.upstreams.forEach((name, upstream) -> upstreams.assemble(Upstream.named(name),
 				model.faults.site(null, null, model), "named:" + name, ""));

@@ -24,6 +24,8 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 
 	private final Channel channel;
 
+	private final long length;
+
 	private final Duration stallTimeout;
 
 	private final Context context;
@@ -40,8 +42,14 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 
 	private long written;
 
-	protected ChannelPump(Channel channel, Duration stallTimeout, Context context) {
+	/**
+	 * Creates a pump.
+	 * @param length the bytes that the peer was told to expect, or -1; a stream of any
+	 * other length fails, since the peer would misread what follows it
+	 */
+	protected ChannelPump(Channel channel, long length, Duration stallTimeout, Context context) {
 		this.channel = channel;
+		this.length = length;
 		this.stallTimeout = stallTimeout;
 		this.context = context;
 	}
@@ -59,6 +67,11 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 
 	/** Called on the event loop when the channel closes or stalls. */
 	protected abstract void channelFailed(Throwable error);
+
+	/** Whether every declared byte has been handed to the channel. */
+	public final boolean isWhole() {
+		return this.written == this.length;
+	}
 
 	public final long written() {
 		return this.written;
@@ -96,8 +109,14 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 	public final void onComplete() {
 		// Always queued, so that it cannot overtake a piece sent from another thread.
 		this.channel.eventLoop().execute(() -> {
-			if (halt()) {
+			if (!halt()) {
+				return;
+			}
+			if (this.length < 0 || isWhole()) {
 				finished();
+			}
+			else {
+				sourceFailed(wrongLength());
 			}
 		});
 	}
@@ -122,6 +141,12 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 			fail(new ClosedChannelException());
 			return;
 		}
+		if (this.length >= 0 && this.written + piece.readableBytes() > this.length) {
+			piece.release();
+			cancel();
+			sourceFailed(wrongLength());
+			return;
+		}
 		this.written += piece.readableBytes();
 		ChannelFuture write = this.channel.write(frame(piece));
 		if (this.channel.isWritable()) {
@@ -140,6 +165,10 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 						TimeUnit.MILLISECONDS);
 		}
 		write.addListener((ChannelFutureListener) this::resume);
+	}
+
+	private IllegalStateException wrongLength() {
+		return new IllegalStateException("The body is not the " + this.length + " bytes that were declared");
 	}
 
 	private void resume(ChannelFuture write) {

@@ -19,6 +19,12 @@ public final class Payload {
 
 	public static final long UNKNOWN_LENGTH = -1;
 
+	/**
+	 * The most to write at once, so that a slow reader cannot pin a large direct-memory
+	 * copy.
+	 */
+	public static final int PIECE = 64 * 1024;
+
 	private static final BufferBudget.Account UNMETERED = BufferBudget.UNLIMITED.open();
 
 	private static final Runnable NOTHING = () -> {
@@ -96,7 +102,8 @@ public final class Payload {
 		return Flux.defer(() -> {
 			byte[] whole = this.bytes;
 			if (whole != null) {
-				return (whole.length != 0) ? Flux.just(Unpooled.wrappedBuffer(whole)) : Flux.empty();
+				return Flux.range(0, (whole.length + PIECE - 1) / PIECE)
+					.map((i) -> Unpooled.wrappedBuffer(whole, i * PIECE, Math.min(PIECE, whole.length - i * PIECE)));
 			}
 			synchronized (this) {
 				if (this.taken) {

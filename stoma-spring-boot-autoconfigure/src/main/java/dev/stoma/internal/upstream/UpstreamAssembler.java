@@ -1,6 +1,7 @@
 package dev.stoma.internal.upstream;
 
 import java.lang.reflect.Field;
+import java.time.Clock;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -34,8 +35,11 @@ public final class UpstreamAssembler {
 
 	private final Holdings holdings;
 
+	private final Clock clock;
+
 	public UpstreamAssembler(Map<String, Upstream> named, UpstreamOptions defaults, BeanFactory beans,
-			Holdings holdings) {
+			Holdings holdings, Clock clock) {
+		this.clock = clock;
 		this.named = named;
 		this.defaults = defaults;
 		this.beans = beans;
@@ -121,7 +125,7 @@ public final class UpstreamAssembler {
 			site.reject("handler", "The bean must implement dev.stoma.Upstream");
 			return none();
 		}
-		throw new IllegalArgumentException("Unsupported kind " + this.beans.getClass() + poolOwner);
+		return new HttpUpstreams(options, site, this.beans, this.holdings, this.clock).build(rewrite, poolOwner);
 	}
 
 	private record Kept(UpstreamOptions options, AssembledUpstream upstream) {

@@ -38,11 +38,6 @@ final class NettyResponse {
 
 	private static final Logger logger = LoggerFactory.getLogger(NettyResponse.class);
 
-	/**
-	 * Larger bodies go in pieces, so that a slow reader cannot pin a direct-memory copy.
-	 */
-	private static final int PIECE = 64 * 1024;
-
 	private final HttpServerResponse response;
 
 	private final Channel channel;
@@ -105,30 +100,24 @@ final class NettyResponse {
 	Mono<Void> send(MessageParts parts) {
 		Payload payload = parts.payload();
 		byte[] whole = payload.bytes();
-		if (whole != null && whole.length <= PIECE) {
+		if (whole != null && whole.length <= Payload.PIECE) {
 			this.delivery.sent(() -> whole.length);
 			return Mono.defer(() -> this.channel.isActive()
 					? this.response.sendObject(Unpooled.wrappedBuffer(whole)).then() : left());
 		}
-		Flux<ByteBuf> body = (whole == null) ? payload.take() : Flux.range(0, (whole.length - 1) / PIECE + 1)
-			.map((i) -> Unpooled.wrappedBuffer(whole, i * PIECE, Math.min(PIECE, whole.length - i * PIECE)));
+
 		return Mono.defer(() -> this.response.sendHeaders().then())
 			.onErrorResume((error) -> left())
-			.then(Mono.<Void>create((sink) -> pump(body, payload.length(), sink)))
+			.then(Mono.<Void>create((sink) -> pump(payload.take(), payload.length(), sink)))
 			.onErrorResume(this::abort);
 	}
 
 	private void pump(Flux<ByteBuf> body, long length, MonoSink<Void> sink) {
-		ChannelPump pump = new ChannelPump(this.channel, this.sendTimeout, Context.of(sink.contextView())) {
+		ChannelPump pump = new ChannelPump(this.channel, length, this.sendTimeout, Context.of(sink.contextView())) {
 
 			@Override
 			protected void finished() {
-				if (length >= 0 && written() != length) {
-					sink.error(new IllegalStateException("The body had " + written() + " bytes, not " + length));
-				}
-				else {
-					sink.success();
-				}
+				sink.success();
 			}
 
 			@Override
@@ -139,7 +128,7 @@ final class NettyResponse {
 			@Override
 			protected void channelFailed(Throwable error) {
 				// A client may leave as soon as it has every byte.
-				cut((length >= 0 && written() == length) ? SignalType.ON_COMPLETE : SignalType.CANCEL);
+				cut(isWhole() ? SignalType.ON_COMPLETE : SignalType.CANCEL);
 			}
 
 		};

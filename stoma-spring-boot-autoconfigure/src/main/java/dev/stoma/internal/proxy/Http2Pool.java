@@ -1,0 +1,259 @@
+package dev.stoma.internal.proxy;
+
+import java.nio.channels.ClosedChannelException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.EventLoop;
+import io.netty.handler.codec.http2.DefaultHttp2WindowUpdateFrame;
+import io.netty.handler.codec.http2.Http2FrameCodecBuilder;
+import io.netty.handler.codec.http2.Http2GoAwayFrame;
+import io.netty.handler.codec.http2.Http2MultiplexHandler;
+import io.netty.handler.codec.http2.Http2Settings;
+import io.netty.handler.codec.http2.Http2SettingsFrame;
+import io.netty.handler.codec.http2.Http2StreamChannel;
+import io.netty.handler.codec.http2.Http2StreamChannelBootstrap;
+import io.netty.handler.codec.http2.Http2StreamFrameToHttpObjectCodec;
+import io.netty.util.ReferenceCountUtil;
+import io.netty.util.concurrent.Future;
+import io.netty.util.concurrent.Promise;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * HTTP/2 connections. Each call gets a stream, which a codec makes look like HTTP/1.1.
+ */
+final class Http2Pool extends ConnectionPool {
+
+	/** Also what is assumed of a server until it has stated its own limit. */
+	private static final int MAX_STREAMS = 100;
+
+	private static final int STREAM_WINDOW = 256 * 1024;
+
+	private final List<Session> sessions = new ArrayList<>();
+
+	private boolean closed;
+
+	Http2Pool(Origin origin) {
+		super(origin);
+	}
+
+	@Override
+	void acquire(UpstreamCall call, EventLoop loop, boolean fresh) {
+		Session session;
+		boolean created = false;
+		synchronized (this) {
+			boolean room = this.sessions.size() < this.origin.maxConnections();
+			session = this.sessions.stream()
+				.filter((known) -> known.hasRoom()
+						&& (!room || (known.loop == loop && !(fresh && known.ready.isDone()))))
+				.findFirst()
+				.orElse(null);
+			if (session == null && room) {
+				session = new Session(loop);
+				this.sessions.add(session);
+				created = true;
+			}
+			if (session != null) {
+				session.streams++;
+			}
+		}
+		if (session == null) {
+			call.fail(busy());
+			return;
+		}
+		session.serve(call, !session.ready.isDone());
+		if (created) {
+			session.connect();
+		}
+	}
+
+	@Override
+	void release(Link link) {
+		link.close();
+	}
+
+	@Override
+	public void close() {
+		List<Session> all;
+		synchronized (this) {
+			this.closed = true;
+			all = List.copyOf(this.sessions);
+		}
+		all.forEach((session) -> session.loop.execute(session::closeIfUnused));
+	}
+
+	/** One connection. Its counts are guarded by the pool's lock. */
+	private final class Session extends ChannelInboundHandlerAdapter {
+
+		private final EventLoop loop;
+
+		private final Promise<Channel> ready;
+
+		private final long openedAt = System.nanoTime();
+
+		private @Nullable Future<?> idleTimer;
+
+		private int streams;
+
+		private int limit = MAX_STREAMS;
+
+		private boolean retired;
+
+		Session(EventLoop loop) {
+			this.loop = loop;
+			this.ready = loop.newPromise();
+		}
+
+		boolean hasRoom() {
+			return !this.retired && this.streams < this.limit && !Http2Pool.this.dialer.hasOutlived(this.openedAt);
+		}
+
+		void connect() {
+			Future<Channel> dialing = Http2Pool.this.dialer.dial(this.loop);
+			dialing.addListener((done) -> {
+				if (done.isSuccess()) {
+					greet(dialing.getNow());
+				}
+				else {
+					end(done.cause());
+				}
+			});
+		}
+
+		private void greet(Channel channel) {
+			Http2Settings settings = Http2Settings.defaultSettings()
+				.pushEnabled(false)
+				.initialWindowSize(STREAM_WINDOW)
+				.maxHeaderListSize(ResponseDecoder.MAX_HEADERS);
+			channel.pipeline()
+				.addLast(Http2FrameCodecBuilder.forClient()
+					.initialSettings(settings)
+					.gracefulShutdownTimeoutMillis(0)
+					.build(), new Http2MultiplexHandler(new ChannelInboundHandlerAdapter()), this);
+			// Room for every stream's window, so that one slow reader cannot stall the
+			// rest.
+			channel.writeAndFlush(new DefaultHttp2WindowUpdateFrame(MAX_STREAMS * STREAM_WINDOW),
+					channel.voidPromise());
+			Future<?> timer = this.loop.schedule(() -> {
+				if (this.ready.tryFailure(new TimeoutException("The server sent no HTTP/2 settings"))) {
+					Channels.close(channel);
+				}
+			}, Http2Pool.this.origin.connectTimeout().toMillis(), TimeUnit.MILLISECONDS);
+			this.ready.addListener((done) -> timer.cancel(false));
+			channel.closeFuture().addListener((done) -> end(new ClosedChannelException()));
+		}
+
+		void serve(UpstreamCall call, boolean waited) {
+			this.ready.addListener((done) -> {
+				if (!done.isSuccess()) {
+					call.fail(unreachable(done.cause()));
+				}
+				else if (!giveWayIfFull()) {
+					openStream(call, !waited);
+				}
+				else {
+					acquire(call, this.loop, false);
+				}
+			});
+		}
+
+		/**
+		 * The server's limit may be lower than was assumed when the call was given a
+		 * place.
+		 */
+		private boolean giveWayIfFull() {
+			synchronized (Http2Pool.this) {
+				boolean full = this.streams > this.limit;
+				this.streams -= full ? 1 : 0;
+				return full;
+			}
+		}
+
+		private void openStream(UpstreamCall call, boolean reused) {
+			Future<Http2StreamChannel> opening = new Http2StreamChannelBootstrap(this.ready.getNow()).open();
+			opening.addListener((done) -> {
+				if (!done.isSuccess()) {
+					streamEnded();
+					call.fail(unreachable(done.cause()));
+					return;
+				}
+				Channel stream = opening.getNow();
+				Link link = new Link(Http2Pool.this, stream, reused);
+				stream.pipeline().addLast(new Http2StreamFrameToHttpObjectCodec(false), link);
+				stream.closeFuture().addListener((ended) -> streamEnded());
+				link.begin(call);
+			});
+		}
+
+		private void streamEnded() {
+			boolean unwanted;
+			synchronized (Http2Pool.this) {
+				if (--this.streams > 0) {
+					return;
+				}
+				unwanted = Http2Pool.this.closed || !hasRoom();
+			}
+			cancelIdleTimer();
+			this.idleTimer = this.loop.schedule(this::closeIfUnused,
+					unwanted ? 0 : Http2Pool.this.origin.maxIdleTime().toMillis(), TimeUnit.MILLISECONDS);
+		}
+
+		private void cancelIdleTimer() {
+			if (this.idleTimer != null) {
+				this.idleTimer.cancel(false);
+			}
+		}
+
+		void closeIfUnused() {
+			synchronized (Http2Pool.this) {
+				if (this.streams > 0) {
+					return;
+				}
+				this.retired = true;
+			}
+			if (this.ready.isSuccess()) {
+				Channels.close(this.ready.getNow());
+			}
+		}
+
+		private void end(Throwable cause) {
+			synchronized (Http2Pool.this) {
+				this.retired = true;
+				Http2Pool.this.sessions.remove(this);
+			}
+			cancelIdleTimer();
+			this.ready.tryFailure(cause);
+		}
+
+		@Override
+		public void channelRead(ChannelHandlerContext context, Object message) {
+			if (message instanceof Http2SettingsFrame frame) {
+				Long stated = frame.settings().maxConcurrentStreams();
+				synchronized (Http2Pool.this) {
+					this.limit = (stated != null) ? (int) Math.max(1, Math.min(stated, MAX_STREAMS)) : this.limit;
+				}
+				this.ready.trySuccess(context.channel());
+			}
+			else if (message instanceof Http2GoAwayFrame) {
+				synchronized (Http2Pool.this) {
+					this.retired = true;
+				}
+				closeIfUnused();
+			}
+			ReferenceCountUtil.release(message);
+		}
+
+		@Override
+		public void exceptionCaught(ChannelHandlerContext context, Throwable error) {
+			this.ready.tryFailure(error);
+			Channels.close(context.channel());
+		}
+
+	}
+
+}

@@ -1,0 +1,33 @@
+package dev.stoma.internal.proxy;
+
+/**
+ * A call that brought no response. The message is for the log, not for the client.
+ */
+public final class ProxyFailure extends RuntimeException {
+
+	private static final long serialVersionUID = 1L;
+
+	private final Kind kind;
+
+	ProxyFailure(Kind kind, String message) {
+		super(message, null, false, false);
+		this.kind = kind;
+	}
+
+	public Kind kind() {
+		return this.kind;
+	}
+
+	/** Whether no byte of the request left, so that any request may go elsewhere. */
+	public boolean isUnsent() {
+		return this.kind == Kind.UNREACHABLE || this.kind == Kind.BUSY;
+	}
+
+	/** How far the call got. */
+	public enum Kind {
+
+		UNREACHABLE, BUSY, BROKEN, TIMED_OUT
+
+	}
+
+}

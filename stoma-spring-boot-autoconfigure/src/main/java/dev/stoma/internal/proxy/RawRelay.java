@@ -1,0 +1,164 @@
+package dev.stoma.internal.proxy;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+
+import dev.stoma.internal.support.Tunnel;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelPipeline;
+import io.netty.handler.codec.http.HttpRequestEncoder;
+import io.netty.handler.codec.http.HttpServerCodec;
+import io.netty.util.ReferenceCountUtil;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Copies bytes both ways after a 101. Frames are never parsed, so message sizes, pings,
+ * extensions and close codes all pass as they are.
+ */
+final class RawRelay implements Tunnel {
+
+	private final Side upstream;
+
+	/** Takes the connection over; called on its event loop once the 101 has been read. */
+	RawRelay(Link link) {
+		this.upstream = new Side(link.channel());
+		ChannelPipeline pipeline = link.channel().pipeline();
+		pipeline.remove(HttpRequestEncoder.class);
+		// The decoder stays: after a 101 it passes bytes on as they are.
+		pipeline.replace(link, null, this.upstream);
+	}
+
+	@Override
+	public void join(Channel client) {
+		ChannelHandlerContext codec = client.pipeline().context(HttpServerCodec.class);
+		if (codec == null || !client.isActive()) {
+			Channels.close(client);
+			release();
+			return;
+		}
+		Side side = new Side(client);
+		client.pipeline().addAfter(codec.name(), null, side).remove(codec.handler());
+		side.copyTo(this.upstream);
+		Channels.onLoop(this.upstream.channel.eventLoop(), () -> this.upstream.copyTo(side));
+	}
+
+	void release() {
+		Channels.onLoop(this.upstream.channel.eventLoop(), () -> {
+			this.upstream.dropWaiting();
+			this.upstream.closeAfterFlush();
+		});
+	}
+
+	/**
+	 * One connection. Until it has a peer, it stops reading and keeps what had arrived.
+	 */
+	private static final class Side extends ChannelInboundHandlerAdapter {
+
+		private final Channel channel;
+
+		private final List<ByteBuf> waiting = new ArrayList<>();
+
+		private volatile @Nullable ChannelHandlerContext context;
+
+		private @Nullable Side peer;
+
+		private boolean dropped;
+
+		Side(Channel channel) {
+			this.channel = channel;
+			channel.config().setAutoRead(false);
+		}
+
+		@Override
+		public void handlerAdded(ChannelHandlerContext context) {
+			this.context = context;
+		}
+
+		void copyTo(Side peer) {
+			this.peer = peer;
+			this.waiting.forEach(peer::write);
+			this.waiting.clear();
+			peer.flush();
+			if (this.channel.isActive()) {
+				this.channel.config().setAutoRead(true);
+			}
+			else {
+				peer.closeAfterFlush();
+			}
+		}
+
+		void dropWaiting() {
+			this.dropped = true;
+			this.waiting.forEach(ByteBuf::release);
+			this.waiting.clear();
+		}
+
+		/**
+		 * From this handler's place, which is below what is left of HTTP in the pipeline.
+		 */
+		private void write(ByteBuf bytes) {
+			Objects.requireNonNull(this.context).write(bytes, this.channel.voidPromise());
+		}
+
+		private void flush() {
+			Objects.requireNonNull(this.context).flush();
+		}
+
+		void closeAfterFlush() {
+			Channels.closeAfterFlush(Objects.requireNonNull(this.context));
+		}
+
+		@Override
+		public void channelRead(ChannelHandlerContext context, Object message) {
+			if (this.dropped || !(message instanceof ByteBuf bytes)) {
+				ReferenceCountUtil.release(message);
+			}
+			else if (this.peer == null) {
+				this.waiting.add(bytes);
+			}
+			else {
+				this.peer.write(bytes);
+				if (!this.peer.channel.isWritable()) {
+					this.channel.config().setAutoRead(false);
+					this.peer.flush();
+					// The peer may have drained, on its own loop, just before the pause.
+					this.channel.config().setAutoRead(this.peer.channel.isWritable());
+				}
+			}
+		}
+
+		@Override
+		public void channelReadComplete(ChannelHandlerContext context) {
+			if (this.peer != null) {
+				this.peer.flush();
+			}
+		}
+
+		@Override
+		public void channelWritabilityChanged(ChannelHandlerContext context) {
+			Side other = this.peer;
+			if (other != null && this.channel.isWritable()) {
+				Channels.onLoop(other.channel.eventLoop(), () -> other.channel.config().setAutoRead(true));
+			}
+		}
+
+		@Override
+		public void channelInactive(ChannelHandlerContext context) {
+			if (this.peer != null) {
+				this.peer.closeAfterFlush();
+			}
+			context.fireChannelInactive();
+		}
+
+		@Override
+		public void exceptionCaught(ChannelHandlerContext context, Throwable error) {
+			Channels.close(this.channel);
+		}
+
+	}
+
+}

@@ -1,0 +1,184 @@
+package dev.stoma.internal.proxy;
+
+import java.time.Duration;
+import java.util.Objects;
+import java.util.Set;
+
+import dev.stoma.GatewayException;
+import dev.stoma.GatewayResponse;
+import dev.stoma.internal.exchange.Exchange;
+import dev.stoma.internal.support.BufferBudget;
+import dev.stoma.internal.support.MessageParts;
+import dev.stoma.internal.support.Payload;
+import io.netty.channel.Channel;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaders;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import reactor.core.publisher.MonoSink;
+import reactor.util.context.Context;
+
+/**
+ * One request to one address, from the wait for a connection until the response's head.
+ */
+public final class UpstreamCall {
+
+	private static final Logger logger = LoggerFactory.getLogger(UpstreamCall.class);
+
+	private static final Set<String> IDEMPOTENT = Set.of("GET", "HEAD", "OPTIONS", "TRACE", "PUT", "DELETE");
+
+	private final ConnectionPool pool;
+
+	private final String method;
+
+	private final String target;
+
+	private final HttpHeaders headers;
+
+	private final Duration responseTimeout;
+
+	private final @Nullable Exchange exchange;
+
+	private final Payload body;
+
+	private @Nullable MonoSink<? super WireResponse> sink;
+
+	private @Nullable GatewayResponse response;
+
+	private volatile @Nullable Link link;
+
+	private volatile boolean cancelled;
+
+	private boolean repeated;
+
+	/**
+	 * Describes a call.
+	 * @param target the raw path and query
+	 * @param headers the final headers, framing included
+	 * @param exchange whose body is sent and who releases the response; null for a probe
+	 */
+	public UpstreamCall(ConnectionPool pool, String method, String target, HttpHeaders headers,
+			Duration responseTimeout, @Nullable Exchange exchange) {
+		this.pool = pool;
+		this.method = method;
+		this.target = target;
+		this.headers = headers;
+		this.responseTimeout = responseTimeout;
+		this.exchange = exchange;
+		this.body = (exchange != null) ? MessageParts.of(exchange.request()).payload() : Payload.EMPTY;
+	}
+
+	/**
+	 * What the client is told of a failure. The cause and the address go to the log only.
+	 */
+	public Throwable explain(Throwable error) {
+		if (!(error instanceof ProxyFailure failure) || this.exchange == null) {
+			return error;
+		}
+		logger.warn("Request {} on route '{}': {} failed: {}", this.exchange.requestId(), this.exchange.route().id(),
+				this.pool.origin, failure.getMessage());
+		return switch (failure.kind()) {
+			case BUSY -> new GatewayException(503, "upstream_busy", "The upstream has no connection free")
+				.header("Retry-After", "1");
+			case TIMED_OUT ->
+				new GatewayException(504, "gateway_timeout", "The upstream did not answer in time").asUpstreamFailure();
+			case UNREACHABLE, BROKEN ->
+				new GatewayException(502, "upstream_error", "The upstream gave no usable response").asUpstreamFailure();
+		};
+	}
+
+	void start(MonoSink<? super WireResponse> sink) {
+		this.sink = sink;
+		sink.onCancel(this::cancel);
+		acquire(false);
+	}
+
+	void acquire(boolean fresh) {
+		this.repeated |= fresh;
+		Channel client = (this.exchange != null) ? this.exchange.call().inbound().channel() : null;
+		this.pool.acquire(this, (client != null) ? client.eventLoop() : this.pool.dialer.anyLoop(), fresh);
+	}
+
+	/** Takes the link, unless the caller has left. */
+	boolean attach(Link link) {
+		this.link = link;
+		return !this.cancelled;
+	}
+
+	private void cancel() {
+		this.cancelled = true;
+		Link current = this.link;
+		if (current != null) {
+			current.abandon(this);
+		}
+	}
+
+	void succeed(GatewayResponse response) {
+		this.response = response;
+		if (this.exchange != null) {
+			this.exchange.lifetime().track(response);
+		}
+		if (this.cancelled) {
+			response.discard();
+		}
+		else {
+			sink().success(new WireResponse(response));
+		}
+	}
+
+	void fail(Throwable error) {
+		if (!this.cancelled) {
+			sink().error(error);
+		}
+	}
+
+	private MonoSink<? super WireResponse> sink() {
+		return Objects.requireNonNull(this.sink);
+	}
+
+	GatewayResponse response() {
+		return Objects.requireNonNull(this.response);
+	}
+
+	boolean isCancelled() {
+		return this.cancelled;
+	}
+
+	boolean canBeRepeated() {
+		return !this.repeated && IDEMPOTENT.contains(this.method) && this.body.isAvailable();
+	}
+
+	boolean isUpgrade() {
+		return this.headers.contains(HttpHeaderNames.UPGRADE);
+	}
+
+	Context context() {
+		return Context.of(sink().contextView());
+	}
+
+	BufferBudget.Account account() {
+		return (this.exchange != null) ? this.exchange.lifetime().account() : Payload.EMPTY.account();
+	}
+
+	String method() {
+		return this.method;
+	}
+
+	String target() {
+		return this.target;
+	}
+
+	HttpHeaders headers() {
+		return this.headers;
+	}
+
+	Payload body() {
+		return this.body;
+	}
+
+	Duration responseTimeout() {
+		return this.responseTimeout;
+	}
+
+}

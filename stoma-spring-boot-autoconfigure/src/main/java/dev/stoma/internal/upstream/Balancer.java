@@ -1,0 +1,123 @@
+package dev.stoma.internal.upstream;
+
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.SplittableRandom;
+import java.util.function.Predicate;
+
+import dev.stoma.GatewayExchange;
+import dev.stoma.Template;
+import dev.stoma.internal.support.UpstreamOptions;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+/**
+ * Picks among a fixed pool of addresses.
+ */
+final class Balancer implements Targets {
+
+	/** Holds the addresses that earlier attempts of an exchange were sent to. */
+	private static final String TRIED = Balancer.class.getName() + ".tried";
+
+	private final List<Target> targets;
+
+	private final UpstreamOptions.Balance mode;
+
+	private final @Nullable Template hashKey;
+
+	private final Clock clock;
+
+	private final Map<Target, long[]> credit = new IdentityHashMap<>();
+
+	Balancer(List<Target> targets, UpstreamOptions.Balance mode, @Nullable Template hashKey, Clock clock) {
+		this.targets = targets;
+		this.mode = mode;
+		this.hashKey = hashKey;
+		this.clock = clock;
+		targets.forEach((target) -> this.credit.put(target, new long[1]));
+	}
+
+	@Override
+	public Mono<Target> choose(GatewayExchange exchange, Set<Target> refused) {
+		long now = this.clock.millis();
+		List<?> tried = (exchange.attribute(TRIED) instanceof List<?> list) ? list : List.of();
+		List<Target> open = preferring(this.targets, (target) -> !refused.contains(target));
+		if (refused.contains(open.get(0))) {
+			return Mono.empty();
+		}
+		open = preferring(preferring(open, (target) -> target.isAvailable(now)), (target) -> !tried.contains(target));
+		Target chosen = pick(open, exchange);
+		List<Object> triedNow = new ArrayList<>(tried);
+		triedNow.add(chosen);
+		exchange.attribute(TRIED, triedNow);
+		return Mono.just(chosen);
+	}
+
+	/** Those that pass the test, or all if none does. */
+	private static List<Target> preferring(List<Target> targets, Predicate<Target> test) {
+		List<Target> passed = new ArrayList<>(targets.size());
+		for (Target target : targets) {
+			if (test.test(target)) {
+				passed.add(target);
+			}
+		}
+		return passed.isEmpty() ? targets : passed;
+	}
+
+	private Target pick(List<Target> open, GatewayExchange exchange) {
+		String key = (this.hashKey != null) ? this.hashKey.render(exchange) : "";
+		if (!key.isEmpty()) {
+			long hash = hash(key);
+			return Collections.max(open, Comparator.comparingDouble((target) -> affinity(hash, target)));
+		}
+		if (this.mode == UpstreamOptions.Balance.LEAST_REQUESTS) {
+			double least = open.stream().mapToDouble(Balancer::load).min().orElse(0);
+			return inTurn(preferring(open, (target) -> load(target) <= least));
+		}
+		return inTurn(open);
+	}
+
+	private static double load(Target target) {
+		return (double) target.inFlight.get() / target.weight;
+	}
+
+	/** Smooth weighted round robin: a heavy address's turns are spread, not bunched. */
+	private synchronized Target inTurn(List<Target> open) {
+		Target best = open.get(0);
+		long total = 0;
+		for (Target target : open) {
+			total += target.weight;
+			creditOf(target)[0] += target.weight;
+			best = (creditOf(target)[0] > creditOf(best)[0]) ? target : best;
+		}
+		creditOf(best)[0] -= total;
+		return best;
+	}
+
+	private long[] creditOf(Target target) {
+		return Objects.requireNonNull(this.credit.get(target));
+	}
+
+	/** Rendezvous hashing: when an address drops out, only its own keys move. */
+	private static double affinity(long keyHash, Target target) {
+		double uniform = new SplittableRandom(keyHash ^ hash(target.url.toString())).nextDouble();
+		return -target.weight / Math.log(uniform);
+	}
+
+	/** FNV-1a, so that every gateway agrees. */
+	private static long hash(String text) {
+		long hash = 0xcbf29ce484222325L;
+		for (int i = 0; i < text.length(); i++) {
+			hash = (hash ^ text.charAt(i)) * 0x100000001b3L;
+		}
+		return hash;
+	}
+
+}

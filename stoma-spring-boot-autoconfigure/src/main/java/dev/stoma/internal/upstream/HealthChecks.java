@@ -1,0 +1,62 @@
+package dev.stoma.internal.upstream;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
+
+import dev.stoma.GatewayResponse;
+import dev.stoma.internal.proxy.ProxyClient;
+import dev.stoma.internal.proxy.ProxyFailure;
+import dev.stoma.internal.proxy.UpstreamCall;
+import dev.stoma.internal.support.UpstreamOptions;
+import io.netty.handler.codec.http.DefaultHttpHeaders;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaders;
+import reactor.core.Disposable;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+/**
+ * Asks each address of a pool, at intervals, whether it is well. Any 2xx passes.
+ */
+final class HealthChecks implements AutoCloseable {
+
+	private final Disposable running;
+
+	HealthChecks(List<Target> targets, UpstreamOptions.HealthCheck check, String path) {
+		this.running = Flux.fromIterable(targets)
+			.flatMap((target) -> watch(target, check, path), targets.size())
+			.subscribe();
+	}
+
+	private static Flux<?> watch(Target target, UpstreamOptions.HealthCheck check, String path) {
+		// Above zero, the passes in a row; below, the failures.
+		AtomicLong run = new AtomicLong();
+		return Flux.interval(Duration.ZERO, check.interval)
+			.onBackpressureDrop()
+			.concatMap((tick) -> probe(target, path, check.timeout), 0)
+			.doOnNext((passed) -> {
+				long count = run.updateAndGet((last) -> passed ? Math.max(last, 0) + 1 : Math.min(last, 0) - 1);
+				if (count >= check.healthyAfter || -count >= check.unhealthyAfter) {
+					target.healthy(passed);
+				}
+			});
+	}
+
+	private static Mono<Boolean> probe(Target target, String path, Duration timeout) {
+		HttpHeaders headers = new DefaultHttpHeaders().set(HttpHeaderNames.HOST, target.hostHeader);
+		return ProxyClient.send(new UpstreamCall(target.pool, "GET", path, headers, timeout, null), target.origin)
+			.doOnNext(GatewayResponse::discard)
+			.map((response) -> response.status() / 100 == 2)
+			.timeout(timeout)
+			// A full pool says nothing about the upstream's health.
+			.onErrorResume((error) -> (ProxyClient.cause(error) instanceof ProxyFailure failure
+					&& failure.kind() == ProxyFailure.Kind.BUSY) ? Mono.empty() : Mono.just(false));
+	}
+
+	@Override
+	public void close() {
+		this.running.dispose();
+	}
+
+}

@@ -1,0 +1,176 @@
+package dev.stoma.internal.upstream;
+
+import java.net.URI;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BiFunction;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+
+import dev.stoma.GatewayException;
+import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayRequest;
+import dev.stoma.GatewayResponse;
+import dev.stoma.internal.exchange.Exchange;
+import dev.stoma.internal.exchange.Request;
+import dev.stoma.internal.proxy.ProxyClient;
+import dev.stoma.internal.proxy.ProxyFailure;
+import dev.stoma.internal.proxy.UpstreamCall;
+import dev.stoma.internal.support.MessageParts;
+import dev.stoma.internal.support.UpstreamOptions;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaderValues;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.util.AsciiString;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+/**
+ * Forwards requests over HTTP, to one address or to one of several.
+ */
+final class HttpUpstream implements AssembledUpstream {
+
+	private static final AsciiString HOST = AsciiString.cached("Host");
+
+	private static final AsciiString CONTENT_LENGTH = AsciiString.cached("Content-Length");
+
+	private final List<UpstreamUrl> urls;
+
+	private final @Nullable Target only;
+
+	private final Targets targets;
+
+	private final RequestRewrite rewrite;
+
+	private final Clock clock;
+
+	private final boolean preserveHost;
+
+	private final boolean rewriteLocation;
+
+	private final Duration responseTimeout;
+
+	HttpUpstream(List<UpstreamUrl> urls, @Nullable Target only, Targets targets, RequestRewrite rewrite,
+			UpstreamOptions options, Clock clock) {
+		this.urls = urls;
+		this.only = only;
+		this.targets = targets;
+		this.rewrite = rewrite;
+		this.clock = clock;
+		this.preserveHost = Boolean.TRUE.equals(options.preserveHost);
+		this.rewriteLocation = !Boolean.FALSE.equals(options.rewriteLocation);
+		this.responseTimeout = HttpUpstreams.responseTimeout(options);
+	}
+
+	@Override
+	public Mono<GatewayResponse> send(GatewayExchange exchange) {
+		Exchange own = Exchange.of(exchange);
+		if (this.only == null) {
+			return balance(own, Set.of(),
+					() -> new GatewayException(503, "upstream_unavailable", "The upstream has no instance")
+						.header("Retry-After", "1")
+						.asUpstreamFailure());
+		}
+		return attempt(own, this.only, (call, error) -> Mono.error(call.explain(error)));
+	}
+
+	private Mono<GatewayResponse> balance(Exchange exchange, Set<Target> refused, Supplier<Throwable> noneLeft) {
+		return this.targets.choose(exchange, refused).switchIfEmpty(Mono.error(noneLeft)).flatMap((target) -> {
+			AtomicBoolean counted = new AtomicBoolean(true);
+			Runnable uncount = () -> target.inFlight.addAndGet(counted.getAndSet(false) ? -1 : 0);
+			Mono<GatewayResponse> attempt = attempt(exchange, target, (call, error) -> {
+				uncount.run();
+				Throwable explained = call.explain(error);
+				if (!(error instanceof ProxyFailure failure) || !failure.isUnsent()) {
+					return Mono.error(explained);
+				}
+				if (failure.kind() == ProxyFailure.Kind.UNREACHABLE) {
+					target.refused(this.clock.millis());
+				}
+				Set<Target> all = new HashSet<>(refused);
+				all.add(target);
+				return balance(exchange, all, () -> explained);
+			});
+			target.inFlight.incrementAndGet();
+			return attempt.doOnCancel(uncount).doOnNext((response) -> response.onEnd((signal) -> uncount.run()));
+		});
+	}
+
+	private Mono<GatewayResponse> attempt(Exchange exchange, Target target,
+			BiFunction<UpstreamCall, Throwable, Mono<GatewayResponse>> onFailure) {
+		Request request = exchange.request();
+		String stripped = this.rewrite.stripped(request.path());
+		String path = pathAndQuery(target.url, request, stripped);
+		HttpHeaders headers = MessageParts.of(request).headers().copy();
+		headers.set(HOST, (this.preserveHost || request.isHostPreserved()) ? request.authority() : target.hostHeader);
+		this.rewrite.editHeaders(exchange, headers, stripped != null);
+		frame(headers, MessageParts.of(request).payload().length());
+		if (request.hasSendHooks()) {
+			request.runSendHooks(URI.create(target.url.origin() + path), headers);
+			frame(headers, MessageParts.of(request).payload().length());
+		}
+		addConnectionHeaders(headers, exchange, target.pool.origin().http2());
+		Duration allowed = request.allowedResponseTime();
+		UpstreamCall call = new UpstreamCall(target.pool, request.method(), path, headers,
+				(allowed.compareTo(this.responseTimeout) > 0) ? allowed : this.responseTimeout, exchange);
+		return ProxyClient.send(call, target.origin).map((response) -> {
+			target.answered();
+			String location = this.rewriteLocation ? MessageParts.of(response).headers().get(HttpHeaderNames.LOCATION)
+					: null;
+			if (location != null) {
+				String mapped = Locations.toPublic(location, target.url, request,
+						(stripped != null) ? this.rewrite.prefix() : "");
+				return mapped.equals(location) ? response : response.header("Location", mapped);
+			}
+			return response;
+		}).onErrorResume((error) -> onFailure.apply(call, ProxyClient.cause(error)));
+	}
+
+	private String pathAndQuery(UpstreamUrl url, GatewayRequest request, @Nullable String stripped) {
+		String path = this.rewrite.path(request.path(), stripped);
+		path = !url.basePath().isEmpty() ? url.basePath() + path : path.isEmpty() ? "/" : path;
+		return (request.rawQuery() != null) ? path + "?" + request.rawQuery() : path;
+	}
+
+	/** The body decides the framing, whatever a policy did to the headers. */
+	private static void frame(HttpHeaders headers, long length) {
+		if (length < 0) {
+			headers.remove(CONTENT_LENGTH).set(HttpHeaderNames.TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
+			return;
+		}
+		headers.remove(HttpHeaderNames.TRANSFER_ENCODING);
+		if (length > 0 || headers.contains(CONTENT_LENGTH)) {
+			headers.set(CONTENT_LENGTH, Long.toString(length));
+		}
+	}
+
+	private static void addConnectionHeaders(HttpHeaders headers, Exchange exchange, boolean http2) {
+		if (exchange.request().isUpgrade() && !http2) {
+			headers.set(HttpHeaderNames.CONNECTION, "Upgrade").set(HttpHeaderNames.UPGRADE, HttpHeaderValues.WEBSOCKET);
+		}
+		else if (http2 && exchange.call()
+			.inbound()
+			.headers()
+			.containsValue(HttpHeaderNames.TE, HttpHeaderValues.TRAILERS, true)) {
+			// gRPC servers insist on it.
+			headers.set(HttpHeaderNames.TE, HttpHeaderValues.TRAILERS);
+		}
+	}
+
+	@Override
+	public String describe() {
+		return this.urls.stream().map(UpstreamUrl::toString).collect(Collectors.joining(", "));
+	}
+
+	@Override
+	public String target(GatewayExchange exchange) {
+		GatewayRequest request = exchange.request();
+		UpstreamUrl url = this.urls.get(0);
+		return url.origin() + pathAndQuery(url, request, this.rewrite.stripped(request.path()));
+	}
+
+}

@@ -1,0 +1,177 @@
+package dev.stoma.internal.upstream;
+
+import java.nio.charset.StandardCharsets;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Function;
+
+import dev.stoma.Template;
+import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.lifecycle.Holdings;
+import dev.stoma.internal.proxy.ConnectionPool;
+import dev.stoma.internal.proxy.Origin;
+import dev.stoma.internal.support.RequestTargets;
+import dev.stoma.internal.support.Suggestions;
+import dev.stoma.internal.support.UpstreamOptions;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.boot.ssl.SslBundles;
+import org.springframework.util.Assert;
+import org.springframework.util.ClassUtils;
+
+/**
+ * Checks the options of a {@code url} or {@code urls} upstream, and builds it.
+ */
+final class HttpUpstreams {
+
+	private static final Duration LONGEST = Duration.ofDays(365);
+
+	private final UpstreamOptions options;
+
+	private final Site site;
+
+	private final BeanFactory beans;
+
+	private final Holdings holdings;
+
+	private final Clock clock;
+
+	HttpUpstreams(UpstreamOptions options, Site site, BeanFactory beans, Holdings holdings, Clock clock) {
+		this.options = options;
+		this.site = site;
+		this.beans = beans;
+		this.holdings = holdings;
+		this.clock = clock;
+	}
+
+	static Duration connectTimeout(UpstreamOptions options) {
+		return Objects.requireNonNullElse(options.connectTimeout, Duration.ofSeconds(5));
+	}
+
+	static Duration responseTimeout(UpstreamOptions options) {
+		return Objects.requireNonNullElse(options.responseTimeout, Duration.ofSeconds(60));
+	}
+
+	AssembledUpstream build(RequestRewrite rewrite, String poolOwner) {
+		int faultsBefore = this.site.faults().count();
+		Map<UpstreamUrl, Integer> weights = addresses();
+		List<UpstreamUrl> urls = List.copyOf(weights.keySet());
+		checkLimits();
+		Template hashKey = hashKey();
+		Function<UpstreamUrl, Origin> origins = origins(urls);
+		if (this.site.faults().count() > faultsBefore) {
+			return UpstreamAssembler.none();
+		}
+		if (urls.get(0).scheme().equals("lb")) {
+			return new HttpUpstream(urls, null, discovered(urls.get(0), origins), rewrite, this.options, this.clock);
+		}
+		List<Target> targets = new ArrayList<>();
+		weights.forEach((url, weight) -> {
+			Origin origin = origins.apply(url);
+			targets.add(new Target(url, weight,
+					this.holdings.keep(List.of(origin, poolOwner), () -> ConnectionPool.of(origin))));
+		});
+		UpstreamOptions.HealthCheck check = this.options.healthCheck;
+		// With one address there is nowhere else to go, whatever a check finds.
+		if (check != null && check.path != null && targets.size() > 1) {
+			String path = RequestTargets.mend(check.path, StandardCharsets.UTF_8);
+			this.holdings.keep(new Object(), () -> new HealthChecks(targets, check, path));
+		}
+		Balancer balancer = new Balancer(targets,
+				Objects.requireNonNullElse(this.options.balance, UpstreamOptions.Balance.ROUND_ROBIN), hashKey,
+				this.clock);
+		return new HttpUpstream(urls, (targets.size() == 1) ? targets.get(0) : null, balancer, rewrite, this.options,
+				this.clock);
+	}
+
+	private Map<UpstreamUrl, Integer> addresses() {
+		Map<UpstreamUrl, Integer> weights = new LinkedHashMap<>();
+		String single = this.options.url;
+		if (single != null) {
+			this.site.attempt("url", () -> weights.put(UpstreamUrl.parse(single), 1));
+			return weights;
+		}
+		List<UpstreamOptions.Address> pool = Objects.requireNonNullElse(this.options.urls, List.of());
+		for (int i = 0; i < pool.size(); i++) {
+			UpstreamOptions.Address address = pool.get(i);
+			String option = "urls[" + i + "]";
+			UpstreamUrl url = this.site.attempt(option,
+					() -> UpstreamUrl.parse(Objects.requireNonNullElse(address.url, "")));
+			this.site.check(address.weight >= 0, option + ".weight", "Must be 0 (no traffic) or more");
+			if (url != null && address.weight > 0) {
+				this.site.check(!url.scheme().equals("lb"), option, "lb:// is a pool of its own: give it as 'url'");
+				weights.merge(url, address.weight, Integer::sum);
+			}
+		}
+		this.site.check(pool.stream().anyMatch((address) -> address.weight != 0), "urls",
+				"Give at least one address with a weight above 0");
+		return weights;
+	}
+
+	private void checkLimits() {
+		checkTime("connect-timeout", this.options.connectTimeout);
+		checkTime("response-timeout", this.options.responseTimeout);
+		checkTime("max-idle-time", this.options.maxIdleTime);
+		this.site.check(this.options.maxConnections == null || this.options.maxConnections > 0, "max-connections",
+				"Must be at least 1");
+		UpstreamOptions.HealthCheck check = this.options.healthCheck;
+		if (check != null) {
+			this.site.check(check.path != null && check.path.startsWith("/"), "health-check.path",
+					"Give a path, such as /health");
+			checkTime("health-check.interval", check.interval);
+			checkTime("health-check.timeout", check.timeout);
+			this.site.check(check.healthyAfter > 0, "health-check.healthy-after", "Must be at least 1");
+			this.site.check(check.unhealthyAfter > 0, "health-check.unhealthy-after", "Must be at least 1");
+		}
+	}
+
+	private void checkTime(String option, @Nullable Duration time) {
+		this.site.check(time == null || (time.compareTo(Duration.ofMillis(1)) >= 0 && time.compareTo(LONGEST) <= 0),
+				option, "Must be from 1ms to 365d");
+	}
+
+	private @Nullable Template hashKey() {
+		String text = this.options.hashKey;
+		boolean hashing = this.options.balance == UpstreamOptions.Balance.HASH;
+		this.site.check(hashing == (text != null), "hash-key", "'balance: hash' and 'hash-key' go together");
+		return (text != null) ? this.site.attempt("hash-key", () -> Template.of(text)) : null;
+	}
+
+	private Function<UpstreamUrl, Origin> origins(List<UpstreamUrl> urls) {
+		UpstreamOptions stated = this.options;
+		UpstreamOptions.Protocol protocol = Objects.requireNonNullElse(stated.protocol, UpstreamOptions.Protocol.HTTP1);
+		for (UpstreamUrl url : urls) {
+			this.site.check(protocol != UpstreamOptions.Protocol.H2 || !url.scheme().equals("http"), "protocol",
+					"h2 needs an https URL; without TLS, use h2c");
+			this.site.check(protocol != UpstreamOptions.Protocol.H2C || !url.scheme().equals("https"), "protocol",
+					"h2c needs an http URL; with TLS, use h2");
+		}
+		String bundle = stated.sslBundle;
+		SslBundles bundles = (bundle != null) ? this.beans.getBeanProvider(SslBundles.class).getIfAvailable() : null;
+		List<String> known = (bundles != null) ? bundles.getBundleNames() : List.of();
+		if (bundle != null && !known.contains(bundle)) {
+			this.site.reject("ssl-bundle", "There is no bundle '" + bundle + "' under spring.ssl.bundle. "
+					+ Suggestions.remedy(bundle, known));
+		}
+		return (url) -> new Origin(url.host(), url.port(), url.scheme().equals("https"),
+				protocol != UpstreamOptions.Protocol.HTTP1, bundles, bundle, connectTimeout(stated),
+				Objects.requireNonNullElse(stated.maxConnections, 2000),
+				Objects.requireNonNullElse(stated.maxIdleTime, Duration.ofSeconds(30)));
+	}
+
+	private Targets discovered(UpstreamUrl service, Function<UpstreamUrl, Origin> origins) {
+		Assert.isTrue(
+				ClassUtils.isPresent("org.springframework.cloud.loadbalancer.support.LoadBalancerClientFactory",
+						getClass().getClassLoader()),
+				"lb:// needs the dependency org.springframework.cloud:spring-cloud-starter-loadbalancer");
+		return this.holdings.keep(new Object(), () -> new DiscoveredTargets(service, this.beans,
+				(url) -> new Target(url, 1, ConnectionPool.of(origins.apply(url)))));
+	}
+
+}

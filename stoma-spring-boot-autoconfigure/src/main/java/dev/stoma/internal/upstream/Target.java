@@ -1,0 +1,75 @@
+package dev.stoma.internal.upstream;
+
+import java.net.URI;
+import java.util.concurrent.atomic.AtomicInteger;
+
+import dev.stoma.internal.proxy.ConnectionPool;
+import io.netty.util.AsciiString;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One address of an upstream, and how it has been doing.
+ */
+final class Target {
+
+	private static final Logger logger = LoggerFactory.getLogger(Target.class);
+
+	private static final long FIRST_PAUSE_MILLIS = 1000;
+
+	private static final long LONGEST_PAUSE_MILLIS = 30_000;
+
+	final UpstreamUrl url;
+
+	final URI origin;
+
+	final AsciiString hostHeader;
+
+	final int weight;
+
+	final ConnectionPool pool;
+
+	final AtomicInteger inFlight = new AtomicInteger();
+
+	private volatile long pauseMillis;
+
+	private volatile long pausedUntil;
+
+	private volatile boolean healthy = true;
+
+	Target(UpstreamUrl url, int weight, ConnectionPool pool) {
+		this.url = url;
+		this.origin = URI.create(url.origin());
+		this.hostHeader = AsciiString.cached(url.authority());
+		this.weight = weight;
+		this.pool = pool;
+	}
+
+	boolean isAvailable(long now) {
+		return this.healthy && now >= this.pausedUntil;
+	}
+
+	/** Leaves the address out, for twice as long each time it refuses again. */
+	synchronized void refused(long now) {
+		if (now >= this.pausedUntil) {
+			this.pauseMillis = Math.min(LONGEST_PAUSE_MILLIS, Math.max(FIRST_PAUSE_MILLIS, 2 * this.pauseMillis));
+			this.pausedUntil = now + this.pauseMillis;
+		}
+	}
+
+	void answered() {
+		if (this.pauseMillis != 0) {
+			this.pauseMillis = 0;
+			this.pausedUntil = 0;
+		}
+	}
+
+	void healthy(boolean healthy) {
+		if (this.healthy != healthy) {
+			this.healthy = healthy;
+			logger.warn("Upstream {} is {}", this.url,
+					healthy ? "healthy again" : "failing its health check, and left out");
+		}
+	}
+
+}

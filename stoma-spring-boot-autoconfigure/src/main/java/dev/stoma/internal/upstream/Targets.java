@@ -1,0 +1,20 @@
+package dev.stoma.internal.upstream;
+
+import java.util.Set;
+
+import dev.stoma.GatewayExchange;
+import reactor.core.publisher.Mono;
+
+/**
+ * Where an upstream's requests can go.
+ */
+interface Targets {
+
+	/**
+	 * Picks an address.
+	 * @param refused the addresses that this attempt could not reach
+	 * @return the address, or nothing if none is left
+	 */
+	Mono<Target> choose(GatewayExchange exchange, Set<Target> refused);
+
+}

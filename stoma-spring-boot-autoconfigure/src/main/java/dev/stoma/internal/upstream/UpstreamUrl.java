@@ -1,0 +1,70 @@
+package dev.stoma.internal.upstream;
+
+import java.net.URI;
+import java.nio.charset.StandardCharsets;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+import dev.stoma.internal.support.RequestTargets;
+
+import org.springframework.util.Assert;
+
+/**
+ * A checked upstream address. {@link URI} alone will not do, as it refuses {@code _} in a
+ * host.
+ *
+ * @param scheme {@code http}, {@code https} or {@code lb}
+ * @param host the host, without brackets
+ * @param port the port
+ * @param authority the value for {@code Host}, which leaves out a default port
+ * @param basePath the raw path without its final slash
+ */
+record UpstreamUrl(String scheme, String host, int port, String authority, String basePath) {
+
+	private static final Pattern FORM = Pattern
+		.compile("(?i)(https?|lb)://(\\[[0-9a-f:.]+]|[\\w.~-]+)(?::(\\d{1,5}))?(/[^?#\\s]*)?");
+
+	/**
+	 * Parses a URL. The message of a failure does not quote it, as it may hold a secret.
+	 */
+	static UpstreamUrl parse(String text) {
+		String url = text.trim();
+		Matcher parts = FORM.matcher(url);
+		Assert.isTrue(parts.matches(), () -> diagnose(url));
+		String scheme = parts.group(1).toLowerCase(Locale.ROOT);
+		int usual = scheme.equals("https") ? 443 : 80;
+		int port = (parts.group(3) != null) ? Integer.parseInt(parts.group(3)) : usual;
+		Assert.isTrue(port > 0 && port < 65536, "The port must be from 1 to 65535");
+		String path = Objects.requireNonNullElse(parts.group(4), "").replaceAll("/+$", "");
+		Assert.isTrue(!RequestTargets.hasDotSegments(path) && !path.contains("*") && !path.contains("{"),
+				"The URL's path is a plain prefix: it takes no dot segments, wildcards or variables. See rewrite-path");
+		String host = parts.group(2);
+		return new UpstreamUrl(scheme, host.replaceAll("[\\[\\]]", ""), port,
+				(port == usual) ? host : host + ":" + port, RequestTargets.mend(path, StandardCharsets.UTF_8));
+	}
+
+	private static String diagnose(String url) {
+		if (url.matches("(?i)wss?://.*")) {
+			return "Write http:// or https://; WebSocket upgrades work on any such upstream";
+		}
+		if (url.matches("[^/]*//[^/]*@.*")) {
+			return "Leave credentials out of the URL, and set an Authorization header under 'headers'";
+		}
+		if (url.contains("?") || url.contains("#")) {
+			return "The URL takes no query or fragment. To add a parameter, use request-transform's set-query";
+		}
+		return "This is not a URL of the form http://host:port/prefix, https://... or lb://service";
+	}
+
+	String origin() {
+		return this.scheme + "://" + this.authority;
+	}
+
+	@Override
+	public String toString() {
+		return origin() + this.basePath;
+	}
+
+}
