@@ -1,6 +1,9 @@
 package dev.stoma.test;
 
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
+import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -11,15 +14,18 @@ import java.util.Objects;
 import dev.stoma.Gateway;
 import dev.stoma.Policy;
 import dev.stoma.Route;
+import dev.stoma.Upstream;
 import dev.stoma.internal.assembly.DefaultBeans;
-import dev.stoma.internal.assembly.GatewayEnvironment;
 import dev.stoma.internal.assembly.GatewayModel;
+import dev.stoma.internal.config.GatewayConfig;
+import dev.stoma.internal.config.YamlText;
 import dev.stoma.internal.support.IpRanges;
 import dev.stoma.internal.web.GatewayEngine;
 import dev.stoma.internal.web.StomaWebFilter;
 
 import org.springframework.beans.factory.support.DefaultListableBeanFactory;
 import org.springframework.core.io.DefaultResourceLoader;
+import org.springframework.core.io.Resource;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
 import org.springframework.test.web.reactive.server.WebTestClient;
@@ -40,13 +46,41 @@ public final class TestGateway implements AutoCloseable {
 
 	private final TestUpstream upstream;
 
+	private final Builder builder;
+
+	private final DefaultListableBeanFactory beans;
+
+	private volatile GatewayConfig config;
+
 	private TestGateway(Builder builder) {
 		this.clock = builder.clock;
 		this.upstream = builder.upstream;
-		this.engine = new GatewayEngine(new GatewayEnvironment(builder.beanFactory(), new DefaultResourceLoader(),
-				this.clock, GatewayEnvironment.DEFAULT_MAX_BUFFERED, GatewayEnvironment.DEFAULT_BODY_TIMEOUT,
-				GatewayEnvironment.DEFAULT_SEND_TIMEOUT), builder::model);
+		this.builder = builder;
+		this.beans = builder.beanFactory();
+		GatewayConfig config = YamlText.read(builder.yaml, builder.properties);
+		this.config = config;
+		this.engine = new GatewayEngine(
+				config.settings().environment(this.beans, new DefaultResourceLoader(), this.clock),
+				() -> model(this.config));
 		this.engine.load();
+	}
+
+	private GatewayModel model(GatewayConfig config) {
+		GatewayModel model = config.model(this.beans);
+		if (!this.builder.trustedProxies.isEmpty()) {
+			model.trustedProxies = this.builder.trustedProxies;
+		}
+		model.policies.addAll(this.builder.policies);
+		model.routes.addAll(this.builder.routes);
+		if (model.routes.isEmpty()) {
+			model.routes.add(Route.path("/**").id("test"));
+		}
+		model.routes.stream()
+			.filter((route) -> route.getUpstream() == null)
+			.forEach((route) -> route.to(this.upstream));
+		this.builder.standIns.forEach(model.upstreams::put);
+		model.onServing = () -> this.config = config;
+		return model;
 	}
 
 	/** A gateway that sends every path through these policies to {@link #upstream()}. */
@@ -113,6 +147,14 @@ public final class TestGateway implements AutoCloseable {
 		return this.engine.services().environment().beans().getBean(type);
 	}
 
+	/**
+	 * Replaces the YAML, as a live reload does. If it is faulty, this throws and the old
+	 * routes stay.
+	 */
+	public void reload(String yaml) {
+		this.engine.load(() -> model(YamlText.read(List.of(yaml), this.builder.properties)));
+	}
+
 	/** Waits, up to ten seconds, for background and detached work to end. */
 	public void awaitBackground() {
 		this.engine.services().background().idle().block(PATIENCE);
@@ -134,11 +176,51 @@ public final class TestGateway implements AutoCloseable {
 
 		private final TestUpstream upstream = new TestUpstream();
 
+		private final List<String> yaml = new ArrayList<>();
+
+		private final Map<String, Object> properties = new LinkedHashMap<>();
+
+		private final Map<String, Upstream> standIns = new LinkedHashMap<>();
+
 		private TestClock clock = new TestClock();
 
 		private List<String> trustedProxies = List.of();
 
 		private Builder() {
+		}
+
+		/**
+		 * Adds a YAML document with a {@code stoma} section. A later one overrides an
+		 * earlier one, as a profile does.
+		 */
+		public Builder yaml(String yaml) {
+			this.yaml.add(yaml);
+			return this;
+		}
+
+		/** Adds a YAML file in UTF-8, such as the application's own. */
+		public Builder yaml(Resource file) {
+			try {
+				return yaml(file.getContentAsString(StandardCharsets.UTF_8));
+			}
+			catch (IOException ex) {
+				throw new UncheckedIOException(ex);
+			}
+		}
+
+		/**
+		 * Sets the value of a placeholder, or overrides a {@code stoma.*} key. The real
+		 * environment is not read.
+		 */
+		public Builder property(String name, Object value) {
+			this.properties.put(name, value);
+			return this;
+		}
+
+		/** Adds or replaces an entry of {@code stoma.upstreams}. */
+		public Builder upstream(String name, Upstream upstream) {
+			this.standIns.put(name, upstream);
+			return this;
 		}
 
 		/** Adds policies to every route. */
@@ -153,7 +235,10 @@ public final class TestGateway implements AutoCloseable {
 			return this;
 		}
 
-		/** Adds a bean, which takes the place of a default one of its type. */
+		/**
+		 * Adds a bean: a policy, a factory, a route, or something that an option names.
+		 * It takes the place of a default one of its type.
+		 */
 		public Builder bean(String name, Object bean) {
 			this.beans.put(name, bean);
 			return this;
@@ -181,17 +266,6 @@ public final class TestGateway implements AutoCloseable {
 			this.beans.forEach(factory::registerSingleton);
 			DefaultBeans.addMissing(factory, this.clock);
 			return factory;
-		}
-
-		private GatewayModel model() {
-			GatewayModel model = new GatewayModel();
-			model.trustedProxies = this.trustedProxies;
-			model.policies.addAll(this.policies);
-			model.routes.addAll(this.routes.isEmpty() ? List.of(Route.path("/**").id("test")) : this.routes);
-			model.routes.stream()
-				.filter((route) -> route.getUpstream() == null)
-				.forEach((route) -> route.to(this.upstream));
-			return model;
 		}
 
 	}

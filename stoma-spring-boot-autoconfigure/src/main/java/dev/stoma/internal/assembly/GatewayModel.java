@@ -35,6 +35,14 @@ public final class GatewayModel {
 	/** Prefixes that wildcards leave to the application, such as Actuator's. */
 	public List<String> reservedPaths = List.of();
 
+	public DebugHeaderSettings debugHeaders = new DebugHeaderSettings();
+
+	public TracingSettings tracing = new TracingSettings();
+
+	/** Runs once this model's routes are in service, before another load can start. */
+	public Runnable onServing = () -> {
+	};
+
 	/** The policies on every route. */
 	public final List<Policy> policies = new ArrayList<>();
 

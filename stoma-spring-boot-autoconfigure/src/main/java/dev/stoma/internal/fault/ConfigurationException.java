@@ -12,7 +12,7 @@ public final class ConfigurationException extends RuntimeException {
 
 	private final transient List<Fault> faults;
 
-	ConfigurationException(List<Fault> faults) {
+	public ConfigurationException(List<Fault> faults) {
 		super(faults.stream()
 			.map((fault) -> "  - " + fault)
 			.collect(Collectors.joining(System.lineSeparator(), "The gateway's configuration has " + faults.size()

@@ -6,23 +6,55 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Predicate;
 
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The faults found so far, and where each declared object came from.
  */
 public final class Faults {
 
+	private static final Logger logger = LoggerFactory.getLogger("dev.stoma.Gateway");
+
 	private final Set<Fault> found = new LinkedHashSet<>();
 
 	private final Map<Object, Function<String, @Nullable String>> locators = new IdentityHashMap<>();
+
+	private final Map<Object, Predicate<String>> echoes = new IdentityHashMap<>();
 
 	private int reports;
 
 	public void add(Fault fault) {
 		this.reports++;
 		this.found.add(fault);
+	}
+
+	/** Adds a fault of a declared object, unless it only echoes one already found. */
+	void add(Fault fault, @Nullable Object declared, String option) {
+		Predicate<String> echo = this.echoes.get(declared);
+		if (echo != null && echo.test(option) && !this.found.isEmpty()) {
+			this.reports++;
+		}
+		else {
+			add(fault);
+		}
+	}
+
+	/**
+	 * Says which options of an object that was bound with faults would only echo them.
+	 */
+	public void mute(Object declared, Predicate<String> options) {
+		this.echoes.put(declared, options);
+	}
+
+	/** Logs a warning, unless the load has failed: it would bury the report. */
+	public void warn(Fault warning) {
+		if (this.found.isEmpty()) {
+			logger.warn("{}", warning);
+		}
 	}
 
 	/** Rises with every report, a repeated one too. */

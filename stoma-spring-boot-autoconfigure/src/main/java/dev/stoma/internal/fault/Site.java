@@ -27,7 +27,7 @@ public record Site(Faults faults, @Nullable String route, @Nullable String polic
 	}
 
 	public void reject(String option, String problem) {
-		this.faults.add(describe(option, problem));
+		this.faults.add(describe(option, problem), this.declared, option);
 	}
 
 	public boolean check(boolean ok, String option, String problem) {
@@ -38,7 +38,7 @@ public record Site(Faults faults, @Nullable String route, @Nullable String polic
 	}
 
 	public void warn(String message) {
-		logger.warn("{}", describe("", message));
+		this.faults.warn(describe("", message));
 	}
 
 	/**

@@ -80,15 +80,21 @@ public final class GatewayEngine implements Gateway, AutoCloseable {
 	 * Builds the routes and puts them in service. Blocks.
 	 * @throws ConfigurationException listing every fault; the old routes then stay
 	 */
-	public synchronized void load() {
+	public void load() {
+		load(this.models);
+	}
+
+	/** As {@link #load()}, with a model from elsewhere. */
+	public synchronized void load(Supplier<GatewayModel> source) {
 		Assert.state(!this.closed, "The gateway has stopped");
-		GatewayModel model = this.models.get();
+		GatewayModel model = source.get();
 		RouteTable previous = this.table;
 		if (previous == null) {
 			this.name = model.name;
 		}
 		RouteTable next = GatewayCompiler.compile(model, this.services, previous);
 		this.table = next;
+		model.onServing.run();
 		if (previous != null) {
 			previous.release();
 		}

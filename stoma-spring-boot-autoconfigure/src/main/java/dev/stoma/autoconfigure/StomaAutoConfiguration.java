@@ -1,0 +1,59 @@
+package dev.stoma.autoconfigure;
+
+import java.time.Clock;
+
+import dev.stoma.internal.reload.GatewayLoader;
+import dev.stoma.internal.web.GatewayEngine;
+import dev.stoma.internal.web.StomaWebFilter;
+
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
+
+/**
+ * The gateway and its web filter. They depend on no route or policy, so those may depend
+ * on the gateway; the routes are built once every other bean exists.
+ */
+@AutoConfiguration
+@Conditional(OnStomaEnabled.class)
+public final class StomaAutoConfiguration {
+
+	@Bean
+	static PolicyBeansRegistrar stomaPolicyBeansRegistrar(ApplicationContext context) {
+		return new PolicyBeansRegistrar(context);
+	}
+
+	@Bean(destroyMethod = "stop")
+	GatewayLoader stomaGatewayLoader(ApplicationContext context, PolicyBeansRegistrar registrar,
+			ObjectProvider<Clock> clock, ObjectProvider<ModelCustomizer> customizers) {
+		return new GatewayLoader(context, registrar.files(), clock.getIfUnique(Clock::systemUTC),
+				(model) -> customizers.orderedStream().forEach((customizer) -> customizer.customize(model)));
+	}
+
+	@Bean
+	GatewayEngine stomaGateway(GatewayLoader loader) {
+		return loader.engine();
+	}
+
+	@Bean
+	StomaWebFilter stomaWebFilter(GatewayEngine gateway, GatewayLoader loader) {
+		return new StomaWebFilter(gateway, loader.settings().filterOrder);
+	}
+
+	@Bean
+	GatewayLifecycle stomaGatewayLifecycle(GatewayEngine gateway, GatewayLoader loader) {
+		return new GatewayLifecycle(gateway, loader);
+	}
+
+	@Bean
+	@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
+	ModelCustomizer stomaServletRefusal() {
+		return (model) -> model.faults.site(null, null, null)
+			.reject("", "This is a servlet application, and the gateway runs on WebFlux. Remove Spring MVC's starter, "
+					+ "or set spring.main.web-application-type=reactive");
+	}
+
+}

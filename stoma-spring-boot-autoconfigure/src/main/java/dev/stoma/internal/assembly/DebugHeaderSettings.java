@@ -1,0 +1,27 @@
+package dev.stoma.internal.assembly;
+
+import java.util.List;
+
+import dev.stoma.Condition;
+import dev.stoma.Reads;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The keys under {@code stoma.debug-headers}.
+ */
+public final class DebugHeaderSettings {
+
+	/** Whether clients can ask for debug headers at all. */
+	public boolean enabled;
+
+	/** Who is granted them; required if enabled. It is evaluated on the way out. */
+	@Reads(Reads.RESPONSE)
+	public @Nullable Condition condition;
+
+	/** The header in which a client lists what it wants. */
+	public String requestHeader = "x-stoma-debug";
+
+	/** The names that may be asked for, trace included. All by default. */
+	public @Nullable List<String> allow;
+
+}

@@ -1,0 +1,155 @@
+package dev.stoma.internal.config;
+
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.stream.Stream;
+
+import dev.stoma.internal.assembly.GatewayModel;
+import dev.stoma.internal.exchange.ErrorResponses;
+import dev.stoma.internal.fault.Faults;
+
+import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.beans.factory.support.StaticListableBeanFactory;
+import org.springframework.core.env.PropertySource;
+
+/**
+ * The {@code stoma} section of some property sources.
+ */
+public final class GatewayConfig {
+
+	private static final List<String> KEYS = Stream.of(StomaSettings.class, Sections.class)
+		.flatMap((type) -> Option.of(type).keySet().stream())
+		.toList();
+
+	private final Iterable<PropertySource<?>> sources;
+
+	private final SourceReader reader = new SourceReader();
+
+	/**
+	 * Creates a view of property sources.
+	 * @param sources the highest precedence first
+	 */
+	public GatewayConfig(Iterable<PropertySource<?>> sources) {
+		this.sources = sources;
+	}
+
+	/** The keys of {@code stoma.definitions}. */
+	public synchronized Set<String> definitionNames() {
+		Setting definitions = quietly().get("definitions");
+		return (definitions != null) ? definitions.entries(false).keySet() : Set.of();
+	}
+
+	/** The settings, with defaults for faulty ones: {@link #model} reports those. */
+	public synchronized StomaSettings settings() {
+		OptionsBinder binder = new OptionsBinder(new Placeholders(this.sources), new StaticListableBeanFactory(),
+				PolicyCatalog.EMPTY);
+		return settings(binder, quietly(), new Setting(), new Owner(new Faults()));
+	}
+
+	private Map<String, Setting> quietly() {
+		Map<String, Setting> written = this.reader.read(this.sources, new Faults()::add).options(KEYS, (key, part) -> {
+		});
+		written.values().removeIf(Setting::isNull);
+		return written;
+	}
+
+	/** Everything that the sources and the beans declare, with its faults. */
+	public synchronized GatewayModel model(ListableBeanFactory beans) {
+		GatewayModel model = new GatewayModel();
+		Owner owner = new Owner(model.faults);
+		Setting root = this.reader.read(this.sources, model.faults::add);
+		if (!root.isMissing() && !root.isNull()) {
+			OptionsBinder.isMap(root, KEYS, owner.place());
+		}
+		Map<String, Setting> written = OptionsBinder.read(root, KEYS, owner.place());
+		RouteBinder.dropEmpty(written, owner, "policies", "definitions", "upstreams", "upstream-defaults", "routes");
+		DeclaredBeans declared = new DeclaredBeans(beans, model);
+		declared.addPolicies();
+		Set<String> names = new HashSet<>(model.namedPolicies.keySet());
+		names.addAll(section(written, "definitions").entries(false).keySet());
+		OptionsBinder binder = new OptionsBinder(new Placeholders(this.sources), beans,
+				new PolicyCatalog(declared.factories(), names));
+		apply(settings(binder, written, root, owner), model);
+		bindSections(binder, written, root, owner, model);
+		declared.addGlobalPolicies();
+		declared.addRoutes();
+		declared.addErrorRenderer();
+		owner.declare(model, root, written.keySet());
+		return model;
+	}
+
+	private static Setting section(Map<String, Setting> written, String name) {
+		return written.getOrDefault(name, new Setting());
+	}
+
+	private static StomaSettings settings(OptionsBinder binder, Map<String, Setting> written, Setting root,
+			Owner owner) {
+		StomaSettings settings = Objects
+			.requireNonNull(binder.create(StomaSettings.class, written, root, owner.place()));
+		StomaSettings defaults = new StomaSettings();
+		BiConsumer<String, String> reject = (name,
+				problem) -> owner.place().at(name).reject(section(written, name), problem);
+		if (settings.name.isBlank()) {
+			reject.accept("name", "The name must not be empty");
+			settings.name = defaults.name;
+		}
+		if (settings.maxBuffered != null && settings.maxBuffered.toBytes() < 1024) {
+			reject.accept("max-buffered", "Must be at least 1KB. Give a unit, as in 256MB");
+			settings.maxBuffered = null;
+		}
+		if (settings.bodyTimeout.toMillis() == 0) {
+			reject.accept("body-timeout", "Must be at least 1ms");
+			settings.bodyTimeout = defaults.bodyTimeout;
+		}
+		if (settings.sendTimeout.toMillis() == 0) {
+			reject.accept("send-timeout", "Must be at least 1ms");
+			settings.sendTimeout = defaults.sendTimeout;
+		}
+		if (settings.debugHeaders.enabled && settings.debugHeaders.condition == null
+				&& !owner.hasFailed("debug-headers")) {
+			owner.reject("debug-headers.condition", section(written, "debug-headers").location(),
+					"Say who may see debug headers, as in hasRole('ops')");
+		}
+		return settings;
+	}
+
+	private static void apply(StomaSettings settings, GatewayModel model) {
+		model.name = settings.name.strip();
+		model.basePath = settings.basePath;
+		model.trustedProxies = settings.trustedProxies;
+		model.requestIdHeader = settings.requestIdHeader.strip();
+		model.errorRenderer = (settings.errors.format == StomaSettings.ErrorFormat.PROBLEM) ? ErrorResponses.PROBLEM
+				: ErrorResponses.JSON;
+		model.debugHeaders = settings.debugHeaders;
+		model.tracing = settings.tracing;
+	}
+
+	private static void bindSections(OptionsBinder binder, Map<String, Setting> written, Setting root, Owner owner,
+			GatewayModel model) {
+		Place place = owner.place();
+		if (written.containsKey("policies")) {
+			Map<String, Setting> policies = Map.of("policies", section(written, "policies"));
+			model.policies
+				.addAll(Objects.requireNonNull(binder.create(Sections.class, policies, root, place)).policies);
+		}
+		Place definitions = place.at("definitions");
+		binder.values().entries(section(written, "definitions"), false, definitions).forEach((name, setting) -> {
+			if (model.namedPolicies.put(name, binder.policies().bind(setting, definitions.at(name), name)) != null) {
+				definitions.at(name).reject(setting, "A Policy bean has this name too. Rename one");
+			}
+		});
+		Place upstreams = place.at("upstreams");
+		binder.values()
+			.entries(section(written, "upstreams"), false, upstreams)
+			.forEach(
+					(name, setting) -> model.upstreams.put(name, binder.upstreams().bind(setting, upstreams.at(name))));
+		model.upstreamDefaults = binder.upstreams()
+			.bindDefaults(section(written, "upstream-defaults"), place.at("upstream-defaults"));
+		model.routes.addAll(new RouteBinder(binder).bindAll(section(written, "routes"), owner));
+	}
+
+}

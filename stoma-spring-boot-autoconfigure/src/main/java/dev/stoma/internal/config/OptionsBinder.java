@@ -1,0 +1,231 @@
+package dev.stoma.internal.config;
+
+import java.lang.reflect.Constructor;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+
+import dev.stoma.Policy;
+import dev.stoma.Upstream;
+import dev.stoma.internal.support.Suggestions;
+import dev.stoma.internal.support.UpstreamOptions;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.beans.BeanInstantiationException;
+import org.springframework.beans.BeanUtils;
+import org.springframework.beans.BeansException;
+import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.core.NestedExceptionUtils;
+import org.springframework.util.ReflectionUtils;
+
+/**
+ * Binds options to the fields of a class or the components of a record.
+ */
+final class OptionsBinder {
+
+	private static final Pattern NAMED_GROUP = Pattern.compile("\\(\\?P?<(\\w+)>");
+
+	private final ListableBeanFactory beans;
+
+	private final ValueBinder values;
+
+	private final PolicyBinder policies;
+
+	private final UpstreamBinder upstreams;
+
+	OptionsBinder(Placeholders placeholders, ListableBeanFactory beans, PolicyCatalog catalog) {
+		this.beans = beans;
+		this.values = new ValueBinder(placeholders, this::composite);
+		this.policies = new PolicyBinder(this, catalog);
+		this.upstreams = new UpstreamBinder(this);
+	}
+
+	ValueBinder values() {
+		return this.values;
+	}
+
+	PolicyBinder policies() {
+		return this.policies;
+	}
+
+	UpstreamBinder upstreams() {
+		return this.upstreams;
+	}
+
+	private @Nullable Object composite(Setting setting, Class<?> type, Place place) {
+		if (type == Policy.class) {
+			return this.policies.bind(setting, place, null);
+		}
+		if (type == Upstream.class) {
+			return this.upstreams.bind(setting, place);
+		}
+		Setting url = (type == UpstreamOptions.Address.class) ? setting.shorthand() : null;
+		if (url == null && !isMap(setting, Option.of(type).keySet(), place)) {
+			return null;
+		}
+		Map<String, Setting> written = read(setting, Option.of(type).keySet(), place);
+		if (url != null) {
+			written.putIfAbsent("url", url);
+		}
+		return create(type, written, setting, place);
+	}
+
+	/** Checks that a setting has options, rather than a value or items. */
+	static boolean isMap(Setting setting, Collection<String> known, Place place) {
+		if (setting.scalar() != null || setting.isList()) {
+			place.reject(setting, "Give options here, as 'name: value' with a space after the colon. They are: "
+					+ String.join(", ", known));
+			return false;
+		}
+		return true;
+	}
+
+	/** The options that are written, with a fault for each other key. */
+	static Map<String, Setting> read(Setting setting, Collection<String> known, Place place) {
+		Map<String, Setting> written = setting.options(known, (key, part) -> unknown(key, part, known, place));
+		written.values().removeIf(Setting::isNull);
+		written.forEach((name, option) -> {
+			if (option.isRepeated()) {
+				place.at(name).reject(option, "This is given twice, in different spellings. Remove one");
+			}
+		});
+		return written;
+	}
+
+	private static void unknown(String key, Part part, Collection<String> known, Place place) {
+		String location = part.value().location();
+		if (part.isVariable()) {
+			// Kubernetes, for one, sets STOMA_PORT for a service named stoma.
+			if (!known.contains("definitions")) {
+				place.owner()
+					.warn(place.option(), location,
+							"The variable names no option, and is ignored. " + Suggestions.remedy(key, known));
+			}
+			return;
+		}
+		// A missing space or an unquoted comma turns part of a value into a key.
+		String name = key.replaceFirst("(?s)[:=\\s].*", "");
+		String remedy = Suggestions.remedy(name, known);
+		if (!name.equals(key)) {
+			place.owner()
+				.reject(place.at(name).option(), location, "Write 'name: value', with a colon and a plain space");
+		}
+		else if (part.value() instanceof Value.Scalar scalar && scalar.type() == Value.Type.MISSING
+				&& !remedy.startsWith("Did")) {
+			place.owner()
+				.reject(place.option(), location,
+						"There is an unknown key with no value. If it is the rest of a value that has a comma, put that value in quotes. "
+								+ remedy);
+		}
+		else {
+			place.owner().reject(place.at(name).option(), location, "There is no such option. " + remedy);
+		}
+	}
+
+	/** Makes an instance from those of the written options that are its own. */
+	<T> @Nullable T create(Class<T> type, Map<String, Setting> written, Setting whole, Place place) {
+		int before = place.owner().faultCount();
+		Map<String, Object> bound = new HashMap<>();
+		written.forEach((name, setting) -> {
+			Option option = Option.of(type).get(name);
+			Object value = (option != null) ? value(option, setting, written, place) : null;
+			if (value != null) {
+				bound.put(name, value);
+			}
+		});
+		try {
+			return type.isRecord() ? record(type, bound, whole, place) : instance(type, bound);
+		}
+		catch (BeanInstantiationException ex) {
+			if (place.owner().faultCount() > before || place.owner().hasFailed() || place.owner().isDormant()) {
+				return null;
+			}
+			Throwable cause = NestedExceptionUtils.getMostSpecificCause(ex);
+			return place.reject(whole,
+					(cause instanceof NoSuchMethodException || cause instanceof BeansException)
+							? type.getName() + " must be a record or have a constructor without arguments"
+							: Objects.requireNonNullElse(cause.getMessage(), cause.toString()));
+		}
+	}
+
+	private @Nullable Object value(Option option, Setting setting, Map<String, Setting> siblings, Place parent) {
+		Place place = parent.at(option);
+		Setting own = (option.isBean() || Scalars.isSingle(option.type().toClass())) ? setting.withoutLongerVariables()
+				: setting;
+		if (own.isAbsent()) {
+			return null;
+		}
+		Setting regex = option.name().equals("replacement") ? siblings.get("regex") : null;
+		Value.Scalar pattern = (regex != null) ? regex.scalar() : null;
+		if (pattern != null) {
+			// Otherwise ${path} would be the PATH variable.
+			place = place.withGroups(NAMED_GROUP.matcher(pattern.text())
+				.results()
+				.map((group) -> group.group(1))
+				.collect(Collectors.toSet()));
+		}
+		return option.isBean() ? bean(own, option.type().toClass(), place)
+				: this.values.bind(own, option.type(), place);
+	}
+
+	private @Nullable Object bean(Setting setting, Class<?> type, Place place) {
+		String text = this.values.text(setting, place);
+		if (text == null || place.owner().isDormant()) {
+			return null;
+		}
+		String name = text.strip();
+		if (!this.beans.containsBean(name)) {
+			return place.reject(setting,
+					"There is no bean named '" + name + "'. "
+							+ Suggestions.remedy(name,
+									Arrays.stream(this.beans.getBeanNamesForType(type))
+										.filter((candidate) -> !candidate.contains("."))
+										.toList()));
+		}
+		Object bean = this.beans.getBean(name);
+		return type.isInstance(bean) ? bean
+				: place.reject(setting, "The bean '" + name + "' must be a " + type.getName());
+	}
+
+	private static <T> T instance(Class<T> type, Map<String, Object> bound) {
+		T instance = BeanUtils.instantiateClass(type);
+		Option.of(type).forEach((name, option) -> {
+			if (bound.containsKey(name)) {
+				ReflectionUtils.setField(option.field(), instance, bound.get(name));
+			}
+		});
+		return instance;
+	}
+
+	private <T> T record(Class<T> type, Map<String, Object> bound, Setting whole, Place place) {
+		List<Option> options = List.copyOf(Option.of(type).values());
+		Constructor<T> constructor;
+		try {
+			constructor = type.getDeclaredConstructor(
+					options.stream().map((option) -> option.field().getType()).toArray(Class[]::new));
+		}
+		catch (NoSuchMethodException ex) {
+			throw new BeanInstantiationException(type, "No canonical constructor", ex);
+		}
+		@Nullable Object[] arguments = new Object[options.size()];
+		for (int i = 0; i < arguments.length; i++) {
+			Option option = options.get(i);
+			DefaultValue fallback = constructor.getParameters()[i].getAnnotation(DefaultValue.class);
+			Class<?> raw = option.type().toClass();
+			arguments[i] = bound.get(option.name());
+			if (arguments[i] == null
+					&& (fallback != null || Collection.class.isAssignableFrom(raw) || raw == Map.class)) {
+				String text = (fallback != null) ? String.join(",", fallback.value()) : "";
+				arguments[i] = this.values.bind(whole.withText(text), option.type(), place.at(option));
+			}
+		}
+		return BeanUtils.instantiateClass(constructor, arguments);
+	}
+
+}

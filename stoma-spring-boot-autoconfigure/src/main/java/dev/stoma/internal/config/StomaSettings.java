@@ -1,0 +1,94 @@
+package dev.stoma.internal.config;
+
+import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+
+import dev.stoma.internal.assembly.DebugHeaderSettings;
+import dev.stoma.internal.assembly.GatewayEnvironment;
+import dev.stoma.internal.assembly.TracingSettings;
+import dev.stoma.internal.web.StomaWebFilter;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.core.io.ResourceLoader;
+import org.springframework.util.unit.DataSize;
+
+/**
+ * The keys directly under {@code stoma}.
+ */
+public final class StomaSettings {
+
+	/** Whether the gateway runs at all. */
+	public boolean enabled = true;
+
+	/** The gateway's name in logs, meters and Redis keys. */
+	public String name = "stoma";
+
+	/** A prefix for every route's path. */
+	public String basePath = "";
+
+	/** Addresses and CIDR ranges whose forwarding headers are believed. */
+	public List<String> trustedProxies = List.of();
+
+	/** The header that carries the request id. */
+	public String requestIdHeader = "x-request-id";
+
+	/** The order of the gateway's web filter. Spring Security's is -100. */
+	public int filterOrder = StomaWebFilter.DEFAULT_ORDER;
+
+	/** Where rate limits, the cache, open circuits and nonces are kept. */
+	public Store store = Store.MEMORY;
+
+	/** Whether to reload when a configuration file changes. */
+	public boolean watch;
+
+	/** The memory for all buffered bodies together. A quarter of the heap by default. */
+	public @Nullable DataSize maxBuffered;
+
+	/** The longest wait for a body that is being buffered. */
+	public Duration bodyTimeout = GatewayEnvironment.DEFAULT_BODY_TIMEOUT;
+
+	/** The longest that a client may leave a response unread. */
+	public Duration sendTimeout = GatewayEnvironment.DEFAULT_SEND_TIMEOUT;
+
+	/** The gateway's own error responses. */
+	public Errors errors = new Errors();
+
+	/** Debug headers and the policy trace. */
+	public DebugHeaderSettings debugHeaders = new DebugHeaderSettings();
+
+	/** Spans and trace headers. */
+	public TracingSettings tracing = new TracingSettings();
+
+	/** What a gateway with these settings draws on. */
+	public GatewayEnvironment environment(BeanFactory beans, ResourceLoader resources, Clock clock) {
+		return new GatewayEnvironment(beans, resources, clock,
+				Objects.requireNonNullElse(this.maxBuffered, GatewayEnvironment.DEFAULT_MAX_BUFFERED), this.bodyTimeout,
+				this.sendTimeout);
+	}
+
+	/** The values of {@code stoma.store}. */
+	public enum Store {
+
+		MEMORY, REDIS
+
+	}
+
+	/** The values of {@code stoma.errors.format}. */
+	public enum ErrorFormat {
+
+		JSON, PROBLEM
+
+	}
+
+	/** The keys under {@code stoma.errors}. */
+	public static final class Errors {
+
+		/** The body's format; problem is RFC 9457. */
+		public ErrorFormat format = ErrorFormat.JSON;
+
+	}
+
+}

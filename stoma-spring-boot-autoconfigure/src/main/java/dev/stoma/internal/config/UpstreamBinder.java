@@ -1,0 +1,71 @@
+package dev.stoma.internal.config;
+
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+
+import dev.stoma.Upstream;
+import dev.stoma.internal.support.UpstreamOptions;
+import dev.stoma.internal.upstream.ConfiguredUpstream;
+
+/**
+ * Binds upstreams: a URL, a name, or options.
+ */
+final class UpstreamBinder {
+
+	/** The keys that say what an upstream is, and so cannot be defaults. */
+	static final Set<String> KINDS = Set.of("url", "urls", "handler", "service", "local", "lambda");
+
+	private static final Set<String> KEYS = Option.of(UpstreamOptions.class).keySet();
+
+	private final OptionsBinder binder;
+
+	UpstreamBinder(OptionsBinder binder) {
+		this.binder = binder;
+	}
+
+	Upstream bind(Setting setting, Place outer) {
+		Owner owner = outer.owner().nested(outer.option());
+		Place place = owner.place();
+		Setting shorthand = setting.shorthand();
+		Map<String, Setting> written = (shorthand != null || OptionsBinder.isMap(setting, KEYS, place))
+				? OptionsBinder.read(setting, KEYS, place) : new LinkedHashMap<>();
+		UpstreamOptions options = create(written, setting, place);
+		if (shorthand != null && Collections.disjoint(written.keySet(), KINDS)) {
+			String text = this.binder.values().text(shorthand, place);
+			if (text != null && text.contains("://")) {
+				options.url = text.strip();
+				written.put("url", shorthand);
+			}
+			else if (text != null && written.isEmpty()) {
+				options.name = text.strip();
+			}
+			else if (text != null) {
+				place.reject(setting, "A named upstream takes no further options here. Set them in stoma.upstreams");
+			}
+		}
+		owner.declare(options, setting, written.keySet());
+		return new ConfiguredUpstream(options);
+	}
+
+	UpstreamOptions bindDefaults(Setting setting, Place place) {
+		if (!OptionsBinder.isMap(setting, KEYS, place)) {
+			return new UpstreamOptions();
+		}
+		Map<String, Setting> written = OptionsBinder.read(setting, KEYS, place);
+		for (String kind : KINDS) {
+			Setting stated = written.remove(kind);
+			if (stated != null) {
+				place.at(kind).reject(stated, "This cannot be a default. Name the upstream in stoma.upstreams instead");
+			}
+		}
+		return create(written, setting, place);
+	}
+
+	private UpstreamOptions create(Map<String, Setting> written, Setting setting, Place place) {
+		return Objects.requireNonNull(this.binder.create(UpstreamOptions.class, written, setting, place));
+	}
+
+}

@@ -1,0 +1,240 @@
+package dev.stoma.internal.reload;
+
+import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+
+import dev.stoma.Gateway;
+import dev.stoma.Route;
+import dev.stoma.RouteSource;
+import dev.stoma.internal.assembly.GatewayModel;
+import dev.stoma.internal.config.StomaSettings;
+import dev.stoma.internal.config.UnreadableFiles;
+import dev.stoma.internal.fault.ConfigurationException;
+import dev.stoma.internal.fault.Faults;
+import dev.stoma.internal.web.GatewayEngine;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import reactor.core.Disposable;
+import reactor.core.Disposables;
+import reactor.core.publisher.Flux;
+import reactor.core.scheduler.Schedulers;
+import reactor.util.retry.Retry;
+
+import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.context.ApplicationContext;
+
+/**
+ * Feeds the engine: at start-up, on request, when a file changes and when a
+ * {@link RouteSource} emits. Only what was served becomes the base of the next load, so
+ * one faulty input never blocks another.
+ */
+public final class GatewayLoader {
+
+	private static final Logger logger = LoggerFactory.getLogger(Gateway.class);
+
+	private static final Map<String, Function<StomaSettings, @Nullable Object>> FIXED = new TreeMap<>(
+			Map.of("enabled", (s) -> s.enabled, "name", (s) -> s.name, "filter-order", (s) -> s.filterOrder, "store",
+					(s) -> s.store, "watch", (s) -> s.watch, "max-buffered", (s) -> s.maxBuffered, "body-timeout",
+					(s) -> s.bodyTimeout, "send-timeout", (s) -> s.sendTimeout));
+
+	private final ListableBeanFactory beans;
+
+	private final ClassLoader classLoader;
+
+	private final Consumer<GatewayModel> surroundings;
+
+	private final StomaSettings settings;
+
+	private final GatewayEngine engine;
+
+	private final FileWatcher watcher = new FileWatcher(this::serving, this::reloadChanged);
+
+	private final Disposable.Composite subscriptions = Disposables.composite();
+
+	/** What each source has emitted since it was last loaded. */
+	private final Map<String, List<Route>> emitted = new ConcurrentHashMap<>();
+
+	private final AtomicBoolean loadDue = new AtomicBoolean(true);
+
+	private volatile Map<String, List<Route>> sourced = Map.of();
+
+	private volatile ConfigFiles serving;
+
+	/**
+	 * Creates the engine, which serves nothing until {@link #start()}.
+	 * @param surroundings adds what the rest of the application means for each model
+	 */
+	public GatewayLoader(ApplicationContext context, ConfigFiles files, Clock clock,
+			Consumer<GatewayModel> surroundings) {
+		this.beans = context;
+		this.classLoader = Objects.requireNonNullElse(context.getClassLoader(), getClass().getClassLoader());
+		this.serving = files;
+		this.surroundings = surroundings;
+		this.settings = files.config().settings();
+		this.engine = new GatewayEngine(this.settings.environment(context, context, clock), this::reread);
+	}
+
+	public GatewayEngine engine() {
+		return this.engine;
+	}
+
+	/** The settings as they were at start-up. */
+	public StomaSettings settings() {
+		return this.settings;
+	}
+
+	private ConfigFiles serving() {
+		return this.serving;
+	}
+
+	/** Loads the first routes, with those that sources emit at once, and then follows. */
+	public void start() {
+		this.beans.getBeansOfType(RouteSource.class).forEach(this::follow);
+		Map<String, List<Route>> first = new TreeMap<>(this.emitted);
+		this.engine.load(() -> model(this.serving, first));
+		first.forEach(this.emitted::remove);
+		loadEmitted();
+		if (this.settings.watch) {
+			long period = FileWatcher.PERIOD.toMillis();
+			this.subscriptions.add(Schedulers.boundedElastic()
+				.schedulePeriodically(this.watcher::poll, period, period, TimeUnit.MILLISECONDS));
+		}
+	}
+
+	/** Stops following files and sources. */
+	public void stop() {
+		this.subscriptions.dispose();
+	}
+
+	/** Looks at the files once. */
+	void poll() {
+		this.watcher.poll();
+	}
+
+	private void follow(String name, RouteSource source) {
+		this.subscriptions.add(Flux.defer(source::routes)
+			.map(List::copyOf)
+			.doOnError((error) -> logger.error("The route source '{}' failed. Its routes stay, and it is asked again",
+					name, error))
+			.retryWhen(Retry.backoff(Long.MAX_VALUE, Duration.ofSeconds(1))
+				.maxBackoff(Duration.ofMinutes(1))
+				.transientErrors(true)
+				.scheduler(Schedulers.boundedElastic()))
+			.subscribe((routes) -> {
+				this.emitted.put(name, routes);
+				if (this.loadDue.compareAndSet(false, true)) {
+					Schedulers.boundedElastic().schedule(this::loadEmitted);
+				}
+			}));
+	}
+
+	private synchronized void loadEmitted() {
+		this.loadDue.set(false);
+		for (String name : List.copyOf(this.emitted.keySet())) {
+			List<Route> routes = this.emitted.remove(name);
+			loadOrLog(() -> {
+				Map<String, List<Route>> next = new TreeMap<>(this.sourced);
+				next.put(name, routes);
+				return model(this.serving, next);
+			});
+		}
+	}
+
+	private GatewayModel reread() {
+		ConfigFiles files = read();
+		Faults faults = new Faults();
+		new Truncation(this.serving, files).check(false, faults);
+		faults.throwIfAny();
+		return model(files, this.sourced);
+	}
+
+	private boolean reloadChanged(boolean patient, Predicate<ConfigFiles> steady) {
+		return loadOrLog(() -> {
+			ConfigFiles files = read();
+			Truncation truncation = new Truncation(this.serving, files);
+			Faults faults = new Faults();
+			truncation.check(true, faults);
+			faults.throwIfAny();
+			GatewayModel model = (patient || !truncation.hasLostRoutes()) ? model(files, this.sourced) : null;
+			if (!steady.test(files) || model == null) {
+				throw new TooEarly();
+			}
+			return model;
+		});
+	}
+
+	private ConfigFiles read() {
+		try {
+			ConfigFiles files = this.serving.reread(this.classLoader);
+			files.config().definitionNames();
+			return files;
+		}
+		catch (RuntimeException ex) {
+			throw UnreadableFiles.report(ex, this.serving.keys().keySet());
+		}
+	}
+
+	/** Loads for a caller who cannot be told of faults. False if it is too early. */
+	private boolean loadOrLog(Supplier<GatewayModel> model) {
+		try {
+			if (!this.subscriptions.isDisposed()) {
+				this.engine.load(model);
+			}
+		}
+		catch (TooEarly ex) {
+			return false;
+		}
+		catch (ConfigurationException ex) {
+			logger.error("The routes were not reloaded, and the old ones still serve. {}", ex.getMessage());
+		}
+		catch (RuntimeException ex) {
+			logger.error("The routes were not reloaded, and the old ones still serve", ex);
+		}
+		return true;
+	}
+
+	private GatewayModel model(ConfigFiles files, Map<String, List<Route>> routes) {
+		GatewayModel model = files.config().model(this.beans);
+		routes.forEach((source, own) -> own.forEach((route) -> {
+			model.routes.add(route);
+			model.faults.locate(route, (option) -> "route source " + source);
+		}));
+		this.surroundings.accept(model);
+		model.onServing = () -> {
+			if (files != this.serving) {
+				warnOfFixedSettings(files.config().settings());
+			}
+			this.serving = files;
+			this.sourced = routes;
+		};
+		return model;
+	}
+
+	private void warnOfFixedSettings(StomaSettings next) {
+		FIXED.forEach((name, value) -> {
+			if (!Objects.equals(value.apply(this.settings), value.apply(next))) {
+				logger.warn("stoma.{} has changed, which takes a restart", name);
+			}
+		});
+	}
+
+	/** The files may still be being written. */
+	private static final class TooEarly extends RuntimeException {
+
+		private static final long serialVersionUID = 1L;
+
+	}
+
+}
