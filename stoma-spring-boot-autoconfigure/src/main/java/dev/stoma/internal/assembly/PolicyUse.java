@@ -44,8 +44,9 @@ public record PolicyUse(String name, int priority, PolicyDeclaration declaration
 	/** The running policy behind this use's conditions. */
 	Policy guard(Policy running) {
 		PolicyDeclaration guarded = this.declaration;
-		return (isConditional() || !guarded.isEnabled())
-				? PolicyResolver.overlay(PolicyDeclaration.of(new Shield(running)), guarded) : running;
+		Policy inner = (running instanceof PolicyDeclaration) ? new Shield(running) : running;
+		return (isConditional() || !guarded.isEnabled()) ? PolicyResolver.overlay(PolicyDeclaration.of(inner), guarded)
+				: running;
 	}
 
 	@Override
