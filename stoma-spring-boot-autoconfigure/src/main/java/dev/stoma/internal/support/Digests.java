@@ -6,7 +6,8 @@ import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 
 /**
- * SHA-256, for keys that must be short and must not show what they stand for.
+ * Digests: of bodies, and for keys that must be short and must not show what they stand
+ * for.
  */
 public final class Digests {
 
@@ -14,11 +15,19 @@ public final class Digests {
 	}
 
 	public static byte[] sha256(byte[] bytes) {
+		return digest("SHA-256", bytes);
+	}
+
+	public static byte[] sha512(byte[] bytes) {
+		return digest("SHA-512", bytes);
+	}
+
+	private static byte[] digest(String algorithm, byte[] bytes) {
 		try {
-			return MessageDigest.getInstance("SHA-256").digest(bytes);
+			return MessageDigest.getInstance(algorithm).digest(bytes);
 		}
 		catch (NoSuchAlgorithmException ex) {
-			throw new IllegalStateException("Every JDK has SHA-256", ex);
+			throw new IllegalStateException("Every JDK has " + algorithm, ex);
 		}
 	}
 

@@ -65,13 +65,20 @@ enum Algorithm {
 		return BY_JOSE_NAME.get(joseName);
 	}
 
-	/** The algorithm that an option names, in any case. */
+	/** The algorithm of this name, in any case. */
+	static @Nullable Algorithm find(@Nullable String name, Function<Algorithm, @Nullable String> naming) {
+		return Stream.of(values())
+			.filter((each) -> name != null && name.trim().equalsIgnoreCase(naming.apply(each)))
+			.findFirst()
+			.orElse(null);
+	}
+
+	/** The algorithm that an option names. */
 	static Algorithm configured(PolicyContext context, String option, @Nullable String name,
 			Function<Algorithm, @Nullable String> naming) {
-		for (Algorithm algorithm : values()) {
-			if (name != null && name.trim().equalsIgnoreCase(naming.apply(algorithm))) {
-				return algorithm;
-			}
+		Algorithm found = find(name, naming);
+		if (found != null) {
+			return found;
 		}
 		throw context.fault(option,
 				((name != null) ? "'" + name + "' is not supported" : "This option is required") + ". Use one of "

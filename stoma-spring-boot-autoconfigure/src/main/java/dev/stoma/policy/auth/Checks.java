@@ -54,6 +54,17 @@ final class Checks {
 		return context.check(ok, option, "Must be from zero to 100 years") ? time.toMillis() : 0;
 	}
 
+	static long seconds(PolicyContext context, String option, Duration time) {
+		context.check(time.toSeconds() >= 1 && time.compareTo(LONGEST) <= 0, option, "Must be from 1s to 100 years");
+		return time.toSeconds();
+	}
+
+	static String keyId(PolicyContext context, String option, @Nullable String keyId) {
+		String id = text(context, option, keyId);
+		context.check(StructuredFields.isString(id), option, "Must be printable ASCII");
+		return id;
+	}
+
 	static DataSize bodySize(PolicyContext context, DataSize size) {
 		context.check(size.toBytes() > 0 && size.toGigabytes() < 1, "max-body-size",
 				"Must be more than zero and less than 1GB");

@@ -2,7 +2,6 @@ package dev.stoma.policy.auth;
 
 import java.util.EnumSet;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
 
 import dev.stoma.PolicyContext;
@@ -21,8 +20,7 @@ final class JwsVerifier {
 	/** With fixed keys: a secret or public keys, whichever is given. */
 	JwsVerifier(PolicyContext context, @Nullable List<String> algorithms, @Nullable String secret,
 			@Nullable String publicKey) {
-		List<SigningKey> keys = (secret != null) ? List.of(Keys.secret(context, "secret", secret))
-				: Keys.publicKeys(context, "public-key", Objects.requireNonNull(publicKey));
+		List<SigningKey> keys = Keys.verifiers(context, (secret != null) ? "secret" : "public-key", secret, publicKey);
 		this.source = () -> keys;
 		allow(context, algorithms).forEach((algorithm) -> Keys.requireFit(context, "algorithms", algorithm, keys));
 	}

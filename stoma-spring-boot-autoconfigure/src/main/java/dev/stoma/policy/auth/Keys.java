@@ -22,15 +22,20 @@ final class Keys {
 	private Keys() {
 	}
 
-	static SigningKey secret(PolicyContext context, String option, String secret) {
+	private static SigningKey secret(PolicyContext context, String option, String secret) {
 		if (!secret.startsWith("base64:") && !secret.equals(secret.strip())) {
 			context.warn("'" + option + "' starts or ends with white space, which counts as part of the secret");
 		}
 		return reported(context, option, () -> KeyFormats.secret(secret));
 	}
 
-	static List<SigningKey> publicKeys(PolicyContext context, String option, String keyOrLocation) {
-		return reported(context, option, () -> KeyFormats.publicKeys(text(context, keyOrLocation)));
+	/**
+	 * The keys of a policy that verifies: the secret if there is one, else public keys.
+	 */
+	static List<SigningKey> verifiers(PolicyContext context, String option, @Nullable String secret,
+			@Nullable String publicKey) {
+		return (secret != null) ? List.of(secret(context, option, secret)) : reported(context, option,
+				() -> KeyFormats.publicKeys(text(context, Objects.requireNonNull(publicKey))));
 	}
 
 	/** The key of a policy that signs, given as {@code secret} or {@code private-key}. */

@@ -26,6 +26,10 @@ final class RouteChallenges {
 	private RouteChallenges() {
 	}
 
+	static RouteChallenges none() {
+		return new RouteChallenges();
+	}
+
 	/** Filled in afterwards: a route's policies are fitted from the inside out. */
 	static RouteChallenges of(RouteContext context) {
 		return WANTED.get(context.route(), (route) -> new RouteChallenges());

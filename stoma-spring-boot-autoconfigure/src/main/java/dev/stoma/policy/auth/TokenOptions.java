@@ -9,7 +9,7 @@ import dev.stoma.Priority;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The options that {@link JwtAuth} and {@code OAuth2} share.
+ * The options that {@link JwtAuth} and {@link OAuth2} share.
  *
  * @param <S> the subclass
  */

@@ -1,0 +1,179 @@
+package dev.stoma.policy.auth;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+
+import dev.stoma.GatewayException;
+import dev.stoma.GatewayExchange;
+import dev.stoma.Identity;
+import dev.stoma.Policy;
+import dev.stoma.PolicyContext;
+import dev.stoma.PolicySpec;
+import dev.stoma.Priority;
+import dev.stoma.Secret;
+import dev.stoma.internal.support.HeaderText;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+/**
+ * Identifies the caller by an API key, from a list or through a validator.
+ */
+public final class ApiKeyAuth extends PolicySpec {
+
+	private static final String CHALLENGE = "ApiKey realm=\"api\"";
+
+	/** The known keys. A name may have several, as during a rotation. */
+	private List<Key> keys = new ArrayList<>();
+
+	/** Finds the caller for a key; empty if there is none. */
+	private @Nullable Function<String, Mono<Identity>> validatorBean;
+
+	/** The header that carries the key. */
+	private String headerName = "x-api-key";
+
+	/** A query parameter to read when the header gives no key. */
+	private @Nullable String queryParam;
+
+	/** A header that tells the upstream the caller's name. */
+	private @Nullable String identityHeader;
+
+	/** Whether the upstream gets the key. */
+	private boolean forwardCredentials;
+
+	private ApiKeyAuth() {
+		super("api-key-auth", Priority.AUTHENTICATION);
+	}
+
+	/** Starts the options, which need keys or a validator. */
+	public static ApiKeyAuth create() {
+		return new ApiKeyAuth();
+	}
+
+	/** Adds a caller's key. */
+	public ApiKeyAuth key(String name, String key, String... roles) {
+		this.keys.add(new Key(name, key, null, roles));
+		return this;
+	}
+
+	/** Adds a caller's key by its SHA-256 digest, in hexadecimal. */
+	public ApiKeyAuth keySha256(String name, String sha256, String... roles) {
+		this.keys.add(new Key(name, null, sha256, roles));
+		return this;
+	}
+
+	/** Asks this function, which must not block, whose a key is; empty if nobody's. */
+	public ApiKeyAuth validator(Function<String, Mono<Identity>> validator) {
+		this.validatorBean = validator;
+		return this;
+	}
+
+	/** Reads the key from this header rather than {@code x-api-key}. */
+	public ApiKeyAuth headerName(String headerName) {
+		this.headerName = headerName;
+		return this;
+	}
+
+	/** Reads this query parameter when the header gives no key. */
+	public ApiKeyAuth queryParam(String name) {
+		this.queryParam = name;
+		return this;
+	}
+
+	/**
+	 * Sends the caller's name upstream in this header, which clients then cannot send.
+	 */
+	public ApiKeyAuth identityHeader(String header) {
+		this.identityHeader = header;
+		return this;
+	}
+
+	/** Sets whether the upstream gets the key; by default it does not. */
+	public ApiKeyAuth forwardCredentials(boolean forward) {
+		this.forwardCredentials = forward;
+		return this;
+	}
+
+	@Override
+	public Policy assemble(PolicyContext context) {
+		Forwarding forwarding = new Forwarding(context);
+		String header = forwarding.credentialHeader("header-name", this.headerName, this.forwardCredentials);
+		String parameter = (this.queryParam != null)
+				? forwarding.credentialParameter(this.queryParam, this.forwardCredentials) : null;
+		forwarding.nameHeader(this.identityHeader);
+		Checks.exactlyOne(context, List.of("keys", "validator-bean"), this.keys.isEmpty() ? null : this.keys,
+				this.validatorBean);
+		Function<String, Mono<Identity>> validator = this.validatorBean;
+		if (validator != null) {
+			return new Running(header, parameter,
+					(key) -> Verdict.later(Beans.<Identity>call(() -> validator.apply(key))
+						.map(forwarding::admit)
+						.switchIfEmpty(Mono.error(ApiKeyAuth::unknown))));
+		}
+		KnownSecrets<Admission> known = new KnownSecrets<>();
+		for (int i = 0; i < this.keys.size(); i++) {
+			Key key = this.keys.get(i);
+			String entry = "keys[" + i + "]";
+			Identity caller = Identity.of(Checks.text(context, entry + ".name", key.name)).roles(key.roles);
+			known.add(context, entry, "key", key.key, key.sha256, forwarding.admit(caller));
+		}
+		return new Running(header, parameter,
+				(key) -> Optional.ofNullable(known.find(key)).orElseThrow(ApiKeyAuth::unknown));
+	}
+
+	private static GatewayException unknown() {
+		return Refusals.challenge(Refusals.unauthorized("The API key is not valid"), CHALLENGE);
+	}
+
+	/** One item of {@code keys}. */
+	static final class Key {
+
+		/** The caller's name. */
+		private @Nullable String name;
+
+		/** The key itself. */
+		@Secret
+		private @Nullable String key;
+
+		/** The key's SHA-256 digest in hexadecimal, in place of the key. */
+		@Secret
+		private @Nullable String sha256;
+
+		/** The caller's roles. */
+		private List<String> roles = List.of();
+
+		Key() {
+		}
+
+		Key(String name, @Nullable String key, @Nullable String sha256, String[] roles) {
+			this.name = name;
+			this.key = key;
+			this.sha256 = sha256;
+			this.roles = List.of(roles);
+		}
+
+	}
+
+	private record Running(String header, @Nullable String parameter,
+			Function<String, Verdict> lookUp) implements Authenticator {
+
+		@Override
+		public Verdict authenticate(GatewayExchange exchange) {
+			String inHeader = Credentials.header(exchange.request(), this.header);
+			String inQuery = (this.parameter != null) ? Credentials.query(exchange.request(), this.parameter) : null;
+			String key = (inHeader != null) ? HeaderText.readable(inHeader) : inQuery;
+			if (key == null) {
+				throw challenge(Refusals.unauthorized("An API key is required"));
+			}
+			return this.lookUp.apply(key);
+		}
+
+		@Override
+		public GatewayException challenge(GatewayException refusal) {
+			return Refusals.challenge(refusal, CHALLENGE);
+		}
+
+	}
+
+}

@@ -1,0 +1,67 @@
+package dev.stoma.policy.auth;
+
+import java.util.Base64;
+
+import dev.stoma.GatewayException;
+import dev.stoma.GatewayExchange;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+/**
+ * Runs {@link BasicAuth}: reads the name and password, and has them checked.
+ */
+final class BasicAuthenticator implements Authenticator {
+
+	private final String challenge;
+
+	private final Check check;
+
+	BasicAuthenticator(String challenge, Check check) {
+		this.challenge = challenge;
+		this.check = check;
+	}
+
+	@Override
+	public Verdict authenticate(GatewayExchange exchange) {
+		String encoded = Credentials.afterScheme(Credentials.header(exchange.request(), "authorization"), "Basic");
+		if (encoded == null) {
+			throw challenge(Refusals.unauthorized("A user name and password are required"));
+		}
+		String pair = decode(encoded);
+		// RFC 7617 bans control characters, and bcrypt would confuse a NUL with the end.
+		if (pair == null || pair.indexOf(':') < 0 || pair.chars().anyMatch((c) -> c < ' ' || c == 127)) {
+			throw wrong();
+		}
+		int colon = pair.indexOf(':');
+		return Verdict.later(this.check.admit(pair.substring(0, colon), pair.substring(colon + 1), exchange)
+			.switchIfEmpty(Mono.error(this::wrong)));
+	}
+
+	private static @Nullable String decode(String encoded) {
+		try {
+			return Claims.utf8(Base64.getDecoder().decode(encoded));
+		}
+		catch (IllegalArgumentException ex) {
+			return null;
+		}
+	}
+
+	private GatewayException wrong() {
+		return challenge(Refusals.unauthorized("The user name or password is not valid"));
+	}
+
+	@Override
+	public GatewayException challenge(GatewayException refusal) {
+		return Refusals.challenge(refusal, this.challenge);
+	}
+
+	/** Checks a name and password. */
+	@FunctionalInterface
+	interface Check {
+
+		/** Empty if they are wrong. */
+		Mono<Admission> admit(String name, String password, GatewayExchange exchange);
+
+	}
+
+}

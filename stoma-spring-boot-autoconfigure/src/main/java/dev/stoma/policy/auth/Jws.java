@@ -1,0 +1,155 @@
+package dev.stoma.policy.auth;
+
+import java.time.Duration;
+import java.util.List;
+
+import dev.stoma.Policy;
+import dev.stoma.PolicyContext;
+import dev.stoma.PolicySpec;
+import dev.stoma.Priority;
+import dev.stoma.Secret;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.util.unit.DataSize;
+
+/**
+ * Verifies a compact JWS in a header, normally a signature over the body. It does not
+ * stop replays; {@link VerifyHttpSignature} can.
+ */
+public final class Jws extends PolicySpec {
+
+	/** A shared secret of at least 32 bytes: UTF-8 text, or {@code base64:...}. */
+	@Secret
+	private @Nullable String secret;
+
+	/** A PEM key or certificate, a JWK or a JWK set: inline, or a resource location. */
+	private @Nullable String publicKey;
+
+	/** Where the sender publishes its key set. */
+	private @Nullable String jwksUrl;
+
+	/** The algorithms to accept; by default all that fit the key. */
+	private @Nullable List<String> algorithms;
+
+	/** How long a fetched key set is used. */
+	private Duration jwksCacheTtl = Duration.ofMinutes(5);
+
+	/** The deadline for fetching the key set. */
+	private Duration jwksTimeout = Duration.ofSeconds(10);
+
+	/** The header that carries the JWS. */
+	String headerName = "X-JWS-Signature";
+
+	/** What is signed. */
+	PayloadSource payloadSource = PayloadSource.BODY;
+
+	/** Whether the upstream gets an embedded payload in a header. */
+	boolean forwardPayload;
+
+	/** The header for the payload. A client's own is always removed. */
+	String forwardHeaderName = "X-JWS-Payload";
+
+	/** The largest body to hold and verify. */
+	DataSize maxBodySize = DataSize.ofMegabytes(1);
+
+	private Jws() {
+		super("jws", Priority.AUTHENTICATION);
+	}
+
+	/** Starts the options, which need one source of keys. */
+	public static Jws create() {
+		return new Jws();
+	}
+
+	/** As {@link JwtAuth#secret}. */
+	public Jws secret(String secret) {
+		this.secret = secret;
+		return this;
+	}
+
+	/** As {@link JwtAuth#publicKey}. */
+	public Jws publicKey(String keyOrLocation) {
+		this.publicKey = keyOrLocation;
+		return this;
+	}
+
+	/** As {@link JwtAuth#jwksUrl}. */
+	public Jws jwksUrl(String url) {
+		this.jwksUrl = url;
+		return this;
+	}
+
+	/** As {@link JwtAuth#algorithms}. */
+	public Jws algorithms(String... algorithms) {
+		this.algorithms = List.of(algorithms);
+		return this;
+	}
+
+	/** As {@link JwtAuth#jwksCacheTtl}. */
+	public Jws jwksCacheTtl(Duration ttl) {
+		this.jwksCacheTtl = ttl;
+		return this;
+	}
+
+	/** As {@link JwtAuth#jwksTimeout}. */
+	public Jws jwksTimeout(Duration timeout) {
+		this.jwksTimeout = timeout;
+		return this;
+	}
+
+	/** Reads the JWS from this header rather than {@code X-JWS-Signature}. */
+	public Jws headerName(String headerName) {
+		this.headerName = headerName;
+		return this;
+	}
+
+	/** Says what is signed; by default the body. */
+	public Jws payloadSource(PayloadSource source) {
+		this.payloadSource = source;
+		return this;
+	}
+
+	/** Sets whether the upstream gets an embedded payload in a header. */
+	public Jws forwardPayload(boolean forward) {
+		this.forwardPayload = forward;
+		return this;
+	}
+
+	/** Forwards the payload in this header rather than {@code X-JWS-Payload}. */
+	public Jws forwardHeaderName(String headerName) {
+		this.forwardHeaderName = headerName;
+		return this;
+	}
+
+	/** Holds a body of up to this size rather than 1MB. */
+	public Jws maxBodySize(DataSize size) {
+		this.maxBodySize = size;
+		return this;
+	}
+
+	@Override
+	public Policy assemble(PolicyContext context) {
+		context.check(!this.forwardPayload || this.payloadSource == PayloadSource.EMBEDDED, "forward-payload",
+				"Needs payload-source: embedded. A signed body is forwarded as the body");
+		Checks.exactlyOne(context, List.of("secret", "public-key", "jwks-url"), this.secret, this.publicKey,
+				this.jwksUrl);
+		JwsVerifier verifier = (this.jwksUrl == null)
+				? new JwsVerifier(context, this.algorithms, this.secret, this.publicKey)
+				: new JwsVerifier(context, this.algorithms, new RemoteKeys(context,
+						Mono.just(Checks.url(context, "jwks-url", this.jwksUrl)), this.jwksCacheTtl, this.jwksTimeout));
+		return new JwsAuthenticator(context, this, verifier);
+	}
+
+	/** What a JWS signs. */
+	public enum PayloadSource {
+
+		/** The request's body. */
+		BODY,
+
+		/** Its own payload, which ties it to nothing in the request. */
+		EMBEDDED
+
+	}
+
+}

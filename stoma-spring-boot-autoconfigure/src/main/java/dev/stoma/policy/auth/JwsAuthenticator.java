@@ -1,0 +1,117 @@
+package dev.stoma.policy.auth;
+
+import java.nio.charset.StandardCharsets;
+import java.time.Clock;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Collectors;
+
+import dev.stoma.GatewayException;
+import dev.stoma.GatewayExchange;
+import dev.stoma.Identity;
+import dev.stoma.PolicyContext;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.unit.DataSize;
+
+/**
+ * Runs {@link Jws}.
+ */
+final class JwsAuthenticator implements Authenticator {
+
+	private final String name;
+
+	private final Clock clock;
+
+	private final JwsVerifier verifier;
+
+	private final Forwarding forwarding;
+
+	private final String header;
+
+	private final @Nullable String payloadHeader;
+
+	private final boolean embedded;
+
+	private final DataSize maxBodySize;
+
+	JwsAuthenticator(PolicyContext context, Jws options, JwsVerifier verifier) {
+		this.name = context.name();
+		this.clock = context.clock();
+		this.verifier = verifier;
+		this.forwarding = new Forwarding(context);
+		this.forwarding.keepEarlierIdentity();
+		this.header = this.forwarding.credentialHeader("header-name", options.headerName, true);
+		String reserved = this.forwarding.reserve("forward-header-name", options.forwardHeaderName);
+		this.payloadHeader = options.forwardPayload ? reserved : null;
+		this.embedded = options.payloadSource == Jws.PayloadSource.EMBEDDED;
+		this.maxBodySize = Checks.bodySize(context, options.maxBodySize);
+	}
+
+	@Override
+	public Verdict authenticate(GatewayExchange exchange) {
+		String text = Credentials.header(exchange.request(), this.header);
+		if (text == null) {
+			throw new GatewayException(401, "jws_missing",
+					"A signature in the header '" + this.header + "' is required");
+		}
+		CompactJws jws = CompactJws.parse(text);
+		if (jws == null || (this.embedded && jws.payload().length == 0)) {
+			throw invalid("The signature is malformed");
+		}
+		if (this.embedded) {
+			return this.verifier.verify(jws, jws.payload(),
+					(signer, keys) -> admitPayload(sender(signer), jws.payload()));
+		}
+		return Verdict.later(exchange.request().body().rawBytes(this.maxBodySize).flatMap((body) -> {
+			if (jws.payload().length > 0 && !Arrays.equals(jws.payload(), body)) {
+				throw invalid("The signature's payload is not the body");
+			}
+			return this.verifier.verify(jws, body, (signer, keys) -> this.forwarding.admit(sender(signer))).settled();
+		}));
+	}
+
+	private Identity sender(@Nullable SigningKey signer) {
+		if (signer == null) {
+			throw invalid("The signature, its key or its algorithm is not accepted");
+		}
+		return Identity.of(Objects.requireNonNullElse(signer.id(), this.name));
+	}
+
+	private Admission admitPayload(Identity sender, byte[] payload) {
+		String bytes = new String(payload, StandardCharsets.ISO_8859_1);
+		// JSON that cannot be read must not escape the check of its times.
+		Map<String, Object> claims = bytes.stripLeading().startsWith("{") ? Claims.parse(payload) : Map.of();
+		Validity validity = (claims != null) ? Validity.of(claims) : null;
+		if (claims == null || validity == null || !validity.holds(this.clock.millis(), Validity.SKEW)) {
+			throw invalid("The signed payload is malformed, has expired or is not valid yet");
+		}
+		Admission admission = this.forwarding.admit(sender.claims(claims));
+		String header = this.payloadHeader;
+		if (header == null) {
+			return admission;
+		}
+		String value = bytes.chars()
+			.filter((c) -> c >= ' ' && c != 127)
+			.mapToObj((c) -> (c < 128) ? Character.toString(c)
+					: "%" + HexFormat.of().withUpperCase().toHexDigits((byte) c))
+			.collect(Collectors.joining());
+		return (exchange, chain) -> {
+			exchange.request().header(header, value);
+			return admission.proceed(exchange, chain);
+		};
+	}
+
+	private static GatewayException invalid(String message) {
+		return new GatewayException(401, "jws_invalid", message);
+	}
+
+	/** No challenge is defined for a JWS. */
+	@Override
+	public GatewayException challenge(GatewayException refusal) {
+		return refusal;
+	}
+
+}

@@ -1,0 +1,246 @@
+package dev.stoma.policy.auth;
+
+import java.time.Clock;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+import dev.stoma.GatewayException;
+import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayResponse;
+import dev.stoma.Identity;
+import dev.stoma.Policy;
+import dev.stoma.PolicyContext;
+import dev.stoma.Secret;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+/**
+ * Validates opaque access tokens: by introspection (RFC 7662), against a list, or through
+ * a validator. {@link JwtAuth} serves JWTs without a call for each.
+ */
+public final class OAuth2 extends TokenOptions<OAuth2> {
+
+	/** The provider's introspection endpoint. */
+	@Nullable String introspectionUrl;
+
+	/** Fixed tokens. */
+	private List<Token> tokens = new ArrayList<>();
+
+	/** Finds the caller for a token; empty if there is none. */
+	private @Nullable Function<String, Mono<Identity>> validatorBean;
+
+	/** The gateway's client id at the provider. */
+	@Nullable String clientId;
+
+	/** The gateway's client secret at the provider. */
+	@Secret
+	@Nullable String clientSecret;
+
+	/** The deadline for a whole introspection call. */
+	Duration introspectionTimeout = Duration.ofSeconds(5);
+
+	/** Where the token is. */
+	private TokenLocation tokenLocation = TokenLocation.HEADER;
+
+	/** The parameter that carries the token, if it is in the query. */
+	private String queryParam = "access_token";
+
+	/** How long an answer is reused, and so how long a revoked token works; 0 is off. */
+	private Duration cacheTtl = Duration.ZERO;
+
+	private OAuth2() {
+		super("oauth2");
+	}
+
+	/** Starts the options, which need an introspection URL, tokens or a validator. */
+	public static OAuth2 create() {
+		return new OAuth2();
+	}
+
+	/** Asks this endpoint about each token. */
+	public OAuth2 introspectionUrl(String url) {
+		this.introspectionUrl = url;
+		return this;
+	}
+
+	/** Authenticates the gateway to the introspection endpoint. */
+	public OAuth2 client(String clientId, String clientSecret) {
+		this.clientId = clientId;
+		this.clientSecret = clientSecret;
+		return this;
+	}
+
+	/** Gives an introspection call this long rather than five seconds. */
+	public OAuth2 introspectionTimeout(Duration timeout) {
+		this.introspectionTimeout = timeout;
+		return this;
+	}
+
+	/** Adds a fixed token for a caller, whose name, roles and scopes are used. */
+	public OAuth2 token(String token, Identity caller) {
+		this.tokens.add(new Token(caller, token, null));
+		return this;
+	}
+
+	/** As {@link #token}, by the token's SHA-256 digest in hexadecimal. */
+	public OAuth2 tokenSha256(String sha256, Identity caller) {
+		this.tokens.add(new Token(caller, null, sha256));
+		return this;
+	}
+
+	/** Asks this function, which must not block, whose a token is; empty if nobody's. */
+	public OAuth2 validator(Function<String, Mono<Identity>> validator) {
+		this.validatorBean = validator;
+		return this;
+	}
+
+	/** Looks for the token here rather than in a header. */
+	public OAuth2 tokenLocation(TokenLocation location) {
+		this.tokenLocation = location;
+		return this;
+	}
+
+	/**
+	 * Reads a token in the query from this parameter rather than {@code access_token}.
+	 */
+	public OAuth2 queryParam(String name) {
+		this.queryParam = name;
+		return this;
+	}
+
+	/** Reuses an answer for this long, during which a revoked token still works. */
+	public OAuth2 cacheTtl(Duration ttl) {
+		this.cacheTtl = ttl;
+		return this;
+	}
+
+	@Override
+	public Policy assemble(PolicyContext context) {
+		boolean inQuery = this.tokenLocation == TokenLocation.QUERY;
+		TokenRules rules = new TokenRules(context, this, this.issuer, inQuery ? this.queryParam : null);
+		long ttl = Checks.notNegative(context, "cache-ttl", this.cacheTtl);
+		context.check((this.clientId == null) == (this.clientSecret == null), "client-secret",
+				"Give both client-id and client-secret, or neither");
+		Checks.exactlyOne(context, List.of("introspection-url", "tokens", "validator-bean"), this.introspectionUrl,
+				this.tokens.isEmpty() ? null : this.tokens, this.validatorBean);
+		context.check(this.clientId == null || this.introspectionUrl != null, "client-id",
+				"Is used only with introspection-url");
+		Function<String, Mono<Identity>> validator = this.validatorBean;
+		Function<String, Mono<Identity>> source = !this.tokens.isEmpty() ? fixed(context)
+				: new TokenLookUps(
+						(validator != null) ? (token) -> Beans.call(() -> validator.apply(token))
+								: new Introspection(context, this, rules),
+						context.clock(), ttl, Math.max(this.cacheMaxEntries, 0));
+		return new Running(rules, source, context.clock(), inQuery);
+	}
+
+	private Function<String, Mono<Identity>> fixed(PolicyContext context) {
+		if (this.issuer != null || this.audience != null) {
+			context.warn("Fixed tokens have no issuer or audience, so with either required none will pass");
+		}
+		KnownSecrets<Identity> known = new KnownSecrets<>();
+		for (int i = 0; i < this.tokens.size(); i++) {
+			Token token = this.tokens.get(i);
+			String entry = "tokens[" + i + "]";
+			String name = Checks.text(context, entry + ".name", token.name);
+			known.add(context, entry, "token", token.token, token.sha256,
+					Identity.of(name)
+						.roles(token.roles)
+						.scopes(token.scopes)
+						.claims(Map.of("sub", name, "roles", List.copyOf(token.roles), "scope",
+								String.join(" ", token.scopes))));
+		}
+		return (token) -> Mono.justOrEmpty(known.find(token));
+	}
+
+	/** Where a client puts its token. */
+	public enum TokenLocation {
+
+		/** In a header. */
+		HEADER,
+
+		/** In the query, from which it is removed. */
+		QUERY
+
+	}
+
+	/** One item of {@code tokens}. */
+	static final class Token {
+
+		/** The caller's name. */
+		private @Nullable String name;
+
+		/** The token itself. */
+		@Secret
+		private @Nullable String token;
+
+		/** The token's SHA-256 digest in hexadecimal, in place of the token. */
+		@Secret
+		private @Nullable String sha256;
+
+		/** The caller's roles. */
+		private List<String> roles = List.of();
+
+		/** The token's scopes. */
+		private List<String> scopes = List.of();
+
+		Token() {
+		}
+
+		Token(Identity caller, @Nullable String token, @Nullable String sha256) {
+			this.name = caller.name();
+			this.token = token;
+			this.sha256 = sha256;
+			this.roles = List.copyOf(caller.roles());
+			this.scopes = List.copyOf(caller.scopes());
+		}
+
+	}
+
+	private record Running(TokenRules rules, Function<String, Mono<Identity>> source, Clock clock,
+			boolean inQuery) implements Authenticator {
+
+		/** A quoted string may hold commas. */
+		private static final Pattern DIRECTIVE = Pattern.compile("[^,\"\\s][^,\"]*+(\"[^\"]*+\")?");
+
+		@Override
+		public Verdict authenticate(GatewayExchange exchange) {
+			return Verdict.later(this.source.apply(this.rules.token(exchange.request()))
+				.map(this::admit)
+				.switchIfEmpty(Mono.error(() -> Refusals.invalidToken("The token is not active"))));
+		}
+
+		private Admission admit(Identity caller) {
+			TokenRules.validity(caller.claims(), this.clock.millis(), Validity.SKEW);
+			Admission admission = this.rules.admit(caller);
+			return this.inQuery ? (exchange, chain) -> admission.proceed(exchange, chain).map(Running::markPrivate)
+					: admission;
+		}
+
+		/** A shared cache would see no credential in such a request (RFC 6750, 2.3). */
+		private static GatewayResponse markPrivate(GatewayResponse response) {
+			Stream<String> kept = DIRECTIVE.matcher(String.join(",", response.headers("cache-control")))
+				.results()
+				.map((directive) -> directive.group().trim())
+				.filter((directive) -> !Set.of("public", "private", "s-maxage")
+					.contains(directive.split("=", 2)[0].toLowerCase(Locale.ROOT)));
+			return response.header("Cache-Control",
+					Stream.concat(Stream.of("private"), kept).collect(Collectors.joining(", ")));
+		}
+
+		@Override
+		public GatewayException challenge(GatewayException refusal) {
+			return Refusals.challenge(refusal, Refusals.BEARER);
+		}
+
+	}
+
+}

@@ -1,0 +1,88 @@
+package dev.stoma.policy.auth;
+
+import java.util.Objects;
+
+import dev.stoma.PolicyContext;
+import dev.stoma.PolicySpec;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.unit.DataSize;
+
+/**
+ * The options that {@link GenerateHttpSignature} and {@link VerifyHttpSignature} share.
+ *
+ * @param <S> the subclass
+ */
+abstract class SignatureOptions<S extends SignatureOptions<S>> extends PolicySpec {
+
+	/**
+	 * The signature's key in both headers. By default a new signature is {@code sig1},
+	 * and the one to verify is the first with a known key.
+	 */
+	@Nullable String label;
+
+	/** The header that carries the signature. */
+	String signatureHeaderName = "Signature";
+
+	/** The header that says what is signed. */
+	String signatureInputHeaderName = "Signature-Input";
+
+	/** The largest body to hold for its digest. */
+	DataSize maxBodySize = DataSize.ofMegabytes(1);
+
+	SignatureOptions(String type, int priority) {
+		super(type, priority);
+	}
+
+	/** Uses the signature under this label. */
+	public S label(String label) {
+		this.label = label;
+		return self();
+	}
+
+	/** Uses this header rather than {@code Signature}. */
+	public S signatureHeaderName(String name) {
+		this.signatureHeaderName = name;
+		return self();
+	}
+
+	/** Uses this header rather than {@code Signature-Input}. */
+	public S signatureInputHeaderName(String name) {
+		this.signatureInputHeaderName = name;
+		return self();
+	}
+
+	/** Holds a body of up to this size rather than 1MB. */
+	public S maxBodySize(DataSize size) {
+		this.maxBodySize = size;
+		return self();
+	}
+
+	Shared check(PolicyContext context) {
+		context.check(this.label == null || StructuredFields.isKey(this.label), "label",
+				"Must start with a lower-case letter, and go on with those, digits or _-.*");
+		Shared shared = new Shared(this.label,
+				Checks.headerName(context, "signature-header-name", this.signatureHeaderName),
+				Checks.headerName(context, "signature-input-header-name", this.signatureInputHeaderName),
+				Checks.bodySize(context, this.maxBodySize));
+		context.check(!shared.signatureHeader.equalsIgnoreCase(shared.inputHeader), "signature-input-header-name",
+				"Must differ from signature-header-name");
+		context.declareCredential(shared.signatureHeader);
+		return shared;
+	}
+
+	@SuppressWarnings("unchecked")
+	private S self() {
+		return (S) this;
+	}
+
+	/** These options, checked. */
+	record Shared(@Nullable String label, String signatureHeader, String inputHeader, DataSize maxBodySize) {
+
+		String labelOrDefault() {
+			return Objects.requireNonNullElse(this.label, "sig1");
+		}
+
+	}
+
+}

@@ -1,0 +1,45 @@
+package dev.stoma.policy.auth;
+
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+
+import reactor.core.publisher.Mono;
+
+/**
+ * Lets concurrent look-ups of one key share a call. The call outlives any client that
+ * leaves, so it must bound its own time.
+ *
+ * @param <V> the result
+ */
+final class SingleFlight<V> {
+
+	private static final int MAX_CALLS = 10_000;
+
+	private final Map<String, CompletableFuture<V>> calls = new ConcurrentHashMap<>();
+
+	/**
+	 * @param call must give a value or fail
+	 */
+	Mono<V> run(String key, Mono<V> call) {
+		return Mono.deferContextual((context) -> {
+			if (this.calls.size() >= MAX_CALLS) {
+				return Mono.error(Refusals.unavailable());
+			}
+			CompletableFuture<V> own = new CompletableFuture<>();
+			CompletableFuture<V> shared = this.calls.putIfAbsent(key, own);
+			if (shared == null) {
+				// Removed first, so that nobody who comes after the answer can share it.
+				call.single().contextWrite(context).subscribe((value) -> {
+					this.calls.remove(key, own);
+					own.complete(value);
+				}, (failure) -> {
+					this.calls.remove(key, own);
+					own.completeExceptionally(failure);
+				});
+			}
+			return Mono.fromFuture((shared != null) ? shared : own, true);
+		});
+	}
+
+}
