@@ -18,7 +18,7 @@ public final class CacheEntry {
 
 	private String method = "GET";
 
-	private String authority = "";
+	private String host = "";
 
 	private String target = "/";
 
@@ -53,10 +53,10 @@ public final class CacheEntry {
 	}
 
 	/** A copy that answers this request. */
-	public CacheEntry request(String method, String authority, String target) {
+	public CacheEntry request(String method, String host, String target) {
 		CacheEntry copy = copy();
 		copy.method = method;
-		copy.authority = authority;
+		copy.host = host;
 		copy.target = target;
 		return copy;
 	}
@@ -66,9 +66,9 @@ public final class CacheEntry {
 		return this.method;
 	}
 
-	/** The host and any port that the client addressed. */
-	public String authority() {
-		return this.authority;
+	/** The host that the client addressed, in lower case and without a port. */
+	public String host() {
+		return this.host;
 	}
 
 	/** The client's path and query. */
@@ -103,7 +103,7 @@ public final class CacheEntry {
 	private CacheEntry copy() {
 		CacheEntry copy = new CacheEntry(this.key, this.value, this.lifetime);
 		copy.method = this.method;
-		copy.authority = this.authority;
+		copy.host = this.host;
 		copy.target = this.target;
 		copy.tags = this.tags;
 		copy.index = this.index;

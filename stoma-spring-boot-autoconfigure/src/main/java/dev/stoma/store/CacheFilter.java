@@ -19,7 +19,7 @@ public final class CacheFilter {
 
 	private @Nullable String tag;
 
-	private @Nullable String authority;
+	private @Nullable String host;
 
 	private @Nullable String target;
 
@@ -75,19 +75,19 @@ public final class CacheFilter {
 	}
 
 	/**
-	 * Only the entries for one URL: its lower-case host and any port, and its path and
+	 * Only the entries for one URL: its lower-case host without a port, and its path and
 	 * query.
 	 */
-	public CacheFilter url(String authority, String target) {
+	public CacheFilter url(String host, String target) {
 		return with((copy) -> {
-			copy.authority = authority;
+			copy.host = host;
 			copy.target = target;
 		});
 	}
 
-	/** The URL's host and port, if there is a URL. */
-	public @Nullable String authority() {
-		return this.authority;
+	/** The URL's host, if there is a URL. */
+	public @Nullable String host() {
+		return this.host;
 	}
 
 	/** The URL's path and query, if there is a URL. */
@@ -112,7 +112,7 @@ public final class CacheFilter {
 	/** Whether the entry meets every condition. */
 	public boolean matches(CacheEntry entry) {
 		return allows(this.route, entry.key().route()) && allows(this.key, entry.key().key())
-				&& allows(this.authority, entry.authority()) && allows(this.target, entry.target())
+				&& allows(this.host, entry.host()) && allows(this.target, entry.target())
 				&& (this.tag == null || entry.tags().contains(this.tag))
 				&& (this.glob == null || globMatches(this.glob, entry.method() + entry.target()));
 	}
@@ -145,7 +145,7 @@ public final class CacheFilter {
 		copy.key = this.key;
 		copy.glob = this.glob;
 		copy.tag = this.tag;
-		copy.authority = this.authority;
+		copy.host = this.host;
 		copy.target = this.target;
 		change.accept(copy);
 		return copy;

@@ -23,11 +23,16 @@ public final class StoreGuard {
 
 	private static final Duration DEADLINE = Duration.ofMillis(250);
 
+	/** A store that fails some calls and answers others has one outage, not many. */
+	private static final long SETTLING_NANOS = Duration.ofSeconds(1).toNanos();
+
 	private static final Logger logger = LoggerFactory.getLogger(StoreGuard.class);
 
 	private final String store;
 
 	private final AtomicBoolean down = new AtomicBoolean();
+
+	private volatile long lastFailure;
 
 	private StoreGuard(String store) {
 		this.store = store;
@@ -66,12 +71,14 @@ public final class StoreGuard {
 	}
 
 	private void succeeded() {
-		if (this.down.get() && this.down.compareAndSet(true, false)) {
+		if (this.down.get() && System.nanoTime() - this.lastFailure > SETTLING_NANOS
+				&& this.down.compareAndSet(true, false)) {
 			logger.info("{} is available again", this.store);
 		}
 	}
 
 	private void failed(Throwable error) {
+		this.lastFailure = System.nanoTime();
 		if (this.down.compareAndSet(false, true)) {
 			Throwable cause = NestedExceptionUtils.getMostSpecificCause(error);
 			logger.warn("{} is unavailable: {}", this.store,

@@ -69,7 +69,7 @@ final class MemoryCacheStore implements CacheStore {
 	private static int weigh(CacheKey key, Held held) {
 		CacheEntry entry = held.entry;
 		long text = (long) key.scope().length() + key.key().length() + key.variant().length() + entry.target().length()
-				+ entry.authority().length() + entry.tags().stream().mapToLong((tag) -> tag.length() + 48).sum();
+				+ entry.host().length() + entry.tags().stream().mapToLong((tag) -> tag.length() + 48).sum();
 		return (int) Math.min(Integer.MAX_VALUE, OVERHEAD + text + entry.value().size());
 	}
 

@@ -1,0 +1,221 @@
+package dev.stoma.policy.cache;
+
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+
+import dev.stoma.GatewayExchange;
+import dev.stoma.Policy;
+import dev.stoma.PolicyContext;
+import dev.stoma.PolicySpec;
+import dev.stoma.Priority;
+import dev.stoma.Template;
+import dev.stoma.internal.support.BufferBudget;
+import dev.stoma.internal.support.HeaderText;
+import dev.stoma.store.CachePurger;
+import dev.stoma.store.CacheStore;
+import dev.stoma.store.StoreGuard;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.unit.DataSize;
+
+/**
+ * The {@code cache} policy: a shared HTTP cache that follows RFC 9111. To remove entries,
+ * use the {@link CachePurger} bean.
+ */
+public final class CachePolicy extends PolicySpec {
+
+	private static final Set<String> CACHEABLE_METHODS = Set.of("GET", "HEAD", "POST", "QUERY");
+
+	private static final Duration MAX_TIME = Duration.ofDays(365);
+
+	/**
+	 * Lifetime of a response that states none. With zero, it is kept only if it has a
+	 * validator.
+	 */
+	private Duration ttl = Duration.ofMinutes(5);
+
+	/** Statuses to which ttl and x-cache-timeout apply. Others must state a lifetime. */
+	private List<Integer> cacheableStatuses = List.of(200, 203, 204, 300, 301, 308, 404, 405, 410, 414);
+
+	/**
+	 * Methods to cache. HEAD reads the entries of GET; POST and QUERY add their body to
+	 * the key.
+	 */
+	private List<String> methods = List.of("GET", "HEAD");
+
+	/** Takes the place of the path and query in the key, unless it is empty. */
+	private @Nullable Template key;
+
+	/** Computes the key, in place of the template. */
+	private @Nullable Function<GatewayExchange, String> keyBean;
+
+	/** Request headers to add to each response's Vary. */
+	private List<String> varyHeaders = List.of();
+
+	/** Whether each verified, named caller has entries of their own. */
+	private boolean perIdentity;
+
+	/** How long a stale response is served while it is refreshed, unless it says. */
+	private Duration staleWhileRevalidate = Duration.ZERO;
+
+	/** How long a stale response stands in for an error, unless it says. */
+	private Duration staleIfError = Duration.ZERO;
+
+	/**
+	 * Memory for this policy's entries. As much again may hold bodies that are still
+	 * arriving.
+	 */
+	private DataSize maxSize = DataSize.ofMegabytes(64);
+
+	/** The largest body to store. Larger ones stream through. */
+	private DataSize maxEntrySize = DataSize.ofMegabytes(1);
+
+	/** The response header that says HIT, MISS and so on. */
+	private String cacheStatusHeader = "x-cache";
+
+	private CachePolicy() {
+		super("cache", Priority.CACHE);
+	}
+
+	/** A cache with the defaults. */
+	public static CachePolicy create() {
+		return new CachePolicy();
+	}
+
+	/** Sets the lifetime of a response that states none. */
+	public CachePolicy ttl(Duration ttl) {
+		this.ttl = ttl;
+		return this;
+	}
+
+	/** Sets the statuses that need not state a lifetime. */
+	public CachePolicy cacheableStatuses(int... statuses) {
+		this.cacheableStatuses = Arrays.stream(statuses).boxed().toList();
+		return this;
+	}
+
+	/** Sets the methods to cache, of GET, HEAD, POST and QUERY. */
+	public CachePolicy methods(String... methods) {
+		this.methods = List.of(methods);
+		return this;
+	}
+
+	/** Uses a {@link Template} in place of the path and query. */
+	public CachePolicy key(String template) {
+		this.key = Template.of(template);
+		return this;
+	}
+
+	/** Uses what the function returns in place of the path and query. */
+	public CachePolicy key(Function<GatewayExchange, String> key) {
+		this.keyBean = key;
+		return this;
+	}
+
+	/** Adds request headers to each response's {@code Vary}. */
+	public CachePolicy varyHeaders(String... names) {
+		this.varyHeaders = List.of(names);
+		return this;
+	}
+
+	/** Sets whether each verified, named caller has entries of their own. */
+	public CachePolicy perIdentity(boolean perIdentity) {
+		this.perIdentity = perIdentity;
+		return this;
+	}
+
+	/** Sets how long a stale response is served while it is refreshed. */
+	public CachePolicy staleWhileRevalidate(Duration time) {
+		this.staleWhileRevalidate = time;
+		return this;
+	}
+
+	/** Sets how long a stale response stands in for an error. */
+	public CachePolicy staleIfError(Duration time) {
+		this.staleIfError = time;
+		return this;
+	}
+
+	/** Sets the memory for this policy's entries. */
+	public CachePolicy maxSize(DataSize maxSize) {
+		this.maxSize = maxSize;
+		return this;
+	}
+
+	/** Sets the largest body to store. */
+	public CachePolicy maxEntrySize(DataSize maxEntrySize) {
+		this.maxEntrySize = maxEntrySize;
+		return this;
+	}
+
+	/** Names the response header that says HIT, MISS and so on. */
+	public CachePolicy cacheStatusHeader(String name) {
+		this.cacheStatusHeader = name;
+		return this;
+	}
+
+	@Override
+	public Policy assemble(PolicyContext context) {
+		Set<String> methods = this.methods.stream()
+			.map((method) -> method.trim().toUpperCase(Locale.ROOT))
+			.collect(Collectors.toUnmodifiableSet());
+		List<String> vary = this.varyHeaders.stream().map(String::trim).toList();
+		checkMethods(context, methods);
+		checkHeaders(context, vary);
+		context.check(this.cacheableStatuses.stream().allMatch(Storability::isStorableStatus), "cacheable-statuses",
+				"Must be from 200 to 599, other than 206, 304, 412 and 416");
+		context.check(this.key == null || this.keyBean == null, "key-bean", "Give either key or key-bean, not both");
+		context.check(
+				this.maxEntrySize.toBytes() > 0 && this.maxEntrySize.toBytes() <= DataSize.ofMegabytes(256).toBytes(),
+				"max-entry-size", "Must be from 1B to 256MB");
+		Freshness.Defaults defaults = new Freshness.Defaults(millis(context, "ttl", this.ttl),
+				Set.copyOf(this.cacheableStatuses),
+				millis(context, "stale-while-revalidate", this.staleWhileRevalidate),
+				millis(context, "stale-if-error", this.staleIfError));
+		if (!context.check(this.maxSize.toBytes() > 0, "max-size", "Must be at least 1B")) {
+			return this;
+		}
+		Template template = this.key;
+		CacheSettings settings = new CacheSettings(defaults, methods,
+				(template != null) ? template::render : this.keyBean, vary, this.perIdentity,
+				Math.min(this.maxEntrySize.toBytes(), this.maxSize.toBytes()));
+		CacheStore store = context.bean(CacheStore.class);
+		CacheStore.Region region = store.region(context.id(), this.maxSize);
+		context.onClose(region);
+		StoreGuard guard = StoreGuard.of("The cache store");
+		return new ResponseCache(new CacheServices(settings, context.clock(), new Entries(region, guard, defaults),
+				new Invalidation(store, guard), new Flights(context.clock()),
+				new Replies(context.name(), this.cacheStatusHeader.trim()),
+				new BufferBudget(this.maxSize.toBytes(), Duration.ZERO)), "", Set.of());
+	}
+
+	private static void checkMethods(PolicyContext context, Set<String> methods) {
+		context.check(!methods.isEmpty() && CACHEABLE_METHODS.containsAll(methods), "methods",
+				"List one or more of GET, HEAD, POST and QUERY");
+		context.check(!methods.contains("HEAD") || methods.contains("GET"), "methods",
+				"HEAD is answered from the entries of GET, so list GET too");
+	}
+
+	private void checkHeaders(PolicyContext context, List<String> vary) {
+		for (String name : vary) {
+			context.check(HeaderText.isToken(name) && !name.equals("*"), "vary-headers",
+					"'" + name + "' is not a header name");
+		}
+		String problem = HeaderText.whyNotEditable(this.cacheStatusHeader.trim());
+		context.check(problem == null, "cache-status-header", String.valueOf(problem));
+		context.check(!this.cacheStatusHeader.trim().equalsIgnoreCase("cache-status"), "cache-status-header",
+				"Cache-Status is always sent, in the form of RFC 9211; choose another name");
+	}
+
+	private static long millis(PolicyContext context, String option, Duration time) {
+		boolean valid = context.check(!time.isNegative() && time.compareTo(MAX_TIME) <= 0, option,
+				"Must be from 0s to 365d");
+		return valid ? time.toMillis() : 0;
+	}
+
+}

@@ -1,0 +1,179 @@
+package dev.stoma.policy.cache;
+
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayRequest;
+import dev.stoma.GatewayResponse;
+import dev.stoma.Policy;
+import dev.stoma.PolicyChain;
+import dev.stoma.RouteContext;
+import dev.stoma.internal.support.Digests;
+import dev.stoma.internal.support.MessageParts;
+import dev.stoma.store.CacheFilter;
+import dev.stoma.store.CacheKey;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.util.unit.DataSize;
+
+/** Decides for each request whether to answer it, make it wait for another, or fetch. */
+final class ResponseCache implements Policy {
+
+	private static final Set<String> STANDARD_CREDENTIALS = Set.of("authorization", "cookie");
+
+	private static final Lookup STORE_DOWN = new Lookup(CacheKey.of("", "", ""), null, null, "uri-miss");
+
+	private final CacheServices cache;
+
+	private final String route;
+
+	private final Set<String> credentialNames;
+
+	ResponseCache(CacheServices cache, String route, Set<String> credentialNames) {
+		this.cache = cache;
+		this.route = route;
+		this.credentialNames = credentialNames;
+	}
+
+	@Override
+	public Policy forRoute(RouteContext context) {
+		return new ResponseCache(this.cache, context.route().id(),
+				context.credentials()
+					.stream()
+					.filter((name) -> !STANDARD_CREDENTIALS.contains(name))
+					.collect(Collectors.toUnmodifiableSet()));
+	}
+
+	@Override
+	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
+		Mono<GatewayResponse> reply = handle(exchange, chain);
+		return exchange.isDebugging() ? reply.doOnNext((response) -> this.cache.replies().explain(exchange, response))
+				: reply;
+	}
+
+	private Mono<GatewayResponse> handle(GatewayExchange exchange, PolicyChain chain) {
+		GatewayRequest request = exchange.request();
+		if (!this.cache.settings().methods().contains(request.method())) {
+			return pass(exchange, chain, "method", Invalidation.isUnsafe(request.method()));
+		}
+		if (CacheRequest.isOpaque(request)) {
+			return pass(exchange, chain, "bypass", Invalidation.isUnsafe(request.method()));
+		}
+		if (CacheRequest.isRetrieval(request)) {
+			return lookUp(exchange, chain, "");
+		}
+		DataSize limit = DataSize.ofBytes(this.cache.settings().maxEntrySize());
+		return request.body()
+			.buffer(limit)
+			.flatMap((fits) -> fits
+					? request.body().rawBytes(limit).flatMap((body) -> lookUp(exchange, chain, digest(request, body)))
+					: pass(exchange, chain, "bypass", false));
+	}
+
+	private static String digest(GatewayRequest request, byte[] body) {
+		return HexFormat.of().formatHex(Digests.sha256(body)) + request.headers("content-type")
+				+ request.headers("content-encoding");
+	}
+
+	/** Forwards a request whose response is not stored, though it may purge others. */
+	private Mono<GatewayResponse> pass(GatewayExchange exchange, PolicyChain chain, String reason,
+			boolean invalidates) {
+		return chain.next(exchange).flatMap((response) -> {
+			List<CacheFilter> obsolete = new ArrayList<>(Invalidation.expiredBy(response));
+			if (invalidates) {
+				GatewayRequest original = exchange.originalRequest();
+				obsolete.addAll(
+						Invalidation.changedBy(original, CacheKeys.target(original, this.credentialNames), response));
+			}
+			this.cache.replies().forward(response, Outcome.SKIP, "fwd=" + reason);
+			return this.cache.invalidation().purge(obsolete).thenReturn(response);
+		});
+	}
+
+	private Mono<GatewayResponse> lookUp(GatewayExchange exchange, PolicyChain chain, String bodyDigest) {
+		CacheRequest request = new CacheRequest(exchange, this.cache.settings(), this.route, this.credentialNames,
+				bodyDigest);
+		if (exchange.isDebugging()) {
+			exchange.debug("x-stoma-cache-key", request.key().key());
+		}
+		return this.cache.entries()
+			.find(request)
+			.onErrorReturn(STORE_DOWN)
+			.flatMap((lookup) -> answer(request, lookup, chain));
+	}
+
+	private Mono<GatewayResponse> answer(CacheRequest request, Lookup lookup, PolicyChain chain) {
+		StoredResponse stored = lookup.stored();
+		long now = this.cache.clock().millis();
+		Reuse reuse = (stored != null) ? Reuse.of(request.control(), stored.freshness(), now) : Reuse.AFTER_VALIDATION;
+		if (stored != null && reuse != Reuse.AFTER_VALIDATION) {
+			if (reuse == Reuse.STALE_WHILE_REFRESHED) {
+				refresh(request, lookup, chain);
+			}
+			Replies.explain(request.exchange(), stored.freshness(), now);
+			return Mono.just(this.cache.replies().hit(request, stored, now));
+		}
+		if (request.control().has("only-if-cached")) {
+			return Mono.error(this.cache.replies().notCached());
+		}
+		if (lookup == STORE_DOWN) {
+			return pass(request.exchange(), chain, lookup.missReason(), false).doOnNext(
+					(response) -> Vary.add(MessageParts.of(response).headers(), this.cache.settings().varyHeaders()));
+		}
+		return share(request, lookup, chain);
+	}
+
+	private Mono<GatewayResponse> share(CacheRequest request, Lookup lookup, PolicyChain chain) {
+		Flights flights = this.cache.flights();
+		Caller caller = request.caller();
+		Mono<GatewayResponse> alone = Mono.defer(() -> new Fetch(this.cache, request, lookup, chain, null).attached());
+		if (Reuse.demandsValidation(request.control()) || request.needsUpstream()
+				|| flights.passes(lookup.key(), caller)) {
+			return alone;
+		}
+		Flights.Flight flight = mayLead(request, lookup) ? flights.start(lookup.key(), caller) : null;
+		if (flight != null) {
+			return new Fetch(this.cache, request, lookup, chain, flight).detached();
+		}
+		return flights.await(lookup.key(), caller)
+			.mapNotNull((result) -> collapsed(request, lookup, result))
+			.switchIfEmpty(alone);
+	}
+
+	/** Whether the request's own fetch can be expected to store something. */
+	private static boolean mayLead(CacheRequest request, Lookup lookup) {
+		boolean validates = lookup.stored() != null && lookup.stored().head().hasValidator();
+		return !request.isHead() && !request.hasRange() && !request.control().has("no-store")
+				&& (validates || !request.isConditional());
+	}
+
+	private @Nullable GatewayResponse collapsed(CacheRequest request, Lookup lookup, Flights.Result result) {
+		StoredResponse stored = result.stored();
+		long now = this.cache.clock().millis();
+		if (!result.isVariantFor(request) || !request.caller().mayShare(stored.freshness())
+				|| Reuse.of(request.control(), stored.freshness(), now) == Reuse.AFTER_VALIDATION) {
+			return null;
+		}
+		Replies.explain(request.exchange(), stored.freshness(), now);
+		return this.cache.replies()
+			.reuse(request, stored, now, result.revalidated() ? Outcome.REVALIDATED : Outcome.MISS, "fwd="
+					+ lookup.reason(now) + (result.revalidated() ? "; fwd-status=304" : "; stored") + "; collapsed");
+	}
+
+	private void refresh(CacheRequest request, Lookup lookup, PolicyChain chain) {
+		if (request.control().has("no-store") || request.control().has("only-if-cached")) {
+			return;
+		}
+		// One for each key, whoever asks.
+		Flights.Flight flight = this.cache.flights().start(lookup.key(), Caller.PLAIN);
+		if (flight != null) {
+			new Fetch(this.cache, request, lookup, chain, flight).inBackground();
+		}
+	}
+
+}
