@@ -157,7 +157,10 @@ public final class Lifetime {
 
 	private void releaseResponses() {
 		for (MessageParts next = nextResponse(); next != null; next = nextResponse()) {
-			next.end(SignalType.CANCEL);
+			// Detached work may have handed it on to a client.
+			if (next.isClaimedBy(this)) {
+				next.end(SignalType.CANCEL);
+			}
 		}
 	}
 

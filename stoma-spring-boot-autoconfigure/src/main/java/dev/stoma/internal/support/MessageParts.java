@@ -23,7 +23,7 @@ public final class MessageParts {
 
 	private @Nullable Tunnel tunnel;
 
-	private @Nullable Object owner;
+	private volatile @Nullable Object owner;
 
 	private @Nullable Consumer<SignalType> endHooks;
 
@@ -86,6 +86,10 @@ public final class MessageParts {
 		boolean changed = this.owner != owner;
 		this.owner = owner;
 		return changed;
+	}
+
+	public boolean isClaimedBy(Object owner) {
+		return this.owner == owner;
 	}
 
 	/** Adds a hook, which runs at once if the message has already ended. */
