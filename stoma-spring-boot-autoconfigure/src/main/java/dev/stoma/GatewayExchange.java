@@ -90,6 +90,12 @@ public interface GatewayExchange {
 	 */
 	boolean detach(Function<GatewayExchange, Mono<?>> work);
 
+	/**
+	 * The response that this error would become if thrown, for a policy that goes on to
+	 * judge or edit it.
+	 */
+	GatewayResponse errorResponse(GatewayException error);
+
 	/** Calls the hook once, when the response has been sent, failed or been abandoned. */
 	void onEnd(Consumer<Completion> hook);
 

@@ -8,6 +8,7 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 
+import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
@@ -223,6 +224,11 @@ public final class Exchange implements GatewayExchange {
 		Exchange detached = new Exchange(this.call, own, new Request(this.request));
 		background.run(Mono.defer(() -> work.apply(detached)), () -> own.end(null, 0, SignalType.ON_COMPLETE));
 		return true;
+	}
+
+	@Override
+	public GatewayResponse errorResponse(GatewayException error) {
+		return respondTo(error, "a policy");
 	}
 
 	@Override
