@@ -3,6 +3,7 @@ package dev.stoma.internal.assembly;
 import java.time.Clock;
 import java.util.function.Supplier;
 
+import dev.stoma.internal.support.Leases;
 import dev.stoma.rules.RuleRegistry;
 
 import dev.stoma.store.CachePurger;
@@ -11,6 +12,10 @@ import dev.stoma.store.CircuitStore;
 import dev.stoma.store.NonceStore;
 import dev.stoma.store.RateLimitStore;
 import dev.stoma.store.memory.MemoryStores;
+import io.github.resilience4j.bulkhead.BulkheadRegistry;
+import io.github.resilience4j.circuitbreaker.CircuitBreakerRegistry;
+import io.github.resilience4j.retry.RetryRegistry;
+import io.github.resilience4j.timelimiter.TimeLimiterRegistry;
 
 import org.springframework.beans.factory.support.DefaultListableBeanFactory;
 
@@ -25,6 +30,11 @@ public final class DefaultBeans {
 
 	public static void addMissing(DefaultListableBeanFactory beans, Clock clock) {
 		add(beans, Clock.class, () -> clock);
+		add(beans, Leases.class, Leases::new);
+		add(beans, BulkheadRegistry.class, BulkheadRegistry::ofDefaults);
+		add(beans, CircuitBreakerRegistry.class, CircuitBreakerRegistry::ofDefaults);
+		add(beans, RetryRegistry.class, RetryRegistry::ofDefaults);
+		add(beans, TimeLimiterRegistry.class, TimeLimiterRegistry::ofDefaults);
 		add(beans, RateLimitStore.class, () -> MemoryStores.rateLimits(clock));
 		add(beans, NonceStore.class, () -> MemoryStores.nonces(clock));
 		add(beans, CircuitStore.class, () -> MemoryStores.circuits(clock));

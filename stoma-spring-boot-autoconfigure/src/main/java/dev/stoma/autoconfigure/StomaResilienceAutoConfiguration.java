@@ -1,0 +1,66 @@
+package dev.stoma.autoconfigure;
+
+import dev.stoma.internal.support.Leases;
+import dev.stoma.policy.resilience.Circuits;
+import io.github.resilience4j.bulkhead.BulkheadRegistry;
+import io.github.resilience4j.circuitbreaker.CircuitBreakerRegistry;
+import io.github.resilience4j.retry.RetryRegistry;
+import io.github.resilience4j.timelimiter.TimeLimiterRegistry;
+
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
+import org.springframework.context.ApplicationEventPublisher;
+import org.springframework.context.annotation.Bean;
+
+/**
+ * What the resilience policies need. The registries stand in only for an application
+ * without Resilience4j's own auto-configuration.
+ */
+@AutoConfiguration(afterName = { "io.github.resilience4j.springboot3.bulkhead.autoconfigure.BulkheadAutoConfiguration",
+		"io.github.resilience4j.springboot3.circuitbreaker.autoconfigure.CircuitBreakerAutoConfiguration",
+		"io.github.resilience4j.springboot3.retry.autoconfigure.RetryAutoConfiguration",
+		"io.github.resilience4j.springboot3.timelimiter.autoconfigure.TimeLimiterAutoConfiguration",
+		"io.github.resilience4j.springboot.bulkhead.autoconfigure.BulkheadAutoConfiguration",
+		"io.github.resilience4j.springboot.circuitbreaker.autoconfigure.CircuitBreakerAutoConfiguration",
+		"io.github.resilience4j.springboot.retry.autoconfigure.RetryAutoConfiguration",
+		"io.github.resilience4j.springboot.timelimiter.autoconfigure.TimeLimiterAutoConfiguration" })
+@ConditionalOnProperty(name = "stoma.enabled", matchIfMissing = true)
+public final class StomaResilienceAutoConfiguration {
+
+	@Bean
+	@ConditionalOnMissingBean
+	Circuits stomaCircuits(ApplicationEventPublisher events) {
+		return new Circuits(events);
+	}
+
+	@Bean
+	Leases stomaLeases() {
+		return new Leases();
+	}
+
+	@Bean
+	@ConditionalOnMissingBean
+	BulkheadRegistry stomaBulkheadRegistry() {
+		return BulkheadRegistry.ofDefaults();
+	}
+
+	@Bean
+	@ConditionalOnMissingBean
+	CircuitBreakerRegistry stomaCircuitBreakerRegistry() {
+		return CircuitBreakerRegistry.ofDefaults();
+	}
+
+	@Bean
+	@ConditionalOnMissingBean
+	RetryRegistry stomaRetryRegistry() {
+		return RetryRegistry.ofDefaults();
+	}
+
+	@Bean
+	@ConditionalOnMissingBean
+	TimeLimiterRegistry stomaTimeLimiterRegistry() {
+		return TimeLimiterRegistry.ofDefaults();
+	}
+
+}

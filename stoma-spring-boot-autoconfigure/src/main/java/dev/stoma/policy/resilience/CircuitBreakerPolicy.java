@@ -1,0 +1,186 @@
+package dev.stoma.policy.resilience;
+
+import java.time.Clock;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+import dev.stoma.Policy;
+import dev.stoma.PolicyContext;
+import dev.stoma.Priority;
+import dev.stoma.RouteContext;
+import dev.stoma.internal.support.Leases;
+import io.github.resilience4j.circuitbreaker.CircuitBreaker;
+import io.github.resilience4j.circuitbreaker.CircuitBreakerConfig;
+import io.github.resilience4j.circuitbreaker.CircuitBreakerRegistry;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The {@code circuit-breaker} policy: stops calling an upstream that keeps failing, and
+ * later lets a few probes find out whether it is back. Without a key there is one circuit
+ * for each route and {@code dynamic-routing} rule.
+ */
+public final class CircuitBreakerPolicy extends KeyedSpec<CircuitBreakerPolicy> {
+
+	/** Long enough that no call is slow, and short enough to count in nanoseconds. */
+	private static final Duration NEVER_SLOW = Duration.ofDays(36_500);
+
+	/** Failures in a row that open the circuit. 5 unless {@code instance} is given. */
+	private @Nullable Integer failureThreshold;
+
+	/** How long the circuit stays open. 30s unless {@code instance} is given. */
+	private @Nullable Duration resetTimeout;
+
+	/** Probes that must all succeed to close it. 1 unless {@code instance} is given. */
+	private @Nullable Integer halfOpenMax;
+
+	/**
+	 * An instance under {@code resilience4j.circuitbreaker}, shared by all who name it.
+	 */
+	private @Nullable String instance;
+
+	/** Statuses that count as failure. A failed connection or a timeout always does. */
+	private List<Integer> failureOn = List.of(500, 502, 503, 504);
+
+	/** The status of a refusal. */
+	private int openStatusCode = 503;
+
+	/** Whether gateways on one store tell each other of open circuits. */
+	private boolean shared = true;
+
+	/** Is told of each change of state. */
+	private @Nullable Consumer<CircuitStateChangedEvent> listenerBean;
+
+	private CircuitBreakerPolicy() {
+		super("circuit-breaker", Priority.CIRCUIT_BREAKER);
+	}
+
+	/** A circuit that opens for 30 seconds after five failures in a row. */
+	public static CircuitBreakerPolicy create() {
+		return new CircuitBreakerPolicy();
+	}
+
+	/** A circuit that opens for this long after this many failures in a row. */
+	public static CircuitBreakerPolicy of(int failureThreshold, Duration resetTimeout) {
+		return create().failureThreshold(failureThreshold).resetTimeout(resetTimeout);
+	}
+
+	/** Sets the failures in a row that open the circuit. */
+	public CircuitBreakerPolicy failureThreshold(int failureThreshold) {
+		this.failureThreshold = failureThreshold;
+		return this;
+	}
+
+	/** Sets how long the circuit stays open. */
+	public CircuitBreakerPolicy resetTimeout(Duration resetTimeout) {
+		this.resetTimeout = resetTimeout;
+		return this;
+	}
+
+	/** Sets the number of probes. */
+	public CircuitBreakerPolicy halfOpenMax(int halfOpenMax) {
+		this.halfOpenMax = halfOpenMax;
+		return this;
+	}
+
+	/** Uses an instance under {@code resilience4j.circuitbreaker}. */
+	public CircuitBreakerPolicy instance(String instance) {
+		this.instance = instance;
+		return this;
+	}
+
+	/** Sets the statuses that count as failure. */
+	public CircuitBreakerPolicy failureOn(int... statuses) {
+		this.failureOn = Arrays.stream(statuses).boxed().toList();
+		return this;
+	}
+
+	/** Sets the status of a refusal. */
+	public CircuitBreakerPolicy openStatusCode(int openStatusCode) {
+		this.openStatusCode = openStatusCode;
+		return this;
+	}
+
+	/** Sets whether gateways on one store tell each other of open circuits. */
+	public CircuitBreakerPolicy shared(boolean shared) {
+		this.shared = shared;
+		return this;
+	}
+
+	/** Sets what is told of each change of state. */
+	public CircuitBreakerPolicy listener(Consumer<CircuitStateChangedEvent> listener) {
+		this.listenerBean = listener;
+		return this;
+	}
+
+	@Override
+	public Policy assemble(PolicyContext context) {
+		Checks.range(context, "failure-threshold", this.failureThreshold, 1, 10_000);
+		Checks.positive(context, "reset-timeout", this.resetTimeout);
+		Checks.range(context, "half-open-max", this.halfOpenMax, 1, 10_000);
+		Checks.range(context, "open-status-code", this.openStatusCode, 400, 599);
+		Checks.leftToInstance(context, this.instance, "failure-threshold", this.failureThreshold);
+		Checks.leftToInstance(context, this.instance, "reset-timeout", this.resetTimeout);
+		Checks.leftToInstance(context, this.instance, "half-open-max", this.halfOpenMax);
+		Set<Integer> failing = Checks.statuses(context, "failure-on", this.failureOn);
+		Keys keys = keys(context, (exchange) -> Objects.toString(exchange.attribute("routing.rule"), ""));
+		Function<RouteContext, Leases.Lease<CircuitGroup>> groups = groups(context);
+		CircuitSharing sharing = this.shared ? CircuitSharing.of(context) : null;
+		Consumer<CircuitStateChangedEvent> listener = this.listenerBean;
+		int status = this.openStatusCode;
+		return new PerRoute<CircuitGroup>((route) -> {
+			Leases.Lease<CircuitGroup> group = groups.apply(route);
+			Runnable leave = group.value().join(new CircuitGroup.User(route.route().id(), listener, sharing));
+			return new Leases.Lease<>(group.value(), () -> {
+				leave.run();
+				group.close();
+			});
+		}, (group) -> new CircuitGate(group, keys, failing, status));
+	}
+
+	private Function<RouteContext, Leases.Lease<CircuitGroup>> groups(PolicyContext context) {
+		CircuitBreakerRegistry registry = context.bean(CircuitBreakerRegistry.class);
+		Catalog<CircuitBreaker, CircuitBreakerConfig> catalog = new Catalog<>(context, registry,
+				registry::circuitBreaker, CircuitBreaker::of);
+		Circuits circuits = context.findBean(Circuits.class).orElse(null);
+		Clock clock = context.clock();
+		if (this.instance != null) {
+			CircuitBreaker named = catalog.configured(context, this.instance.trim(), "circuitbreaker",
+					registry.getAllCircuitBreakers().stream().map(CircuitBreaker::getName));
+			context.check(recordsFailures(named.getCircuitBreakerConfig()), "instance",
+					"It would never open: failures reach it as java.io.IOException, which its"
+							+ " record-exceptions or ignore-exceptions leave out");
+			return (route) -> catalog.share(named.getName(),
+					() -> new CircuitGroup(PerRoute.unowned(named), false, catalog, circuits, clock));
+		}
+		CircuitBreakerConfig config = inlineConfig(clock);
+		return (route) -> {
+			CircuitGroup group = new CircuitGroup(catalog.add(Catalog.inlineName(route), config), true, catalog,
+					circuits, clock);
+			return new Leases.Lease<>(group, group::close);
+		};
+	}
+
+	private static boolean recordsFailures(CircuitBreakerConfig config) {
+		UpstreamFailure sample = new UpstreamFailure("The upstream failed");
+		return config.getRecordExceptionPredicate().test(sample) && !config.getIgnoreExceptionPredicate().test(sample);
+	}
+
+	/** A window in which every call has failed is a run of failures. */
+	private CircuitBreakerConfig inlineConfig(Clock clock) {
+		int threshold = Objects.requireNonNullElse(this.failureThreshold, 5);
+		return CircuitBreakerConfig.custom()
+			.slidingWindow(threshold, threshold, CircuitBreakerConfig.SlidingWindowType.COUNT_BASED)
+			.failureRateThreshold(100)
+			.slowCallDurationThreshold(NEVER_SLOW)
+			.waitDurationInOpenState(Objects.requireNonNullElse(this.resetTimeout, Duration.ofSeconds(30)))
+			.permittedNumberOfCallsInHalfOpenState(Objects.requireNonNullElse(this.halfOpenMax, 1))
+			.clock(clock)
+			.build();
+	}
+
+}

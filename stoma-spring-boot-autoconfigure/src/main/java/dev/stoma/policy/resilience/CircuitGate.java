@@ -1,0 +1,73 @@
+package dev.stoma.policy.resilience;
+
+import java.util.Set;
+
+import dev.stoma.GatewayException;
+import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayResponse;
+import dev.stoma.Policy;
+import dev.stoma.PolicyChain;
+import reactor.core.publisher.Mono;
+
+/**
+ * Runs the {@code circuit-breaker} policy.
+ */
+final class CircuitGate implements Policy {
+
+	private final CircuitGroup group;
+
+	private final Keys keys;
+
+	private final Set<Integer> failing;
+
+	private final int openStatus;
+
+	CircuitGate(CircuitGroup group, Keys keys, Set<Integer> failing, int openStatus) {
+		this.group = group;
+		this.keys = keys;
+		this.failing = failing;
+		this.openStatus = openStatus;
+	}
+
+	@Override
+	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
+		return Mono.defer(() -> {
+			Circuit circuit = this.group.circuit(this.keys, exchange);
+			Circuit.Permit permit = circuit.acquire();
+			CircuitState state = circuit.state();
+			exchange.attribute("circuit.state", state.toString());
+			if (permit == null) {
+				offerDebugHeaders(exchange, circuit, state);
+				return Mono
+					.error(new GatewayException(this.openStatus, "circuit_open", "Service temporarily unavailable")
+						.header("Retry-After", Long.toString(circuit.secondsUntilProbe())));
+			}
+			return chain.next(exchange).doOnNext((response) -> {
+				record(permit, response);
+				offerDebugHeaders(exchange, circuit, state);
+			}).doOnCancel(permit::release);
+		});
+	}
+
+	private void record(Circuit.Permit permit, GatewayResponse response) {
+		if (response.origin() == GatewayResponse.Origin.GATEWAY) {
+			permit.release();
+		}
+		else if (response.origin() == GatewayResponse.Origin.UPSTREAM_FAILURE
+				|| this.failing.contains(response.status())) {
+			permit.record(new UpstreamFailure(UpstreamFailure.describe(response)));
+		}
+		else {
+			permit.record(null);
+		}
+	}
+
+	private static void offerDebugHeaders(GatewayExchange exchange, Circuit circuit, CircuitState state) {
+		if (exchange.isDebugging()) {
+			exchange.debug("x-stoma-circuit-key", circuit.name());
+			exchange.debug("x-stoma-circuit-state", state.toString());
+			exchange.debug("x-stoma-circuit-failures", circuit.failures());
+		}
+	}
+
+}

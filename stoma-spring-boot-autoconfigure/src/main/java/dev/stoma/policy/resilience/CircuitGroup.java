@@ -1,0 +1,119 @@
+package dev.stoma.policy.resilience;
+
+import java.time.Clock;
+import java.util.List;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+import dev.stoma.GatewayExchange;
+import dev.stoma.internal.support.Hooks;
+import dev.stoma.internal.support.Leases;
+import io.github.resilience4j.circuitbreaker.CircuitBreaker;
+import io.github.resilience4j.circuitbreaker.CircuitBreakerConfig;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A circuit, those that keys split from it, and the routes that use them.
+ */
+final class CircuitGroup implements AutoCloseable {
+
+	private final Queue<User> users = new ConcurrentLinkedQueue<>();
+
+	private final boolean inline;
+
+	private final @Nullable Circuits directory;
+
+	private final KeyedInstances<Circuit> circuits;
+
+	CircuitGroup(Leases.Lease<CircuitBreaker> common, boolean inline,
+			Catalog<CircuitBreaker, CircuitBreakerConfig> catalog, @Nullable Circuits directory, Clock clock) {
+		this.inline = inline;
+		this.directory = directory;
+		CircuitBreaker model = common.value();
+		this.circuits = new KeyedInstances<>(watch(common, null), (key) -> {
+			Leases.Lease<CircuitBreaker> breaker = catalog.addKeyed(model.getName(), key,
+					model.getCircuitBreakerConfig());
+			return (breaker != null) ? watch(breaker, key) : null;
+		}, Circuit::isRefusing, clock);
+		if (directory != null) {
+			directory.add(this);
+		}
+	}
+
+	private Leases.Lease<Circuit> watch(Leases.Lease<CircuitBreaker> breaker, @Nullable String key) {
+		Circuit circuit = new Circuit(breaker.value(), key, this.inline, this);
+		CircuitSharing sharing = sharing();
+		if (sharing != null) {
+			sharing.catchUp(circuit);
+		}
+		return new Leases.Lease<>(circuit, () -> {
+			circuit.retire();
+			breaker.close();
+		});
+	}
+
+	/** Adds a user, until the result is run. */
+	Runnable join(User user) {
+		this.users.add(user);
+		CircuitSharing sharing = user.sharing();
+		if (sharing != null) {
+			sharing.add(this);
+		}
+		return () -> {
+			this.users.remove(user);
+			if (sharing != null) {
+				sharing.remove(this);
+			}
+		};
+	}
+
+	Circuit circuit(Keys keys, GatewayExchange exchange) {
+		return this.circuits.get(keys, exchange);
+	}
+
+	Stream<Circuit> circuits() {
+		return this.circuits.all();
+	}
+
+	Stream<CircuitStatus> statuses() {
+		List<String> routes = this.users.stream().map(User::route).distinct().sorted().toList();
+		boolean shared = sharing() != null;
+		return circuits().map((circuit) -> {
+			circuit.expireProbes();
+			return new CircuitStatus(circuit, routes, shared);
+		});
+	}
+
+	/** The link to other gateways, if any user wants one. */
+	@Nullable CircuitSharing sharing() {
+		return this.users.stream().map(User::sharing).filter(Objects::nonNull).findFirst().orElse(null);
+	}
+
+	/** Tells all who listen. A listener may block, and may throw. */
+	void announce(CircuitStateChangedEvent event) {
+		if (this.directory != null) {
+			Hooks.guarded(this.directory::publish).accept(event);
+		}
+		this.users.stream()
+			.map(User::listener)
+			.filter(Objects::nonNull)
+			.distinct()
+			.forEach((listener) -> Hooks.guarded(listener).accept(event));
+	}
+
+	@Override
+	public void close() {
+		if (this.directory != null) {
+			this.directory.remove(this);
+		}
+		this.circuits.close();
+	}
+
+	/** One policy on one route. */
+	record User(String route, @Nullable Consumer<CircuitStateChangedEvent> listener, @Nullable CircuitSharing sharing) {
+	}
+
+}

@@ -1,0 +1,152 @@
+package dev.stoma.policy.resilience;
+
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+
+import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayResponse;
+import dev.stoma.Policy;
+import dev.stoma.PolicyContext;
+import dev.stoma.PolicySpec;
+import dev.stoma.Priority;
+import dev.stoma.Reads;
+import dev.stoma.ResponseTemplate;
+import dev.stoma.Template;
+import dev.stoma.Upstream;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.util.unit.DataSize;
+
+/**
+ * The {@code fallback} policy: answers in place of a failure from inside it, with a fixed
+ * response or with a second upstream's.
+ */
+public final class Fallback extends PolicySpec {
+
+	/** The statuses that count as failure, whoever made the response. */
+	private List<Integer> onStatus = List.of(502, 503, 504);
+
+	/** A second upstream, which gets the request as it reached this policy. */
+	private @Nullable Upstream upstream;
+
+	/** Methods that may go to the second upstream; the idempotent ones by default. */
+	private @Nullable List<String> methods;
+
+	/** The largest request body kept for the second upstream; 1MB by default. */
+	private @Nullable DataSize maxBodySize;
+
+	/** The status of the fixed answer; 200 by default. */
+	private @Nullable Integer status;
+
+	/** The body of the fixed answer: text, or a map or list to send as JSON. */
+	@Reads(Reads.RESPONSE)
+	private @Nullable Template body;
+
+	/** The headers of the fixed answer. */
+	@Reads(Reads.RESPONSE)
+	private Map<String, Template> headers = new LinkedHashMap<>();
+
+	private Fallback() {
+		super("fallback", Priority.FALLBACK);
+	}
+
+	/** Falls back to a second upstream. */
+	public static Fallback to(Upstream upstream) {
+		Fallback options = new Fallback();
+		options.upstream = upstream;
+		return options;
+	}
+
+	/** Falls back to a fixed answer with this status. */
+	public static Fallback of(int status) {
+		Fallback options = new Fallback();
+		options.status = status;
+		return options;
+	}
+
+	/** Sets the statuses that count as failure. */
+	public Fallback onStatus(int... statuses) {
+		this.onStatus = Arrays.stream(statuses).boxed().toList();
+		return this;
+	}
+
+	/** Sets the methods that may go to the second upstream. */
+	public Fallback methods(String... methods) {
+		this.methods = List.of(methods);
+		return this;
+	}
+
+	/** Sets the largest request body kept for the second upstream. */
+	public Fallback maxBodySize(DataSize maxBodySize) {
+		this.maxBodySize = maxBodySize;
+		return this;
+	}
+
+	/** Sets the fixed answer's body: a template, or a map or list to send as JSON. */
+	public Fallback body(Object body) {
+		this.body = Template.of(body, Reads.RESPONSE);
+		return this;
+	}
+
+	/** Adds a header to the fixed answer. */
+	public Fallback header(String name, String template) {
+		this.headers.put(name, Template.of(template, Reads.RESPONSE));
+		return this;
+	}
+
+	@Override
+	public Policy assemble(PolicyContext context) {
+		Set<Integer> failing = Checks.statuses(context, "on-status", this.onStatus);
+		context.check(!failing.isEmpty(), "on-status", "List at least one status");
+		boolean fixed = this.status != null || this.body != null || !this.headers.isEmpty();
+		context.check(fixed != (this.upstream != null), "upstream",
+				"Give either 'upstream' or a fixed answer ('status', 'body', 'headers')");
+		if (this.upstream != null) {
+			Replay replay = Replay.checked(context, "methods",
+					Objects.requireNonNullElse(this.methods, Replay.IDEMPOTENT),
+					Objects.requireNonNullElse(this.maxBodySize, DataSize.ofMegabytes(1)));
+			return secondUpstream(context.name(), failing, replay, context.upstream(this.upstream));
+		}
+		context.check(this.methods == null, "methods", "Applies only with 'upstream'. Use 'when' for a fixed answer");
+		context.check(this.maxBodySize == null, "max-body-size", "Applies only with 'upstream'");
+		return fixedAnswer(context.name(), failing, ResponseTemplate.of(Objects.requireNonNullElse(this.status, 200),
+				"status", this.body, this.headers, context));
+	}
+
+	private static Policy fixedAnswer(String name, Set<Integer> failing, ResponseTemplate template) {
+		return (exchange, chain) -> chain.next(exchange).map((first) -> {
+			if (!failing.contains(first.status())) {
+				return first;
+			}
+			giveUp(name, exchange, first);
+			GatewayResponse answer = template.render(exchange, first);
+			return (answer.header("Cache-Control") != null) ? answer : standIn(answer);
+		});
+	}
+
+	private static Policy secondUpstream(String name, Set<Integer> failing, Replay replay, Upstream second) {
+		return (exchange, chain) -> replay.run(exchange, chain, () -> chain.next(exchange.fork()).flatMap((first) -> {
+			if (!failing.contains(first.status())) {
+				return Mono.just(first);
+			}
+			giveUp(name, exchange, first);
+			return second.send(exchange).map((answer) -> (answer.error() != null) ? answer : standIn(answer));
+		}));
+	}
+
+	private static void giveUp(String name, GatewayExchange exchange, GatewayResponse failure) {
+		exchange.trace(name, "fallback", Map.of("status", failure.status()));
+		failure.discard();
+	}
+
+	/** Keeps an answer out of the gateway's cache, and out of those further on. */
+	private static GatewayResponse standIn(GatewayResponse answer) {
+		return answer.origin(GatewayResponse.Origin.GATEWAY).header("Cache-Control", "no-store");
+	}
+
+}

@@ -1,0 +1,48 @@
+package dev.stoma.policy.resilience;
+
+import java.util.function.Function;
+
+import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayResponse;
+import dev.stoma.Policy;
+import dev.stoma.PolicyChain;
+import dev.stoma.RouteContext;
+import dev.stoma.internal.support.Leases;
+import reactor.core.publisher.Mono;
+
+/**
+ * An assembled policy whose state belongs to a route, and which so runs only once fitted
+ * to one.
+ *
+ * @param <T> the state
+ */
+final class PerRoute<T> implements Policy {
+
+	private final Function<RouteContext, Leases.Lease<T>> state;
+
+	private final Function<T, Policy> running;
+
+	PerRoute(Function<RouteContext, Leases.Lease<T>> state, Function<T, Policy> running) {
+		this.state = state;
+		this.running = running;
+	}
+
+	/** State that needs no release. */
+	static <T> Leases.Lease<T> unowned(T value) {
+		return new Leases.Lease<>(value, () -> {
+		});
+	}
+
+	@Override
+	@SuppressWarnings("unchecked")
+	public Policy forRoute(RouteContext context) {
+		Leases.Lease<T> kept = context.state(Leases.Lease.class, () -> this.state.apply(context));
+		return this.running.apply(kept.value());
+	}
+
+	@Override
+	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
+		throw new IllegalStateException("This policy keeps state for each route. Call what forRoute returns");
+	}
+
+}

@@ -1,0 +1,205 @@
+package dev.stoma.policy.resilience;
+
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Function;
+import java.util.function.IntToLongFunction;
+
+import dev.stoma.Policy;
+import dev.stoma.PolicyContext;
+import dev.stoma.PolicySpec;
+import dev.stoma.Priority;
+import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.Leases;
+import io.github.resilience4j.core.functions.Either;
+import io.github.resilience4j.retry.Retry;
+import io.github.resilience4j.retry.RetryConfig;
+import io.github.resilience4j.retry.RetryRegistry;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.unit.DataSize;
+
+/**
+ * The {@code retry} policy: runs everything inside it again after a passing failure of
+ * the upstream.
+ */
+public final class RetryPolicy extends PolicySpec {
+
+	/** Attempts after the first; 0 for none. 3 unless {@code instance} is given. */
+	private @Nullable Integer maxRetries;
+
+	/** How the wait grows. Exponential unless {@code instance} is given. */
+	private @Nullable Backoff backoff;
+
+	/** The first wait, before jitter. 200ms unless {@code instance} is given. */
+	private @Nullable Duration baseDelay;
+
+	/** An instance under {@code resilience4j.retry}, for the attempts and the waits. */
+	private @Nullable String instance;
+
+	/** The longest wait. A longer {@code Retry-After} ends the retries. */
+	private Duration maxDelay = Duration.ofSeconds(5);
+
+	/** Statuses to retry. A failed connection counts as 502, and a timeout as 504. */
+	private List<Integer> retryOn = List.of(502, 503, 504);
+
+	/** Methods that may be sent again. */
+	private List<String> retryMethods = Replay.IDEMPOTENT;
+
+	/** The longest wait for response headers in one attempt. */
+	private @Nullable Duration perTryTimeout;
+
+	/** Retries allowed for each request of the route's last 10 seconds, beyond 100. */
+	private double budget = 0.2;
+
+	/** The largest request body kept for replay. A larger one is sent once. */
+	private DataSize maxBodySize = DataSize.ofMegabytes(1);
+
+	/** The response header that gives the number of retries; empty for none. */
+	private String retryCountHeader = "x-retry-count";
+
+	private RetryPolicy() {
+		super("retry", Priority.RETRY);
+	}
+
+	/** Up to three retries of an idempotent request. */
+	public static RetryPolicy create() {
+		return new RetryPolicy();
+	}
+
+	/** Up to this many retries of an idempotent request. */
+	public static RetryPolicy of(int maxRetries) {
+		return create().maxRetries(maxRetries);
+	}
+
+	/** Sets the number of attempts after the first. */
+	public RetryPolicy maxRetries(int maxRetries) {
+		this.maxRetries = maxRetries;
+		return this;
+	}
+
+	/** Sets how the wait grows. */
+	public RetryPolicy backoff(Backoff backoff) {
+		this.backoff = backoff;
+		return this;
+	}
+
+	/** Sets the first wait, before jitter. */
+	public RetryPolicy baseDelay(Duration baseDelay) {
+		this.baseDelay = baseDelay;
+		return this;
+	}
+
+	/** Takes attempts and waits from an instance under {@code resilience4j.retry}. */
+	public RetryPolicy instance(String instance) {
+		this.instance = instance;
+		return this;
+	}
+
+	/** Sets the longest wait. */
+	public RetryPolicy maxDelay(Duration maxDelay) {
+		this.maxDelay = maxDelay;
+		return this;
+	}
+
+	/** Sets the statuses to retry. */
+	public RetryPolicy retryOn(int... statuses) {
+		this.retryOn = Arrays.stream(statuses).boxed().toList();
+		return this;
+	}
+
+	/** Sets the methods that may be sent again. */
+	public RetryPolicy retryMethods(String... methods) {
+		this.retryMethods = List.of(methods);
+		return this;
+	}
+
+	/** Limits the wait for response headers in one attempt. */
+	public RetryPolicy perTryTimeout(Duration perTryTimeout) {
+		this.perTryTimeout = perTryTimeout;
+		return this;
+	}
+
+	/** Sets the retries allowed for each recent request, from 0 to 1. */
+	public RetryPolicy budget(double budget) {
+		this.budget = budget;
+		return this;
+	}
+
+	/** Sets the largest request body kept for replay. */
+	public RetryPolicy maxBodySize(DataSize maxBodySize) {
+		this.maxBodySize = maxBodySize;
+		return this;
+	}
+
+	/** Names the header that gives the number of retries; empty for none. */
+	public RetryPolicy retryCountHeader(String retryCountHeader) {
+		this.retryCountHeader = retryCountHeader;
+		return this;
+	}
+
+	@Override
+	public Policy assemble(PolicyContext context) {
+		Checks.range(context, "max-retries", this.maxRetries, 0, 100);
+		Checks.notNegative(context, "base-delay", this.baseDelay);
+		Checks.notNegative(context, "max-delay", this.maxDelay);
+		Checks.positive(context, "per-try-timeout", this.perTryTimeout);
+		Checks.ratio(context, "budget", this.budget);
+		Checks.leftToInstance(context, this.instance, "max-retries", this.maxRetries);
+		Checks.leftToInstance(context, this.instance, "backoff", this.backoff);
+		Checks.leftToInstance(context, this.instance, "base-delay", this.baseDelay);
+		String header = this.retryCountHeader.trim();
+		context.check(header.isEmpty() || HeaderText.whyNotEditable(header) == null, "retry-count-header",
+				"Must be a header name that the gateway does not set itself, or empty");
+		Retrier.Settings settings = new Retrier.Settings(Checks.statuses(context, "retry-on", this.retryOn),
+				Replay.checked(context, "retry-methods", this.retryMethods, this.maxBodySize), this.maxDelay.toMillis(),
+				this.perTryTimeout, this.budget, header, context.clock());
+		RetryRegistry registry = context.bean(RetryRegistry.class);
+		Catalog<Retry, RetryConfig> catalog = new Catalog<>(context, registry, registry::retry, Retry::of);
+		if (this.instance != null) {
+			Retry retry = catalog.configured(context, this.instance.trim(), "retry",
+					registry.getAllRetries().stream().map(Retry::getName));
+			IntToLongFunction waits = (n) -> retry.getRetryConfig()
+				.getIntervalBiFunction()
+				.apply(n, Either.left(new UpstreamFailure("The upstream failed")));
+			return new PerRoute<Policy>((route) -> PerRoute.unowned(new Retrier(route, retry, waits, settings)),
+					Function.identity());
+		}
+		RetryConfig config = inlineConfig();
+		IntToLongFunction waits = inlineWaits();
+		return new PerRoute<Policy>((route) -> {
+			Leases.Lease<Retry> retry = catalog.add(Catalog.inlineName(route), config);
+			return new Leases.Lease<>(new Retrier(route, retry.value(), waits, settings), retry::close);
+		}, Function.identity());
+	}
+
+	/** The failure carries the wait that was chosen, so that events report it truly. */
+	private RetryConfig inlineConfig() {
+		return RetryConfig.custom()
+			.maxAttempts(Objects.requireNonNullElse(this.maxRetries, 3) + 1)
+			.retryOnException((error) -> error instanceof UpstreamFailure failure && failure.waitMillis() >= 0)
+			.intervalBiFunction((attempt, outcome) -> ((UpstreamFailure) outcome.getLeft()).waitMillis())
+			.build();
+	}
+
+	private IntToLongFunction inlineWaits() {
+		long base = (this.baseDelay != null) ? this.baseDelay.toMillis() : 200;
+		double growth = (this.backoff == Backoff.FIXED) ? 1 : 2;
+		return (n) -> Math.round(base * Math.pow(growth, n - 1.0) * ThreadLocalRandom.current().nextDouble(0.5, 1.5));
+	}
+
+	/** How the wait between attempts grows. */
+	public enum Backoff {
+
+		/** Each wait is twice the one before. */
+		EXPONENTIAL,
+
+		/** Every wait is the same, but for jitter. */
+		FIXED
+
+	}
+
+}

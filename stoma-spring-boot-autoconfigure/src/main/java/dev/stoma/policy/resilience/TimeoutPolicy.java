@@ -1,0 +1,104 @@
+package dev.stoma.policy.resilience;
+
+import java.time.Duration;
+import java.util.Objects;
+
+import dev.stoma.Policy;
+import dev.stoma.PolicyContext;
+import dev.stoma.PolicySpec;
+import dev.stoma.Priority;
+import io.github.resilience4j.timelimiter.TimeLimiter;
+import io.github.resilience4j.timelimiter.TimeLimiterConfig;
+import io.github.resilience4j.timelimiter.TimeLimiterRegistry;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The {@code timeout} policy: one deadline for the response headers, over every attempt
+ * inside it.
+ */
+public final class TimeoutPolicy extends PolicySpec {
+
+	/** The longest wait for response headers. 30s unless {@code instance} is given. */
+	private @Nullable Duration duration;
+
+	/** An instance under {@code resilience4j.timelimiter}, in place of the duration. */
+	private @Nullable String instance;
+
+	/** The longest the upstream may stay silent while its body streams. */
+	private @Nullable Duration idleTimeout;
+
+	/** The status when the deadline passes. */
+	private int statusCode = 504;
+
+	/** The error's message when the deadline passes. */
+	private String message = "Gateway timeout";
+
+	private TimeoutPolicy() {
+		super("timeout", Priority.TIMEOUT);
+	}
+
+	/** A deadline of 30 seconds. */
+	public static TimeoutPolicy create() {
+		return new TimeoutPolicy();
+	}
+
+	/** A deadline of this length. */
+	public static TimeoutPolicy of(Duration duration) {
+		return create().duration(duration);
+	}
+
+	/** Sets the longest wait for response headers. */
+	public TimeoutPolicy duration(Duration duration) {
+		this.duration = duration;
+		return this;
+	}
+
+	/** Takes the duration from an instance under {@code resilience4j.timelimiter}. */
+	public TimeoutPolicy instance(String instance) {
+		this.instance = instance;
+		return this;
+	}
+
+	/** Aborts a response whose upstream stays silent for this long. */
+	public TimeoutPolicy idleTimeout(Duration idleTimeout) {
+		this.idleTimeout = idleTimeout;
+		return this;
+	}
+
+	/** Sets the status when the deadline passes. */
+	public TimeoutPolicy statusCode(int statusCode) {
+		this.statusCode = statusCode;
+		return this;
+	}
+
+	/** Sets the error's message when the deadline passes. */
+	public TimeoutPolicy message(String message) {
+		this.message = message;
+		return this;
+	}
+
+	@Override
+	public Policy assemble(PolicyContext context) {
+		Checks.positive(context, "duration", this.duration);
+		Checks.positive(context, "idle-timeout", this.idleTimeout);
+		Checks.range(context, "status-code", this.statusCode, 400, 599);
+		Checks.leftToInstance(context, this.instance, "duration", this.duration);
+		TimeLimiterRegistry registry = context.bean(TimeLimiterRegistry.class);
+		Catalog<TimeLimiter, TimeLimiterConfig> catalog = new Catalog<>(context, registry, registry::timeLimiter,
+				TimeLimiter::of);
+		Deadline.Settings settings = new Deadline.Settings(this.statusCode, this.message, this.idleTimeout,
+				context.clock());
+		if (this.instance != null) {
+			TimeLimiter limiter = catalog.configured(context, this.instance.trim(), "timelimiter",
+					registry.getAllTimeLimiters().stream().map(TimeLimiter::getName));
+			Checks.positive(context, "instance", limiter.getTimeLimiterConfig().getTimeoutDuration());
+			return new Deadline(limiter, settings);
+		}
+		TimeLimiterConfig config = TimeLimiterConfig.custom()
+			.timeoutDuration(Objects.requireNonNullElse(this.duration, Duration.ofSeconds(30)))
+			.build();
+		return new PerRoute<TimeLimiter>((route) -> catalog.add(Catalog.inlineName(route), config),
+				(limiter) -> new Deadline(limiter, settings));
+	}
+
+}
