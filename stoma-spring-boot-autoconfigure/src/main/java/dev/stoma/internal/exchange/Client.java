@@ -17,6 +17,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Client {
 
+	public static final AsciiString PREFIX = AsciiString.cached("X-Forwarded-Prefix");
+
 	static final AsciiString FOR = AsciiString.cached("X-Forwarded-For");
 
 	static final AsciiString PROTO = AsciiString.cached("X-Forwarded-Proto");
@@ -37,6 +39,8 @@ public final class Client {
 
 	private @Nullable String chain;
 
+	private @Nullable String prefix;
+
 	private @Nullable String ip;
 
 	private @Nullable String host;
@@ -53,6 +57,7 @@ public final class Client {
 				this.address = forwarded.client();
 				this.chain = String.join(", ", forwarded.hops());
 			}
+			this.prefix = inbound.wireHeaders().get(PREFIX);
 			this.scheme = Objects.requireNonNullElse(forwarded.scheme(), this.scheme);
 			this.authority = Objects.requireNonNullElse(forwarded.host(), this.authority);
 			if (forwarded.port() != null && portStart(this.authority) < 0 && !forwarded.port().equals(port())) {
@@ -72,6 +77,9 @@ public final class Client {
 	}
 
 	void describeTo(HttpHeaders headers) {
+		if (this.prefix != null) {
+			headers.set(PREFIX, this.prefix);
+		}
 		if (this.peer != null) {
 			String peerIp = this.trusted ? NetUtil.toAddressString(this.peer) : ip();
 			headers.set(FOR, (this.chain != null) ? this.chain + ", " + peerIp : peerIp);

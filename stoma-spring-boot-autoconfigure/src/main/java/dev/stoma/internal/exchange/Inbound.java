@@ -156,8 +156,18 @@ public final class Inbound {
 	Flux<ByteBuf> body() {
 		Flux<ByteBuf> body = (this.netty != null && this.plain) ? this.netty.receive().retain()
 				: this.exchange.getRequest().getBody().map(DataBuffers::toByteBuf);
-		return body.onErrorMap((error) -> !(error instanceof GatewayException),
-				(error) -> new GatewayException(499, "request_aborted", "The request's body did not arrive whole"));
+		// Once the response has ended, the server completes the stream wherever it
+		// stands.
+		return body.onErrorMap((error) -> !(error instanceof GatewayException), (error) -> cutShort())
+			.doOnComplete(() -> {
+				if (this.netty instanceof Connection connection && connection.isDisposed()) {
+					throw cutShort();
+				}
+			});
+	}
+
+	private static GatewayException cutShort() {
+		return new GatewayException(499, "request_aborted", "The request's body did not arrive whole");
 	}
 
 }

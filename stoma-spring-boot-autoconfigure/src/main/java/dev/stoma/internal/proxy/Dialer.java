@@ -12,6 +12,7 @@ import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLParameters;
 
+import dev.stoma.internal.support.Channels;
 import dev.stoma.internal.support.IpRanges;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.channel.Channel;

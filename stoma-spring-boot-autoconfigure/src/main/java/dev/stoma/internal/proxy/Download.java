@@ -5,6 +5,7 @@ import java.util.Deque;
 import java.util.concurrent.CancellationException;
 
 import dev.stoma.internal.support.BufferBudget;
+import dev.stoma.internal.support.Channels;
 import dev.stoma.internal.support.MessageParts;
 import dev.stoma.internal.support.Payload;
 import io.netty.buffer.ByteBuf;

@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 
+import dev.stoma.internal.support.Channels;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -25,6 +26,8 @@ final class Link extends ChannelInboundHandlerAdapter {
 	private boolean reused;
 
 	private boolean releasePending;
+
+	private boolean handedOver;
 
 	private @Nullable Conversation conversation;
 
@@ -105,6 +108,7 @@ final class Link extends ChannelInboundHandlerAdapter {
 	/** Gives the connection up to a relay, after a 101. */
 	RawRelay handOver() {
 		this.conversation = null;
+		this.handedOver = true;
 		cancelTimer();
 		return new RawRelay(this);
 	}
@@ -169,7 +173,7 @@ final class Link extends ChannelInboundHandlerAdapter {
 		if (this.conversation != null) {
 			this.conversation.replyBegan();
 		}
-		else {
+		else if (!this.handedOver) {
 			close();
 		}
 	}

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 
+import dev.stoma.internal.support.Channels;
 import dev.stoma.internal.support.Tunnel;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;

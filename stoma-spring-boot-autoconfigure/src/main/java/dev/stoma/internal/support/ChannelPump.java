@@ -84,7 +84,7 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 
 	@Override
 	public final void onSubscribe(Subscription subscription) {
-		onLoop(() -> {
+		Channels.onLoop(this.channel.eventLoop(), () -> {
 			this.subscription = subscription;
 			if (this.stopped) {
 				subscription.cancel();
@@ -132,7 +132,7 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 
 	/** Cancels the stream; none of the callbacks follows. */
 	public final void stop() {
-		onLoop(this::cancel);
+		Channels.onLoop(this.channel.eventLoop(), this::cancel);
 	}
 
 	private void write(ByteBuf piece) {
@@ -217,15 +217,6 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 		if (this.stallTimer != null) {
 			this.stallTimer.cancel(false);
 			this.stallTimer = null;
-		}
-	}
-
-	private void onLoop(Runnable task) {
-		if (this.channel.eventLoop().inEventLoop()) {
-			task.run();
-		}
-		else {
-			this.channel.eventLoop().execute(task);
 		}
 	}
 

@@ -9,6 +9,7 @@ import java.util.function.UnaryOperator;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.Template;
+import dev.stoma.internal.exchange.Client;
 import dev.stoma.internal.exchange.Request;
 import dev.stoma.internal.fault.Site;
 import dev.stoma.internal.support.HeaderText;
@@ -16,15 +17,12 @@ import dev.stoma.internal.support.PathRegex;
 import dev.stoma.internal.support.RequestTargets;
 import dev.stoma.internal.support.UpstreamOptions;
 import io.netty.handler.codec.http.HttpHeaders;
-import io.netty.util.AsciiString;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The path and header options that every kind of upstream has.
  */
 final class RequestRewrite {
-
-	static final AsciiString FORWARDED_PREFIX = AsciiString.cached("X-Forwarded-Prefix");
 
 	private final List<String> prefixSegments;
 
@@ -98,8 +96,8 @@ final class RequestRewrite {
 
 	void editHeaders(GatewayExchange exchange, HttpHeaders target, boolean stripped) {
 		if (stripped) {
-			String outer = target.get(FORWARDED_PREFIX);
-			target.set(FORWARDED_PREFIX, (outer != null) ? outer.replaceAll("/$", "") + this.prefix : this.prefix);
+			String outer = target.get(Client.PREFIX);
+			target.set(Client.PREFIX, (outer != null) ? outer.replaceAll("/$", "") + this.prefix : this.prefix);
 		}
 		if (!this.headers.isEmpty()) {
 			this.headers.forEach((name, template) -> {

@@ -6,6 +6,7 @@ import java.util.function.Supplier;
 
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.support.ChannelPump;
+import dev.stoma.internal.support.Channels;
 import dev.stoma.internal.support.MessageParts;
 import dev.stoma.internal.support.Payload;
 import dev.stoma.internal.support.Tunnel;
@@ -175,7 +176,7 @@ final class NettyResponse {
 			// Without chunks, only a reset tells this from the body's end.
 			this.channel.config().setOption(ChannelOption.SO_LINGER, 0);
 		}
-		this.channel.flush().close(this.channel.voidPromise());
+		Channels.close(this.channel.flush());
 	}
 
 }

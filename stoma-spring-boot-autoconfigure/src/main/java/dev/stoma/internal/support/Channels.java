@@ -1,4 +1,4 @@
-package dev.stoma.internal.proxy;
+package dev.stoma.internal.support;
 
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
@@ -11,20 +11,20 @@ import io.netty.channel.EventLoop;
 /**
  * Small acts on channels.
  */
-final class Channels {
+public final class Channels {
 
 	private static final long FLUSH_PATIENCE_SECONDS = 30;
 
 	private Channels() {
 	}
 
-	static void close(Channel channel) {
+	public static void close(Channel channel) {
 		channel.close().addListener((done) -> {
 		});
 	}
 
 	/** Closes once what has been written is out, or the peer has had long enough. */
-	static void closeAfterFlush(ChannelHandlerContext context) {
+	public static void closeAfterFlush(ChannelHandlerContext context) {
 		Channel channel = context.channel();
 		if (channel.isActive()) {
 			Future<?> limit = channel.eventLoop()
@@ -36,7 +36,7 @@ final class Channels {
 		}
 	}
 
-	static void onLoop(EventLoop loop, Runnable task) {
+	public static void onLoop(EventLoop loop, Runnable task) {
 		if (loop.inEventLoop()) {
 			task.run();
 		}

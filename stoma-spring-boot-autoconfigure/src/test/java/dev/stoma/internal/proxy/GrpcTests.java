@@ -1,0 +1,210 @@
+package dev.stoma.internal.proxy;
+
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.net.InetSocketAddress;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+
+import dev.stoma.Route;
+import dev.stoma.Upstream;
+import dev.stoma.UpstreamSpec;
+import dev.stoma.testing.LiveGateway;
+import io.grpc.CallOptions;
+import io.grpc.ManagedChannel;
+import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
+import io.grpc.Server;
+import io.grpc.ServerServiceDefinition;
+import io.grpc.Status;
+import io.grpc.StatusRuntimeException;
+import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
+import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
+import io.grpc.stub.ClientCalls;
+import io.grpc.stub.ServerCallStreamObserver;
+import io.grpc.stub.ServerCalls;
+import io.grpc.stub.StreamObserver;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestInstance;
+import reactor.core.publisher.Mono;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+class GrpcTests {
+
+	private static final Metadata.Key<String> REASON = Metadata.Key.of("x-reason", Metadata.ASCII_STRING_MARSHALLER);
+
+	private static final MethodDescriptor<String, String> UNARY = method("Unary", MethodDescriptor.MethodType.UNARY);
+
+	private static final MethodDescriptor<String, String> COUNT = method("Count",
+			MethodDescriptor.MethodType.SERVER_STREAMING);
+
+	private static final MethodDescriptor<String, String> CHAT = method("Chat",
+			MethodDescriptor.MethodType.BIDI_STREAMING);
+
+	private final CountDownLatch cancelled = new CountDownLatch(1);
+
+	private Server server;
+
+	private LiveGateway gateway;
+
+	private ManagedChannel channel;
+
+	@BeforeAll
+	void start() throws IOException {
+		this.server = NettyServerBuilder.forAddress(new InetSocketAddress("127.0.0.1", 0))
+			.addService(ServerServiceDefinition.builder("demo.Echo")
+				.addMethod(UNARY, ServerCalls.asyncUnaryCall(GrpcTests::unary))
+				.addMethod(COUNT, ServerCalls.asyncServerStreamingCall(GrpcTests::count))
+				.addMethod(CHAT, ServerCalls.asyncBidiStreamingCall(this::chat))
+				.build())
+			.build()
+			.start();
+		this.gateway = LiveGateway.of(Route.path("/demo.Echo/*")
+			.to(Upstream.url("http://127.0.0.1:" + this.server.getPort()).protocol(UpstreamSpec.Protocol.H2C)));
+		this.channel = NettyChannelBuilder.forAddress(new InetSocketAddress("127.0.0.1", this.gateway.port()))
+			.usePlaintext()
+			.build();
+	}
+
+	@AfterAll
+	void stop() {
+		this.channel.shutdownNow();
+		this.gateway.close();
+		this.server.shutdownNow();
+	}
+
+	private static CallOptions options() {
+		return CallOptions.DEFAULT.withDeadlineAfter(20, TimeUnit.SECONDS);
+	}
+
+	@Test
+	void unary() {
+		String big = "x".repeat(2_000_000);
+		assertThat(ClientCalls.blockingUnaryCall(this.channel, UNARY, options(), "hi")).isEqualTo("HI");
+		assertThat(ClientCalls.blockingUnaryCall(this.channel, UNARY, options(), big)).hasSameSizeAs(big);
+	}
+
+	@Test
+	void manyCallsAtOnce() {
+		List<String> replies = IntStream.range(0, 250)
+			.mapToObj((i) -> ClientCalls.futureUnaryCall(this.channel.newCall(UNARY, options()), "n" + i))
+			.toList()
+			.stream()
+			.map((reply) -> Mono.fromCallable(reply::get).block())
+			.toList();
+		assertThat(replies).isEqualTo(IntStream.range(0, 250).mapToObj((i) -> "N" + i).toList());
+	}
+
+	@Test
+	void anErrorWithNoMessages() {
+		assertThatExceptionOfType(StatusRuntimeException.class)
+			.isThrownBy(() -> ClientCalls.blockingUnaryCall(this.channel, UNARY, options(), "fail"))
+			.withMessage("NOT_FOUND: No such th\u00efng")
+			.satisfies((error) -> assertThat(error.getTrailers().get(REASON)).isEqualTo("gone"));
+	}
+
+	@Test
+	void aStreamThatEndsWithAnErrorInItsTrailers() {
+		List<String> got = new ArrayList<>();
+		assertThatExceptionOfType(StatusRuntimeException.class)
+			.isThrownBy(() -> ClientCalls.blockingServerStreamingCall(this.channel, COUNT, options(), "3")
+				.forEachRemaining(got::add))
+			.withMessage("NOT_FOUND: No such th\u00efng");
+		assertThat(got).containsExactly("0", "1", "2");
+	}
+
+	@Test
+	void bothDirectionsStreamAtOnceAndCancellingReachesTheServer() throws InterruptedException {
+		BlockingQueue<String> got = new LinkedBlockingQueue<>();
+		StreamObserver<String> out = ClientCalls.asyncBidiStreamingCall(this.channel.newCall(CHAT, options()),
+				observer(got::add));
+		for (String word : List.of("a", "b")) {
+			out.onNext(word);
+			assertThat(got.poll(5, TimeUnit.SECONDS)).isEqualTo(word);
+		}
+		out.onError(new IllegalStateException("leaving"));
+		assertThat(this.cancelled.await(5, TimeUnit.SECONDS)).isTrue();
+	}
+
+	private static void unary(String request, StreamObserver<String> response) {
+		if (request.equals("fail")) {
+			response.onError(notFound());
+			return;
+		}
+		response.onNext(request.toUpperCase(Locale.ROOT));
+		response.onCompleted();
+	}
+
+	private static void count(String request, StreamObserver<String> response) {
+		IntStream.range(0, Integer.parseInt(request)).forEach((i) -> response.onNext(String.valueOf(i)));
+		response.onError(notFound());
+	}
+
+	private StreamObserver<String> chat(StreamObserver<String> response) {
+		((ServerCallStreamObserver<String>) response).setOnCancelHandler(this.cancelled::countDown);
+		return observer(response::onNext);
+	}
+
+	private static StatusRuntimeException notFound() {
+		Metadata trailers = new Metadata();
+		trailers.put(REASON, "gone");
+		return Status.NOT_FOUND.withDescription("No such th\u00efng").asRuntimeException(trailers);
+	}
+
+	private static StreamObserver<String> observer(Consumer<String> next) {
+		return new StreamObserver<>() {
+
+			@Override
+			public void onNext(String value) {
+				next.accept(value);
+			}
+
+			@Override
+			public void onError(Throwable error) {
+			}
+
+			@Override
+			public void onCompleted() {
+			}
+
+		};
+	}
+
+	private static MethodDescriptor<String, String> method(String name, MethodDescriptor.MethodType type) {
+		MethodDescriptor.Marshaller<String> text = new MethodDescriptor.Marshaller<>() {
+
+			@Override
+			public InputStream stream(String value) {
+				return new ByteArrayInputStream(value.getBytes(StandardCharsets.UTF_8));
+			}
+
+			@Override
+			public String parse(InputStream stream) {
+				try {
+					return new String(stream.readAllBytes(), StandardCharsets.UTF_8);
+				}
+				catch (IOException ex) {
+					throw new UncheckedIOException(ex);
+				}
+			}
+
+		};
+		return MethodDescriptor.newBuilder(text, text).setType(type).setFullMethodName("demo.Echo/" + name).build();
+	}
+
+}
