@@ -10,16 +10,16 @@ import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.context.ApplicationEventPublisher;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 
 /**
  * Registers the application's rules, and publishes their decisions as events and meters.
  */
 @AutoConfiguration
-@ConditionalOnProperty(name = "stoma.enabled", matchIfMissing = true)
+@Conditional(OnStomaEnabled.class)
 public final class StomaRulesAutoConfiguration {
 
 	@Bean
