@@ -150,10 +150,10 @@ class RequestFidelityTests {
 		this.upstream.scriptOnHead((connection, request) -> {
 			connection.read(100_000);
 			connection.reply(413, "too big");
-			if (!upstreamCloses) {
-				connection.awaitClose();
+			if (upstreamCloses) {
+				connection.close();
 			}
-			connection.close();
+			connection.read(29_900_000);
 		});
 		try (RawConnection client = this.gateway.connect()) {
 			// This client reads nothing until it has sent everything.

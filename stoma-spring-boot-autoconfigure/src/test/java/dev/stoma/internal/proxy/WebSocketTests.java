@@ -18,7 +18,6 @@ import dev.stoma.testing.LiveGateway;
 import dev.stoma.testing.RawConnection;
 import dev.stoma.testing.RawMessage;
 import dev.stoma.testing.RawServer;
-import io.netty.handler.codec.http.websocketx.WebSocketFrame;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import reactor.netty.DisposableServer;
@@ -107,11 +106,12 @@ class WebSocketTests {
 		DisposableServer echo = HttpServer.create()
 			.host("127.0.0.1")
 			.port(0)
-			.handle((request, response) -> response
-				.sendWebsocket(
-						(in, out) -> out.sendObject(in.receiveFrames().map(WebSocketFrame::retain).take(1))
-							.then(out.sendClose(4401, "expired")),
-						WebsocketServerSpec.builder().protocols("v2").build()))
+			.handle((request, response) -> response.sendWebsocket(
+					(in, out) -> in.receive()
+						.asString()
+						.concatMap((text) -> out.sendString(Mono.just(text))
+							.then(Mono.defer(() -> out.sendClose(4401, "expired")))),
+					WebsocketServerSpec.builder().protocols("v2").build()))
 			.bindNow();
 		BlockingQueue<String> events = new LinkedBlockingQueue<>();
 		try (LiveGateway live = LiveGateway.of(Route.path("/ws").to("http://127.0.0.1:" + echo.port()))) {
