@@ -103,12 +103,23 @@ public interface GatewayExchange {
 	boolean isDebugging();
 
 	/**
+	 * Whether the client asked for debug headers and may have them on this response.
+	 */
+	boolean isDebugGranted(GatewayResponse response);
+
+	/**
 	 * Offers a debug header, such as {@code x-stoma-cache-key}, to a client allowed it.
 	 */
 	void debug(String header, Object value);
 
 	/** Says in the policy trace what the named policy did. */
 	void trace(String policyName, String action, Map<String, ?> data);
+
+	/**
+	 * Where the time has gone so far. It is empty unless a policy of the route called
+	 * {@link PolicyContext#requireTimings()}, or the client asked for debug headers.
+	 */
+	Timings timings();
 
 	/** WebFlux's exchange. Leave its body and its response to the gateway. */
 	ServerWebExchange serverExchange();

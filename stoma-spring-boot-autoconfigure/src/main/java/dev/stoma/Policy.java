@@ -4,6 +4,7 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 
+import dev.stoma.internal.support.RequestMdc;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
@@ -95,7 +96,8 @@ public interface Policy {
 
 	/** As {@link #onRequest}, for an action that blocks: it runs off the event loop. */
 	static Policy blocking(Consumer<GatewayExchange> action) {
-		return (exchange, chain) -> Mono.fromRunnable(() -> action.accept(exchange))
+		return (exchange, chain) -> Mono
+			.fromRunnable(() -> RequestMdc.with(exchange.requestId(), () -> action.accept(exchange)))
 			.subscribeOn(Schedulers.boundedElastic())
 			.then(chain.next(exchange));
 	}

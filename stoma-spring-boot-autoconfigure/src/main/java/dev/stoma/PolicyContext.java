@@ -64,6 +64,9 @@ public interface PolicyContext {
 	/** Declares that the policy never calls its chain, so that no upstream is needed. */
 	void declareTerminal();
 
+	/** Has the routes of this policy keep {@link GatewayExchange#timings()}. */
+	void requireTimings();
+
 	/** Closes the resource when the policy is replaced or the gateway stops. */
 	void onClose(AutoCloseable resource);
 

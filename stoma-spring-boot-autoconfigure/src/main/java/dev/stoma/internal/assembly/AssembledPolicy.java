@@ -35,6 +35,8 @@ final class AssembledPolicy implements AutoCloseable {
 
 	boolean terminal;
 
+	boolean timed;
+
 	boolean faulty;
 
 	AssembledPolicy(Policy declared) {

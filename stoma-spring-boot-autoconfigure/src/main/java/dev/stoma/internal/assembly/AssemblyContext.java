@@ -7,15 +7,15 @@ import java.util.Optional;
 
 import dev.stoma.Gateway;
 import dev.stoma.Policy;
-import dev.stoma.PolicyChain;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicyDeclaration;
 import dev.stoma.Upstream;
-import dev.stoma.internal.chain.Stage;
 import dev.stoma.internal.fault.Faults;
 import dev.stoma.internal.fault.Site;
 import dev.stoma.internal.lifecycle.OptionFields;
+import dev.stoma.internal.observe.SideUpstream;
 import dev.stoma.internal.support.DeclaredUpstream;
+import dev.stoma.internal.upstream.AssembledUpstream;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.io.FileSystemResource;
@@ -117,6 +117,7 @@ final class AssemblyContext implements PolicyContext {
 		AssembledPolicy inner = assembler().assemble(use);
 		this.result.reservedHeaders.addAll(inner.reservedHeaders);
 		this.result.credentials.addAll(inner.credentials);
+		this.result.timed |= inner.timed;
 		PolicyDeclaration declaration = use.declaration();
 		String unnamed = this.name;
 		this.result.assumptions.add((next) -> {
@@ -130,14 +131,13 @@ final class AssemblyContext implements PolicyContext {
 	@Override
 	public Upstream upstream(Upstream upstream) {
 		String key = this.id + "/" + (++this.nested);
-		Upstream assembled = assembler().upstreams().assemble(upstream, this.site, key, this.id);
+		AssembledUpstream assembled = assembler().upstreams().assemble(upstream, this.site, key, this.id);
 		String owner = this.id;
 		if (upstream instanceof DeclaredUpstream) {
 			this.result.assumptions.add((next) -> next.upstreams()
 				.assemble(upstream, new Faults().site(null, null, null), key, owner) == assembled);
 		}
-		PolicyChain stage = Stage.sendingTo(assembled);
-		return stage::next;
+		return new SideUpstream(assembled);
 	}
 
 	@Override
@@ -160,6 +160,11 @@ final class AssemblyContext implements PolicyContext {
 	@Override
 	public void declareTerminal() {
 		this.result.terminal = true;
+	}
+
+	@Override
+	public void requireTimings() {
+		this.result.timed = true;
 	}
 
 	@Override

@@ -9,7 +9,6 @@ import java.util.function.Predicate;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
-import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.PolicyInfo;
 import dev.stoma.RouteInfo;
@@ -43,6 +42,8 @@ public final class CompiledRoute implements RouteInfo {
 
 	private final AssembledUpstream target;
 
+	private final String upstream;
+
 	private final List<String> reservedHeaders;
 
 	private PolicyChain chain;
@@ -57,20 +58,24 @@ public final class CompiledRoute implements RouteInfo {
 		this.when = route.when();
 		this.uses = uses;
 		this.target = target;
+		this.upstream = target.describe();
 		this.reservedHeaders = List.copyOf(reservedHeaders);
 		this.chain = Stage.endingAt(target);
 	}
 
-	/** Puts a policy around the chain so far. */
-	void wrap(String name, Policy policy) {
-		this.chain = Stage.of(name, policy, this.chain);
+	void chain(PolicyChain chain) {
+		this.chain = chain;
 	}
 
 	public Mono<GatewayResponse> serve(Exchange exchange) {
+		removeReservedHeaders(exchange);
+		return this.chain.next(exchange);
+	}
+
+	public void removeReservedHeaders(Exchange exchange) {
 		for (int i = 0; i < this.reservedHeaders.size(); i++) {
 			HeaderText.removeAnySpelling(MessageParts.of(exchange.request()).headers(), this.reservedHeaders.get(i));
 		}
-		return this.chain.next(exchange);
 	}
 
 	public @Nullable Predicate<GatewayExchange> when() {
@@ -117,7 +122,7 @@ public final class CompiledRoute implements RouteInfo {
 
 	@Override
 	public String upstream() {
-		return this.target.describe();
+		return this.upstream;
 	}
 
 	@Override

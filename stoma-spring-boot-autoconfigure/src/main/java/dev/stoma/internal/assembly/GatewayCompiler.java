@@ -11,6 +11,7 @@ import dev.stoma.internal.exchange.ErrorResponses;
 import dev.stoma.internal.exchange.ExchangeServices;
 import dev.stoma.internal.fault.Site;
 import dev.stoma.internal.lifecycle.Holdings;
+import dev.stoma.internal.observe.Instruments;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.routing.Router;
 import dev.stoma.internal.support.HeaderText;
@@ -36,10 +37,12 @@ public final class GatewayCompiler {
 		Holdings holdings = new Holdings((previous != null) ? previous.holdings() : null);
 		try {
 			ExchangeServices exchanges = exchangeServices(model, services);
-			Router<CompiledRoute> router = router(model, services, holdings);
+			Instruments instruments = new Instruments(model.debugHeaders, model.tracing, services.environment().beans(),
+					model.faults.site(null, null, model));
+			Router<CompiledRoute> router = router(model, services, holdings, instruments);
 			model.faults.throwIfAny();
 			holdings.seal();
-			return new RouteTable(router, exchanges, holdings);
+			return new RouteTable(router, exchanges, holdings, instruments);
 		}
 		catch (RuntimeException ex) {
 			holdings.release();
@@ -57,7 +60,8 @@ public final class GatewayCompiler {
 				new ErrorResponses(model.errorRenderer));
 	}
 
-	private static Router<CompiledRoute> router(GatewayModel model, GatewayServices services, Holdings holdings) {
+	private static Router<CompiledRoute> router(GatewayModel model, GatewayServices services, Holdings holdings,
+			Instruments instruments) {
 		PolicyResolver resolver = new PolicyResolver(model);
 		UpstreamAssembler upstreams = new UpstreamAssembler(model.upstreams, model.upstreamDefaults,
 				services.environment().beans(), holdings, services.environment().clock());
@@ -67,7 +71,7 @@ public final class GatewayCompiler {
 		List<PolicyUse> global = resolver.resolveAll(model.policies, null, PolicyUse.Source.GLOBAL);
 		global.stream().filter((use) -> use.declaration().isEnabled()).forEach(policies::assemble);
 
-		RouteCompiler routes = new RouteCompiler(policies, holdings);
+		RouteCompiler routes = new RouteCompiler(policies, holdings, instruments);
 		List<RouteKey<CompiledRoute>> keys = new ArrayList<>();
 		Map<String, Site> sites = new HashMap<>();
 		new RouteFlattener(model, resolver).forEachRoute(global, (route, site) -> {

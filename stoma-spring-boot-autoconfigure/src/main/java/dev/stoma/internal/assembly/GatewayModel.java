@@ -12,6 +12,8 @@ import dev.stoma.Route;
 import dev.stoma.Upstream;
 import dev.stoma.internal.exchange.ErrorResponses;
 import dev.stoma.internal.fault.Faults;
+import dev.stoma.internal.observe.DebugHeaderSettings;
+import dev.stoma.internal.observe.TracingSettings;
 import dev.stoma.internal.support.UpstreamOptions;
 
 /**

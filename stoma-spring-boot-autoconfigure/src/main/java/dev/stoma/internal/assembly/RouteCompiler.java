@@ -14,6 +14,8 @@ import dev.stoma.RouteContext;
 import dev.stoma.RouteInfo;
 import dev.stoma.internal.fault.Site;
 import dev.stoma.internal.lifecycle.Holdings;
+import dev.stoma.internal.observe.ChainBuilder;
+import dev.stoma.internal.observe.Instruments;
 import dev.stoma.internal.routing.PathShape;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.upstream.AssembledUpstream;
@@ -28,7 +30,10 @@ final class RouteCompiler {
 
 	private final Holdings holdings;
 
-	RouteCompiler(PolicyAssembler policies, Holdings holdings) {
+	private final Instruments instruments;
+
+	RouteCompiler(PolicyAssembler policies, Holdings holdings, Instruments instruments) {
+		this.instruments = instruments;
 		this.policies = policies;
 		this.holdings = holdings;
 	}
@@ -54,6 +59,8 @@ final class RouteCompiler {
 			answers |= assembled.get(i).faulty || (assembled.get(i).terminal && !uses.get(i).isConditional());
 		}
 		CompiledRoute route = new CompiledRoute(declared, shapes, uses, upstream(declared, answers, site), reserved);
+		ChainBuilder chain = new ChainBuilder(this.instruments, route.policies(), route.target(),
+				assembled.stream().anyMatch((policy) -> policy.timed));
 		for (int i = uses.size() - 1; i >= 0; i--) {
 			PolicyUse use = uses.get(i);
 			AssembledPolicy policy = assembled.get(i);
@@ -61,9 +68,10 @@ final class RouteCompiler {
 			Fitting context = new Fitting(route, use, Set.copyOf(credentials), policy, here, this.holdings);
 			Policy fitted = policy.faulty ? null : here.attempt("", () -> policy.running.forRoute(context));
 			if (fitted != null) {
-				route.wrap(use.name(), use.guard(fitted));
+				chain.wrap(i, fitted, use.declaration());
 			}
 		}
+		route.chain(chain.build());
 		return RouteKey.of(route, declared.order(), declared.hosts(), shapes, declared.methods(),
 				declared.when() != null);
 	}

@@ -5,6 +5,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 import dev.stoma.internal.exchange.ExchangeServices;
 import dev.stoma.internal.lifecycle.Holdings;
+import dev.stoma.internal.observe.Instruments;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.routing.Router;
 import reactor.core.scheduler.Schedulers;
@@ -20,12 +21,15 @@ public final class RouteTable {
 
 	private final Holdings holdings;
 
+	private final Instruments instruments;
+
 	private final List<CompiledRoute> routes;
 
 	/** The requests in flight, plus one while this is the table in service. */
 	private final AtomicInteger users = new AtomicInteger(1);
 
-	RouteTable(Router<CompiledRoute> router, ExchangeServices services, Holdings holdings) {
+	RouteTable(Router<CompiledRoute> router, ExchangeServices services, Holdings holdings, Instruments instruments) {
+		this.instruments = instruments;
 		this.router = router;
 		this.services = services;
 		this.holdings = holdings;
@@ -38,6 +42,10 @@ public final class RouteTable {
 
 	public ExchangeServices services() {
 		return this.services;
+	}
+
+	public Instruments instruments() {
+		return this.instruments;
 	}
 
 	/** The routes in match order. */

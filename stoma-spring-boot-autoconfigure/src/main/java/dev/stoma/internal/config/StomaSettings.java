@@ -5,9 +5,9 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 
-import dev.stoma.internal.assembly.DebugHeaderSettings;
 import dev.stoma.internal.assembly.GatewayEnvironment;
-import dev.stoma.internal.assembly.TracingSettings;
+import dev.stoma.internal.observe.DebugHeaderSettings;
+import dev.stoma.internal.observe.TracingSettings;
 import dev.stoma.internal.web.StomaWebFilter;
 import org.jspecify.annotations.Nullable;
 

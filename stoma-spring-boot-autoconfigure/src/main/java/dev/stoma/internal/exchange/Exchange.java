@@ -14,6 +14,7 @@ import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
 import dev.stoma.Identity;
 import dev.stoma.RouteInfo;
+import dev.stoma.Timings;
 import dev.stoma.internal.lifecycle.BackgroundWork;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.support.HopByHop;
@@ -238,15 +239,27 @@ public final class Exchange implements GatewayExchange {
 
 	@Override
 	public boolean isDebugging() {
-		return false;
+		return this.call.observer().isDebugging();
+	}
+
+	@Override
+	public boolean isDebugGranted(GatewayResponse response) {
+		return this.call.observer().isDebugGranted(response);
 	}
 
 	@Override
 	public void debug(String header, Object value) {
+		this.call.observer().debug(header, value);
 	}
 
 	@Override
 	public void trace(String policyName, String action, Map<String, ?> data) {
+		this.call.observer().trace(policyName, action, data);
+	}
+
+	@Override
+	public Timings timings() {
+		return this.call.observer();
 	}
 
 	@Override

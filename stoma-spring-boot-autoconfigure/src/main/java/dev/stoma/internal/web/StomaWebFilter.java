@@ -114,6 +114,7 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 			exchange.call().route(key, segments);
 			Mono<GatewayResponse> response = respond(table, exchange, key, method);
 			if (response != null) {
+				table.instruments().matched(exchange);
 				exchange.lifetime().onClosed(table::release);
 				return new Delivery(exchange, response, this.writer);
 			}

@@ -7,13 +7,11 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
 
-import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.internal.support.HeaderText;
 import dev.stoma.internal.support.Json;
 import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.SignalType;
 
 /**
  * What {@link RequestLog} knows of one finished request.
@@ -76,14 +74,12 @@ public final class LogEntry {
 	void end(GatewayExchange exchange, GatewayExchange.Completion completion, long epochMillis, long nanos,
 			Map<String, @Nullable Object> extra) {
 		GatewayResponse response = completion.response();
-		GatewayException failure = (response != null) ? response.error() : null;
 		this.upstream = exchange.upstream();
 		this.epochMillis = epochMillis;
 		this.nanos = nanos;
 		this.statusCode = completion.status();
 		this.responseBytes = (response != null) ? completion.bytes() : -1;
-		this.error = (failure != null) ? failure.code()
-				: (completion.signal() == SignalType.ON_ERROR) ? "response_aborted" : null;
+		this.error = Outcomes.errorCode(completion);
 		this.retries = (exchange.attribute("retry.count") instanceof Number count) ? count.intValue() : 0;
 		this.traceId = exchange.traceId();
 		this.spanId = exchange.spanId();

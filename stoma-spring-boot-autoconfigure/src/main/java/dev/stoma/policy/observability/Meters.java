@@ -11,6 +11,8 @@ import org.springframework.util.ClassUtils;
  */
 final class Meters {
 
+	static final String STARTER = "org.springframework.boot:spring-boot-starter-actuator";
+
 	private Meters() {
 	}
 

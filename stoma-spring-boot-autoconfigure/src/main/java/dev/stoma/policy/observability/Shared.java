@@ -25,6 +25,10 @@ final class Shared<K, V extends AutoCloseable> {
 		return new Lease<>(value, () -> release(key));
 	}
 
+	synchronized Map<K, V> values() {
+		return Map.copyOf(this.values);
+	}
+
 	private synchronized void release(K key) {
 		if (this.users.merge(key, -1, Integer::sum) == 0) {
 			this.users.remove(key);

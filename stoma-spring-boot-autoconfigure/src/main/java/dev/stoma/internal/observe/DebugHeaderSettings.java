@@ -1,4 +1,4 @@
-package dev.stoma.internal.assembly;
+package dev.stoma.internal.observe;
 
 import java.util.List;
 

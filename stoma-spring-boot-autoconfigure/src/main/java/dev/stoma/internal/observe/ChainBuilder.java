@@ -1,0 +1,87 @@
+package dev.stoma.internal.observe;
+
+import java.util.List;
+
+import dev.stoma.Policy;
+import dev.stoma.PolicyChain;
+import dev.stoma.PolicyDeclaration;
+import dev.stoma.PolicyInfo;
+import dev.stoma.PolicySpec;
+import dev.stoma.internal.chain.Stage;
+import dev.stoma.internal.exchange.Exchange;
+import dev.stoma.internal.upstream.AssembledUpstream;
+
+/**
+ * Builds a route's chain from the inside out. With no instrument in use, the chain is
+ * bare stages.
+ */
+public final class ChainBuilder {
+
+	private final Instruments instruments;
+
+	private final List<PolicyInfo> policies;
+
+	private final boolean timed;
+
+	private final boolean probed;
+
+	private final boolean watched;
+
+	private PolicyChain chain;
+
+	/**
+	 * Starts a chain at its upstream.
+	 * @param timed whether one of the policies reads the timings of every request
+	 */
+	public ChainBuilder(Instruments instruments, List<PolicyInfo> policies, AssembledUpstream upstream, boolean timed) {
+		this.instruments = instruments;
+		this.policies = policies;
+		this.timed = timed;
+		this.watched = timed || instruments.debug != null || instruments.spans != null;
+		this.probed = timed || instruments.debug != null
+				|| (instruments.spans != null && instruments.spans.coversPolicies());
+		this.chain = this.watched ? new UpstreamProbe(upstream, policies.size()) : Stage.endingAt(upstream);
+	}
+
+	/**
+	 * Puts a policy around the chain so far.
+	 * @param index its place among the route's policies
+	 * @param policy what runs
+	 * @param conditions says whether it applies to a request
+	 */
+	public void wrap(int index, Policy policy, PolicyDeclaration conditions) {
+		PolicyInfo info = this.policies.get(index);
+		PolicyChain next = this.chain;
+		if (this.probed) {
+			this.chain = new PolicyProbe(index, conditions, stage(info, policy, next), next);
+		}
+		else if (info.isConditional()) {
+			this.chain = stage(info, (exchange, rest) -> conditions.appliesTo(exchange) ? policy.apply(exchange, rest)
+					: rest.next(exchange), next);
+		}
+		else {
+			this.chain = stage(info, policy, next);
+		}
+	}
+
+	private static PolicyChain stage(PolicyInfo info, Policy policy, PolicyChain next) {
+		return isBuiltIn(info) ? Stage.of(info.name(), policy, next)
+				: LogContext.inside(Stage.of(info.name(), policy, LogContext.outside(next)));
+	}
+
+	private static boolean isBuiltIn(PolicyInfo policy) {
+		return policy.options() instanceof PolicySpec spec && spec.getClass().getName().startsWith("dev.stoma.policy.");
+	}
+
+	public PolicyChain build() {
+		PolicyChain first = this.chain;
+		if (!this.watched) {
+			return first;
+		}
+		return (exchange) -> {
+			Watch watch = Watch.begin(this.instruments, this.policies, this.timed, Exchange.of(exchange));
+			return (watch != null) ? watch.around(first.next(exchange)) : first.next(exchange);
+		};
+	}
+
+}

@@ -1,0 +1,42 @@
+package dev.stoma.internal.observe;
+
+import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayResponse;
+import dev.stoma.PolicyChain;
+import dev.stoma.internal.chain.Stage;
+import dev.stoma.internal.exchange.Exchange;
+import dev.stoma.internal.upstream.AssembledUpstream;
+import reactor.core.publisher.Mono;
+
+/**
+ * The last link of a watched route: it times and traces each call to the upstream.
+ */
+final class UpstreamProbe implements PolicyChain {
+
+	private final AssembledUpstream upstream;
+
+	private final PolicyChain stage;
+
+	private final int index;
+
+	UpstreamProbe(AssembledUpstream upstream, int index) {
+		this.upstream = upstream;
+		this.stage = Stage.endingAt(upstream);
+		this.index = index;
+	}
+
+	@Override
+	public Mono<GatewayResponse> next(GatewayExchange exchange) {
+		Watch watch = Watch.of(exchange);
+		if (watch == null) {
+			return this.stage.next(exchange);
+		}
+		return Mono.defer(() -> {
+			// An upstream from a policy's context opens its own span.
+			boolean chosen = Exchange.of(exchange).request().chosenUpstream() instanceof SideUpstream;
+			return watch.timed(this.index, true,
+					chosen ? this.stage.next(exchange) : watch.call(this.upstream, this.stage, exchange));
+		});
+	}
+
+}
