@@ -12,14 +12,14 @@ import dev.stoma.store.memory.MemoryStores;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
 
 /**
  * Keeps in memory whatever state has no other store.
  */
 @AutoConfiguration
-@ConditionalOnProperty(name = "stoma.enabled", matchIfMissing = true)
+@Conditional(OnStomaEnabled.class)
 public final class StomaStoreAutoConfiguration {
 
 	@Bean

@@ -1,0 +1,113 @@
+package dev.stoma.autoconfigure;
+
+import java.time.Clock;
+import java.util.Objects;
+
+import dev.stoma.internal.fault.Faults;
+import dev.stoma.internal.fault.Site;
+import dev.stoma.store.CacheStore;
+import dev.stoma.store.CircuitStore;
+import dev.stoma.store.NonceStore;
+import dev.stoma.store.RateLimitStore;
+import dev.stoma.store.redis.RedisStores;
+
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Condition;
+import org.springframework.context.annotation.ConditionContext;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.core.env.Environment;
+import org.springframework.core.type.AnnotatedTypeMetadata;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+
+/**
+ * With {@code stoma.store: redis}, keeps state in the Redis that
+ * {@code spring.data.redis.*} names.
+ */
+@AutoConfiguration(before = StomaStoreAutoConfiguration.class)
+@Conditional({ OnStomaEnabled.class, StomaRedisAutoConfiguration.OnRedisChosen.class })
+public final class StomaRedisAutoConfiguration {
+
+	private static final String DEPENDENCY = "Add the dependency "
+			+ "org.springframework.boot:spring-boot-starter-data-redis-reactive";
+
+	@Bean
+	ModelCustomizer stomaRedisCheck(ApplicationContext context) {
+		return (model) -> model.faults.site(null, null, null)
+			.check(context.containsBean("stomaRedisStores"), "stoma.store",
+					"Redis needs Spring Data Redis and Lettuce. " + DEPENDENCY);
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnClass(name = { "org.springframework.data.redis.connection.RedisConnectionFactory",
+			"io.lettuce.core.RedisClient" })
+	@Conditional({ OnStomaEnabled.class, OnRedisChosen.class })
+	static class Stores {
+
+		@Bean
+		RedisStores stomaRedisStores(ObjectProvider<RedisConnectionFactory> factories, Environment environment) {
+			String name = environment.getProperty("stoma.name", "stoma").trim();
+			Faults faults = new Faults();
+			Site site = faults.site(null, null, null);
+			RedisConnectionFactory factory = factories.getIfUnique();
+			site.check(factory instanceof LettuceConnectionFactory, "stoma.store",
+					"Redis needs one LettuceConnectionFactory bean, or a primary one. " + DEPENDENCY
+							+ ", and leave spring.data.redis.client-type at lettuce");
+			// A factory does not tell of this arrangement, and would lead to localhost.
+			site.check(!Binder.get(environment).bind("spring.data.redis.masterreplica.nodes", String[].class).isBound(),
+					"stoma.store",
+					"Static master and replica nodes are not supported. Name one server, Sentinel or a cluster");
+			faults.throwIfAny();
+			RedisStores stores = site.attempt("stoma.name",
+					() -> RedisStores.connect((LettuceConnectionFactory) Objects.requireNonNull(factory), name));
+			faults.throwIfAny();
+			return Objects.requireNonNull(stores);
+		}
+
+		@Bean
+		@ConditionalOnMissingBean
+		RateLimitStore stomaRateLimitStore(RedisStores stores) {
+			return stores.rateLimits();
+		}
+
+		@Bean
+		@ConditionalOnMissingBean
+		NonceStore stomaNonceStore(RedisStores stores) {
+			return stores.nonces();
+		}
+
+		@Bean
+		@ConditionalOnMissingBean
+		CircuitStore stomaCircuitStore(RedisStores stores, ObjectProvider<Clock> clock) {
+			return stores.circuits(clock.getIfUnique(Clock::systemUTC));
+		}
+
+		@Bean
+		@ConditionalOnMissingBean
+		CacheStore stomaCacheStore(RedisStores stores) {
+			return stores.cache();
+		}
+
+	}
+
+	/**
+	 * Reads the value as leniently as the binder does, so that Redis is never dropped in
+	 * silence.
+	 */
+	static class OnRedisChosen implements Condition {
+
+		@Override
+		public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
+			return context.getEnvironment().getProperty("stoma.store", "").trim().equalsIgnoreCase("redis");
+		}
+
+	}
+
+}
