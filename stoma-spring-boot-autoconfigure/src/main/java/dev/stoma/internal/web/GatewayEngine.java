@@ -9,7 +9,6 @@ import java.util.function.Supplier;
 import dev.stoma.Gateway;
 import dev.stoma.GatewayExchange;
 import dev.stoma.RouteInfo;
-import dev.stoma.internal.assembly.CompiledRoute;
 import dev.stoma.internal.assembly.GatewayCompiler;
 import dev.stoma.internal.assembly.GatewayEnvironment;
 import dev.stoma.internal.assembly.GatewayModel;
@@ -17,9 +16,7 @@ import dev.stoma.internal.assembly.GatewayServices;
 import dev.stoma.internal.assembly.RouteTable;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.lifecycle.BackgroundWork;
-import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.support.BufferBudget;
-import dev.stoma.internal.support.RequestTargets;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -125,9 +122,8 @@ public final class GatewayEngine implements Gateway, AutoCloseable {
 	@Override
 	public Optional<RouteInfo> match(GatewayExchange exchange) {
 		RouteTable current = this.table;
-		RouteKey<CompiledRoute> key = (current != null) ? RouteChoice.pick(current.router(), Exchange.of(exchange),
-				exchange.request().method(), RequestTargets.segments(exchange.request().path())) : null;
-		return Optional.ofNullable(key).map(RouteKey::route);
+		return Optional
+			.ofNullable((current != null) ? RouteChoice.admit(current.router(), Exchange.of(exchange)) : null);
 	}
 
 	@Override

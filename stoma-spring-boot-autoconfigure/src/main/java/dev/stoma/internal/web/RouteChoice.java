@@ -50,6 +50,25 @@ public final class RouteChoice {
 	}
 
 	/**
+	 * The route that the request, as edited so far, would be given and not refused by.
+	 */
+	static @Nullable CompiledRoute admit(Router<CompiledRoute> router, Exchange exchange) {
+		String method = exchange.request().method();
+		RouteKey<CompiledRoute> key = pick(router, exchange, method,
+				RequestTargets.segments(exchange.request().path()));
+		if (key == null) {
+			return null;
+		}
+		try {
+			verify(router, exchange, key, method);
+			return key.route();
+		}
+		catch (GatewayException ex) {
+			return null;
+		}
+	}
+
+	/**
 	 * Checks a request that has been given a route.
 	 * @throws GatewayException if it must not go on
 	 */
