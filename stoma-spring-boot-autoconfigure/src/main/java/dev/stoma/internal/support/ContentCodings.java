@@ -1,9 +1,6 @@
 package dev.stoma.internal.support;
 
-import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
-import java.io.IOException;
-import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
@@ -16,9 +13,6 @@ import java.util.List;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.zip.GZIPInputStream;
-import java.util.zip.Inflater;
-import java.util.zip.InflaterInputStream;
 
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -57,26 +51,18 @@ public final class ContentCodings {
 	}
 
 	private static byte[] inflate(byte[] bytes, String coding, long limit, BufferBudget.Account account) {
-		Inflater inflater = new Inflater(!hasZlibHeader(bytes));
-		InputStream packed = new ByteArrayInputStream(bytes);
-		try (InputStream in = coding.equals("gzip") ? new GZIPInputStream(packed)
-				: new InflaterInputStream(packed, inflater)) {
+		try (Inflation inflation = new Inflation(coding.equals("gzip"))) {
+			inflation.feed(bytes);
+			inflation.end();
 			ByteArrayOutputStream out = new ByteArrayOutputStream();
-			byte[] piece = new byte[8192];
-			for (int count = in.read(piece); count >= 0; count = in.read(piece)) {
-				if (out.size() + (long) count > limit) {
+			for (byte[] piece = inflation.next(); piece != null; piece = inflation.next()) {
+				if (out.size() + (long) piece.length > limit) {
 					throw BodyFault.tooLarge(limit);
 				}
-				account.charge(count);
-				out.write(piece, 0, count);
+				account.charge(piece.length);
+				out.writeBytes(piece);
 			}
 			return out.toByteArray();
-		}
-		catch (IOException ex) {
-			throw new BodyFault(BodyFault.Reason.MALFORMED, "The body is not valid " + coding + " data");
-		}
-		finally {
-			inflater.end();
 		}
 	}
 
@@ -90,9 +76,15 @@ public final class ContentCodings {
 	 * UTF-8. The mark is dropped.
 	 */
 	public static String text(byte[] bytes, @Nullable String contentType) {
+		Charset marked = markedCharset(bytes);
 		Charset charset = declaredCharset(contentType);
 		if (charset == null) {
-			charset = markedCharset(bytes);
+			charset = (marked != null) ? marked : StandardCharsets.UTF_8;
+		}
+		else if (marked != null && !charset.name().contains(marked.name())) {
+			// The upstream might believe either.
+			throw new BodyFault(BodyFault.Reason.MALFORMED,
+					"The body has the byte-order mark of " + marked + ", but Content-Type says " + charset);
 		}
 		try {
 			String text = charset.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
@@ -122,13 +114,13 @@ public final class ContentCodings {
 		}
 	}
 
-	private static Charset markedCharset(byte[] bytes) {
+	private static @Nullable Charset markedCharset(byte[] bytes) {
 		String start = HexFormat.of().formatHex(bytes, 0, Math.min(4, bytes.length));
 		if (start.equals("fffe0000") || start.equals("0000feff")) {
 			return Charset.forName("UTF-32");
 		}
 		return (start.startsWith("fffe") || start.startsWith("feff")) ? StandardCharsets.UTF_16
-				: StandardCharsets.UTF_8;
+				: start.startsWith("efbbbf") ? StandardCharsets.UTF_8 : null;
 	}
 
 }

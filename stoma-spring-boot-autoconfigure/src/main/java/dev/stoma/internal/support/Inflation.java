@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Inflation implements ByteStage {
 
-	private static final int PIECE = 32 * 1024;
+	private static final int PIECE = 16 * 1024;
 
 	private static final int MAX_HEADER = 128 * 1024;
 

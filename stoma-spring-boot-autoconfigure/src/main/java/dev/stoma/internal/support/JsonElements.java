@@ -56,6 +56,9 @@ public final class JsonElements implements ByteStage {
 
 	private ByteBuffer input = ByteBuffer.allocate(0);
 
+	/** What came just before the input. */
+	private final byte[] lastBytes = new byte[2];
+
 	private long fed;
 
 	/** Where the element, or the token outside the array, that is being read began. */
@@ -108,6 +111,10 @@ public final class JsonElements implements ByteStage {
 
 	@Override
 	public void feed(byte[] piece) {
+		for (int i = Math.max(0, this.input.limit() - 2); i < this.input.limit(); i++) {
+			this.lastBytes[0] = this.lastBytes[1];
+			this.lastBytes[1] = this.input.get(i);
+		}
 		this.input = ByteBuffer.wrap(piece);
 	}
 
@@ -172,7 +179,12 @@ public final class JsonElements implements ByteStage {
 		if (!this.element.isOpen()) {
 			this.start = position() - (token.isStructStart() ? 1 : this.parser.getTextLength());
 		}
-		this.element.add(token, this.parser);
+		if (token.isNumeric()) {
+			this.element.add(Json.number(numberText()));
+		}
+		else {
+			this.element.add(token, this.parser);
+		}
 		if (!this.element.isOpen()) {
 			long end = position();
 			if (end - this.start > this.limit) {
@@ -195,7 +207,7 @@ public final class JsonElements implements ByteStage {
 			this.elementDepth = OUTSIDE;
 		}
 		if (token.isNumeric()) {
-			this.generator.writeNumber(this.parser.getText());
+			this.generator.writeNumber(numberText());
 		}
 		else {
 			this.generator.copyCurrentEvent(this.parser);
@@ -203,6 +215,18 @@ public final class JsonElements implements ByteStage {
 		this.depth += token.isStructStart() ? 1 : token.isStructEnd() ? -1 : 0;
 		this.documentEnded = this.depth == 0;
 		this.start = position();
+	}
+
+	/**
+	 * Jackson's non-blocking parser reads -0 as 0, so the sign is taken from the input.
+	 */
+	private String numberText() throws IOException {
+		String text = this.parser.getText();
+		if (!text.equals("0")) {
+			return text;
+		}
+		int sign = this.input.position() - (int) (this.fed - position()) - 2;
+		return (((sign >= 0) ? this.input.get(sign) : this.lastBytes[2 + sign]) == '-') ? "-0" : text;
 	}
 
 	private void emit(@Nullable Object value) {

@@ -30,6 +30,10 @@ final class JsonTreeBuilder {
 		return !this.open.isEmpty();
 	}
 
+	void add(Number number) {
+		attach(number);
+	}
+
 	void add(JsonToken token, JsonParser parser) throws IOException {
 		switch (token) {
 			case FIELD_NAME -> this.name = parser.currentName();

@@ -1,5 +1,6 @@
 package dev.stoma.policy.transform;
 
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -60,7 +61,8 @@ final class SchemaCompiler {
 	private Schema compile(Object source) {
 		SchemaRegistry registry = SchemaRegistry.withDefaultDialect(SpecificationVersion.DRAFT_2020_12,
 				(builder) -> builder.schemaRegistryConfig(config(true))
-					.resourceLoaders((loaders) -> loaders.resources((location) -> read(location).toString())));
+					.resourceLoaders((loaders) -> loaders
+						.add((location) -> () -> new ByteArrayInputStream(Json.bytes(read(location.toString()))))));
 		Schema schema;
 		if (!(source instanceof String text)) {
 			schema = registry.getSchema(checked(source));
