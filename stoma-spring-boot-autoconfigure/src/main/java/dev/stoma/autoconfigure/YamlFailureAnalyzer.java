@@ -2,7 +2,6 @@ package dev.stoma.autoconfigure;
 
 import java.io.File;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
@@ -12,25 +11,23 @@ import java.util.stream.Stream;
 import dev.stoma.internal.config.UnreadableFiles;
 import dev.stoma.internal.fault.ConfigurationException;
 import org.jspecify.annotations.Nullable;
-import org.yaml.snakeyaml.error.YAMLException;
 
-import org.springframework.boot.diagnostics.AbstractFailureAnalyzer;
 import org.springframework.boot.diagnostics.FailureAnalysis;
+import org.springframework.boot.diagnostics.FailureAnalyzer;
 
 /**
  * Reports a configuration file that is not YAML, without quoting it.
  */
-class YamlFailureAnalyzer extends AbstractFailureAnalyzer<YAMLException> {
+class YamlFailureAnalyzer implements FailureAnalyzer {
 
 	private static final Pattern YAML_FILE = Pattern.compile("[^\\s=,;:]+\\.ya?ml");
 
 	@Override
-	protected @Nullable FailureAnalysis analyze(Throwable failure, YAMLException cause) {
-		if (Arrays.stream(cause.getStackTrace())
-			.noneMatch((frame) -> frame.getClassName().endsWith(".YamlPropertySourceLoader"))) {
+	public @Nullable FailureAnalysis analyze(Throwable failure) {
+		if (!UnreadableFiles.isFromParser(failure)) {
 			return null;
 		}
-		ConfigurationException report = UnreadableFiles.report(cause, candidates());
+		ConfigurationException report = UnreadableFiles.report(failure, candidates());
 		return new FailureAnalysis(report.getMessage(), "Correct the file, then start the application again.", report);
 	}
 

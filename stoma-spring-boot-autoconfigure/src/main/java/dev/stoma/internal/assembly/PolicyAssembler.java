@@ -58,8 +58,8 @@ final class PolicyAssembler {
 		use.site().attempt("", () -> {
 			Policy running = result.declared.assemble(context);
 			// A factory may build on a built-in by returning its options.
-			result.running = (PolicyDeclaration.of(running).getPolicy() instanceof PolicySpec)
-					? context.assemble(running) : running;
+			result.running = (PolicyDeclaration.of(running).getPolicy() instanceof PolicySpec
+					&& this.model.faults.count() == faultsBefore) ? context.assemble(running) : running;
 			return result;
 		});
 		result.faulty = this.model.faults.count() > faultsBefore;

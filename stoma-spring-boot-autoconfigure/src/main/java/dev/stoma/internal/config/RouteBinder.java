@@ -49,7 +49,13 @@ final class RouteBinder {
 		}
 		own.putAll(written);
 		own.remove("routes");
-		Route route = create(own, setting, owner).toRoute(id);
+		RouteOptions options = create(own, setting, owner);
+		if (options.path.isEmpty() && (doubtful || owner.hasFailed("path"))) {
+			// The load will fail, but with a path the route's policies are checked too.
+			options.path = List.of("/faulty");
+			doubtful = true;
+		}
+		Route route = options.toRoute(id);
 		if (children != null) {
 			List<Route> routes = bindAll(children, owner);
 			route.routes(routes.toArray(Route[]::new));

@@ -3,6 +3,7 @@ package dev.stoma.internal.config;
 import java.io.IOException;
 import java.nio.charset.CharacterCodingException;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
@@ -11,7 +12,6 @@ import dev.stoma.internal.fault.ConfigurationException;
 import dev.stoma.internal.fault.Fault;
 import org.yaml.snakeyaml.error.Mark;
 import org.yaml.snakeyaml.error.MarkedYAMLException;
-import org.yaml.snakeyaml.error.YAMLException;
 import org.yaml.snakeyaml.reader.ReaderException;
 
 import org.springframework.boot.env.YamlPropertySourceLoader;
@@ -31,10 +31,10 @@ public final class UnreadableFiles {
 	 * The report of a failure to read files, with no cause that could be logged.
 	 * @param candidates files that may be the faulty one, which the parser does not name
 	 */
-	public static ConfigurationException report(RuntimeException failure, Collection<Path> candidates) {
+	public static ConfigurationException report(Throwable failure, Collection<Path> candidates) {
 		for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
-			if (cause instanceof YAMLException yaml) {
-				return new ConfigurationException(List.of(describe(yaml, culprit(yaml, candidates))));
+			if (isFromParser(cause)) {
+				return new ConfigurationException(List.of(describe(cause, culprit(cause, candidates))));
 			}
 		}
 		Throwable cause = NestedExceptionUtils.getMostSpecificCause(failure);
@@ -42,7 +42,13 @@ public final class UnreadableFiles {
 				"The files could not be read. " + Objects.requireNonNullElse(cause.getMessage(), cause.toString()))));
 	}
 
-	private static String culprit(YAMLException failure, Collection<Path> candidates) {
+	/** Whether Boot threw this while it was reading a YAML file. */
+	public static boolean isFromParser(Throwable failure) {
+		return failure instanceof RuntimeException && Arrays.stream(failure.getStackTrace())
+			.anyMatch((frame) -> frame.getClassName().endsWith(".YamlPropertySourceLoader"));
+	}
+
+	private static String culprit(Throwable failure, Collection<Path> candidates) {
 		for (Path file : candidates) {
 			try {
 				new YamlPropertySourceLoader().load(file.toString(), new FileSystemResource(file));
@@ -56,7 +62,11 @@ public final class UnreadableFiles {
 		return "a YAML file";
 	}
 
-	private static Fault describe(YAMLException failure, String file) {
+	private static Fault describe(Throwable failure, String file) {
+		if (failure instanceof ClassCastException) {
+			return new Fault(null, null, null, file,
+					"Within a list, Spring cannot read a key that YAML takes for a number or a boolean, such as 404, on or no. Put the key in quotes");
+		}
 		if (failure instanceof MarkedYAMLException marked && marked.getProblemMark() != null) {
 			Mark mark = marked.getProblemMark();
 			Mark context = marked.getContextMark();

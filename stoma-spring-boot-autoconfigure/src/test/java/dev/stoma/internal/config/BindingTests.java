@@ -61,10 +61,11 @@ class BindingTests {
 
 	@Test
 	void keepsUserKeysAndJsonAsTyped() {
-		Probe probe = Probe.bind("""
-				claims: {"https://shop.example/tenant": a, X_Id: b, x-id: c, "[a.b]": d, "ids[0]": e, 404: f, größe: g}
-				json: {a.b: 1, a: {b: 1.10}, none: null, list: [], map: {}, rows: [[1], {}], "0": 2024-01-31, t: "true"}
-				""");
+		Probe probe = Probe
+			.bind("""
+					claims: {"https://shop.example/tenant": a, X_Id: b, x-id: c, "[a.b]": d, "ids[0]": e, "404": f, größe: g}
+					json: {a.b: 1, a: {b: 1.10}, none: null, list: [], map: {}, rows: [[1], {}], "0": 2024-01-31, t: "true"}
+					""");
 		assertThat(probe.claims.keySet()).containsExactly("https://shop.example/tenant", "X_Id", "x-id", "a.b",
 				"ids[0]", "404", "größe");
 		assertThat(Json.text(probe.json)).isEqualTo("""
@@ -253,6 +254,19 @@ class BindingTests {
 					"two max test.yml, line 14", "three method test.yml, line 15",
 					"three upstream.ur test.yml, line 15", "four policies[0] test.yml, line 16",
 					"four path test.yml, line 16");
+	}
+
+	@Test
+	void explainsWhatSpringCannotRead() {
+		assertThat(faults(Probe.yaml("claims: {404: a}"))).singleElement().asString().contains("Put the key in quotes");
+		assertThat(faults(Probe.yaml("names: [${A}]"))).singleElement()
+			.asString()
+			.contains("line 4", "within brackets quote");
+		assertThat(faults(Probe.yaml("text: a\ntext: b"))).singleElement()
+			.asString()
+			.contains("line 5", "'text' is there twice");
+		assertThat(faults("stoma:\n\tname: a")).singleElement().asString().contains("line 2", "not tabs");
+		assertThat(faults("stoma:\n\u00a0\u00a0name: a")).singleElement().asString().contains("line 2", "non-breaking");
 	}
 
 	@Test
