@@ -165,6 +165,14 @@ final class ValueBinder {
 				map.put(key, value);
 			}
 		});
+		if (raw == Template.class && !setting.isList()) {
+			// Here null has a meaning: it removes the header or attribute.
+			setting.entries(true).forEach((key, entry) -> {
+				if (entry.isNull()) {
+					map.put(key, Template.of("#{null}"));
+				}
+			});
+		}
 		return map;
 	}
 
