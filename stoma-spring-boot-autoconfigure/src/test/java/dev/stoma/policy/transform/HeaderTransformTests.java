@@ -8,7 +8,7 @@ import java.util.concurrent.TimeUnit;
 import dev.stoma.Policy;
 import dev.stoma.Route;
 import dev.stoma.Upstream;
-import dev.stoma.PolicySpec;
+import dev.stoma.policy.cache.CachePolicy;
 import dev.stoma.test.TestGateway;
 import dev.stoma.testing.RawMessage;
 import org.junit.jupiter.api.Test;
@@ -91,12 +91,7 @@ class HeaderTransformTests extends OnTheWire {
 	@Test
 	@ExtendWith(OutputCaptureExtension.class)
 	void warnsOfACallersValuesInsideACache(CapturedOutput log) {
-		Policy cache = new PolicySpec("cache", 40) {
-			@Override
-			public Policy assemble(dev.stoma.PolicyContext context) {
-				return (exchange, chain) -> chain.next(exchange);
-			}
-		};
+		Policy cache = CachePolicy.create();
 		TestGateway
 			.of(cache, ResponseTransform.create().setHeader("x-a", "fixed"), JsonStream.create().keep("item.shown"),
 					AssignContent.create().response(Map.of("a", "#{principal}")).priority(30))

@@ -1,0 +1,7 @@
+/**
+ * The recipes of docs/cookbook.md. They are active under the profile {@code cookbook}.
+ */
+@NullMarked
+package dev.stoma.sample.cookbook;
+
+import org.jspecify.annotations.NullMarked;
