@@ -8,6 +8,8 @@ import dev.stoma.internal.support.RequestMdc;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
+import org.springframework.web.server.WebFilter;
+
 /**
  * One step of a route. It answers the request itself, or passes it on and may then change
  * the response. It runs on an event loop, so it must not block; see {@link #blocking}.
@@ -92,6 +94,15 @@ public interface Policy {
 	/** A policy that edits the response, error responses included. */
 	static Policy onResponse(BiConsumer<GatewayExchange, GatewayResponse> action) {
 		return (exchange, chain) -> chain.next(exchange).doOnNext((response) -> action.accept(exchange, response));
+	}
+
+	/**
+	 * An existing filter as a policy. It sees the request as outer policies left it, and
+	 * what it changes reaches the inner ones. A {@code ResponseStatusException} from it
+	 * becomes an error response with that status.
+	 */
+	static Policy of(WebFilter filter) {
+		return new WebFilterPolicy(filter);
 	}
 
 	/** As {@link #onRequest}, for an action that blocks: it runs off the event loop. */

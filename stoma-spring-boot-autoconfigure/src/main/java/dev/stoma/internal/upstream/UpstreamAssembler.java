@@ -10,6 +10,7 @@ import java.util.stream.Stream;
 
 import dev.stoma.Upstream;
 import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.inprocess.InProcessUpstreams;
 import dev.stoma.internal.lifecycle.Holdings;
 import dev.stoma.internal.lifecycle.OptionFields;
 import dev.stoma.internal.support.DeclaredUpstream;
@@ -124,6 +125,20 @@ public final class UpstreamAssembler {
 			}
 			site.reject("handler", "The bean must implement dev.stoma.Upstream");
 			return none();
+		}
+		Object service = options.service;
+		if (service != null) {
+			Upstream target = site.attempt("service", () -> InProcessUpstreams.service(service, this.beans));
+			return (target != null) ? new InProcessUpstream("service", target, rewrite) : none();
+		}
+		if (local) {
+			return new InProcessUpstream("local", InProcessUpstreams.local(), rewrite);
+		}
+		UpstreamOptions.Lambda lambda = options.lambda;
+		if (lambda != null) {
+			Upstream target = site.attempt("lambda", () -> this.holdings.keep(new Object(), () -> InProcessUpstreams
+				.lambda(lambda, HttpUpstreams.connectTimeout(options), HttpUpstreams.responseTimeout(options), site)));
+			return (target != null) ? new InProcessUpstream("lambda " + lambda.function, target, rewrite) : none();
 		}
 		return new HttpUpstreams(options, site, this.beans, this.holdings, this.clock).build(rewrite, poolOwner);
 	}

@@ -9,6 +9,7 @@ import dev.stoma.internal.support.ChannelPump;
 import dev.stoma.internal.support.Channels;
 import dev.stoma.internal.support.MessageParts;
 import dev.stoma.internal.support.Payload;
+import dev.stoma.internal.support.SpringHeaders;
 import dev.stoma.internal.support.Tunnel;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -54,18 +55,12 @@ final class NettyResponse {
 		this.sendTimeout = sendTimeout;
 	}
 
-	/** Whether an earlier filter's value of this header stays beside the response's. */
-	static boolean accumulates(CharSequence name) {
-		return HttpHeaderNames.SET_COOKIE.contentEqualsIgnoreCase(name)
-				|| HttpHeaderNames.VARY.contentEqualsIgnoreCase(name);
-	}
-
 	void prepare(MessageParts parts, boolean bodyless) {
 		HttpHeaders target = this.response.responseHeaders();
 		HttpHeaders headers = parts.headers();
 		target.remove(HttpHeaderNames.TRANSFER_ENCODING);
 		if (!target.isEmpty()) {
-			headers.names().stream().filter((name) -> !accumulates(name)).forEach(target::remove);
+			headers.names().stream().filter((name) -> !SpringHeaders.accumulates(name)).forEach(target::remove);
 		}
 		target.add(headers);
 		int status = this.delivery.status();

@@ -1,16 +1,13 @@
 package dev.stoma.internal.web;
 
 import java.time.Duration;
-import java.util.HashSet;
-import java.util.Locale;
-import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 
 import dev.stoma.GatewayResponse;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.support.MessageParts;
 import dev.stoma.internal.support.Payload;
+import dev.stoma.internal.support.SpringHeaders;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -55,7 +52,7 @@ final class ResponseWriter {
 				&& (server instanceof AbstractServerHttpResponse || server instanceof ServerHttpResponseDecorator))
 						? ServerHttpResponseDecorator.getNativeResponse(server) : null;
 		if (netty == null || channel == null) {
-			copyHeaders(parts.headers(), server);
+			SpringHeaders.copy(parts.headers(), server);
 			return bodyless ? server.setComplete() : writeThroughSpring(server, parts.payload(), delivery);
 		}
 		NettyResponse wire = new NettyResponse(netty, channel, delivery, this.sendTimeout);
@@ -90,18 +87,6 @@ final class ResponseWriter {
 			String text = Long.toString(length);
 			if (!text.equals(headers.get(HttpHeaderNames.CONTENT_LENGTH))) {
 				headers.set(HttpHeaderNames.CONTENT_LENGTH, text);
-			}
-		}
-	}
-
-	private static void copyHeaders(HttpHeaders headers, ServerHttpResponse server) {
-		Set<String> seen = new HashSet<>();
-		for (Map.Entry<String, String> header : headers) {
-			if (seen.add(header.getKey().toLowerCase(Locale.ROOT)) && !NettyResponse.accumulates(header.getKey())) {
-				server.getHeaders().set(header.getKey(), header.getValue());
-			}
-			else {
-				server.getHeaders().add(header.getKey(), header.getValue());
 			}
 		}
 	}

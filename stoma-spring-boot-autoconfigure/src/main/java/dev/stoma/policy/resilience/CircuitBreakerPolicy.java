@@ -173,12 +173,14 @@ public final class CircuitBreakerPolicy extends KeyedSpec<CircuitBreakerPolicy> 
 	/** A window in which every call has failed is a run of failures. */
 	private CircuitBreakerConfig inlineConfig(Clock clock) {
 		int threshold = Objects.requireNonNullElse(this.failureThreshold, 5);
+		int probes = Objects.requireNonNullElse(this.halfOpenMax, 1);
+		// The minimum also decides how many probes are awaited, and each state caps it.
 		return CircuitBreakerConfig.custom()
-			.slidingWindow(threshold, threshold, CircuitBreakerConfig.SlidingWindowType.COUNT_BASED)
+			.slidingWindowSize(threshold).minimumNumberOfCalls(Math.max(threshold, probes)).slidingWindowType( CircuitBreakerConfig.SlidingWindowType.COUNT_BASED)
 			.failureRateThreshold(100)
 			.slowCallDurationThreshold(NEVER_SLOW)
 			.waitDurationInOpenState(Objects.requireNonNullElse(this.resetTimeout, Duration.ofSeconds(30)))
-			.permittedNumberOfCallsInHalfOpenState(Objects.requireNonNullElse(this.halfOpenMax, 1))
+			.permittedNumberOfCallsInHalfOpenState(probes)
 			.clock(clock)
 			.build();
 	}

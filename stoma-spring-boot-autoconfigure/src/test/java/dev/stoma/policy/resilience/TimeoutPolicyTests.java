@@ -1,0 +1,141 @@
+package dev.stoma.policy.resilience;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
+
+import dev.stoma.GatewayException;
+import dev.stoma.GatewayResponse;
+import dev.stoma.Route;
+import dev.stoma.Upstream;
+import dev.stoma.test.TestGateway;
+import dev.stoma.testing.RawConnection;
+import dev.stoma.testing.RawMessage;
+import dev.stoma.testing.RawServer;
+import io.github.resilience4j.timelimiter.TimeLimiterConfig;
+import io.github.resilience4j.timelimiter.TimeLimiterRegistry;
+import org.junit.jupiter.api.Test;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.test.StepVerifier;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+class TimeoutPolicyTests extends ResilienceSupport {
+
+	@Test
+	void expiryAnswersAndClosesTheUpstreamConnection() {
+		RawServer server = closing(new RawServer()).script((connection, request) -> connection.awaitClose());
+		start(TestGateway.builder()
+			.routes(Route.path("/**")
+				.policy(TimeoutPolicy.of(millis(200)).statusCode(503).message("Too slow"))
+				.to(server.url())));
+		RawMessage response = this.gateway.get("/x");
+		assertThat(response.status()).isEqualTo(503);
+		assertThat(response.text()).contains("gateway_timeout", "Too slow");
+		eventually(() -> assertThat(server.openConnections()).isZero());
+	}
+
+	@Test
+	void expiryCancelsRetriesInside() {
+		AtomicInteger cancelled = new AtomicInteger();
+		start(TimeoutPolicy.of(millis(300)), RetryPolicy.create().baseDelay(Duration.ZERO));
+		this.upstream.next(503)
+			.always((exchange) -> Mono.<GatewayResponse>never().doOnCancel(cancelled::incrementAndGet));
+		assertThat(this.gateway.get("/x").status()).isEqualTo(504);
+		assertThat(cancelled).hasValue(1);
+		assertThat(this.upstream.requests()).hasSize(2);
+	}
+
+	@Test
+	void theEarlierDeadlineIsKept() {
+		start(TimeoutPolicy.of(Duration.ofSeconds(9)).name("a"), TimeoutPolicy.of(Duration.ofSeconds(5)).name("b"),
+				TimeoutPolicy.create());
+		assertThat(this.gateway.get("/x").text()).isEqualTo("ok");
+		assertThat(this.upstream.last().exchange().attribute("timeout.deadline"))
+			.isEqualTo(this.gateway.kit().clock().instant().plusSeconds(5));
+	}
+
+	@Test
+	void theUpstreamsOwnShorterLimitYields() {
+		RawServer server = closing(new RawServer()).script((connection, request) -> {
+			Thread.sleep(100);
+			connection.reply(200, "late");
+		});
+		start(TestGateway.builder()
+			.routes(Route.path("/**")
+				.policy(TimeoutPolicy.create())
+				.to(Upstream.url(server.url()).responseTimeout(millis(5)))));
+		assertThat(this.gateway.get("/x").text()).isEqualTo("late");
+	}
+
+	@Test
+	void theDeadlineNeverCutsABody() {
+		start(TimeoutPolicy.of(millis(200)));
+		this.upstream.always(streaming(Flux.just("a", "b").delayElements(millis(150))));
+		assertThat(this.gateway.get("/x").text()).isEqualTo("ab");
+	}
+
+	@Test
+	void aSilentBodyIsAbortedAndItsConnectionClosed() {
+		RawServer server = closing(new RawServer()).script((connection,
+				request) -> connection.reply(200, null, "Transfer-Encoding: chunked").chunk("a").awaitClose());
+		start(TestGateway.builder()
+			.routes(Route.path("/**").policy(TimeoutPolicy.create().idleTimeout(millis(200))).to(server.url())));
+		RawMessage response = this.gateway.get("/x");
+		assertThat(response.text()).isEqualTo("a");
+		assertThat(response.complete).isFalse();
+		eventually(() -> assertThat(server.openConnections()).isZero());
+	}
+
+	@Test
+	void neitherASlowReaderNorALongStreamIsSilence() {
+		StepVerifier
+			.withVirtualTime(() -> new SilenceLimit(Flux.range(0, 4)
+				.concatMap((i) -> Mono.delay(Duration.ofSeconds(9)), 0)
+				.map((i) -> new byte[1])
+				.concatWith(Mono.never()), Duration.ofSeconds(10)), 1)
+			.thenAwait(Duration.ofHours(1))
+			.expectNextCount(1)
+			.thenRequest(10)
+			.thenAwait(Duration.ofSeconds(18))
+			.expectNextCount(3)
+			.expectNoEvent(Duration.ofSeconds(9))
+			.thenAwait(Duration.ofSeconds(1))
+			.expectError(GatewayException.class)
+			.verify(Duration.ofSeconds(10));
+	}
+
+	@Test
+	void aStalledUploadIsNotTheUpstreamsFailure() {
+		RawServer server = closing(new RawServer()).script((connection, request) -> connection.awaitClose());
+		start(TestGateway.builder()
+			.routes(Route.path("/**")
+				.policy(CircuitBreakerPolicy.create().failureThreshold(1))
+				.policy(TimeoutPolicy.of(millis(300)))
+				.policy(RetryPolicy.create())
+				.to(server.url())));
+		for (String method : List.of("PUT", "POST")) {
+			RawConnection client = closing(this.gateway.connect()).head(method, "/x", "Content-Length: 9").send("abc");
+			assertThat(client.response(method).status()).isEqualTo(504);
+		}
+		assertThat(this.gateway.request("POST", "/x", "whole").status()).isEqualTo(504);
+		assertThat(server.last().text()).isEqualTo("whole");
+		assertThat(this.gateway.get("/x").text()).contains("circuit_open");
+	}
+
+	@Test
+	void anInstanceGivesTheDurationAndHearsTheOutcome() {
+		TimeLimiterRegistry registry = TimeLimiterRegistry.ofDefaults();
+		List<String> events = new CopyOnWriteArrayList<>();
+		registry.timeLimiter("quick", TimeLimiterConfig.custom().timeoutDuration(millis(200)).build())
+			.getEventPublisher()
+			.onEvent((event) -> events.add(event.getEventType().name()));
+		start(TestGateway.builder().bean("limiters", registry).policies(TimeoutPolicy.create().instance("quick")));
+		this.upstream.next((exchange) -> Mono.never());
+		assertThat(statuses(2, "/x")).containsExactly(504, 200);
+		assertThat(events).containsExactly("TIMEOUT", "SUCCESS");
+	}
+
+}
