@@ -22,7 +22,7 @@ public final class ConfiguredPolicy<O> extends PolicySpec {
 		this.options = options;
 	}
 
-	O options() {
+	public O options() {
 		return this.options;
 	}
 

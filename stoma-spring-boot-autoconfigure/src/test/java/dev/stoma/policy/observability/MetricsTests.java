@@ -6,6 +6,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 
 import dev.stoma.GatewayResponse;
+import dev.stoma.Identity;
 import dev.stoma.Policy;
 import dev.stoma.Route;
 import dev.stoma.test.TestGateway;
@@ -173,6 +174,23 @@ class MetricsTests {
 			assertThat(scraped("gateway_requests_total"))
 				.containsExactly("{error=none,method=GET,path=/a,route=a,status=200,zone=eu} 1.0");
 			assertThat(scraped("gateway_request_duration_seconds_bucket")).hasSizeGreaterThan(20);
+		}
+	}
+
+	@Test
+	void documentedExampleTagsByAClaim() {
+		Policy signIn = Policy
+			.onRequest(exchange -> exchange.identity(Identity.of("ann").claims(Map.of("plan", "gold"))));
+		try (TestGateway gateway = gateway().policies(signIn).yaml("""
+				stoma:
+				  policies:
+				    - {type: metrics-reporter, histogram: true}
+				    - type: assign-metrics
+				      tags: {plan: "#{claim('plan')}"}
+				""").build()) {
+			get(gateway, "/");
+			assertThat(scraped("gateway_request_duration_seconds_bucket")).isNotEmpty()
+				.allMatch(line -> line.contains("plan=gold"));
 		}
 	}
 

@@ -1,0 +1,245 @@
+package dev.stoma.actuate;
+
+import java.lang.reflect.Field;
+import java.net.URI;
+import java.time.Duration;
+import java.time.ZoneId;
+import java.time.temporal.TemporalAccessor;
+import java.util.Collection;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.regex.Pattern;
+
+import dev.stoma.Condition;
+import dev.stoma.Policy;
+import dev.stoma.PolicyDeclaration;
+import dev.stoma.PolicySpec;
+import dev.stoma.Secret;
+import dev.stoma.Template;
+import dev.stoma.internal.assembly.ConfiguredPolicy;
+import dev.stoma.internal.assembly.PolicyReference;
+import dev.stoma.internal.assembly.PolicyUse;
+import dev.stoma.internal.lifecycle.OptionFields;
+import dev.stoma.internal.support.DeclaredUpstream;
+import dev.stoma.internal.support.DeclaredUpstreams;
+import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.UpstreamOptions;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.boot.actuate.endpoint.SanitizableData;
+import org.springframework.boot.actuate.endpoint.SanitizingFunction;
+import org.springframework.boot.context.properties.bind.DataObjectPropertyName;
+import org.springframework.util.ReflectionUtils;
+import org.springframework.util.unit.DataSize;
+
+/**
+ * A policy's options as plain values, with everything that may be secret hidden.
+ */
+final class OptionViews {
+
+	static final String REDACTED = "[REDACTED]";
+
+	static final String JAVA = "[Java code]";
+
+	private static final int MAX_DEPTH = 16;
+
+	private static final Pattern SENSITIVE = Pattern.compile("secret|key|token|password|credential",
+			Pattern.CASE_INSENSITIVE);
+
+	/** Names of maps whose values go into headers or a query. */
+	private static final Pattern SENT = Pattern.compile("header|query|cookie", Pattern.CASE_INSENSITIVE);
+
+	/** Up to the last {@code @}, as a password may be typed with any character. */
+	private static final Pattern URL_CREDENTIALS = Pattern.compile("://\\S*@");
+
+	private static final Pattern URL_QUERY = Pattern.compile("(?s)((?:://|^/)[^?]*\\?).+");
+
+	private final Map<Object, String> beanNames = new IdentityHashMap<>();
+
+	private final List<SanitizingFunction> sanitizers;
+
+	OptionViews(ConfigurableListableBeanFactory beans, List<SanitizingFunction> sanitizers) {
+		for (String name : beans.getSingletonNames()) {
+			this.beanNames.putIfAbsent(beans.getSingleton(name), name);
+		}
+		this.sanitizers = sanitizers;
+	}
+
+	static boolean isSensitive(String name) {
+		return SENSITIVE.matcher(name).find();
+	}
+
+	Object ofPolicy(PolicyUse use) {
+		Object options = use.options();
+		if (options instanceof Policy && !(options instanceof PolicySpec)) {
+			return this.beanNames.containsKey(options) ? Map.of("bean", this.beanNames.get(options)) : Map.of();
+		}
+		return fields(options, new Place(use.name(), false, false, 0));
+	}
+
+	@Nullable Object ofValue(String name, Object value) {
+		return view(value, new Place(name, false, false, 0));
+	}
+
+	private Map<String, @Nullable Object> fields(Object options, Place place) {
+		Map<String, @Nullable Object> view = new LinkedHashMap<>();
+		for (Field field : OptionFields.of(options.getClass())) {
+			String name = DataObjectPropertyName.toDashedForm(field.getName());
+			Object value = ReflectionUtils.getField(field, options);
+			if (value == null) {
+				continue;
+			}
+			if (field.isAnnotationPresent(Secret.class)) {
+				view.put(name, REDACTED);
+			}
+			else if (field.getName().endsWith("Bean")) {
+				view.put(name, this.beanNames.getOrDefault(value, JAVA));
+			}
+			else {
+				// A list or text under such a name holds names, and not values.
+				boolean sent = SENT.matcher(name).find() && !(value instanceof String) && !isListOfText(value);
+				view.put(name, view(value, place.child(name, sent)));
+			}
+		}
+		return view;
+	}
+
+	private static boolean isListOfText(Object value) {
+		return value instanceof Collection<?> items && items.stream().allMatch(String.class::isInstance);
+	}
+
+	private @Nullable Object view(@Nullable Object value, Place place) {
+		if (value == null || place.depth() > MAX_DEPTH) {
+			return null;
+		}
+		if (value instanceof Map<?, ?> map) {
+			return entries(map, place);
+		}
+		if (value instanceof Collection<?> items) {
+			return items.stream().map((item) -> view(item, place.child("", false))).toList();
+		}
+		if (value instanceof Template template && template.isStructured()) {
+			return view(Json.parse(template.toString()), place);
+		}
+		Object scalar = scalar(value, place);
+		return (scalar != null) ? sanitized(place.path(), scalar) : object(value, place);
+	}
+
+	private Object entries(Map<?, ?> map, Place place) {
+		if (place.sensitive() && !map.isEmpty()) {
+			// Its keys may be the secrets.
+			return REDACTED;
+		}
+		Map<String, @Nullable Object> view = new LinkedHashMap<>();
+		map.forEach((key, item) -> {
+			String name = String.valueOf(key);
+			Place entry = place.child(name, SENT.matcher(name).find());
+			view.put(name, (item instanceof Number && entry.hidesText()) ? REDACTED : view(item, entry));
+		});
+		return view;
+	}
+
+	private static @Nullable Object scalar(Object value, Place place) {
+		if (value instanceof Boolean || value instanceof Number) {
+			return value;
+		}
+		if (value instanceof Enum<?> constant) {
+			return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
+		}
+		if (value instanceof Duration time) {
+			return (time.toMillis() % 1000 == 0) ? time.toSeconds() + "s" : time.toMillis() + "ms";
+		}
+		if (value instanceof DataSize size) {
+			return size(size.toBytes());
+		}
+		if (value instanceof Condition condition) {
+			return place.hidesText() ? REDACTED : RouteViews.condition(condition);
+		}
+		if (value instanceof CharSequence || value instanceof Template || value instanceof URI
+				|| value instanceof Pattern || value instanceof TemporalAccessor || value instanceof ZoneId) {
+			return place.hidesText() ? REDACTED : withoutUrlSecrets(value.toString());
+		}
+		return null;
+	}
+
+	private static String size(long bytes) {
+		if (bytes == 0 || bytes % 1024 != 0) {
+			return bytes + "B";
+		}
+		return (bytes % (1 << 20) == 0) ? (bytes >> 20) + "MB" : (bytes >> 10) + "KB";
+	}
+
+	private static String withoutUrlSecrets(String text) {
+		String bare = URL_QUERY.matcher(text).replaceFirst("$1" + REDACTED);
+		return URL_CREDENTIALS.matcher(bare).replaceAll("://" + REDACTED + "@");
+	}
+
+	private @Nullable Object object(Object value, Place place) {
+		if (this.beanNames.containsKey(value)) {
+			return this.beanNames.get(value);
+		}
+		if (value instanceof DeclaredUpstream upstream) {
+			UpstreamOptions options = DeclaredUpstreams.options(upstream);
+			return (options.name != null) ? options.name : fields(options, place);
+		}
+		if (value instanceof Policy policy) {
+			return nestedPolicy(PolicyDeclaration.of(policy), place);
+		}
+		// Only what is shaped like options: a live object has secrets that nobody marked.
+		Class<?> type = value.getClass();
+		boolean options = !type.isHidden() && !type.isAnonymousClass() && !type.isArray() && !type.getModule().isNamed()
+				&& (type.isRecord() || (type.getInterfaces().length == 0 && type.getSuperclass() == Object.class));
+		return options ? fields(value, place) : JAVA;
+	}
+
+	private Object nestedPolicy(PolicyDeclaration declaration, Place place) {
+		Policy policy = declaration.getPolicy();
+		if (policy instanceof PolicyReference reference) {
+			return reference.target();
+		}
+		if (!(policy instanceof PolicySpec)) {
+			return this.beanNames.getOrDefault(policy, JAVA);
+		}
+		Map<String, @Nullable Object> view = new LinkedHashMap<>();
+		view.put("type", declaration.getType());
+		view.putAll(fields((policy instanceof ConfiguredPolicy<?> configured) ? configured.options() : policy, place));
+		return view;
+	}
+
+	private @Nullable Object sanitized(String key, Object value) {
+		SanitizableData data = new SanitizableData(null, key, value);
+		for (SanitizingFunction sanitizer : this.sanitizers) {
+			Object result = sanitizer.applyUnlessFiltered(data).getValue();
+			if (!value.equals(result)) {
+				return result;
+			}
+		}
+		return value;
+	}
+
+	/**
+	 * Where a value lies.
+	 *
+	 * @param path the dotted names that lead to it
+	 * @param sensitive whether one of them speaks of a secret
+	 * @param sent whether it is a header's or a parameter's value
+	 * @param depth how deep it lies
+	 */
+	private record Place(String path, boolean sensitive, boolean sent, int depth) {
+
+		Place child(String name, boolean sent) {
+			return new Place(name.isEmpty() ? this.path : this.path + "." + name, this.sensitive || isSensitive(name),
+					this.sent || sent, this.depth + 1);
+		}
+
+		boolean hidesText() {
+			return this.sensitive || this.sent;
+		}
+
+	}
+
+}
