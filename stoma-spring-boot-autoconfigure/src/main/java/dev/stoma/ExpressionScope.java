@@ -1,6 +1,7 @@
 package dev.stoma;
 
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
@@ -49,7 +50,8 @@ final class ExpressionScope {
 	private @Nullable Object value(String name) {
 		Identity identity = this.exchange.identity();
 		return switch (name) {
-			case "method" -> this.exchange.request().method();
+			// Some upstreams take "delete" for DELETE, so a condition must too.
+			case "method" -> this.exchange.request().method().toUpperCase(Locale.ROOT);
 			case "path" -> this.exchange.request().decodedPath();
 			case "host" -> this.exchange.request().host();
 			case "ip" -> this.exchange.clientIp();

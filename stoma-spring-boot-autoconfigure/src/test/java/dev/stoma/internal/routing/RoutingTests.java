@@ -30,7 +30,8 @@ class RoutingTests {
 			route("beta", "/a/m").methods("GET").when("header('x-beta') == 'yes'"),
 			route("broken", "/a/broken").when("header('none').length() > 0"),
 			route("exact", "/a/**").hosts("API.example.test:8080"), route("wild", "/a/**").hosts("*.example.test"),
-			route("first", "/b/**").order(-1), route("second", "/b/x"), route("off", "/a/off").enabled(false),
+			route("first", "/b/**").order(-1), route("second", "/b/x"), route("put", "/a/put").when("method == 'PUT'"),
+			route("off", "/a/off").enabled(false),
 			Route.path("/s/{id}/**").id("scope").hosts("s.test").routes(route("child", "/c")));
 
 	@AfterAll
@@ -52,6 +53,7 @@ class RoutingTests {
 			GET     | /a/admin          | Host: api.EXAMPLE.test.:1 | exact
 			GET     | /a/admin          | Host: a.b.example.test   | wild
 			GET     | /a/admin          | Host: example.test       | admin
+			put     | /a/put            | X: 1                     | put
 			GET     | /b/x              | X: 1                     | first
 			GET     | /a/off            | X: 1                     | all
 			GET     | /s/7/c            | Host: s.test             | scope.child7
