@@ -44,7 +44,7 @@ final class SideCalls {
 
 	/** The reply, if it is a 200 of at most 1MB. The caller bounds the time. */
 	static Mono<Map<String, Object>> json(WebClient.RequestHeadersSpec<?> request) {
-		// Unlike exchangeToMono, this does not drain a body that is not wanted.
+		// Read here, as the client's codecs have a size limit of their own.
 		return request.header("Accept", "application/json, application/jwk-set+json")
 			.retrieve()
 			.onStatus((status) -> true, (reply) -> Mono.empty())

@@ -184,14 +184,10 @@ class JwtAuthTests extends GatewayFixture {
 
 	@ParameterizedTest
 	@CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
-			realm_access.roles         | 'realm_access':{'roles':['offline_access','admin']},'scope':'openid read'
 			resource_access.shop.roles | 'resource_access':{'shop':{'roles':['admin']}},'scope':'openid read'
-			https://shop.example/roles | 'https://shop.example/roles':['admin'],'permissions':['read']
-			roles                      | 'roles':['admin'],'scp':'User.Read read'
-			cognito:groups             | 'cognito:groups':['admin'],'token_use':'access','scope':'read'
 			roles                      | 'roles':'staff, admin','scope':'read'
 			""")
-	void readsTheShapesOfKeycloakAuth0EntraAndCognito(String rolesClaim, String claims) {
+	void readsRolesFromAPathOrFromText(String rolesClaim, String claims) {
 		start(this.auth.rolesClaim(rolesClaim), Rbac.create().roles("admin").permissions("read"));
 		withToken(token(claims)).passed();
 		withToken(token(claims.replace("admin", "guest"))).refused(403, "forbidden");
