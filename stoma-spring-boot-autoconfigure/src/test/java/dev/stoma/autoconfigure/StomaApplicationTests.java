@@ -54,8 +54,11 @@ class StomaApplicationTests {
 	}
 
 	@Test
-	void actuatorThatIsNotOnThisPortKeepsNothing() throws IOException {
-		try (ConfigurableApplicationContext app = start(CATCH_ALL, "--management.server.port=-1")) {
+	void actuatorOnItsOwnPortKeepsThatPortAlone() throws IOException {
+		try (ConfigurableApplicationContext app = start(CATCH_ALL, "--management.server.port=0",
+				"--management.server.address=127.0.0.1")) {
+			assertThat(get(app, "local.management.port", "/actuator/health")).contains("UP");
+			assertThat(get(app, "local.management.port", "/other")).startsWith("HTTP/1.1 404");
 			assertThat(get(app, "/actuator/health")).endsWith("gateway /actuator/health");
 		}
 	}
@@ -85,7 +88,11 @@ class StomaApplicationTests {
 	}
 
 	private static String get(ConfigurableApplicationContext app, String target) throws IOException {
-		int port = app.getEnvironment().getRequiredProperty("local.server.port", Integer.class);
+		return get(app, "local.server.port", target);
+	}
+
+	private static String get(ConfigurableApplicationContext app, String portKey, String target) throws IOException {
+		int port = app.getEnvironment().getRequiredProperty(portKey, Integer.class);
 		try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
 			socket.getOutputStream()
 				.write(("GET " + target + " HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n")

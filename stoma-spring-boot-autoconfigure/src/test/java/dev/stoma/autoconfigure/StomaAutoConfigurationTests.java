@@ -66,6 +66,15 @@ class StomaAutoConfigurationTests {
 	}
 
 	@Test
+	void definitionCannotShareABeansName() {
+		this.runner.withBean("mine", Policy.class, () -> mark(() -> "a"))
+			.withPropertyValues("stoma.definitions.mine=cors")
+			.run((context) -> assertThat(context).getFailure()
+				.rootCause()
+				.hasMessageContaining("A Policy bean has this name too"));
+	}
+
+	@Test
 	void builtInFactoriesAreBeans() {
 		this.runner.run((context) -> assertThat(context.getBeansOfType(PolicyFactory.class).values())
 			.extracting(PolicyFactory::type)

@@ -62,7 +62,10 @@ public final class GatewayConfig {
 		GatewayModel model = new GatewayModel();
 		Owner owner = new Owner(model.faults);
 		Setting root = this.reader.read(this.sources, model.faults::add);
-		if (!root.isMissing() && !root.isNull()) {
+		if (root.isMissing()) {
+			owner.warn("", root.location(), "Nothing is under this key. Are the lines below it indented?");
+		}
+		else if (!root.isNull()) {
 			OptionsBinder.isMap(root, KEYS, owner.place());
 		}
 		Map<String, Setting> written = OptionsBinder.read(root, KEYS, owner.place());

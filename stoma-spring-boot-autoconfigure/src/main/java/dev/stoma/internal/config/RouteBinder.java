@@ -77,15 +77,14 @@ final class RouteBinder {
 		return Objects.requireNonNull(this.binder.create(RouteOptions.class, written, setting, owner.place()));
 	}
 
-	/** Accepts a section whose lines are all commented out. */
+	/** Accepts a section whose lines are all commented out, unless it hides another. */
 	static void dropEmpty(Map<String, Setting> written, Owner owner, String... sections) {
 		for (String name : sections) {
 			Setting section = written.get(name);
-			if (section != null && section.isMissing() && Objects.requireNonNull(section.scalar()).flaw() == null) {
+			if (section != null && section.isMissing() && !section.isLayered()
+					&& Objects.requireNonNull(section.scalar()).flaw() == null) {
 				owner.warn(name, section.location(), "Nothing is listed here");
-				if (name.equals("policies") || name.equals("without") || section.entries(false).isEmpty()) {
-					written.remove(name);
-				}
+				written.remove(name);
 			}
 		}
 	}

@@ -63,11 +63,6 @@ final class Setting {
 		return (child != null) ? child.descend(step.rest().path()) : this;
 	}
 
-	/** Whether nothing but environment variables mention this setting. */
-	boolean isOnlyVariables() {
-		return this.parts.stream().allMatch(Part::isVariable);
-	}
-
 	/** The value, if the source that counts gives a single one. */
 	Value.@Nullable Scalar scalar() {
 		return (!this.parts.isEmpty() && top().isScalar()) ? (Value.Scalar) top().value() : null;
@@ -94,6 +89,11 @@ final class Setting {
 		Setting own = new Setting();
 		this.parts.stream().filter((part) -> !part.isVariable() || part.path().isEmpty()).forEach(own::add);
 		return own;
+	}
+
+	/** Whether several sources, or several keys of one, have a say. */
+	boolean isLayered() {
+		return this.parts.size() > 1;
 	}
 
 	boolean isAbsent() {

@@ -24,6 +24,9 @@ import org.springframework.core.io.FileSystemResource;
  */
 public final class UnreadableFiles {
 
+	/** How many characters before an error are searched for its cause. */
+	private static final int NEARBY = 160;
+
 	private UnreadableFiles() {
 	}
 
@@ -96,8 +99,13 @@ public final class UnreadableFiles {
 		if (problem.contains("TAB")) {
 			return "Indent with spaces, not tabs.";
 		}
-		if (mark.get_snippet().contains("\u00a0")) {
-			return "The line has a non-breaking space. Replace it with a plain one.";
+		int from = Math.max(0, mark.getPointer() - NEARBY);
+		if (new String(mark.getBuffer(), from, mark.getPointer() - from).contains("\u00a0")
+				|| mark.get_snippet().contains("\u00a0")) {
+			return "This line or one just above it has a non-breaking space. Replace it with a plain one.";
+		}
+		if (mark.get_snippet().contains("```")) {
+			return "Remove the ``` lines, which belong to Markdown.";
 		}
 		if (problem.contains("escape")) {
 			return "In double quotes a backslash starts an escape. Use single quotes.";

@@ -51,7 +51,7 @@ final class UpstreamBinder {
 	}
 
 	UpstreamOptions bindDefaults(Setting setting, Place place) {
-		if (!OptionsBinder.isMap(setting, KEYS, place)) {
+		if (!setting.isMissing() && !OptionsBinder.isMap(setting, KEYS, place)) {
 			return new UpstreamOptions();
 		}
 		Map<String, Setting> written = OptionsBinder.read(setting, KEYS, place);

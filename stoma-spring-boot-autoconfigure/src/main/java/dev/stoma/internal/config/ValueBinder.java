@@ -45,8 +45,11 @@ final class ValueBinder {
 			return place.reject(setting, "This is null. Give a value, or remove it");
 		}
 		if (setting.isMissing()) {
-			return place.reject(setting, Objects.requireNonNullElse(Objects.requireNonNull(setting.scalar()).flaw(),
-					"This has no value. Give one, or remove it"));
+			return place.reject(setting,
+					Objects.requireNonNullElse(Objects.requireNonNull(setting.scalar()).flaw(),
+							"This has no value. Give one"
+									+ (Collection.class.isAssignableFrom(raw) ? ", write [] for none" : "")
+									+ ", or remove it"));
 		}
 		if (Collection.class.isAssignableFrom(raw) || raw.isArray()) {
 			return collection(setting, type, place);
@@ -179,7 +182,7 @@ final class ValueBinder {
 	/** The entries of a user's map, without those set to null. */
 	Map<String, Setting> entries(Setting setting, boolean flat, Place place) {
 		Value.Scalar scalar = setting.scalar();
-		if (setting.isList() || (scalar != null && !scalar.text().isEmpty())) {
+		if ((setting.isList() && !setting.items().isEmpty()) || (scalar != null && !scalar.text().isEmpty())) {
 			place.reject(setting, "Give a map here, with 'key: value' on each line"
 					+ (setting.isList() ? " and no dashes" : ". A space must follow each colon"));
 			return Map.of();

@@ -3,7 +3,6 @@ package dev.stoma.internal.config;
 import java.io.IOException;
 import java.io.Reader;
 import java.io.StringReader;
-import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.TreeMap;
@@ -60,10 +59,6 @@ final class YamlFile {
 	@Nullable Value documentAt(int line) {
 		Map.Entry<Integer, Value> document = this.documentsByLine.floorEntry(line);
 		return (document != null) ? document.getValue() : null;
-	}
-
-	Collection<Value> documents() {
-		return this.documentsByLine.values();
 	}
 
 	private Value convert(Node node, Node key, int depth) {

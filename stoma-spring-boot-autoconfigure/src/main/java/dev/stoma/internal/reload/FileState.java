@@ -16,19 +16,20 @@ import java.util.stream.Stream;
  * @param stamp differs whenever the file does, or a link on the way to it; empty if it is
  * missing
  * @param identity stays the same while the file is only written in place
- * @param ending how its text ends
+ * @param text its bytes as Latin-1, without the zeros of UTF-16
  */
-record FileState(String stamp, String identity, Ending ending) {
+record FileState(String stamp, String identity, String text) {
 
 	static FileState of(Path path) {
 		try {
 			String stamp = stamp(path);
 			BasicFileAttributes file = Files.readAttributes(path, BasicFileAttributes.class);
 			return new FileState(stamp, path.toRealPath() + " " + Objects.toString(file.fileKey(), ""),
-					file.isDirectory() ? Ending.LINE : ending(Files.readAllBytes(path)));
+					file.isDirectory() ? "a tree\n"
+							: Files.readString(path, StandardCharsets.ISO_8859_1).replace("\0", "").replace("\r", ""));
 		}
 		catch (IOException ex) {
-			return new FileState("", "", Ending.EMPTY);
+			return new FileState("", "", "");
 		}
 	}
 
@@ -50,30 +51,34 @@ record FileState(String stamp, String identity, Ending ending) {
 		}
 	}
 
-	private static Ending ending(byte[] content) {
-		// Without the zeros, UTF-16 reads well enough for this.
-		String text = new String(content, StandardCharsets.ISO_8859_1).replace("\0", "");
-		if (text.chars().noneMatch((c) -> c > ' ' && c < 0x7f)) {
-			return Ending.EMPTY;
-		}
-		if (text.stripTrailing().endsWith("\n...")) {
-			return Ending.MARKER;
-		}
-		return (text.endsWith("\n") || text.endsWith("\r")) ? Ending.LINE : Ending.MID_LINE;
-	}
-
 	boolean exists() {
 		return !this.stamp.isEmpty();
 	}
 
-	/** How a file's text ends. */
-	enum Ending {
+	boolean isEmpty() {
+		return this.text.chars().noneMatch((c) -> c > ' ' && c < 0x7f);
+	}
 
-		EMPTY, MID_LINE, LINE,
+	/** Whether it ends with YAML's end-of-document line, three dots. */
+	boolean hasEndMarker() {
+		return this.text.stripTrailing().endsWith("\n...");
+	}
 
-		/** With YAML's end-of-document line, three dots. */
-		MARKER
+	/** What follows the last line break. */
+	String unfinishedLine() {
+		return this.text.substring(this.text.lastIndexOf('\n') + 1);
+	}
 
+	/** Whether some line starts with this text, and none consists of it. */
+	boolean hasLongerLine(String start) {
+		return !start.isBlank() && this.text.lines().noneMatch(start::equals)
+				&& this.text.lines().anyMatch((line) -> line.startsWith(start));
+	}
+
+	/** Leaves out the text, which may hold secrets. */
+	@Override
+	public String toString() {
+		return this.stamp;
 	}
 
 }

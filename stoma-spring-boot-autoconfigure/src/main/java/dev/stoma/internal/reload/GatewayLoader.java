@@ -167,7 +167,7 @@ public final class GatewayLoader {
 			Faults faults = new Faults();
 			truncation.check(true, faults);
 			faults.throwIfAny();
-			GatewayModel model = (patient || !truncation.hasLostRoutes()) ? model(files, this.sourced) : null;
+			GatewayModel model = (patient || !truncation.isDoubtful()) ? model(files, this.sourced) : null;
 			if (!steady.test(files) || model == null) {
 				throw new TooEarly();
 			}

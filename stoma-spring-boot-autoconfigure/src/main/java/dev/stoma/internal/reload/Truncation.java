@@ -27,7 +27,7 @@ final class Truncation {
 
 	private final ConfigFiles after;
 
-	private boolean lostRoutes;
+	private boolean doubtful;
 
 	Truncation(ConfigFiles before, ConfigFiles after) {
 		this.before = before;
@@ -48,9 +48,9 @@ final class Truncation {
 		});
 	}
 
-	/** Whether a file was rewritten in place and lost whole routes from its end. */
-	boolean hasLostRoutes() {
-		return this.lostRoutes;
+	/** Whether a file could be complete, but could as well be waiting for its writer. */
+	boolean isDoubtful() {
+		return this.doubtful;
 	}
 
 	private @Nullable String problem(Path file, boolean unasked, boolean anyLeft) {
@@ -59,19 +59,20 @@ final class Truncation {
 		if (!now.exists()) {
 			return (unasked || !anyLeft) ? "The file is missing" : null;
 		}
-		if (now.ending() == FileState.Ending.EMPTY || !anyLeft) {
+		if (now.isEmpty() || !anyLeft) {
 			return "The file is empty, or has lost its 'stoma' section. To serve no routes, write 'stoma.routes: []'";
 		}
-		if (!unasked || now.ending() == FileState.Ending.MARKER) {
+		if (!unasked || now.hasEndMarker()) {
 			return null;
 		}
-		if (was.ending() == FileState.Ending.MARKER) {
+		if (was.hasEndMarker()) {
 			return "The file ended with three dots and no longer does, so it may be half-written" + REMEDY;
 		}
 		if (!now.identity().equals(was.identity())) {
 			return null;
 		}
-		if (was.ending() == FileState.Ending.LINE && now.ending() == FileState.Ending.MID_LINE) {
+		this.doubtful |= was.unfinishedLine().isEmpty() && !now.unfinishedLine().isEmpty();
+		if (was.hasLongerLine(now.unfinishedLine())) {
 			return "The file stops in the middle of a line, so it may be half-written" + REMEDY;
 		}
 		String lost = lostKey(this.before.keys().getOrDefault(file, List.of()),
@@ -97,7 +98,7 @@ final class Truncation {
 				if (route(key).isEmpty() || routes.contains(route(key))) {
 					return key;
 				}
-				this.lostRoutes = true;
+				this.doubtful = true;
 			}
 		}
 		return null;

@@ -17,6 +17,7 @@ import dev.stoma.internal.support.RequestTargets;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
+import org.springframework.context.ApplicationContext;
 import org.springframework.core.Ordered;
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
@@ -50,6 +51,9 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 
 	@Override
 	public Mono<Void> filter(ServerWebExchange server, WebFilterChain application) {
+		if (isManagementServer(server.getApplicationContext())) {
+			return application.filter(server);
+		}
 		// Only a filter before this one can have set a principal, and it must wrap the
 		// exchange.
 		if (server.getClass() == DefaultServerWebExchange.class) {
@@ -61,6 +65,12 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 					.singleOptional()
 					.flatMap((identity) -> dispatch(server, application, identity.orElse(null)))
 				: application.filter(server));
+	}
+
+	/** Actuator's own server runs in a child context, and inherits every filter. */
+	private static boolean isManagementServer(@Nullable ApplicationContext context) {
+		return context != null && context.getParent() != null
+				&& String.valueOf(context.getId()).endsWith(":management");
 	}
 
 	private boolean hasCandidates(ServerWebExchange server) {

@@ -1,6 +1,7 @@
 package dev.stoma.internal.config;
 
 import java.io.IOException;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
@@ -162,6 +163,14 @@ class BindingTests {
 		assertThat(Json.text(probe.json)).isEqualTo("{\"list\":[{\"a\":\"1\"}]}");
 	}
 
+	@ParameterizedTest
+	@CsvSource({ "UTF-8", "UTF-16LE", "UTF-16BE" })
+	void readsAFileAsWindowsSavesIt(Charset charset) throws IOException {
+		byte[] file = ("\ufeff" + Probe.yaml("TEXT: Zoë  \nnames: [a]")).replace("\n", "\r\n").getBytes(charset);
+		assertThat(bind(new YamlPropertySourceLoader().load("a.yml", new ByteArrayResource(file)).get(0)).text)
+			.isEqualTo("Zoë");
+	}
+
 	@Test
 	void givesBeansByName() {
 		Function<String, String> bean = String::strip;
@@ -265,8 +274,17 @@ class BindingTests {
 		assertThat(faults(Probe.yaml("text: a\ntext: b"))).singleElement()
 			.asString()
 			.contains("line 5", "'text' is there twice");
+		assertThat(faults("stoma:\n  name:\u00a0a\n  watch: true")).singleElement().asString().contains("non-breaking");
+		assertThat(faults("```yaml\nstoma:\n```")).singleElement().asString().contains("Markdown");
 		assertThat(faults("stoma:\n\tname: a")).singleElement().asString().contains("line 2", "not tabs");
 		assertThat(faults("stoma:\n\u00a0\u00a0name: a")).singleElement().asString().contains("line 2", "non-breaking");
+	}
+
+	@Test
+	void emptyKeyInAProfileDoesNotDropPolicies() {
+		TestGateway.Builder base = TestGateway.builder().yaml("stoma.policies: [cors]").yaml("stoma:\n  policies:\n");
+		assertThatThrownBy(base::build).hasMessageContaining("write [] for none");
+		base.yaml("stoma: {policies: [], routes: []}").build().close();
 	}
 
 	@Test

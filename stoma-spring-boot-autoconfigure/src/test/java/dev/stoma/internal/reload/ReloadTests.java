@@ -219,6 +219,9 @@ class ReloadTests {
 		write("application.yml", GUARDED.replace("/open", "/moved"));
 		poll(FileWatcher.REST + 1);
 		assertThat(status("/moved")).isEqualTo(200);
+		write("application.yml", GUARDED + "    added: {path: /added, upstream: {handler: ok}}");
+		poll(FileWatcher.LONG_REST + 1);
+		assertThat(status("/added")).isEqualTo(200);
 	}
 
 	@Test

@@ -1,0 +1,47 @@
+# The demo. Start with --spring.config.location=file:gateway.yml for a plain gateway.
+sample:
+  demo: true
+
+server:
+  address: 127.0.0.1  # the keys below are no secret
+
+management:
+  endpoints:
+    web:
+      exposure:
+        include: [health, metrics, stoma]
+
+stoma:
+  name: sample
+  policies:
+    - request-log
+  upstreams:
+    backend: ${sample.backend}
+  definitions:
+    partner:
+      type: api-key-auth
+      identity-header: x-user
+      keys:
+        - {name: admin, key: demo-admin-key, roles: [admin]}
+        - {name: reader, key: demo-reader-key}
+  routes:
+    users:
+      path: /api/users/**
+      upstream:
+        url: ${sample.backend}
+        strip-prefix: /api
+    limited:
+      path: /limited
+      policies:
+        - type: rate-limit
+          algorithm: token-bucket
+          max: 3
+          window: 1m
+      upstream: backend
+    admin:
+      path: /admin/**
+      policies:
+        - partner
+        - type: rbac
+          roles: [admin]
+      upstream: backend

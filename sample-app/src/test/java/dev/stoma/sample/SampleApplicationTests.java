@@ -1,0 +1,77 @@
+package dev.stoma.sample;
+
+import java.util.List;
+
+import dev.stoma.Gateway;
+import org.junit.jupiter.api.Test;
+
+import org.springframework.beans.factory.annotation.Autowired;
+import org.springframework.boot.SpringApplication;
+import org.springframework.boot.test.context.SpringBootTest;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.test.annotation.DirtiesContext;
+import org.springframework.test.web.reactive.server.WebTestClient;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+@SpringBootTest(webEnvironment = SpringBootTest.WebEnvironment.RANDOM_PORT)
+class SampleApplicationTests {
+
+	@Autowired
+	WebTestClient client;
+
+	@Test
+	void proxiesToTheBackend() {
+		get("/api/users/7").expectStatus().isOk().expectBody().jsonPath("path").isEqualTo("/users/7");
+	}
+
+	@Test
+	void asksForAKeyAndARole() {
+		get("/admin/report").expectStatus().isUnauthorized();
+		get("/admin/report", "x-api-key", "demo-reader-key").expectStatus().isForbidden();
+		get("/admin/report", "x-api-key", "demo-admin-key").expectBody().jsonPath("headers.x-user").isEqualTo("admin");
+	}
+
+	@Test
+	void javaRouteUsesAYamlDefinition() {
+		get("/orders/1").expectStatus().isUnauthorized();
+		get("/orders/1", "x-api-key", "demo-reader-key").expectStatus().isOk();
+	}
+
+	@Test
+	void limitsTheRate() {
+		for (int status : List.of(200, 200, 200, 429)) {
+			get("/limited").expectStatus().isEqualTo(status);
+		}
+	}
+
+	@Test
+	void runsThePolicyBean() {
+		get("/ping").expectHeader().valueEquals("x-api-version", "1").expectBody(String.class).isEqualTo("pong");
+		get("/ping", "x-api-version", "0").expectBody().jsonPath("error").isEqualTo("invalid_version");
+	}
+
+	@Test
+	void hasActuator() {
+		get("/actuator/health").expectBody().jsonPath("status").isEqualTo("UP");
+	}
+
+	@Test
+	@DirtiesContext // Closing any application ends the event loops that all share.
+	void isAPlainGatewayWithAnotherConfiguration() {
+		try (ConfigurableApplicationContext plain = SpringApplication.run(SampleApplication.class,
+				"--spring.config.name=another", "--spring.main.web-application-type=none")) {
+			assertThat(plain.getBean(Gateway.class).routes()).isEmpty();
+			assertThat(plain.getBeanNamesForType(DemoBackend.class)).isEmpty();
+		}
+	}
+
+	private WebTestClient.ResponseSpec get(String path) {
+		return get(path, "accept", "*/*");
+	}
+
+	private WebTestClient.ResponseSpec get(String path, String header, String value) {
+		return this.client.get().uri(path).header(header, value).exchange();
+	}
+
+}

@@ -1,0 +1,118 @@
+package dev.stoma.internal.config;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.networknt.schema.Schema;
+import com.networknt.schema.SchemaRegistry;
+import com.networknt.schema.SpecificationVersion;
+import dev.stoma.Condition;
+import dev.stoma.internal.support.UpstreamOptions;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.yaml.snakeyaml.Yaml;
+
+import org.springframework.util.ClassUtils;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+class EditorHelpTests {
+
+	private static final ObjectMapper JSON = new ObjectMapper();
+
+	private static final Map<String, Object> GENERATED = new SchemaWriter().write();
+
+	private static final Schema SCHEMA = SchemaRegistry.withDefaultDialect(SpecificationVersion.DRAFT_7)
+		.getSchema(JSON.<JsonNode>valueToTree(GENERATED));
+
+	@Test
+	void schemaFollowsTheOptionsClasses() throws IOException {
+		assertCurrent("docs/stoma.schema.json", GENERATED);
+	}
+
+	@Test
+	void metadataFollowsTheOptionsClasses() throws IOException {
+		List<Object> properties = new ArrayList<>();
+		describe("stoma.", StomaSettings.class, properties);
+		describe("stoma.", Sections.class, properties);
+		assertCurrent(
+				"stoma-spring-boot-autoconfigure/src/main/resources/META-INF/additional-spring-configuration-metadata.json",
+				Map.of("properties", properties));
+	}
+
+	@ParameterizedTest
+	@MethodSource("dev.stoma.internal.config.DocsExample#all")
+	void schemaAcceptsTheManualsExamples(DocsExample example) {
+		new Yaml().loadAll(example.yaml())
+			.forEach((document) -> assertThat(SCHEMA.validate(JSON.<JsonNode>valueToTree(document))).as(example.place())
+				.isEmpty());
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "{rotes: {}}", "{routes: {a: {polices: []}}}", "{store: disk}",
+			"{policies: [{type: rate-limit, windw: 1s}]}", "{policies: [{type: rate-limit, window: 60}]}",
+			"{routes: {a: {routes: {b: {upstream: {ur: x}}}}}}" })
+	void schemaRefusesMistakes(String section) {
+		assertThat(SCHEMA.validate(JSON.<JsonNode>valueToTree(new Yaml().load("stoma: " + section)))).isNotEmpty();
+	}
+
+	private static void describe(String prefix, Class<?> type, List<Object> properties) {
+		Option.of(type).forEach((name, option) -> {
+			Class<?> raw = ClassUtils.resolvePrimitiveIfNecessary(option.type().toClass());
+			if (type == UpstreamOptions.class && UpstreamBinder.KINDS.contains(name)) {
+				return;
+			}
+			if (!Scalars.isSingle(raw) && !raw.isInterface()) {
+				describe(prefix + name + ".", raw, properties);
+				return;
+			}
+			String typeName = (raw == Condition.class) ? String.class.getName()
+					: raw.isInterface() ? option.type()
+						.toString()
+						.replaceAll("dev\\.stoma[\\w.$]+", Object.class.getName())
+						.replace(" ", "") : raw.getName();
+			Map<String, Object> property = SchemaWriter.map("name", prefix + name, "type", typeName, "description",
+					OptionDocs.description(option.field()), "defaultValue", OptionDocs.defaultValue(type, option));
+			property.values().removeIf((value) -> value == null || value.equals(""));
+			properties.add(property);
+		});
+	}
+
+	private static void assertCurrent(String name, Object content) throws IOException {
+		Path file = DocsExample.PROJECT.resolve(name);
+		String text = format(JSON.valueToTree(content), "") + "\n";
+		if (Boolean.getBoolean("regenerate")) {
+			Files.writeString(file, text);
+		}
+		assertThat(Files.readString(file).replace("\r\n", "\n").equals(text))
+			.withFailMessage("%s is out of date. Write it again with: mvn test -pl stoma-spring-boot-autoconfigure "
+					+ "-Dtest=EditorHelpTests -Dregenerate=true", name)
+			.isTrue();
+	}
+
+	/**
+	 * Keeps short values on one line, so that the file stays small and its diffs clear.
+	 */
+	private static String format(JsonNode node, String indent) {
+		if (!node.isContainerNode() || node.toString().length() <= 300) {
+			return node.toString();
+		}
+		String inner = indent + "  ";
+		Stream<String> parts = node.isArray() ? node.valueStream().map((item) -> format(item, inner))
+				: node.propertyStream()
+					.map((entry) -> "\"" + entry.getKey() + "\": " + format(entry.getValue(), inner));
+		return parts.collect(Collectors.joining(",\n" + inner, (node.isArray() ? "[" : "{") + "\n" + inner,
+				"\n" + indent + (node.isArray() ? "]" : "}")));
+	}
+
+}
