@@ -178,6 +178,12 @@ class BodyTests {
 		reading((body) -> body.json(Object.class, LIMIT));
 		assertRefused(post("{\"a\":1,\n\"a\":2}"), 400, "invalid_json", "same key twice", "line 2");
 		assertRefused(post("{} {}"), 400, "more after");
+		assertRefused(post("{\"a\":1,\n}"), 400, "comma");
+		assertRefused(post("[1,]"), 400, "comma");
+		assertRefused(post("// note\n{}"), 400, "comments");
+		assertRefused(post("{'a':1}"), 400, "double quotes");
+		assertRefused(post("[-Infinity]"), 400, "NaN and Infinity");
+		assertRefused(post("```json\n{}\n```"), 400, "Markdown");
 		assertRefused(post("[".repeat(1000)), 400, "nests deeper");
 		assertRefused(post("1e999999999"), 400, "number");
 		assertThat(post("{\"a\":hunter2}").text()).contains("line 1").doesNotContain("hunter2");

@@ -78,10 +78,32 @@ public final class Json {
 					null);
 		}
 		catch (IOException ex) {
-			String hint = (text.indexOf('\0') >= 0) ? " (if it is UTF-16, name that charset in Content-Type)" : "";
-			throw malformed("The body is not valid JSON" + hint,
-					(ex instanceof JsonProcessingException located) ? located.getLocation() : null);
+			JsonLocation at = (ex instanceof JsonProcessingException located) ? located.getLocation() : null;
+			String hint = (at != null) ? likelyCause(text, (int) at.getCharOffset()) : null;
+			throw malformed("The body is not valid JSON" + ((hint != null) ? " (" + hint + ")" : ""), at);
 		}
+	}
+
+	/** Names the usual mistakes. Jackson's own message would quote the text. */
+	private static @Nullable String likelyCause(String text, int offset) {
+		int at = Math.max(0, Math.min(offset, text.length()));
+		String before = text.substring(Math.max(0, at - 200), at).stripTrailing();
+		char next = (at < text.length()) ? text.charAt(at) : ' ';
+		if (next == '\0' || before.endsWith("\0")) {
+			return "if it is UTF-16, name that charset in Content-Type";
+		}
+		if (before.endsWith("NaN") || before.endsWith("Infinity")) {
+			return "NaN and Infinity are not allowed";
+		}
+		if (text.startsWith("```")) {
+			return "it starts with a Markdown fence";
+		}
+		return switch (next) {
+			case '/', '#' -> "comments are not allowed";
+			case '\'', '\u201c', '\u201d' -> "strings take plain double quotes";
+			case '}', ']' -> before.endsWith(",") ? "a comma is followed by nothing" : null;
+			default -> null;
+		};
 	}
 
 	/** Reads the value that starts at the parser's current token. */

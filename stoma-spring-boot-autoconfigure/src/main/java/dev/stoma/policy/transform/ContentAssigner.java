@@ -55,8 +55,10 @@ record ContentAssigner(BodyRules rules, Fields onRequest, Fields onResponse) imp
 			response.removeHeader("Content-Length");
 			return Mono.empty();
 		}
-		return BodyRules.isEmpty(response.body())
-			.flatMap((empty) -> empty ? Mono.empty() : object(response))
+		Mono<Boolean> isEmpty = (response.header("content-encoding") == null || response.body().isEmpty())
+				? BodyRules.isEmpty(response.body())
+				: response.body().bytes(this.rules.limit()).map((bytes) -> bytes.length == 0);
+		return isEmpty.flatMap((empty) -> empty ? Mono.empty() : object(response))
 			.flatMap((object) -> merge(response, object, this.onResponse.evaluate(exchange, response)))
 			.filter((changed) -> this.onResponse.vary())
 			.doOnNext((changed) -> ResponseEditing.dropValidators(response));

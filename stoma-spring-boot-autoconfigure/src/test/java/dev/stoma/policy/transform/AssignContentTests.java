@@ -90,6 +90,8 @@ class AssignContentTests extends OnTheWire {
 			assertThat(response.text()).isEqualTo(body);
 			assertThat(response.header("etag")).isEqualTo("\"1\"");
 		});
+		this.upstream.answers(200, Bytes.gzip(""), JSON, "Content-Encoding: gzip");
+		assertThat(get().text()).isEqualTo(Bytes.gzip(""));
 		this.upstream.answers(200, null, JSON, "Content-Length: 2", "ETag: \"1\"");
 		assertThat(this.gateway.request("HEAD", "/x", null).names()).contains("etag").doesNotContain("content-length");
 	}
