@@ -51,8 +51,7 @@ async def hold(server: Server, upstream_port: int) -> tuple[float, float]:
         if answers.done():
             await answers
             raise Failure("the slow requests were answered before the upstream had answered them")
-        # A class histogram collects garbage first, and ends with the total of bytes.
-        figures = int(server.jcmd("GC.class_histogram").split()[-1]) / 2**20, server.resident_mb()
+        figures = server.live_heap_mb(), server.resident_mb()
         for writer in waiting:
             writer.write(b"HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\n{}")
         await answers

@@ -2,13 +2,11 @@
 import argparse
 import contextlib
 import http.client
-import signal
-import sys
 from collections.abc import Iterator
 
 from . import capacity, load, report
 from .load import Trial
-from .processes import TARGET, Failure, progress, require
+from .processes import TARGET, Failure, exit_with, progress, require
 from .rig import HEAP, Rig, build, jar_of, prepare_work_folder
 from .scenarios import CONTENDERS, SCENARIOS, Gateway, Scenario
 
@@ -113,11 +111,4 @@ def run(options: argparse.Namespace) -> list[str]:
 
 
 def main() -> None:
-    # Unwinding stops the servers.
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit("Stopped"))
-    try:
-        sys.exit(1 if run(parse_options()) else 0)
-    except Failure as failure:
-        sys.exit(str(failure))
-    except KeyboardInterrupt:
-        sys.exit("Stopped")
+    exit_with(lambda: run(parse_options()))

@@ -2,9 +2,12 @@
 import contextlib
 import os
 import shutil
+import signal
 import socket
 import subprocess
+import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 HOST = "127.0.0.1"
@@ -17,6 +20,18 @@ DEBIAN_PACKAGES = {"java": "default-jdk", "jcmd": "default-jdk", "mvn": "maven",
 
 class Failure(Exception):
     """A run whose figures cannot be trusted."""
+
+
+def exit_with(run: Callable[[], list[str]]) -> None:
+    """Runs a command that returns its failures."""
+    # Unwinding stops the servers.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit("Stopped"))
+    try:
+        sys.exit(1 if run() else 0)
+    except Failure as failure:
+        sys.exit(str(failure))
+    except KeyboardInterrupt:
+        sys.exit("Stopped")
 
 
 def progress(message: str) -> None:
@@ -94,6 +109,10 @@ class Server:
 
     def resident_mb(self) -> float:
         return int((self.proc / "statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
+
+    def live_heap_mb(self) -> float:
+        # A class histogram collects garbage first, and ends with the total of bytes.
+        return int(self.jcmd("GC.class_histogram").split()[-1]) / 2**20
 
     def jcmd(self, *command: str) -> str:
         return output_of("jcmd", self.process.pid, *command, timeout=120)

@@ -1,0 +1,126 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+		xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+	<modelVersion>4.0.0</modelVersion>
+
+	<parent>
+		<groupId>org.springframework.boot</groupId>
+		<artifactId>spring-boot-starter-parent</artifactId>
+		<version>3.5.16</version>
+		<relativePath/>
+	</parent>
+
+	<groupId>dev.stoma</groupId>
+	<artifactId>stoma-consumer-boot3</artifactId>
+	<version>1.0.0</version>
+	<description>What a user of Spring Boot 3 declares: the starter alone or, with -Poptional, every optional library too</description>
+
+	<properties>
+		<java.version>17</java.version>
+		<variant>starter</variant>
+		<left-out>**/optional/*</left-out>
+	</properties>
+
+	<dependencies>
+		<dependency>
+			<groupId>dev.stoma</groupId>
+			<artifactId>stoma-spring-boot-starter</artifactId>
+			<version>1.0.0</version>
+		</dependency>
+	</dependencies>
+
+	<build>
+		<directory>../target/boot3-${variant}</directory>
+		<outputDirectory>${project.build.directory}/classes</outputDirectory>
+		<finalName>app</finalName>
+		<sourceDirectory>../src/main/java</sourceDirectory>
+		<resources>
+			<resource>
+				<directory>../src/main/resources</directory>
+			</resource>
+		</resources>
+		<plugins>
+			<plugin>
+				<artifactId>maven-compiler-plugin</artifactId>
+				<configuration>
+					<excludes>${left-out}</excludes>
+				</configuration>
+			</plugin>
+			<plugin>
+				<groupId>org.springframework.boot</groupId>
+				<artifactId>spring-boot-maven-plugin</artifactId>
+			</plugin>
+		</plugins>
+	</build>
+
+	<profiles>
+		<profile>
+			<id>optional</id>
+			<properties>
+				<variant>optional</variant>
+				<left-out>nothing</left-out>
+			</properties>
+			<dependencyManagement>
+				<dependencies>
+					<dependency>
+						<groupId>org.springframework.cloud</groupId>
+						<artifactId>spring-cloud-dependencies</artifactId>
+						<version>2025.0.0</version>
+						<type>pom</type>
+						<scope>import</scope>
+					</dependency>
+				</dependencies>
+			</dependencyManagement>
+			<dependencies>
+				<dependency>
+					<groupId>org.springframework.boot</groupId>
+					<artifactId>spring-boot-starter-actuator</artifactId>
+				</dependency>
+				<dependency>
+					<groupId>org.springframework.boot</groupId>
+					<artifactId>spring-boot-starter-data-redis-reactive</artifactId>
+				</dependency>
+				<dependency>
+					<groupId>org.springframework.boot</groupId>
+					<artifactId>spring-boot-starter-security</artifactId>
+				</dependency>
+				<dependency>
+					<groupId>org.springframework.boot</groupId>
+					<artifactId>spring-boot-starter-validation</artifactId>
+				</dependency>
+				<dependency>
+					<groupId>io.micrometer</groupId>
+					<artifactId>micrometer-tracing-bridge-otel</artifactId>
+				</dependency>
+				<dependency>
+					<groupId>io.micrometer</groupId>
+					<artifactId>micrometer-registry-prometheus</artifactId>
+				</dependency>
+				<dependency>
+					<groupId>org.springframework</groupId>
+					<artifactId>spring-test</artifactId>
+				</dependency>
+				<dependency>
+					<groupId>org.springframework.cloud</groupId>
+					<artifactId>spring-cloud-starter-loadbalancer</artifactId>
+				</dependency>
+				<dependency>
+					<groupId>com.maxmind.db</groupId>
+					<artifactId>maxmind-db</artifactId>
+					<version>4.2.0</version>
+				</dependency>
+				<dependency>
+					<groupId>software.amazon.awssdk</groupId>
+					<artifactId>lambda</artifactId>
+					<version>2.59.7</version>
+				</dependency>
+				<dependency>
+					<groupId>com.github.codemonstur</groupId>
+					<artifactId>embedded-redis</artifactId>
+					<version>1.4.3</version>
+				</dependency>
+			</dependencies>
+		</profile>
+	</profiles>
+
+</project>

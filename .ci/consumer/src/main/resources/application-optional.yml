@@ -1,0 +1,22 @@
+management:
+  endpoints.web.exposure.include: "*"
+  endpoint.stoma.access: unrestricted
+  tracing.sampling.probability: 1
+spring:
+  data.redis: {host: 127.0.0.1, port: "${redis.port}"}
+  cloud.discovery.client.simple.instances.shop[0].uri: ${backend.url}
+  security.user: {name: ann, password: open}
+
+stoma:
+  store: redis
+  routes:
+    metered: {path: /metered, policies: [metrics-reporter], upstream: backend}
+    discovered: {path: /discovered, upstream: "lb://shop"}
+    secured:
+      path: /secured
+      policies: [{type: request-transform, set-headers: {x-user: "#{principal}"}}]
+      upstream: backend
+    function:
+      path: /function
+      upstream:
+        lambda: {function: shop, region: eu-west-1, endpoint: "${backend.url}"}

@@ -1,0 +1,1 @@
+"""Mixed traffic and injected faults, with every response checked against its request."""
