@@ -23,7 +23,8 @@ record Freshness(long lifetime, boolean stated, long bornAt, boolean noCache, bo
 
 	private static final long KEEP_TO_VALIDATE = Duration.ofHours(1).toMillis();
 
-	private static final long KEEP_FOR_MAX_STALE = Duration.ofMinutes(1).toMillis();
+	/** For clients that accept a stale response. */
+	private static final long KEEP_PAST_EXPIRY = Duration.ofMinutes(1).toMillis();
 
 	private static final long KEEP_AT_MOST = Duration.ofDays(366).toMillis();
 
@@ -87,7 +88,7 @@ record Freshness(long lifetime, boolean stated, long bornAt, boolean noCache, bo
 		if (!hasValidator && useful <= 0) {
 			return 0;
 		}
-		long grace = hasValidator ? KEEP_TO_VALIDATE : this.mayBeStale ? KEEP_FOR_MAX_STALE : 0;
+		long grace = hasValidator ? KEEP_TO_VALIDATE : KEEP_PAST_EXPIRY;
 		return Math.min(KEEP_AT_MOST, Math.max(useful, Math.max(0, remaining(now)) + grace));
 	}
 

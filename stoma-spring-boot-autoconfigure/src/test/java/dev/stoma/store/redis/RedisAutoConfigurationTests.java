@@ -1,0 +1,81 @@
+package dev.stoma.store.redis;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+
+import dev.stoma.autoconfigure.StomaAutoConfiguration;
+import dev.stoma.autoconfigure.StomaRedisAutoConfiguration;
+import dev.stoma.autoconfigure.StomaStoreAutoConfiguration;
+import dev.stoma.store.CachePurger;
+import dev.stoma.store.CacheStore;
+import dev.stoma.store.CircuitStore;
+import dev.stoma.store.NonceStore;
+import dev.stoma.store.RateLimitStore;
+import org.junit.jupiter.api.Test;
+import reactor.core.publisher.Mono;
+
+import org.springframework.boot.autoconfigure.AutoConfigurations;
+import org.springframework.boot.autoconfigure.data.redis.RedisAutoConfiguration;
+import org.springframework.boot.test.context.FilteredClassLoader;
+import org.springframework.boot.test.context.runner.ReactiveWebApplicationContextRunner;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+class RedisAutoConfigurationTests {
+
+	private final ReactiveWebApplicationContextRunner runner = new ReactiveWebApplicationContextRunner()
+		.withConfiguration(AutoConfigurations.of(StomaAutoConfiguration.class, StomaStoreAutoConfiguration.class,
+				StomaRedisAutoConfiguration.class));
+
+	private final ReactiveWebApplicationContextRunner withRedis = this.runner
+		.withConfiguration(AutoConfigurations.of(RedisAutoConfiguration.class));
+
+	@Test
+	void memoryIsUsedUnlessRedisIsChosen() {
+		this.withRedis.run((context) -> {
+			assertThat(context).doesNotHaveBean(RedisStores.class).hasSingleBean(CachePurger.class);
+			assertThat(context.getBean(CircuitStore.class).isShared()).isFalse();
+		});
+	}
+
+	@Test
+	void redisServesWhatTheApplicationDoesNotAndFollowsBootsSettings() {
+		RateLimitStore own = (quota, key) -> Mono.empty();
+		try (RedisProcess redis = new RedisProcess().start()) {
+			redis.ask((client) -> client.aclSetUser("gateway", "on", ">secret", "~stoma:shop:*", "+@all"));
+			this.withRedis.withBean(RateLimitStore.class, () -> own)
+				.withPropertyValues("stoma.store=Redis", "stoma.name=shop", "spring.data.redis.host=127.0.0.1",
+						"spring.data.redis.port=" + redis.port, "spring.data.redis.database=3",
+						"spring.data.redis.username=gateway", "spring.data.redis.password=secret")
+				.run((context) -> {
+					assertThat(context).getBean(RateLimitStore.class).isSameAs(own);
+					assertThat(context.getBean(CacheStore.class)).isInstanceOf(RedisCacheStore.class);
+					RedisProcess.eventually(
+							() -> context.getBean(NonceStore.class).claim("n", Duration.ofMinutes(1)).block() != null);
+					assertThat(redis.<String>ask((client) -> client.clientList())).contains("user=gateway");
+					assertThat(redis.<Set<String>>ask((client) -> {
+						client.select(3);
+						return client.keys("*");
+					})).containsExactly("stoma:shop:v1:nonce:n");
+				});
+		}
+	}
+
+	@Test
+	void missingLibraryOrFactoryNamesTheDependency() {
+		for (ReactiveWebApplicationContextRunner lacking : List.of(this.runner,
+				this.runner.withClassLoader(new FilteredClassLoader("org.springframework.data.redis", "io.lettuce")))) {
+			lacking.withPropertyValues("stoma.store=redis")
+				.run((context) -> assertThat(context).getFailure()
+					.hasStackTraceContaining("spring-boot-starter-data-redis-reactive"));
+		}
+	}
+
+	@Test
+	void nothingIsCreatedWhenDisabled() {
+		this.withRedis.withPropertyValues("stoma.enabled=false", "stoma.store=redis")
+			.run((context) -> assertThat(context).doesNotHaveBean(RedisStores.class).doesNotHaveBean(CacheStore.class));
+	}
+
+}

@@ -1,0 +1,118 @@
+package dev.stoma.store.redis;
+
+import java.io.File;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Function;
+import java.util.function.Supplier;
+
+import redis.clients.jedis.Jedis;
+import redis.embedded.core.ExecutableProvider;
+
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+import org.springframework.util.FileSystemUtils;
+import org.springframework.util.function.SingletonSupplier;
+import org.springframework.util.function.ThrowingSupplier;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+/** A real Redis server on loopback, which a test can stop, freeze and start again. */
+final class RedisProcess implements AutoCloseable {
+
+	private static final Supplier<File> BINARY = SingletonSupplier
+		.of(ThrowingSupplier.of(() -> ExecutableProvider.newJarResourceProvider().get()));
+
+	private static final int CLUSTER_BUS_OFFSET = 10_000;
+
+	final int port = freePort();
+
+	private final Path directory = ThrowingSupplier.of(() -> Files.createTempDirectory("stoma-redis")).get();
+
+	private Process process;
+
+	// Below the range that outgoing connections use, and with room for a cluster's bus.
+	private static int freePort() {
+		return ThreadLocalRandom.current()
+			.ints(11_000, 22_000)
+			.filter((port) -> isFree(port) && isFree(port + CLUSTER_BUS_OFFSET))
+			.findFirst()
+			.orElseThrow();
+	}
+
+	private static boolean isFree(int port) {
+		try (ServerSocket socket = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
+			return socket.isBound();
+		}
+		catch (IOException ex) {
+			return false;
+		}
+	}
+
+	RedisProcess start(String... options) {
+		List<String> command = new ArrayList<>(
+				List.of(BINARY.get().getPath(), "--bind", "127.0.0.1", "--port", "" + this.port, "--save", ""));
+		command.addAll(List.of(options));
+		this.process = ThrowingSupplier
+			.of(new ProcessBuilder(command).directory(this.directory.toFile())
+				.redirectErrorStream(true)
+				.redirectOutput(ProcessBuilder.Redirect.DISCARD)::start)
+			.get();
+		eventually(() -> ask(Jedis::ping).equals("PONG"));
+		return this;
+	}
+
+	static void eventually(Callable<Boolean> condition) {
+		await().pollInSameThread()
+			.pollInterval(Duration.ofMillis(20))
+			.atMost(Duration.ofSeconds(20))
+			.ignoreExceptions()
+			.until(condition);
+	}
+
+	<T> T ask(Function<Jedis, T> question) {
+		try (Jedis client = new Jedis("127.0.0.1", this.port)) {
+			return question.apply(client);
+		}
+	}
+
+	RedisStores connect(String name) {
+		return RedisStores.connect(new LettuceConnectionFactory("127.0.0.1", this.port), name);
+	}
+
+	/** Leaves connections open, and answers nothing on them. */
+	void freeze() {
+		signal("-STOP");
+	}
+
+	void thaw() {
+		signal("-CONT");
+	}
+
+	private void signal(String name) {
+		assertThat(ThrowingSupplier
+			.of(() -> new ProcessBuilder("sh", "-c", "kill " + name + " " + this.process.pid()).start().waitFor())
+			.get()).isZero();
+	}
+
+	void stop() {
+		if (this.process != null) {
+			this.process.destroyForcibly().onExit().join();
+		}
+	}
+
+	@Override
+	public void close() {
+		stop();
+		FileSystemUtils.deleteRecursively(this.directory.toFile());
+	}
+
+}
