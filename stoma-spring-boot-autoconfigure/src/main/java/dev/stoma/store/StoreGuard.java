@@ -3,6 +3,7 @@ package dev.stoma.store;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.Callable;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
@@ -12,6 +13,7 @@ import org.slf4j.LoggerFactory;
 import reactor.core.CoreSubscriber;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.MonoOperator;
+import reactor.core.scheduler.Schedulers;
 
 import org.springframework.core.NestedExceptionUtils;
 
@@ -24,7 +26,7 @@ public final class StoreGuard {
 	private static final Duration DEADLINE = Duration.ofMillis(250);
 
 	/** A store that fails some calls and answers others has one outage, not many. */
-	private static final long SETTLING_NANOS = Duration.ofSeconds(1).toNanos();
+	private static final long SETTLING_NANOS = Duration.ofMillis(500).toNanos();
 
 	private static final Logger logger = LoggerFactory.getLogger(StoreGuard.class);
 
@@ -71,19 +73,23 @@ public final class StoreGuard {
 	}
 
 	private void succeeded() {
-		if (this.down.get() && System.nanoTime() - this.lastFailure > SETTLING_NANOS
-				&& this.down.compareAndSet(true, false)) {
+		if (this.down.get() && now() - this.lastFailure > SETTLING_NANOS && this.down.compareAndSet(true, false)) {
 			logger.info("{} is available again", this.store);
 		}
 	}
 
 	private void failed(Throwable error) {
-		this.lastFailure = System.nanoTime();
+		this.lastFailure = now();
 		if (this.down.compareAndSet(false, true)) {
 			Throwable cause = NestedExceptionUtils.getMostSpecificCause(error);
 			logger.warn("{} is unavailable: {}", this.store,
 					(cause instanceof TimeoutException) ? "it did not answer in time" : cause.toString());
 		}
+	}
+
+	// The time by which the deadlines go.
+	private static long now() {
+		return Schedulers.parallel().now(TimeUnit.NANOSECONDS);
 	}
 
 	private static final class Guarded<T> extends MonoOperator<T, T> {

@@ -61,8 +61,7 @@ final class CacheRequest {
 
 	/** Whether the response could depend on something that no key covers. */
 	static boolean isOpaque(GatewayRequest request) {
-		return request.isUpgrade() || (isRetrieval(request) && !request.body().isEmpty())
-				|| MessageParts.of(request).headers().contains(METHOD_OVERRIDE);
+		return request.isUpgrade() || MessageParts.of(request).headers().contains(METHOD_OVERRIDE);
 	}
 
 	static boolean isRetrieval(GatewayRequest request) {

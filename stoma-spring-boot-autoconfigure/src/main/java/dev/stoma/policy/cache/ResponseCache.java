@@ -65,7 +65,10 @@ final class ResponseCache implements Policy {
 			return pass(exchange, chain, "bypass", Invalidation.isUnsafe(request.method()));
 		}
 		if (CacheRequest.isRetrieval(request)) {
-			return lookUp(exchange, chain, "");
+			// Some clients send a chunked body that turns out to be empty.
+			return request.body().isEmpty() ? lookUp(exchange, chain, "") : request.body()
+				.buffer(DataSize.ofBytes(0))
+				.flatMap((empty) -> empty ? lookUp(exchange, chain, "") : pass(exchange, chain, "bypass", false));
 		}
 		DataSize limit = DataSize.ofBytes(this.cache.settings().maxEntrySize());
 		return request.body()

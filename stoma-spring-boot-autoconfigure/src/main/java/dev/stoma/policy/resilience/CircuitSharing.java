@@ -4,15 +4,13 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 
 import dev.stoma.PolicyContext;
 import dev.stoma.internal.support.Leases;
 import dev.stoma.store.CircuitStore;
+import dev.stoma.store.StoreGuard;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import reactor.core.Disposable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
@@ -24,8 +22,6 @@ import reactor.core.scheduler.Schedulers;
  */
 final class CircuitSharing implements AutoCloseable {
 
-	private static final Logger logger = LoggerFactory.getLogger(CircuitBreakerPolicy.class);
-
 	private static final Duration INTERVAL = Duration.ofSeconds(1);
 
 	private static final Duration PATIENCE = Duration.ofSeconds(2);
@@ -35,7 +31,7 @@ final class CircuitSharing implements AutoCloseable {
 	/** Each group, with the number of its users that share. */
 	private final Map<CircuitGroup, Integer> groups = new ConcurrentHashMap<>();
 
-	private final AtomicBoolean failing = new AtomicBoolean();
+	private final StoreGuard guard = StoreGuard.of("The circuit store");
 
 	private final Disposable polling;
 
@@ -94,15 +90,7 @@ final class CircuitSharing implements AutoCloseable {
 	}
 
 	private <T> Mono<T> call(Supplier<Mono<T>> operation) {
-		return Mono.defer(operation).timeout(PATIENCE).doOnSuccess((result) -> {
-			if (this.failing.compareAndSet(true, false)) {
-				logger.info("Open circuits are shared again");
-			}
-		}).doOnError((error) -> {
-			if (this.failing.compareAndSet(false, true)) {
-				logger.warn("Open circuits are not shared while the store fails: {}", error.toString());
-			}
-		});
+		return Mono.defer(() -> this.guard.call(PATIENCE, operation));
 	}
 
 	@Override

@@ -2,6 +2,7 @@ package dev.stoma.store.redis;
 
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
@@ -76,7 +77,7 @@ final class RedisSession implements AutoCloseable {
 
 	@Override
 	public void close() {
-		this.connection.closeLater().onErrorComplete().subscribe();
+		this.connection.closeLater().timeout(Duration.ofSeconds(1)).onErrorComplete().block();
 		this.factory.destroy();
 	}
 

@@ -18,6 +18,7 @@ import dev.stoma.store.CacheStore;
 import dev.stoma.test.TestClock;
 import dev.stoma.test.TestGateway;
 import dev.stoma.test.TestUpstream;
+import dev.stoma.testing.RawConnection;
 import dev.stoma.testing.RawMessage;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -252,6 +253,19 @@ class CacheStorageTests extends CacheFixture {
 		assertThat(Stream.of("x-cache", "content-length").map(head::header)).containsExactly("HIT", "8");
 		assertThat(this.gateway.request("GET", "/a", "body").header("cache-status")).isEqualTo("stoma; fwd=bypass");
 		assertThat(this.gateway.request("POST", "/a", "").header("cache-status")).isEqualTo("stoma; fwd=method");
+	}
+
+	@Test
+	void chunkedGetIsCachedOnlyIfItsBodyIsEmpty() {
+		start(CachePolicy.create());
+		get("/a");
+		try (RawConnection client = this.gateway.connect()) {
+			client.head("GET", "/a", "Transfer-Encoding: chunked").chunk("");
+			assertThat(client.response("GET").header("x-cache")).isEqualTo("HIT");
+			client.head("GET", "/a", "Transfer-Encoding: chunked").chunk("one").chunk("two").chunk("");
+			assertThat(client.response("GET").header("x-cache")).isEqualTo("SKIP");
+			assertThat(upstream().last().text()).isEqualTo("onetwo");
+		}
 	}
 
 	@Test

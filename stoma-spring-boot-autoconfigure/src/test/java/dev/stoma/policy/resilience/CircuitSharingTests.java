@@ -119,10 +119,10 @@ class CircuitSharingTests extends ResilienceSupport {
 		open(a, "/x");
 		poll();
 		poll();
-		assertThat(output.getAll()).containsOnlyOnce("Open circuits are not shared");
+		assertThat(output.getAll()).containsOnlyOnce("The circuit store is unavailable");
 		this.store.down = false;
 		poll();
-		assertThat(output.getAll()).containsOnlyOnce("shared again");
+		assertThat(output.getAll()).containsOnlyOnce("available again");
 		assertThat(a.get("/x").status()).isEqualTo(503);
 	}
 

@@ -1,5 +1,9 @@
 package dev.stoma.store.redis;
 
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
@@ -17,8 +21,11 @@ import reactor.core.publisher.Mono;
 
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.autoconfigure.data.redis.RedisAutoConfiguration;
+import org.springframework.boot.env.YamlPropertySourceLoader;
 import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.boot.test.context.runner.ReactiveWebApplicationContextRunner;
+import org.springframework.core.env.PropertySource;
+import org.springframework.core.io.ByteArrayResource;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -58,6 +65,33 @@ class RedisAutoConfigurationTests {
 						client.select(3);
 						return client.keys("*");
 					})).containsExactly("stoma:shop:v1:nonce:n");
+				});
+		}
+	}
+
+	@Test
+	void documentedSettingsWorkAndFollowSentinelToANewMaster() throws IOException {
+		String example = Files.readString(Path.of("../docs/several-gateways.md")).split("```(yaml)?")[1];
+		PropertySource<?> documented = new YamlPropertySourceLoader()
+			.load("docs", new ByteArrayResource(example.getBytes(StandardCharsets.UTF_8)))
+			.get(0);
+		try (RedisProcess first = new RedisProcess().start();
+				RedisProcess second = new RedisProcess().start();
+				RedisProcess sentinel = new RedisProcess().start("--sentinel")) {
+			sentinel.ask((client) -> client.sentinelMonitor("main", "127.0.0.1", first.port, 1));
+			this.withRedis
+				.withInitializer((context) -> context.getEnvironment().getPropertySources().addLast(documented))
+				.withPropertyValues("spring.data.redis.host=127.0.0.1", "spring.data.redis.sentinel.master=main",
+						"spring.data.redis.sentinel.nodes=127.0.0.1:" + sentinel.port)
+				.run((context) -> {
+					Mono<Boolean> claim = context.getBean(NonceStore.class).claim("n", Duration.ofMinutes(1));
+					RedisProcess.eventually(() -> claim.block() != null
+							&& first.ask((client) -> client.exists("stoma:shop:v1:nonce:n")));
+					sentinel.ask((client) -> client.sentinelRemove("main")
+							+ client.sentinelMonitor("main", "127.0.0.1", second.port, 1));
+					first.stop();
+					RedisProcess.eventually(() -> claim.block() != null
+							&& second.ask((client) -> client.exists("stoma:shop:v1:nonce:n")));
 				});
 		}
 	}

@@ -58,8 +58,10 @@ final class RedisProcess implements AutoCloseable {
 	}
 
 	RedisProcess start(String... options) {
-		List<String> command = new ArrayList<>(
-				List.of(BINARY.get().getPath(), "--bind", "127.0.0.1", "--port", "" + this.port, "--save", ""));
+		Path file = this.directory.resolve("redis.conf");
+		ThrowingSupplier.of(() -> Files.writeString(file, "")).get();
+		List<String> command = new ArrayList<>(List.of(BINARY.get().getPath(), file.toString(), "--bind", "127.0.0.1",
+				"--port", "" + this.port, "--save", ""));
 		command.addAll(List.of(options));
 		this.process = ThrowingSupplier
 			.of(new ProcessBuilder(command).directory(this.directory.toFile())

@@ -152,7 +152,7 @@ class SeveralGatewaysTests {
 		this.redis.thaw();
 		awaitRedis(running);
 		awaitRedis(starting);
-		assertThat(warnings(log) - before).isBetween(1L, 2L);
+		assertThat(warnings(log) - before).isEqualTo(2);
 	}
 
 	@Test
