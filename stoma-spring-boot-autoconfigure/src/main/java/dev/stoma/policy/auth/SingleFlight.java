@@ -16,7 +16,8 @@ final class SingleFlight<V> {
 
 	private static final int MAX_CALLS = 10_000;
 
-	private final Map<String, CompletableFuture<V>> calls = new ConcurrentHashMap<>();
+	/** Failures are held as values: Reactor would log one for each client that left. */
+	private final Map<String, CompletableFuture<Mono<V>>> calls = new ConcurrentHashMap<>();
 
 	/**
 	 * @param call must give a value or fail
@@ -26,19 +27,21 @@ final class SingleFlight<V> {
 			if (this.calls.size() >= MAX_CALLS) {
 				return Mono.error(Refusals.unavailable());
 			}
-			CompletableFuture<V> own = new CompletableFuture<>();
-			CompletableFuture<V> shared = this.calls.putIfAbsent(key, own);
+			CompletableFuture<Mono<V>> own = new CompletableFuture<>();
+			CompletableFuture<Mono<V>> shared = this.calls.putIfAbsent(key, own);
 			if (shared == null) {
-				// Removed first, so that nobody who comes after the answer can share it.
-				call.single().contextWrite(context).subscribe((value) -> {
-					this.calls.remove(key, own);
-					own.complete(value);
-				}, (failure) -> {
-					this.calls.remove(key, own);
-					own.completeExceptionally(failure);
-				});
+				call.single()
+					.contextWrite(context)
+					.map(Mono::just)
+					.onErrorResume((failure) -> Mono.just(Mono.error(failure)))
+					.subscribe((outcome) -> {
+						// Removed first, so that nobody who comes after the answer shares
+						// it.
+						this.calls.remove(key, own);
+						own.complete(outcome);
+					});
 			}
-			return Mono.fromFuture((shared != null) ? shared : own, true);
+			return Mono.fromFuture((shared != null) ? shared : own, true).flatMap((outcome) -> outcome);
 		});
 	}
 

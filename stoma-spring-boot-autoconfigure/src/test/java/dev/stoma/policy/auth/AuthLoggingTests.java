@@ -1,0 +1,38 @@
+package dev.stoma.policy.auth;
+
+import dev.stoma.testing.RawServer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
+
+import static dev.stoma.policy.auth.Signing.SECRET;
+import static dev.stoma.policy.auth.Signing.jws;
+import static org.assertj.core.api.Assertions.assertThat;
+
+@ExtendWith(OutputCaptureExtension.class)
+class AuthLoggingTests extends GatewayFixture {
+
+	@Test
+	void riskyOptionsDrawWarnings(CapturedOutput log) {
+		start(AnyOf.of(JwtAuth.create().jwksUrl("http://127.0.0.1/keys"), BasicAuth.create().user("a", "{noop}hunter2"),
+				JwtAuth.create().secret(SECRET + "\n")));
+		assertThat(log).contains("plain HTTP", "'issuer' and 'audience'", "plain text", "white space")
+			.doesNotContain("hunter2", SECRET);
+	}
+
+	@Test
+	void aProvidersFailureIsExplainedOnceWithoutItsAddressOrTheToken(CapturedOutput log) {
+		try (RawServer provider = new RawServer().answers(302, "")) {
+			String token = jws("EdDSA", null, "", "{}");
+			start(AnyOf.of(JwtAuth.create().jwksUrl(provider.url()), OAuth2.create().introspectionUrl(provider.url())));
+			withToken(token).refused(502, "jwks_error");
+			withToken(token).refused(502, "jwks_error");
+			assertThat(log.getAll()).containsOnlyOnce("could not fetch its key set: the status was 302")
+				.containsOnlyOnce("could not introspect a token: the status was 302")
+				.doesNotContain(provider.url(), token);
+		}
+	}
+
+}
