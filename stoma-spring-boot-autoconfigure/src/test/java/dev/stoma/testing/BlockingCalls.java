@@ -19,6 +19,8 @@ final class BlockingCalls {
 			"java.util.zip.ZipFile",
 			// Logging
 			"ch.qos.logback.", "java.util.logging.",
+			// The AWS SDK closes its pools on Netty's global executor, which does no I/O
+			"io.netty.channel.pool.SimpleChannelPool.close",
 			// Reads /dev/urandom, which never waits
 			"sun.security.provider.NativePRNG",
 			// A contended lock is no worse than synchronized, and would fail tests at

@@ -303,11 +303,12 @@ final class Circuit {
 			if (!endProbe()) {
 				return;
 			}
-			report(failure);
-			// At a failure rate of 100%, Resilience4j would wait for every probe to fail.
+			// At a failure rate of 100%, Resilience4j would close unless every probe
+			// failed.
 			if (failure != null && Circuit.this.inline) {
 				move(CircuitBreaker.State.HALF_OPEN, Circuit.this.breaker::transitionToOpenState);
 			}
+			report(failure);
 		}
 
 		private boolean endProbe() {

@@ -18,7 +18,9 @@ import io.github.resilience4j.timelimiter.TimeLimiterRegistry;
 import org.junit.jupiter.api.Test;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
-import reactor.test.StepVerifier;
+import reactor.core.publisher.Sinks;
+import reactor.test.scheduler.VirtualTimeScheduler;
+import reactor.test.subscriber.TestSubscriber;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -91,20 +93,23 @@ class TimeoutPolicyTests extends ResilienceSupport {
 
 	@Test
 	void neitherASlowReaderNorALongStreamIsSilence() {
-		StepVerifier
-			.withVirtualTime(() -> new SilenceLimit(Flux.range(0, 4)
-				.concatMap((i) -> Mono.delay(Duration.ofSeconds(9)), 0)
-				.map((i) -> new byte[1])
-				.concatWith(Mono.never()), Duration.ofSeconds(10)), 1)
-			.thenAwait(Duration.ofHours(1))
-			.expectNextCount(1)
-			.thenRequest(10)
-			.thenAwait(Duration.ofSeconds(18))
-			.expectNextCount(3)
-			.expectNoEvent(Duration.ofSeconds(9))
-			.thenAwait(Duration.ofSeconds(1))
-			.expectError(GatewayException.class)
-			.verify(Duration.ofSeconds(10));
+		VirtualTimeScheduler time = VirtualTimeScheduler.getOrSet();
+		closing(VirtualTimeScheduler::reset);
+		Sinks.Many<byte[]> body = Sinks.many().unicast().onBackpressureBuffer();
+		TestSubscriber<byte[]> reader = TestSubscriber.builder().initialRequest(0).build();
+		new SilenceLimit(body.asFlux(), Duration.ofSeconds(10)).subscribe(reader);
+		time.advanceTimeBy(Duration.ofSeconds(3605));
+		reader.request(10);
+		for (int i = 0; i < 3; i++) {
+			time.advanceTimeBy(Duration.ofSeconds(9));
+			body.tryEmitNext(new byte[1]);
+		}
+		time.advanceTimeBy(Duration.ofSeconds(9));
+		assertThat(reader.getReceivedOnNext()).hasSize(3);
+		assertThat(reader.isTerminated()).isFalse();
+		time.advanceTimeBy(Duration.ofSeconds(1));
+		assertThat(reader.expectTerminalError()).isInstanceOf(GatewayException.class);
+		assertThat(body.currentSubscriberCount()).isZero();
 	}
 
 	@Test
