@@ -31,6 +31,7 @@ import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.support.SimpleThreadScope;
 import org.springframework.core.annotation.Order;
 import org.springframework.http.MediaType;
 import org.springframework.test.web.reactive.server.WebTestClient;
@@ -72,6 +73,14 @@ class StomaAutoConfigurationTests {
 			.run((context) -> assertThat(context).getFailure()
 				.rootCause()
 				.hasMessageContaining("A Policy bean has this name too"));
+	}
+
+	@Test
+	void servletApplicationIsRefused() {
+		// Boot knows a servlet application by its session scope.
+		this.runner
+			.withInitializer((context) -> context.getBeanFactory().registerScope("session", new SimpleThreadScope()))
+			.run((context) -> assertThat(context).getFailure().rootCause().hasMessageContaining("servlet application"));
 	}
 
 	@Test
