@@ -22,6 +22,7 @@ import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.exchange.Inbound;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.support.RequestTargets;
+import dev.stoma.internal.upstream.UpstreamAssembler;
 import dev.stoma.internal.web.RouteChoice;
 import org.jspecify.annotations.Nullable;
 
@@ -105,7 +106,8 @@ final class Explanation {
 		this.view.put("path", exchange.pathPattern());
 		this.view.put("params", exchange.call().params());
 		this.view.put("policies", route.uses().stream().map((use) -> Verdict.policy(use, exchange)).toList());
-		this.view.put("upstream", withOnlyTheCallersQuery(route.target().target(exchange)));
+		this.view.put("upstream", route.upstream().equals(UpstreamAssembler.none().describe()) ? null
+				: withOnlyTheCallersQuery(route.target().target(exchange)));
 	}
 
 	private String withOnlyTheCallersQuery(String url) {

@@ -159,6 +159,7 @@ class StomaEndpointTests {
 		read("/explain?path=/api/users/7&ip=10.1.2.3").jsonPath("policies[?(@.name == 'request-transform')].outcome")
 			.isEqualTo("runs");
 		read("/explain?path=/api/users/7&host=ADMIN.example:8443").json("{route: api.admin}");
+		read("/explain?path=/health").json("{route: health, upstream: null}");
 		assertThat(POLICY_RUNS).hasValue(runs);
 	}
 
