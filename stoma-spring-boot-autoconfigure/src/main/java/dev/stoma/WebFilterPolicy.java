@@ -11,7 +11,6 @@ import io.netty.handler.codec.http.HttpHeaderNames;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
-import reactor.core.publisher.SignalType;
 
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.http.HttpStatusCode;
@@ -95,7 +94,7 @@ final class WebFilterPolicy implements Policy {
 		}
 
 		Mono<GatewayResponse> through(WebFilter filter) {
-			this.exchange.onEnd((end) -> this.bridge.getResponse().end(SignalType.CANCEL));
+			this.exchange.onEnd((end) -> this.bridge.getResponse().abandon());
 			return this.bridge.run((bridged) -> filter.filter(bridged, this))
 				.onErrorMap(WebFilterPolicy::withStatus)
 				.flatMap(this::respond);

@@ -20,7 +20,6 @@ import dev.stoma.internal.support.Payload;
 import dev.stoma.internal.support.StatusError;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
-import reactor.core.publisher.SignalType;
 
 import org.springframework.context.ApplicationContext;
 import org.springframework.http.HttpStatus;
@@ -59,7 +58,7 @@ final class WebHandlerUpstream implements Upstream {
 				new BridgedExchange.View(request.method(), request.scheme() + "://" + request.authority(),
 						request.path(), request.rawQuery(), MessageParts.of(request), exchange.clientAddress(),
 						(caller != null) ? caller.name() : null));
-		exchange.onEnd((end) -> bridge.getResponse().end(SignalType.CANCEL));
+		exchange.onEnd((end) -> bridge.getResponse().abandon());
 		return bridge
 			.run((bridged) -> Mono.defer(() -> this.handlers.apply(exchange).handle(bridged))
 				.onErrorResume((error) -> handleError(bridged, error, caller != null)))

@@ -7,6 +7,7 @@ import java.security.Principal;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -88,7 +89,7 @@ public final class BridgedExchange extends ServerWebExchangeDecorator {
 
 	/**
 	 * Runs WebFlux code on this exchange.
-	 * @return the response once it is committed; the caller must see that it is ended
+	 * @return the response once it is committed; the caller must move or abandon it
 	 */
 	public Mono<CapturedResponse> run(Function<ServerWebExchange, Mono<Void>> code) {
 		return this.response.capture(Mono.usingWhen(Mono.just(this), code, ServerWebExchange::cleanupMultipart));
@@ -170,8 +171,19 @@ public final class BridgedExchange extends ServerWebExchangeDecorator {
 		Request(ServerHttpRequest original, View view, Map<String, Object> attributes) {
 			super(edited(original, view));
 			this.cookieLines = view.message().headers().getAll(HttpHeaderNames.COOKIE);
-			this.body = DataBuffers.onHeap(view.message().payload().chunks());
+			this.body = DataBuffers.onHeap(quietOnceCancelled(view.message().payload().chunks()));
 			this.attributes = attributes;
+		}
+
+		/**
+		 * A reader may stop early, as the multipart parser does at the last boundary. The
+		 * server then fails what is left, and Reactor would log that as an error.
+		 */
+		private static Flux<byte[]> quietOnceCancelled(Flux<byte[]> body) {
+			return Flux.defer(() -> {
+				AtomicBoolean cancelled = new AtomicBoolean();
+				return body.onErrorComplete((error) -> cancelled.get()).doOnCancel(() -> cancelled.set(true));
+			});
 		}
 
 		private static ServerHttpRequest edited(ServerHttpRequest original, View view) {

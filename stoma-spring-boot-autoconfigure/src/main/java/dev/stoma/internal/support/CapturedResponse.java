@@ -40,6 +40,8 @@ public final class CapturedResponse extends AbstractServerHttpResponse {
 
 	private final AtomicBoolean streamTaken = new AtomicBoolean();
 
+	private volatile boolean moved;
+
 	private volatile boolean finished;
 
 	private @Nullable MonoSink<CapturedResponse> receiver;
@@ -93,6 +95,7 @@ public final class CapturedResponse extends AbstractServerHttpResponse {
 	 * Gives a message these headers and any body that was written, and ends with it.
 	 */
 	public void moveTo(MessageParts message) {
+		this.moved = true;
 		message.onEnd(this::end);
 		HttpHeaders headers = SpringHeaders.toWire(getHeaders());
 		getCookies().values()
@@ -111,8 +114,15 @@ public final class CapturedResponse extends AbstractServerHttpResponse {
 				: Flux.error(new IllegalStateException("The response was discarded")));
 	}
 
+	/** Cancels the writer, unless a message has taken the response over. */
+	public void abandon() {
+		if (!this.moved) {
+			end(SignalType.CANCEL);
+		}
+	}
+
 	/** Lets the writer finish if the response went out whole, and else cancels it. */
-	public void end(SignalType signal) {
+	private void end(SignalType signal) {
 		if (this.stream != null && this.streamTaken.compareAndSet(false, true)) {
 			this.stream.subscribe(null, null, null, Subscription::cancel);
 		}

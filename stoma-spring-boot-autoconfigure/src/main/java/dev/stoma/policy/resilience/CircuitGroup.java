@@ -9,16 +9,19 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 import dev.stoma.GatewayExchange;
-import dev.stoma.internal.support.Hooks;
 import dev.stoma.internal.support.Leases;
 import io.github.resilience4j.circuitbreaker.CircuitBreaker;
 import io.github.resilience4j.circuitbreaker.CircuitBreakerConfig;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * A circuit, those that keys split from it, and the routes that use them.
  */
 final class CircuitGroup implements AutoCloseable {
+
+	private static final Logger logger = LoggerFactory.getLogger(CircuitBreakerPolicy.class);
 
 	private final Queue<User> users = new ConcurrentLinkedQueue<>();
 
@@ -95,13 +98,22 @@ final class CircuitGroup implements AutoCloseable {
 	/** Tells all who listen. A listener may block, and may throw. */
 	void announce(CircuitStateChangedEvent event) {
 		if (this.directory != null) {
-			Hooks.guarded(this.directory::publish).accept(event);
+			tell(this.directory::publish, event);
 		}
 		this.users.stream()
 			.map(User::listener)
 			.filter(Objects::nonNull)
 			.distinct()
-			.forEach((listener) -> Hooks.guarded(listener).accept(event));
+			.forEach((listener) -> tell(listener, event));
+	}
+
+	private static void tell(Consumer<CircuitStateChangedEvent> listener, CircuitStateChangedEvent event) {
+		try {
+			listener.accept(event);
+		}
+		catch (RuntimeException ex) {
+			logger.error("A listener of circuit '{}' failed", event.name(), ex);
+		}
 	}
 
 	@Override

@@ -1,5 +1,7 @@
 package dev.stoma.policy.resilience;
 
+import java.util.HashMap;
+import java.util.Map;
 import java.util.function.Function;
 
 import dev.stoma.GatewayExchange;
@@ -7,6 +9,7 @@ import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.RouteContext;
+import dev.stoma.internal.support.Hooks;
 import dev.stoma.internal.support.Leases;
 import reactor.core.publisher.Mono;
 
@@ -36,13 +39,26 @@ final class PerRoute<T> implements Policy {
 	@Override
 	@SuppressWarnings("unchecked")
 	public Policy forRoute(RouteContext context) {
-		Leases.Lease<T> kept = context.state(Leases.Lease.class, () -> this.state.apply(context));
+		Leases.Lease<T> kept = (Leases.Lease<T>) context.state(States.class, States::new).byPolicy.computeIfAbsent(this,
+				(self) -> this.state.apply(context));
 		return this.running.apply(kept.value());
 	}
 
 	@Override
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
 		throw new IllegalStateException("This policy keeps state for each route. Call what forRoute returns");
+	}
+
+	/** Policies nested in another all get that one's place for state. */
+	private static final class States implements AutoCloseable {
+
+		private final Map<PerRoute<?>, Leases.Lease<?>> byPolicy = new HashMap<>(2);
+
+		@Override
+		public void close() {
+			this.byPolicy.values().forEach(Hooks::close);
+		}
+
 	}
 
 }

@@ -7,6 +7,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 
 import dev.stoma.Identity;
+import dev.stoma.Policy;
 import dev.stoma.Route;
 import dev.stoma.Upstream;
 import dev.stoma.testing.ManualExample;
@@ -94,6 +95,7 @@ class LocalUpstreamTests {
 		assertThat(get("/api/gone").text()).contains("\"status\":410", "\"error\":\"Gone\"");
 		assertThat(get("/api/orders/7").status()).isEqualTo(405);
 		assertThat(get("/api/denied").status()).isEqualTo(401);
+		assertThat(get("/as-ann").status()).isEqualTo(403);
 		RawMessage broken = get("/api/broken");
 		assertThat(broken.status()).isEqualTo(500);
 		assertThat(broken.text()).doesNotContain("hunter2");
@@ -162,6 +164,13 @@ class LocalUpstreamTests {
 					.setText("new");
 				return chain.next(exchange).map((response) -> response.header("x-outer", response.origin().name()));
 			}).to(Upstream.local());
+		}
+
+		@Bean
+		Route asAnn() {
+			return Route.path("/as-ann")
+				.policy(Policy.onRequest((exchange) -> exchange.identity(Identity.of("ann"))))
+				.to(Upstream.local().rewritePath((path) -> "/denied"));
 		}
 
 		@Bean

@@ -4,11 +4,18 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ThreadFactory;
+import java.util.stream.Stream;
 
 import dev.stoma.GatewayException;
+import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
+import dev.stoma.PolicyChain;
+import dev.stoma.PolicyContext;
+import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Route;
+import dev.stoma.RouteContext;
 import dev.stoma.test.TestClock;
 import dev.stoma.test.TestGateway;
 import dev.stoma.testing.RawMessage;
@@ -17,6 +24,7 @@ import io.github.resilience4j.circuitbreaker.CircuitBreaker;
 import io.github.resilience4j.circuitbreaker.CircuitBreakerConfig;
 import io.github.resilience4j.circuitbreaker.CircuitBreakerRegistry;
 import org.junit.jupiter.api.Test;
+import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
 import reactor.test.scheduler.VirtualTimeScheduler;
@@ -245,6 +253,30 @@ class CircuitBreakerPolicyTests extends ResilienceSupport {
 	}
 
 	@Test
+	void offersDebugHeaders() {
+		start(builder(after(2)).yaml("stoma.debug-headers: {enabled: true, condition: 'true'}"));
+		this.upstream.next(500);
+		RawMessage response = this.gateway.get("/x", "x-stoma-debug: *");
+		assertThat(Stream.of("key", "state", "failures").map((name) -> response.header("x-stoma-circuit-" + name)))
+			.containsExactly(NAME, "closed", "1");
+	}
+
+	@Test
+	void worksBesideRetryInsideAUsersPolicy() {
+		start(builder(new PolicySpec("guarded", 70) {
+
+			@Override
+			public Policy assemble(PolicyContext context) {
+				return new Nested(context.assemble(after(1)),
+						context.assemble(RetryPolicy.of(1).baseDelay(Duration.ZERO)));
+			}
+
+		}));
+		this.upstream.next(502, 502);
+		assertThat(statuses(2, "/x")).containsExactly(502, 503);
+	}
+
+	@Test
 	void resetClosesIt() {
 		start(builder(after(1)));
 		this.upstream.next(500);
@@ -278,6 +310,20 @@ class CircuitBreakerPolicyTests extends ResilienceSupport {
 			.isEqualTo(2);
 		kit.reload("stoma.routes.test.path: /**");
 		eventually(() -> assertThat(registered()).isEmpty());
+	}
+
+	private record Nested(Policy outer, Policy inner) implements Policy {
+
+		@Override
+		public Policy forRoute(RouteContext context) {
+			return new Nested(this.outer.forRoute(context), this.inner.forRoute(context));
+		}
+
+		@Override
+		public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
+			return this.outer.apply(exchange, (onward) -> this.inner.apply(onward, chain));
+		}
+
 	}
 
 }
