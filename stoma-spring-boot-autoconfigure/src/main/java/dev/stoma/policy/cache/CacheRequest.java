@@ -113,6 +113,15 @@ final class CacheRequest {
 				this.exchange.identity() != null || sent(HttpHeaderNames.AUTHORIZATION) || hasOtherCredentials());
 	}
 
+	/**
+	 * Whether the response may vary by a header that was made from the identity inside
+	 * the cache.
+	 */
+	boolean mayVaryByIdentity(ResponseHead response, GatewayRequest forwarded) {
+		return !this.personal && this.exchange.identity() != null
+				&& Vary.maySelectUnseen(Vary.names(response.headers()), this.request, forwarded);
+	}
+
 	private boolean hasOtherCredentials() {
 		return !this.credentialNames.isEmpty() && (this.credentialNames.stream().anyMatch(this::sent)
 				|| !this.target.equals(CacheKeys.target(this.original, Set.of())));

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.function.Function;
 
 import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
 import dev.stoma.PolicyChain;
 import dev.stoma.internal.support.MessageParts;
@@ -44,6 +45,8 @@ final class Fetch {
 
 	private long requestTime;
 
+	private GatewayRequest sent;
+
 	private Mono<Void> recording = Mono.empty();
 
 	Fetch(CacheServices cache, CacheRequest request, Lookup lookup, PolicyChain chain,
@@ -53,6 +56,7 @@ final class Fetch {
 		this.lookup = lookup;
 		this.chain = chain;
 		this.flight = flight;
+		this.sent = request.request();
 		this.forwarded = "fwd=" + lookup.reason(cache.clock().millis());
 	}
 
@@ -119,6 +123,7 @@ final class Fetch {
 		if (validated != null) {
 			Validators.askAbout(attempt.request(), validated.head());
 		}
+		this.sent = attempt.request();
 		this.requestTime = this.cache.clock().millis();
 		return this.chain.next(attempt).flatMap((response) -> {
 			List<CacheFilter> expired = Invalidation.expiredBy(response);
@@ -214,6 +219,9 @@ final class Fetch {
 	}
 
 	private Storability storability(ResponseHead head, Freshness freshness, boolean expires) {
+		if (this.request.mayVaryByIdentity(head, this.sent)) {
+			return Storability.BARRED_BY_REQUEST;
+		}
 		return expires ? Storability.BARRED_BY_RESPONSE : Storability.of(this.request.control(), this.request.caller(),
 				head, freshness, this.cache.settings().defaults());
 	}

@@ -5,6 +5,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.regex.Pattern;
 
 import dev.stoma.GatewayRequest;
 import dev.stoma.internal.support.HeaderText;
@@ -20,6 +21,10 @@ final class Vary {
 	/** Headers that are no lists, and in which any difference may be another caller. */
 	private static final Set<String> OPAQUE = Set.of("authorization", "cookie");
 
+	/** Headers that clients send or leave out themselves, and that name no caller. */
+	private static final Pattern NEGOTIATING = Pattern
+		.compile("accept.*|access-control-.*|sec-.*|origin|user-agent|prefer|cookie|authorization");
+
 	private Vary() {
 	}
 
@@ -31,6 +36,16 @@ final class Vary {
 	/** False for {@code *}, and for what is too malformed to tell what was meant. */
 	static boolean canMatch(List<String> names) {
 		return names.stream().allMatch((name) -> HeaderText.isToken(name) && !name.equals("*"));
+	}
+
+	/**
+	 * Whether a listed header may have been set further in than the cache, which then
+	 * cannot tell the variants apart: it changed on the way, or the cache never saw it.
+	 */
+	static boolean maySelectUnseen(List<String> names, GatewayRequest seen, GatewayRequest forwarded) {
+		return names.stream()
+			.filter((name) -> !NEGOTIATING.matcher(name).matches())
+			.anyMatch((name) -> seen.header(name) == null || !seen.headers(name).equals(forwarded.headers(name)));
 	}
 
 	/** Adds the names that a response does not list yet. */

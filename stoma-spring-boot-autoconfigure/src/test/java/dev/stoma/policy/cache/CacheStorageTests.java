@@ -164,6 +164,18 @@ class CacheStorageTests extends CacheFixture {
 	}
 
 	@Test
+	void variantChosenInsideTheCacheIsNotShared() {
+		start(signIn(), CachePolicy.create(),
+				Policy.onRequest((exchange) -> exchange.request().header("x-tenant", exchange.identity().name())));
+		answer(200, "Cache-Control: public", "Vary: x-tenant");
+		assertThat(outcome("/a", "x-user: ann")).isEqualTo("BYPASS");
+		assertThat(outcome("/a", "x-user: ann", "x-tenant: bob")).isEqualTo("BYPASS");
+		answer(200, "Cache-Control: public", "Vary: Origin, x-version");
+		get("/a", "x-user: ann", "x-version: 1");
+		assertThat(outcome("/a", "x-user: bob", "x-version: 1")).isEqualTo("HIT");
+	}
+
+	@Test
 	void perIdentityKeepsNamedCallersApart() {
 		start(signIn(), CachePolicy.create().perIdentity(true));
 		assertThat(Stream
