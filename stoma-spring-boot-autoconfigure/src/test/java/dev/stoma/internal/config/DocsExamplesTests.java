@@ -20,10 +20,12 @@ import dev.stoma.internal.support.Digests;
 import dev.stoma.test.TestGateway;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class DocsExamplesTests {
 
@@ -75,6 +77,22 @@ class DocsExamplesTests {
 		catch (ConfigurationException ex) {
 			throw new AssertionError(example + ": " + ex.getMessage());
 		}
+	}
+
+	@Test
+	void faultReportIsAsShown() throws IOException {
+		String page = Files.readString(DocsExample.PROJECT.resolve("docs/configuration.md"));
+		assertThatThrownBy(() -> TestGateway.builder().yaml("""
+				stoma:
+				  routes:
+				    users:
+				      path: /users/**
+				      policies:
+				        - type: rate-limit
+				          max: 0
+				          windw: 1s
+				""").build()).satisfies((report) -> assertThat(page)
+			.containsIgnoringNewLines(report.getMessage().replace("test.yml", "gateway.yml")));
 	}
 
 	private static String onLoopback(String line) {
