@@ -42,6 +42,8 @@ public final class Inbound {
 
 	private final @Nullable HttpServerRequest netty;
 
+	private final @Nullable Channel channel;
+
 	private final boolean plain;
 
 	private final HttpHeaders headers;
@@ -53,6 +55,9 @@ public final class Inbound {
 		HttpServerRequest netty = (nativeRequest(request) instanceof HttpServerRequest found) ? found : null;
 		this.exchange = exchange;
 		this.netty = netty;
+		// Once the exchange is over, the server offers only a stand-in with no event
+		// loop.
+		this.channel = (netty instanceof Connection connection) ? connection.channel() : null;
 		this.plain = netty != null && request.getClass().getName().equals(PLAIN_REQUEST)
 				&& netty.forwardedPrefix() == null;
 		this.headers = (netty != null && this.plain) ? netty.requestHeaders() : copyHeaders(request);
@@ -128,7 +133,7 @@ public final class Inbound {
 
 	/** The client's connection, if the server is Reactor Netty. */
 	public @Nullable Channel channel() {
-		return (this.netty instanceof Connection connection) ? connection.channel() : null;
+		return this.channel;
 	}
 
 	boolean isWebSocketUpgrade() {

@@ -97,7 +97,8 @@ public final class UpstreamCall {
 	void acquire(boolean fresh) {
 		this.repeated |= fresh;
 		Channel client = (this.exchange != null) ? this.exchange.call().inbound().channel() : null;
-		this.pool.acquire(this, (client != null) ? client.eventLoop() : this.pool.dialer.anyLoop(), fresh);
+		this.pool.acquire(this,
+				(client != null && client.isRegistered()) ? client.eventLoop() : this.pool.dialer.anyLoop(), fresh);
 	}
 
 	/** Takes the link, unless the caller has left. */

@@ -9,6 +9,7 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 
+import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.Route;
 import dev.stoma.Upstream;
@@ -21,6 +22,7 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import reactor.core.publisher.Mono;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -50,6 +52,26 @@ class ProxyFailureTests {
 	private static void assertError(RawMessage response, int status, String code) {
 		assertThat(response.status()).isEqualTo(status);
 		assertThat(response.text()).contains("\"" + code + "\"").doesNotContain("127.0.0.1");
+	}
+
+	@Test
+	void detachedWorkReachesTheUpstreamAfterItsClientHasGone() throws Exception {
+		CompletableFuture<Void> gone = new CompletableFuture<>();
+		CompletableFuture<Integer> status = new CompletableFuture<>();
+		Policy later = (exchange, chain) -> {
+			exchange.detach((own) -> Mono.fromFuture(gone)
+				.then(chain.next(own))
+				.doOnNext((response) -> status.complete(response.status())));
+			return Mono.just(GatewayResponse.text("soon"));
+		};
+		try (LiveGateway detaching = LiveGateway.of(Route.path("/").policy(later).to(this.upstream.url()));
+				RawConnection client = detaching.connect()) {
+			assertThat(client.request("GET", "/", null).text()).isEqualTo("soon");
+			// By the next answer, the server has let go of the first request.
+			assertThat(client.request("GET", "/other", null).status()).isEqualTo(404);
+			gone.complete(null);
+			assertThat(status.get(10, TimeUnit.SECONDS)).isEqualTo(200);
+		}
 	}
 
 	@Test
