@@ -23,9 +23,12 @@ public final class RedisStores implements AutoCloseable {
 
 	private final boolean cluster;
 
-	private RedisStores(RedisLink link, String prefix, boolean cluster) {
-		this.cluster = cluster;
-		this.link = link;
+	private final Runnable releaseEventLoops;
+
+	private RedisStores(LettuceConnectionFactory settings, String prefix) {
+		this.releaseEventLoops = EventLoopLease.take(settings.getClientResources());
+		this.cluster = settings.isClusterAware();
+		this.link = RedisLink.connect(() -> new RedisSession(settings), prefix);
 		this.prefix = prefix;
 	}
 
@@ -39,9 +42,7 @@ public final class RedisStores implements AutoCloseable {
 	public static RedisStores connect(LettuceConnectionFactory settings, String name) {
 		Assert.isTrue(!name.contains("{") && !name.contains("}"),
 				"The name must not hold braces, which have a meaning in Redis keys");
-		String prefix = "stoma:" + name + ":v1:";
-		return new RedisStores(RedisLink.connect(() -> new RedisSession(settings), prefix), prefix,
-				settings.isClusterAware());
+		return new RedisStores(settings, "stoma:" + name + ":v1:");
 	}
 
 	/** The store for rate limits, which tells time by Redis's clock. */
@@ -69,6 +70,7 @@ public final class RedisStores implements AutoCloseable {
 	@Override
 	public void close() {
 		this.link.close();
+		this.releaseEventLoops.run();
 	}
 
 }
