@@ -112,7 +112,10 @@ class Server:
 
     def live_heap_mb(self) -> float:
         # A class histogram collects garbage first, and ends with the total of bytes.
-        return int(self.jcmd("GC.class_histogram").split()[-1]) / 2**20
+        histogram = self.jcmd("GC.class_histogram")
+        with (WORK / f"{self.name}.histograms").open("a") as kept:
+            kept.write(histogram)
+        return int(histogram.split()[-1]) / 2**20
 
     def jcmd(self, *command: str) -> str:
         return output_of("jcmd", self.process.pid, *command, timeout=120)

@@ -101,7 +101,8 @@ async def soak(around: Surroundings, gateway: Server, duration: int) -> list[Usa
         if gateway.process.poll() is not None:
             raise Failure(f"The gateway ended: see {gateway.log}")
         usages.append(await asyncio.to_thread(measure, gateway))
-        progress(f"Round {len(usages)} of {ROUNDS}: {around.ledger.requests:,} requests, {usages[-1]}")
+        progress(f"Round {len(usages)} of {ROUNDS}: {around.ledger.requests:,} requests; "
+                 + ", ".join(f"{title} {value:.0f}" for title, value in zip(TITLES, usages[-1])))
     # Netty reports a collected buffer at a later allocation.
     await keep_busy(User(around.ledger, around.port, "last"), {upsets.budget_is_whole: 1}, 0)
     around.backend.die()

@@ -15,6 +15,7 @@ import reactor.netty.http.HttpProtocol;
 import reactor.netty.http.server.HttpServer;
 import reactor.netty.http.server.HttpServerRequest;
 import reactor.netty.http.server.HttpServerResponse;
+import reactor.netty.resources.LoopResources;
 import reactor.netty.tcp.SslProvider.GenericSslContextSpec;
 
 /** The upstream of every route. Unless the path asks for more, it describes the request. */
@@ -26,7 +27,12 @@ final class Backend {
 	}
 
 	static Map<String, Object> start(KeyManagerFactory keys) {
-		HttpServer server = HttpServer.create().host("127.0.0.1").port(0).handle(Backend::answer);
+		// Spring ends the default event loops with each application context.
+		HttpServer server = HttpServer.create()
+			.runOn(LoopResources.create("backend"))
+			.host("127.0.0.1")
+			.port(0)
+			.handle(Backend::answer);
 		GenericSslContextSpec<?> tls = Http2SslContextSpec.forServer(keys);
 		DisposableServer plain = server.protocol(HttpProtocol.HTTP11, HttpProtocol.H2C).bindNow();
 		DisposableServer secure = server.protocol(HttpProtocol.HTTP11, HttpProtocol.H2)
