@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Signs the request as the upstream will get it (RFC 9421), afresh for each attempt.
  */
-public final class GenerateHttpSignature extends SignatureOptions<GenerateHttpSignature> {
+public final class GenerateHttpSignature extends SignatureSpec<GenerateHttpSignature> {
 
 	/** The {@code keyid} parameter. */
 	@Nullable String keyId;

@@ -36,7 +36,7 @@ final class HttpSigner implements Policy {
 
 	private static final SecureRandom RANDOM = new SecureRandom();
 
-	private final SignatureOptions.Shared shared;
+	private final SignatureSpec.Shared shared;
 
 	private final Clock clock;
 

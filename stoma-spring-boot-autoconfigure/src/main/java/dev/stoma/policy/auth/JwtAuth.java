@@ -15,7 +15,7 @@ import reactor.core.publisher.Mono;
  * Verifies a signed JWT and makes it the identity. Give one source of keys: a secret, a
  * public key, a key set's URL or an issuer to discover it from.
  */
-public final class JwtAuth extends TokenOptions<JwtAuth> {
+public final class JwtAuth extends TokenSpec<JwtAuth> {
 
 	/** A shared secret of at least 32 bytes: UTF-8 text, or {@code base64:...}. */
 	@Secret

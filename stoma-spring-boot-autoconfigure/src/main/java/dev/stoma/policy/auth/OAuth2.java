@@ -26,7 +26,7 @@ import reactor.core.publisher.Mono;
  * Validates opaque access tokens: by introspection (RFC 7662), against a list, or through
  * a validator. {@link JwtAuth} serves JWTs without a call for each.
  */
-public final class OAuth2 extends TokenOptions<OAuth2> {
+public final class OAuth2 extends TokenSpec<OAuth2> {
 
 	/** The provider's introspection endpoint. */
 	@Nullable String introspectionUrl;

@@ -21,7 +21,7 @@ final class SignatureRules {
 
 	private static final Set<String> IN_TARGET_URI = Set.of("@authority", "@path", "@query");
 
-	final SignatureOptions.Shared shared;
+	final SignatureSpec.Shared shared;
 
 	final boolean requireDigest;
 

@@ -38,7 +38,7 @@ final class TokenRules {
 	 * @param issuer the issuer to require
 	 * @param parameter the query parameter to read in place of the header
 	 */
-	TokenRules(PolicyContext context, TokenOptions<?> options, @Nullable String issuer, @Nullable String parameter) {
+	TokenRules(PolicyContext context, TokenSpec<?> options, @Nullable String issuer, @Nullable String parameter) {
 		this.forwarding = new Forwarding(context);
 		this.parameter = (parameter != null) ? this.forwarding.credentialParameter(parameter, false) : null;
 		this.header = (parameter != null) ? ""

@@ -15,7 +15,7 @@ import reactor.core.publisher.Mono;
 /**
  * Authenticates a request by its signature (RFC 9421), and its body by the signed digest.
  */
-public final class VerifyHttpSignature extends SignatureOptions<VerifyHttpSignature> {
+public final class VerifyHttpSignature extends SignatureSpec<VerifyHttpSignature> {
 
 	/** The known keys. */
 	List<Key> keys = new ArrayList<>();

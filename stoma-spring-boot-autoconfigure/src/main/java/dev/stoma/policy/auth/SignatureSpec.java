@@ -13,7 +13,7 @@ import org.springframework.util.unit.DataSize;
  *
  * @param <S> the subclass
  */
-abstract class SignatureOptions<S extends SignatureOptions<S>> extends PolicySpec {
+public abstract class SignatureSpec<S extends SignatureSpec<S>> extends PolicySpec {
 
 	/**
 	 * The signature's key in both headers. By default a new signature is {@code sig1},
@@ -30,7 +30,7 @@ abstract class SignatureOptions<S extends SignatureOptions<S>> extends PolicySpe
 	/** The largest body to hold for its digest. */
 	DataSize maxBodySize = DataSize.ofMegabytes(1);
 
-	SignatureOptions(String type, int priority) {
+	SignatureSpec(String type, int priority) {
 		super(type, priority);
 	}
 

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param <S> the subclass
  */
-abstract class TokenOptions<S extends TokenOptions<S>> extends PolicySpec {
+public abstract class TokenSpec<S extends TokenSpec<S>> extends PolicySpec {
 
 	/** The exact {@code iss} that a token must have. */
 	@Nullable String issuer;
@@ -42,7 +42,7 @@ abstract class TokenOptions<S extends TokenOptions<S>> extends PolicySpec {
 	/** The most tokens to remember; 0 for none. */
 	int cacheMaxEntries = 10_000;
 
-	TokenOptions(String type) {
+	TokenSpec(String type) {
 		super(type, Priority.AUTHENTICATION);
 	}
 
