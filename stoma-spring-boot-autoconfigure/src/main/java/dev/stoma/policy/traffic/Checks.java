@@ -1,15 +1,31 @@
 package dev.stoma.policy.traffic;
 
+import java.time.Duration;
 import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
 
+import dev.stoma.Condition;
+import dev.stoma.GatewayExchange;
 import dev.stoma.PolicyContext;
+import dev.stoma.Upstream;
+import dev.stoma.UpstreamSpec;
+import dev.stoma.internal.support.HeaderText;
 import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.util.unit.DataSize;
 
 /**
  * Checks on options that several traffic policies have.
  */
 final class Checks {
+
+	private static final Pattern TARGET = Pattern.compile("(?i)(https?|lb)://[^\\s?#@/]+(/[^\\s?#]*)?");
 
 	private Checks() {
 	}
@@ -18,6 +34,38 @@ final class Checks {
 		context.check(allow != null || deny != null, "allow", "Give allow, deny or both");
 		context.check(allow == null || !allow.isEmpty(), "allow",
 				"The list is empty, which would refuse everyone. Add an entry or take the option out");
+	}
+
+	static DataSize bufferSize(DataSize size, String option, PolicyContext context) {
+		context.check(size.toBytes() > 0 && size.toMegabytes() <= 512, option, "Must be from 1B to 512MB");
+		return size;
+	}
+
+	static Duration timeout(Duration timeout, PolicyContext context) {
+		context.check(timeout.compareTo(Duration.ofMillis(1)) >= 0 && timeout.compareTo(Duration.ofDays(1)) <= 0,
+				"timeout", "Must be from 1ms to 1d");
+		return timeout;
+	}
+
+	static String method(String method, String option, PolicyContext context) {
+		context.check(HeaderText.isToken(method.trim()), option, "'" + method + "' is not an HTTP method");
+		return method.trim().toUpperCase(Locale.ROOT);
+	}
+
+	/** The one of a condition and its bean form that was given. */
+	static Predicate<GatewayExchange> condition(@Nullable Condition condition,
+			@Nullable Predicate<GatewayExchange> bean, String option, PolicyContext context) {
+		context.check((condition == null) != (bean == null), option, "Give either condition or condition-bean");
+		return (condition != null) ? condition : Objects.requireNonNullElse(bean, (exchange) -> false);
+	}
+
+	/**
+	 * An upstream at a literal URL. A fault does not quote it, as it may hold a secret.
+	 */
+	static Upstream target(String url, String option, PolicyContext context, UnaryOperator<UpstreamSpec> options) {
+		boolean valid = context.check(TARGET.matcher(url).matches(), option,
+				"Give a literal URL such as http://orders:8080/v2, without credentials, query or template parts");
+		return valid ? context.upstream(options.apply(Upstream.url(url))) : (exchange) -> Mono.empty();
 	}
 
 	/** What the parser returns, or null after reporting its complaint as a fault. */

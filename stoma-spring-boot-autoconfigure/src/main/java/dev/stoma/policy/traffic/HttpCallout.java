@@ -1,0 +1,159 @@
+package dev.stoma.policy.traffic;
+
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.IntStream;
+
+import dev.stoma.Condition;
+import dev.stoma.Policy;
+import dev.stoma.PolicyContext;
+import dev.stoma.PolicySpec;
+import dev.stoma.Priority;
+import dev.stoma.Reads;
+import dev.stoma.Template;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.unit.DataSize;
+
+/**
+ * The {@code http-callout} policy: calls another service first, to authorise or enrich
+ * the request. Templates and conditions over the reply may read {@code status},
+ * {@code responseHeader('x')} and {@code json('a.b')}.
+ */
+public final class HttpCallout extends PolicySpec {
+
+	private static final String JSON = "json";
+
+	/** What to call. Only the path and query may have template parts. */
+	private @Nullable Template url;
+
+	/** The method of the call. */
+	private String method = "GET";
+
+	/** Templates by header of the call. None of the client's is sent otherwise. */
+	private Map<String, Template> headers = new LinkedHashMap<>();
+
+	/** Text, or a map or list to send as JSON. Strings are templates. */
+	private @Nullable Template body;
+
+	/** The time for the whole call, the reply's body included. */
+	private Duration timeout = Duration.ofSeconds(5);
+
+	/** The largest reply. */
+	private DataSize maxResponseSize = DataSize.ofMegabytes(1);
+
+	/** Templates over a 2xx reply, by attribute. */
+	@Reads({ Reads.RESPONSE, JSON })
+	private Map<String, Template> setAttributes = new LinkedHashMap<>();
+
+	/** Templates over a 2xx reply, by request header. The client's own are removed. */
+	@Reads({ Reads.RESPONSE, JSON })
+	private Map<String, Template> setHeaders = new LinkedHashMap<>();
+
+	/** What the reply must meet for the request to go on. */
+	@Reads({ Reads.RESPONSE, JSON })
+	private @Nullable Condition require;
+
+	/** The 4xx statuses that refuse the request with the same status. */
+	private List<Integer> denyStatuses = List.of();
+
+	/** Whether a failed call ends the request with 502. */
+	private boolean abortOnFailure = true;
+
+	/** Edits the call, and handles its reply or failure. */
+	private @Nullable CalloutHandler handlerBean;
+
+	private HttpCallout() {
+		super("http-callout", Priority.CALLOUT);
+	}
+
+	/** Calls this URL, whose path and query are a {@link Template}. */
+	public static HttpCallout of(String url) {
+		HttpCallout callout = new HttpCallout();
+		callout.url = Template.of(url);
+		return callout;
+	}
+
+	/** Sets the method of the call. */
+	public HttpCallout method(String method) {
+		this.method = method;
+		return this;
+	}
+
+	/** Sets a header of the call from a {@link Template}. */
+	public HttpCallout header(String name, String template) {
+		this.headers.put(name, Template.of(template));
+		return this;
+	}
+
+	/** Sets the body: text, or a map or list to send as JSON. Strings are templates. */
+	public HttpCallout body(Object body) {
+		this.body = Template.of(body);
+		return this;
+	}
+
+	/** Sets the time for the whole call. */
+	public HttpCallout timeout(Duration timeout) {
+		this.timeout = timeout;
+		return this;
+	}
+
+	/** Sets the largest reply. */
+	public HttpCallout maxResponseSize(DataSize size) {
+		this.maxResponseSize = size;
+		return this;
+	}
+
+	/** Sets an attribute from a {@link Template} over a 2xx reply. */
+	public HttpCallout setAttribute(String name, String template) {
+		this.setAttributes.put(name, Template.of(template, Reads.RESPONSE, JSON));
+		return this;
+	}
+
+	/** Sets a request header from a {@link Template} over a 2xx reply. */
+	public HttpCallout setHeader(String name, String template) {
+		this.setHeaders.put(name, Template.of(template, Reads.RESPONSE, JSON));
+		return this;
+	}
+
+	/** Sets the {@link Condition} that the reply must meet. */
+	public HttpCallout require(String condition) {
+		this.require = Condition.of(condition, Reads.RESPONSE, JSON);
+		return this;
+	}
+
+	/** Sets the 4xx statuses that refuse the request with the same status. */
+	public HttpCallout denyStatuses(int... statuses) {
+		this.denyStatuses = IntStream.of(statuses).boxed().toList();
+		return this;
+	}
+
+	/** Sets whether a failed call ends the request with 502. */
+	public HttpCallout abortOnFailure(boolean abort) {
+		this.abortOnFailure = abort;
+		return this;
+	}
+
+	/** Sets what edits the call, and handles its reply or failure. */
+	public HttpCallout handler(CalloutHandler handler) {
+		this.handlerBean = handler;
+		return this;
+	}
+
+	@Override
+	public Policy assemble(PolicyContext context) {
+		context.check(this.denyStatuses.stream().allMatch((status) -> status / 100 == 4), "deny-statuses",
+				"Each must be from 400 to 499");
+		CalloutClient client = new CalloutClient(context.webClient(), Checks.timeout(this.timeout, context),
+				Checks.bufferSize(this.maxResponseSize, "max-response-size", context));
+		ReplyUse use = new ReplyUse(this.setAttributes, this.setHeaders, this.require, context);
+		CalloutRequest request = new CalloutRequest(this.url, this.method, this.headers, this.body, context);
+		return new Callout(request, client, use, Set.copyOf(this.denyStatuses), this.abortOnFailure,
+				Objects.requireNonNullElse(this.handlerBean, Callout.NO_HANDLER));
+	}
+
+}

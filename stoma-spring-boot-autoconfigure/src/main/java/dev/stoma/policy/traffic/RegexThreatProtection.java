@@ -1,0 +1,154 @@
+package dev.stoma.policy.traffic;
+
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Objects;
+
+import com.google.re2j.Pattern;
+import com.google.re2j.PatternSyntaxException;
+import dev.stoma.Policy;
+import dev.stoma.PolicyContext;
+import dev.stoma.PolicySpec;
+import dev.stoma.Priority;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.unit.DataSize;
+
+/**
+ * The {@code regex-threat-protection} policy: refuses requests that contain a pattern,
+ * raw or decoded. Patterns are RE2, which matches in linear time.
+ */
+public final class RegexThreatProtection extends PolicySpec {
+
+	/** What to look for. The first that matches decides the message. */
+	private List<Entry> patterns = new ArrayList<>();
+
+	/** Any of i (ignore case), m (anchors match at lines) and s (dot matches newline). */
+	private String flags = "i";
+
+	/** The media types of the bodies that are scanned. */
+	private List<String> contentTypes = List.of("application/json", "application/*+json", "text/plain",
+			"application/x-www-form-urlencoded");
+
+	/** The most of a body that is scanned. */
+	private DataSize maxBodySize = DataSize.ofKilobytes(64);
+
+	/** What becomes of a larger body. */
+	private OnOversize onOversize = OnOversize.REJECT;
+
+	private RegexThreatProtection() {
+		super("regex-threat-protection", Priority.GUARD);
+	}
+
+	/** A policy that still needs a {@link #pattern}. */
+	public static RegexThreatProtection create() {
+		return new RegexThreatProtection();
+	}
+
+	/** Adds a pattern for these parts of a request; with none, for all. */
+	public RegexThreatProtection pattern(String regex, Target... targets) {
+		this.patterns.add(new Entry(regex, (targets.length > 0) ? List.of(targets) : null, null));
+		return this;
+	}
+
+	/** Adds a pattern, with the message for a request that contains it. */
+	public RegexThreatProtection pattern(String regex, String message, Target... targets) {
+		this.patterns.add(new Entry(regex, (targets.length > 0) ? List.of(targets) : null, message));
+		return this;
+	}
+
+	/** Sets the flags of all patterns: any of {@code i}, {@code m} and {@code s}. */
+	public RegexThreatProtection flags(String flags) {
+		this.flags = flags;
+		return this;
+	}
+
+	/** Sets the media types of the bodies that are scanned. */
+	public RegexThreatProtection contentTypes(String... types) {
+		this.contentTypes = List.of(types);
+		return this;
+	}
+
+	/** Sets the most of a body that is scanned. */
+	public RegexThreatProtection maxBodySize(DataSize size) {
+		this.maxBodySize = size;
+		return this;
+	}
+
+	/** Sets what becomes of a larger body. */
+	public RegexThreatProtection onOversize(OnOversize onOversize) {
+		this.onOversize = onOversize;
+		return this;
+	}
+
+	@Override
+	public Policy assemble(PolicyContext context) {
+		context.check(!this.patterns.isEmpty(), "patterns", "List at least one pattern");
+		context.check(this.flags.trim().matches("[ims]*"), "flags", "Use only the letters i, m and s");
+		List<ThreatScanner.Threat> threats = new ArrayList<>();
+		for (int i = 0; i < this.patterns.size(); i++) {
+			Entry entry = this.patterns.get(i);
+			String option = "patterns[" + i + "]";
+			List<Target> targets = Objects.requireNonNullElse(entry.targets(), List.of(Target.values()));
+			Pattern pattern = Checks.attempt(option + ".regex", context, () -> compile(entry.regex()));
+			if (context.check(!targets.isEmpty(), option + ".targets", "List path, query, headers or body")
+					&& pattern != null) {
+				threats.add(new ThreatScanner.Threat(pattern, EnumSet.copyOf(targets),
+						Objects.requireNonNullElse(entry.message(), "The request has content that is not allowed")));
+			}
+		}
+		return new ThreatScanner(threats, new InspectedTypes(this.contentTypes, context),
+				Checks.bufferSize(this.maxBodySize, "max-body-size", context), this.onOversize);
+	}
+
+	private Pattern compile(@Nullable String regex) {
+		if (regex == null || regex.isEmpty()) {
+			throw new IllegalArgumentException("Give a regular expression");
+		}
+		try {
+			return Pattern.compile(regex,
+					flag("i", Pattern.CASE_INSENSITIVE) | flag("m", Pattern.MULTILINE) | flag("s", Pattern.DOTALL));
+		}
+		catch (PatternSyntaxException ex) {
+			throw new IllegalArgumentException("'" + regex + "' is not an RE2 regular expression, which has no "
+					+ "look-around or back-references: " + ex.getDescription());
+		}
+	}
+
+	private int flag(String letter, int bit) {
+		return this.flags.contains(letter) ? bit : 0;
+	}
+
+	/** A part of a request. */
+	public enum Target {
+
+		/** The path. */
+		PATH,
+
+		/** The query, as one text. */
+		QUERY,
+
+		/** Each header value that the client sent. */
+		HEADERS,
+
+		/** The body, if its type is scanned. */
+		BODY
+
+	}
+
+	/** What becomes of a body that is too large to scan whole. */
+	public enum OnOversize {
+
+		/** It gets 413 {@code body_too_large}. */
+		REJECT,
+
+		/** Its start is scanned, and the rest passes unseen. */
+		SCAN_PREFIX
+
+	}
+
+	private record Entry(@Nullable String regex, @Nullable List<Target> targets, @Nullable String message) {
+	}
+
+}

@@ -1,0 +1,123 @@
+package dev.stoma.policy.traffic;
+
+import java.time.Duration;
+import java.util.regex.Pattern;
+
+import dev.stoma.GatewayException;
+import dev.stoma.GatewayRequest;
+import dev.stoma.GatewayResponse;
+import dev.stoma.Policy;
+import dev.stoma.PolicyContext;
+import dev.stoma.PolicySpec;
+import dev.stoma.Priority;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+/**
+ * The {@code ssl-enforce} policy: turns plain HTTP away, and sends
+ * {@code Strict-Transport-Security} over HTTPS. Behind a proxy that ends TLS it needs
+ * {@code stoma.trusted-proxies}.
+ */
+public final class SslEnforce extends PolicySpec {
+
+	private static final Duration YEAR = Duration.ofDays(365);
+
+	private static final Pattern HOST = Pattern.compile("[\\w.-]+|\\[[0-9a-fA-F:.]+]");
+
+	/** Whether plain HTTP is redirected, rather than refused. */
+	private boolean redirect = true;
+
+	/** The host to redirect to. If absent, the one that the client addressed. */
+	private @Nullable String httpsHost;
+
+	/** The port to redirect to. */
+	private int httpsPort = 443;
+
+	/** How long browsers keep to HTTPS. Zero makes them forget. */
+	private Duration hstsMaxAge = YEAR;
+
+	/** Whether browsers keep to HTTPS on subdomains too. */
+	private boolean includeSubDomains;
+
+	/** Whether to consent to browsers' preload lists. */
+	private boolean preload;
+
+	private SslEnforce() {
+		super("ssl-enforce", Priority.GUARD);
+	}
+
+	/** A policy that redirects to port 443, and asks for a year of HTTPS. */
+	public static SslEnforce create() {
+		return new SslEnforce();
+	}
+
+	/** Sets whether plain HTTP is redirected, rather than refused. */
+	public SslEnforce redirect(boolean redirect) {
+		this.redirect = redirect;
+		return this;
+	}
+
+	/** Sets the host to redirect to. */
+	public SslEnforce httpsHost(String host) {
+		this.httpsHost = host;
+		return this;
+	}
+
+	/** Sets the port to redirect to. */
+	public SslEnforce httpsPort(int port) {
+		this.httpsPort = port;
+		return this;
+	}
+
+	/** Sets how long browsers keep to HTTPS. */
+	public SslEnforce hstsMaxAge(Duration maxAge) {
+		this.hstsMaxAge = maxAge;
+		return this;
+	}
+
+	/** Sets whether browsers keep to HTTPS on subdomains too. */
+	public SslEnforce includeSubDomains(boolean include) {
+		this.includeSubDomains = include;
+		return this;
+	}
+
+	/** Sets whether to consent to browsers' preload lists. */
+	public SslEnforce preload(boolean preload) {
+		this.preload = preload;
+		return this;
+	}
+
+	@Override
+	public Policy assemble(PolicyContext context) {
+		String host = (this.httpsHost != null) ? this.httpsHost.trim() : null;
+		context.check(host == null || HOST.matcher(host).matches(), "https-host",
+				"Give a host alone, such as shop.example; the port goes in https-port");
+		context.check(this.httpsPort > 0 && this.httpsPort < 65536, "https-port", "Must be from 1 to 65535");
+		context.check(!this.hstsMaxAge.isNegative(), "hsts-max-age", "Must not be negative");
+		context.check(!this.preload || (this.includeSubDomains && this.hstsMaxAge.compareTo(YEAR) >= 0), "preload",
+				"Needs include-sub-domains: true and an hsts-max-age of at least 365d");
+		String hsts = "max-age=" + this.hstsMaxAge.toSeconds() + (this.includeSubDomains ? "; includeSubDomains" : "")
+				+ (this.preload ? "; preload" : "");
+		String port = (this.httpsPort == 443) ? "" : ":" + this.httpsPort;
+		boolean redirect = this.redirect;
+		return (exchange, chain) -> {
+			if (exchange.request().scheme().equals("https")) {
+				return chain.next(exchange).map((response) -> response.header("Strict-Transport-Security", hsts));
+			}
+			if (!redirect) {
+				throw new GatewayException(403, "ssl_required", "HTTPS is required");
+			}
+			return Mono.just(redirection(exchange.originalRequest(), host, port));
+		};
+	}
+
+	private static GatewayResponse redirection(GatewayRequest request, @Nullable String host, String port) {
+		String query = request.rawQuery();
+		// A 301 would let a client repeat any other method as a GET.
+		boolean safe = request.method().equals("GET") || request.method().equals("HEAD");
+		return GatewayResponse.of(safe ? 301 : 308)
+			.header("Location", "https://" + ((host != null) ? host : request.host()) + port + request.path()
+					+ ((query != null) ? "?" + query : ""));
+	}
+
+}
