@@ -176,7 +176,9 @@ public final class CircuitBreakerPolicy extends KeyedSpec<CircuitBreakerPolicy> 
 		int probes = Objects.requireNonNullElse(this.halfOpenMax, 1);
 		// The minimum also decides how many probes are awaited, and each state caps it.
 		return CircuitBreakerConfig.custom()
-			.slidingWindowSize(threshold).minimumNumberOfCalls(Math.max(threshold, probes)).slidingWindowType( CircuitBreakerConfig.SlidingWindowType.COUNT_BASED)
+			.slidingWindowSize(threshold)
+			.minimumNumberOfCalls(Math.max(threshold, probes))
+			.slidingWindowType(CircuitBreakerConfig.SlidingWindowType.COUNT_BASED)
 			.failureRateThreshold(100)
 			.slowCallDurationThreshold(NEVER_SLOW)
 			.waitDurationInOpenState(Objects.requireNonNullElse(this.resetTimeout, Duration.ofSeconds(30)))
