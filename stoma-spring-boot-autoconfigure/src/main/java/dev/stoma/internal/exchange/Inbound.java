@@ -9,6 +9,7 @@ import java.util.Set;
 import dev.stoma.GatewayException;
 import dev.stoma.internal.support.DataBuffers;
 import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.NativeRequests;
 import dev.stoma.internal.support.Payload;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
@@ -22,9 +23,7 @@ import reactor.core.publisher.Flux;
 import reactor.netty.Connection;
 import reactor.netty.http.server.HttpServerRequest;
 
-import org.springframework.http.server.reactive.AbstractServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpRequest;
-import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
 import org.springframework.web.server.ServerWebExchange;
 
 /**
@@ -52,7 +51,7 @@ public final class Inbound {
 
 	public Inbound(ServerWebExchange exchange) {
 		ServerHttpRequest request = exchange.getRequest();
-		HttpServerRequest netty = (nativeRequest(request) instanceof HttpServerRequest found) ? found : null;
+		HttpServerRequest netty = (NativeRequests.of(request) instanceof HttpServerRequest found) ? found : null;
 		this.exchange = exchange;
 		this.netty = netty;
 		// Once the exchange is over, the server offers only a stand-in with no event
@@ -63,17 +62,6 @@ public final class Inbound {
 		this.headers = (netty != null && this.plain) ? netty.requestHeaders() : copyHeaders(request);
 		String raw = this.plain ? request.getURI().getRawPath() : request.getPath().pathWithinApplication().value();
 		this.path = raw.isEmpty() ? "/" : raw;
-	}
-
-	private static @Nullable Object nativeRequest(ServerHttpRequest request) {
-		try {
-			return (request instanceof AbstractServerHttpRequest || request instanceof ServerHttpRequestDecorator)
-					? ServerHttpRequestDecorator.getNativeRequest(request) : null;
-		}
-		catch (IllegalStateException | IllegalArgumentException ex) {
-			// Spring's mock requests have none, and say so only by throwing.
-			return null;
-		}
 	}
 
 	private static HttpHeaders copyHeaders(ServerHttpRequest request) {

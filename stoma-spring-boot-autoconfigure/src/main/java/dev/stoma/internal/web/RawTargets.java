@@ -2,6 +2,7 @@ package dev.stoma.internal.web;
 
 import java.nio.charset.StandardCharsets;
 
+import dev.stoma.internal.support.NativeRequests;
 import dev.stoma.internal.support.RequestTargets;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -37,6 +38,7 @@ public final class RawTargets {
 		String rest = target.substring(start);
 		String mended = RequestTargets.mend(rest, StandardCharsets.ISO_8859_1);
 		if (!mended.equals(rest)) {
+			NativeRequests.rememberTarget(connection, rest);
 			connection.channel()
 				.pipeline()
 				.addBefore(NettyPipeline.ReactiveBridge, null, new ChannelInboundHandlerAdapter() {

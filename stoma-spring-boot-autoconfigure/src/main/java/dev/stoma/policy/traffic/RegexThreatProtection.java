@@ -48,13 +48,13 @@ public final class RegexThreatProtection extends PolicySpec {
 
 	/** Adds a pattern for these parts of a request; with none, for all. */
 	public RegexThreatProtection pattern(String regex, Target... targets) {
-		this.patterns.add(new Entry(regex, (targets.length > 0) ? List.of(targets) : null, null));
+		this.patterns.add(new Entry(regex, List.of(targets), null));
 		return this;
 	}
 
 	/** Adds a pattern, with the message for a request that contains it. */
 	public RegexThreatProtection pattern(String regex, String message, Target... targets) {
-		this.patterns.add(new Entry(regex, (targets.length > 0) ? List.of(targets) : null, message));
+		this.patterns.add(new Entry(regex, List.of(targets), message));
 		return this;
 	}
 
@@ -90,10 +90,9 @@ public final class RegexThreatProtection extends PolicySpec {
 		for (int i = 0; i < this.patterns.size(); i++) {
 			Entry entry = this.patterns.get(i);
 			String option = "patterns[" + i + "]";
-			List<Target> targets = Objects.requireNonNullElse(entry.targets(), List.of(Target.values()));
+			List<Target> targets = entry.targets().isEmpty() ? List.of(Target.values()) : entry.targets();
 			Pattern pattern = Checks.attempt(option + ".regex", context, () -> compile(entry.regex()));
-			if (context.check(!targets.isEmpty(), option + ".targets", "List path, query, headers or body")
-					&& pattern != null) {
+			if (pattern != null) {
 				threats.add(new ThreatScanner.Threat(pattern, EnumSet.copyOf(targets),
 						Objects.requireNonNullElse(entry.message(), "The request has content that is not allowed")));
 			}
@@ -148,7 +147,7 @@ public final class RegexThreatProtection extends PolicySpec {
 
 	}
 
-	private record Entry(@Nullable String regex, @Nullable List<Target> targets, @Nullable String message) {
+	private record Entry(@Nullable String regex, List<Target> targets, @Nullable String message) {
 	}
 
 }

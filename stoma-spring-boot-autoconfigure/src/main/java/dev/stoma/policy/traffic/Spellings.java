@@ -5,12 +5,15 @@ import java.nio.charset.StandardCharsets;
 import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.regex.Pattern;
 
 import dev.stoma.GatewayException;
+import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
 import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.NativeRequests;
 import dev.stoma.internal.support.Percent;
 import org.jspecify.annotations.Nullable;
 
@@ -32,17 +35,21 @@ final class Spellings {
 		this.declared = StandardCharsets.UTF_8.equals(declared) ? null : declared;
 	}
 
-	static Set<String> ofPath(GatewayRequest request) {
+	static Set<String> ofPath(GatewayExchange exchange) {
+		GatewayRequest request = exchange.request();
+		checkEscapes(unmended(exchange, request.path()).split("\\?", 2)[0], "path");
 		Spellings path = new Spellings(null);
 		path.addEscaped(request.path(), false, "path");
 		path.texts.add(request.decodedPath());
 		return path.texts;
 	}
 
-	static Set<String> ofQuery(GatewayRequest request) {
+	static Set<String> ofQuery(GatewayExchange exchange) {
 		Spellings query = new Spellings(null);
-		String raw = request.rawQuery();
+		String raw = exchange.request().rawQuery();
 		if (raw != null) {
+			String sent = unmended(exchange, raw);
+			checkEscapes(sent.substring(sent.indexOf('?') + 1), "query");
 			query.addEscaped(raw, true, "query");
 		}
 		return query.texts;
@@ -88,13 +95,23 @@ final class Spellings {
 		}
 	}
 
-	private void addEscaped(String raw, boolean plusIsSpace, String part) {
+	/** The server turns a stray percent sign into %25 before any policy sees it. */
+	private static String unmended(GatewayExchange exchange, String part) {
+		return !part.contains("%25") ? ""
+				: Objects.requireNonNullElse(NativeRequests.unmendedTarget(exchange.serverExchange().getRequest()), "");
+	}
+
+	private static void checkEscapes(String raw, String part) {
 		for (int at = raw.indexOf('%'); at >= 0; at = raw.indexOf('%', at + 1)) {
 			if (!Percent.isEscape(raw, at)) {
 				throw new GatewayException(400, "invalid_request",
 						"The " + part + " has broken percent-encoding; write a percent sign as %25");
 			}
 		}
+	}
+
+	private void addEscaped(String raw, boolean plusIsSpace, String part) {
+		checkEscapes(raw, part);
 		String once = unescape(raw, plusIsSpace);
 		add(raw);
 		add(once);

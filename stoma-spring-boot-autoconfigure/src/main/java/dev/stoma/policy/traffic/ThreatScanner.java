@@ -83,8 +83,8 @@ final class ThreatScanner implements Policy {
 
 	private static Set<String> spellings(Target target, GatewayExchange exchange) {
 		return switch (target) {
-			case PATH -> Spellings.ofPath(exchange.request());
-			case QUERY -> Spellings.ofQuery(exchange.request());
+			case PATH -> Spellings.ofPath(exchange);
+			case QUERY -> Spellings.ofQuery(exchange);
 			// Not the edited request, where a generated id could match by chance.
 			case HEADERS -> Spellings.ofHeaders(exchange.originalRequest());
 			case BODY -> Set.of();
