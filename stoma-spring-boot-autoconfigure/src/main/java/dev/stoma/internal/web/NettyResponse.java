@@ -72,6 +72,10 @@ final class NettyResponse {
 				target.set(HttpHeaderNames.TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
 			}
 		}
+		if (status == 413 && this.channel instanceof SocketChannel
+				&& headers.containsValue(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE, true)) {
+			this.channel.pipeline().addFirst(new LingeringClose());
+		}
 		Supplier<HttpHeaders> trailers = parts.trailers();
 		if (trailers != null && !isHttp10()) {
 			this.response.trailerHeaders((out) -> copyTrailers(trailers.get(), out));

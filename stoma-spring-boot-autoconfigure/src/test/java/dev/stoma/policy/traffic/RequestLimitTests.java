@@ -33,6 +33,14 @@ class RequestLimitTests extends TrafficFixture {
 	}
 
 	@Test
+	void aClientThatSendsBeforeItReadsStillGetsTheRefusal() {
+		start(java(RequestLimit.of(DataSize.ofBytes(4))));
+		String large = "x".repeat(16 << 20);
+		refused(post(large), 413, "request_too_large");
+		refused(postChunks(TEXT, large), 413, "request_too_large");
+	}
+
+	@Test
 	void chunksAreCountedAndTheExcessIsNobodysFailure() {
 		start(yaml("{type: request-limit, max-size: 4B}", "{type: circuit-breaker, failure-threshold: 1}"));
 		RawMessage response = postChunks(TEXT, "123", "45");
