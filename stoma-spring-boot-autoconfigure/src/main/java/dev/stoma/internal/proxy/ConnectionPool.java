@@ -1,5 +1,7 @@
 package dev.stoma.internal.proxy;
 
+import java.util.concurrent.TimeUnit;
+
 import io.netty.channel.EventLoop;
 
 /**
@@ -7,9 +9,15 @@ import io.netty.channel.EventLoop;
  */
 public abstract sealed class ConnectionPool implements AutoCloseable permits Http1Pool, Http2Pool {
 
+	private static final int WARNINGS_PER_SECOND = 10;
+
 	final Origin origin;
 
 	final Dialer dialer;
+
+	private long logSecond;
+
+	private int logged;
 
 	ConnectionPool(Origin origin) {
 		this.origin = origin;
@@ -37,6 +45,17 @@ public abstract sealed class ConnectionPool implements AutoCloseable permits Htt
 	/** Closes idle connections now, and the others as their calls end. */
 	@Override
 	public abstract void close();
+
+	/**
+	 * Whether a failure earns a warning. In an outage, one for each request would swamp
+	 * the log.
+	 */
+	synchronized boolean shouldWarn() {
+		long second = TimeUnit.NANOSECONDS.toSeconds(System.nanoTime());
+		this.logged = (second == this.logSecond) ? this.logged + 1 : 1;
+		this.logSecond = second;
+		return this.logged <= WARNINGS_PER_SECOND;
+	}
 
 	static ProxyFailure unreachable(Throwable cause) {
 		return new ProxyFailure(ProxyFailure.Kind.UNREACHABLE, String.valueOf(cause));

@@ -16,6 +16,7 @@ import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
 import reactor.core.publisher.MonoSink;
 import reactor.util.context.Context;
 
@@ -76,8 +77,9 @@ public final class UpstreamCall {
 		if (!(error instanceof ProxyFailure failure) || this.exchange == null) {
 			return error;
 		}
-		logger.warn("Request {} on route '{}': {} failed: {}", this.exchange.requestId(), this.exchange.route().id(),
-				this.pool.origin, failure.getMessage());
+		logger.atLevel(this.pool.shouldWarn() ? Level.WARN : Level.DEBUG)
+			.log("Request {} on route '{}': {} failed: {}", this.exchange.requestId(), this.exchange.route().id(),
+					this.pool.origin, failure.getMessage());
 		return switch (failure.kind()) {
 			case BUSY -> new GatewayException(503, "upstream_busy", "The upstream has no connection free")
 				.header("Retry-After", "1");

@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.Map;
 import java.util.function.Supplier;
 
+import dev.stoma.GatewayException;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.support.ChannelPump;
 import dev.stoma.internal.support.Channels;
@@ -25,6 +26,7 @@ import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpVersion;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.MonoSink;
@@ -157,8 +159,11 @@ final class NettyResponse {
 		if (!this.channel.isActive()) {
 			return left();
 		}
-		logger.warn("Request {} on route '{}': the response was aborted: {}", exchange.requestId(),
-				exchange.route().id(), error.toString());
+		// The proxy has already logged an upstream's failure, with its cause.
+		boolean known = error instanceof GatewayException failure && failure.isUpstreamFailure();
+		logger.atLevel(known ? Level.DEBUG : Level.WARN)
+			.log("Request {} on route '{}': the response was aborted: {}", exchange.requestId(), exchange.route().id(),
+					error.toString());
 		cut(SignalType.ON_ERROR);
 		return Mono.never();
 	}
