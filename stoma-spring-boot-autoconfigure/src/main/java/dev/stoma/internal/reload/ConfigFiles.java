@@ -67,8 +67,7 @@ public final class ConfigFiles {
 	 * Finds and reads the files again, as Boot did at start-up, for the same profiles.
 	 */
 	ConfigFiles reread(ClassLoader classLoader) {
-		ConfigurableEnvironment fresh = new AbstractEnvironment() {
-		};
+		ConfigurableEnvironment fresh = new EmptyEnvironment();
 		fresh.setActiveProfiles(this.environment.getActiveProfiles());
 		fresh.setDefaultProfiles(this.environment.getDefaultProfiles());
 		MutablePropertySources sources = fresh.getPropertySources();
@@ -116,6 +115,11 @@ public final class ConfigFiles {
 			// It is in a jar, where it cannot change.
 			return null;
 		}
+	}
+
+	/** Static, or each reading would hold on to the one before it. */
+	private static final class EmptyEnvironment extends AbstractEnvironment {
+
 	}
 
 }

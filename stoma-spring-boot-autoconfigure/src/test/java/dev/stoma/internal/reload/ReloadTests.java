@@ -2,6 +2,7 @@ package dev.stoma.internal.reload;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.lang.ref.WeakReference;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -32,6 +33,7 @@ import dev.stoma.Upstream;
 import dev.stoma.autoconfigure.StomaAutoConfiguration;
 import dev.stoma.autoconfigure.StomaStoreAutoConfiguration;
 import dev.stoma.internal.web.StomaWebFilter;
+import dev.stoma.testing.Garbage;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -100,6 +102,16 @@ class ReloadTests {
 		assertThat(Stream.of("/argument", "/b2", "/c", "/a2", "/b").map(this::status)).containsExactly(200, 200, 200,
 				404, 404);
 		assertThat(log).contains("stoma.name has changed, which takes a restart");
+	}
+
+	@Test
+	void aReadingOfTheFilesDoesNotKeepTheOneBefore() {
+		start(route("a", "/a"));
+		ConfigFiles files = new ConfigFiles(this.app.getEnvironment()).reread(getClass().getClassLoader());
+		WeakReference<ConfigFiles> earlier = new WeakReference<>(files);
+		files = files.reread(getClass().getClassLoader());
+		Garbage.awaitCollected(earlier);
+		assertThat(files.keys()).hasSize(1);
 	}
 
 	@Test
