@@ -53,7 +53,10 @@ final class RedisSession implements AutoCloseable {
 			.onErrorResume(RedisSession::isUnknownScript, (error) -> this.connection.scriptingCommands()
 				.<ByteBuffer>eval(buffer(script.source()), ReturnType.VALUE, keys.size(), buffers(keys, arguments)))
 			.single()
-			.map(RedisSession::bytes);
+			.map(RedisSession::bytes)
+			// Lettuce keeps an unanswered command for a minute, and would keep the
+			// request too.
+			.onTerminateDetach();
 	}
 
 	private static boolean isUnknownScript(Throwable error) {

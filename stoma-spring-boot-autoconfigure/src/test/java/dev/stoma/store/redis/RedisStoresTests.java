@@ -1,11 +1,13 @@
 package dev.stoma.store.redis;
 
+import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.stream.IntStream;
 
 import dev.stoma.store.CacheEntry;
 import dev.stoma.store.CacheStore;
 import dev.stoma.store.Quota;
+import dev.stoma.testing.Garbage;
 import org.junit.jupiter.api.Test;
 
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
@@ -40,6 +42,21 @@ class RedisStoresTests extends RedisContract {
 		assertThat(put(region, entry("/a"))).isTrue();
 		assertThat(circuits().openCircuits().block()).isEmpty();
 		assertThat(rateLimits().take(quota, "k").block().isGranted()).isTrue();
+	}
+
+	@Test
+	void anUnansweredCallDoesNotKeepItsCaller() {
+		try (RedisProcess frozen = new RedisProcess().start(); RedisStores stores = frozen.connect("shop")) {
+			RedisProcess.eventually(() -> stores.nonces().claim("warm", HOUR).block() != null);
+			frozen.freeze();
+			Garbage.awaitCollected(giveUp(stores));
+		}
+	}
+
+	private static WeakReference<Object> giveUp(RedisStores stores) {
+		Object caller = new Object();
+		assertThat(stores.nonces().claim("n", HOUR).onErrorComplete().thenReturn(caller).block()).isSameAs(caller);
+		return new WeakReference<>(caller);
 	}
 
 	@Test
