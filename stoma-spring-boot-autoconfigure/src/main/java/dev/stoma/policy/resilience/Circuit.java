@@ -60,7 +60,7 @@ final class Circuit {
 		this.key = key;
 		this.inline = inline;
 		this.group = group;
-		this.clock = breaker.getCircuitBreakerConfig().getClock();
+		this.clock = BreakerClocks.of(breaker.getCircuitBreakerConfig());
 		breaker.getEventPublisher()
 			.onStateTransition((event) -> changed(event.getStateTransition()))
 			.onReset((event) -> cleared());

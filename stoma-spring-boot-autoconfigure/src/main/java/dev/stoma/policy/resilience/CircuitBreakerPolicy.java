@@ -175,7 +175,7 @@ public final class CircuitBreakerPolicy extends KeyedSpec<CircuitBreakerPolicy> 
 		int threshold = Objects.requireNonNullElse(this.failureThreshold, 5);
 		int probes = Objects.requireNonNullElse(this.halfOpenMax, 1);
 		// The minimum also decides how many probes are awaited, and each state caps it.
-		return CircuitBreakerConfig.custom()
+		return BreakerClocks.builder(clock)
 			.slidingWindowSize(threshold)
 			.minimumNumberOfCalls(Math.max(threshold, probes))
 			.slidingWindowType(CircuitBreakerConfig.SlidingWindowType.COUNT_BASED)
@@ -183,7 +183,6 @@ public final class CircuitBreakerPolicy extends KeyedSpec<CircuitBreakerPolicy> 
 			.slowCallDurationThreshold(NEVER_SLOW)
 			.waitDurationInOpenState(Objects.requireNonNullElse(this.resetTimeout, Duration.ofSeconds(30)))
 			.permittedNumberOfCallsInHalfOpenState(probes)
-			.clock(clock)
 			.build();
 	}
 
