@@ -78,6 +78,9 @@ public final class Exchange implements GatewayExchange {
 			}
 		}
 		HopByHop.named(sent).forEach(kept::remove);
+		if (call.inbound().hasInventedLength()) {
+			kept.remove(HttpHeaderNames.CONTENT_LENGTH);
+		}
 		call.client().describeTo(kept);
 		return kept.set(call.services().requestIdHeader(), call.requestId());
 	}

@@ -3,6 +3,7 @@ package dev.stoma.internal.exchange;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
+import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 
@@ -122,6 +123,30 @@ public final class Inbound {
 	/** The client's connection, if the server is Reactor Netty. */
 	public @Nullable Channel channel() {
 		return this.channel;
+	}
+
+	/**
+	 * Whether the target is a path: that of {@code CONNECT} or {@code OPTIONS *} is not.
+	 */
+	public boolean hasPath() {
+		return !method().equalsIgnoreCase("CONNECT") && (this.netty == null || !this.netty.uri().equals("*"));
+	}
+
+	/** Whether the body has a transfer coding that would be lost on the way. */
+	public boolean hasUnknownTransferCoding() {
+		return this.headers.contains(HttpHeaderNames.TRANSFER_ENCODING)
+				&& !HeaderText.tokens(this.headers.getAll(HttpHeaderNames.TRANSFER_ENCODING))
+					.equals(List.of("chunked"));
+	}
+
+	/**
+	 * Whether {@code Content-Length: 0} is the server's: it adds one to any upgrade if
+	 * h2c is on.
+	 */
+	boolean hasInventedLength() {
+		return this.netty != null && this.headers.contains(HttpHeaderNames.CONTENT_LENGTH, "0", false)
+				&& USUALLY_BODYLESS.contains(method())
+				&& (this.headers.contains(HttpHeaderNames.UPGRADE) || this.netty.version().majorVersion() == 2);
 	}
 
 	boolean isWebSocketUpgrade() {

@@ -22,6 +22,7 @@ import dev.stoma.internal.proxy.ProxyFailure;
 import dev.stoma.internal.proxy.UpstreamCall;
 import dev.stoma.internal.support.MessageParts;
 import dev.stoma.internal.support.UpstreamOptions;
+import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -105,8 +106,8 @@ final class HttpUpstream implements AssembledUpstream {
 		Request request = exchange.request();
 		String stripped = this.rewrite.stripped(request.path());
 		String path = pathAndQuery(target.url, request, stripped);
-		HttpHeaders headers = MessageParts.of(request).headers().copy();
-		headers.set(HOST, (this.preserveHost || request.isHostPreserved()) ? request.authority() : target.hostHeader);
+		HttpHeaders headers = withHostFirst(MessageParts.of(request).headers(),
+				(this.preserveHost || request.isHostPreserved()) ? request.authority() : target.hostHeader);
 		this.rewrite.editHeaders(exchange, headers, stripped != null);
 		frame(headers, MessageParts.of(request).payload().length());
 		if (request.hasSendHooks()) {
@@ -128,6 +129,11 @@ final class HttpUpstream implements AssembledUpstream {
 			}
 			return response;
 		}).onErrorResume((error) -> onFailure.apply(call, ProxyClient.cause(error)));
+	}
+
+	/** A copy with this {@code Host}, which RFC 9110 wants on the first line. */
+	private static HttpHeaders withHostFirst(HttpHeaders source, CharSequence host) {
+		return new DefaultHttpHeaders().add(HOST, host).add(source.copy().remove(HOST));
 	}
 
 	private String pathAndQuery(UpstreamUrl url, GatewayRequest request, @Nullable String stripped) {

@@ -13,6 +13,7 @@ import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+import reactor.core.publisher.SignalType;
 import reactor.netty.http.server.HttpServerResponse;
 
 import org.springframework.core.io.buffer.DataBuffer;
@@ -44,13 +45,19 @@ final class ResponseWriter {
 		boolean bodyless = head || status < 200 || status == 204 || status == 205 || status == 304;
 		frame(response, head, bodyless);
 		parts.headers().set(exchange.call().services().requestIdHeader(), exchange.requestId());
-		server.setStatusCode(HttpStatusCode.valueOf(status));
 
 		boolean plain = server.getClass().getName().equals(PLAIN_RESPONSE);
 		Channel channel = exchange.call().inbound().channel();
 		HttpServerResponse netty = (channel != null
 				&& (server instanceof AbstractServerHttpResponse || server instanceof ServerHttpResponseDecorator))
 						? ServerHttpResponseDecorator.getNativeResponse(server) : null;
+		if (netty != null && netty.hasSentHeaders()) {
+			// The server has answered by itself, as it does when a body's framing is
+			// broken.
+			delivery.abort(SignalType.CANCEL);
+			return Mono.empty();
+		}
+		server.setStatusCode(HttpStatusCode.valueOf(status));
 		if (netty == null || channel == null) {
 			SpringHeaders.copy(parts.headers(), server);
 			return bodyless ? server.setComplete() : writeThroughSpring(server, parts.payload(), delivery);

@@ -85,6 +85,9 @@ public final class RouteChoice {
 				throw new GatewayException(400, "invalid_path", "The path's encoded slash hides another route");
 			}
 		}
+		if (exchange.call().inbound().hasUnknownTransferCoding()) {
+			throw new GatewayException(501, "unsupported_encoding", "The only transfer coding understood is chunked");
+		}
 		if (!exchange.hasValidHost()) {
 			throw new GatewayException(400, "invalid_request", "The Host header is repeated or is not a host");
 		}

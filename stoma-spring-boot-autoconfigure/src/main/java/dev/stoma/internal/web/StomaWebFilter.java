@@ -109,6 +109,9 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 	private @Nullable Mono<Void> route(RouteTable table, ServerWebExchange server, WebFilterChain application,
 			@Nullable Identity identity) {
 		Inbound inbound = new Inbound(server);
+		if (!inbound.hasPath()) {
+			return null;
+		}
 		Client client = new Client(inbound, table.services().trustedProxies());
 		List<String> segments = RequestTargets.segments(inbound.path());
 		String method = RouteChoice.method(inbound);

@@ -21,6 +21,7 @@ class RequestFidelityTests {
 	private final RawServer upstream = new RawServer();
 
 	private final LiveGateway gateway = LiveGateway.of(Route.path("/w/**").to(this.upstream.url()),
+			Route.path("/**").hosts("all.test").to(this.upstream.url()),
 			Route.path("/shop/**").to(Upstream.url(this.upstream.url()).stripPrefix("/shop")),
 			Route.path("/based/**").to(Upstream.url(this.upstream.url() + "/v2/").stripPrefix("/based")),
 			Route.path("/old/**")
@@ -79,6 +80,43 @@ class RequestFidelityTests {
 		assertThat(seen.header("content-length")).isEqualTo("0");
 		assertThat(seen.names()).contains("x-request-id", "x-forwarded-for")
 			.doesNotContain("connection", "x-hop", "te", "keep-alive", "proxy-authorization", "upgrade");
+	}
+
+	@Test
+	void hostComesFirstAndOnce() {
+		this.gateway.get("/w/x", "X-A: 1", "Host: gateway.test");
+		assertThat(this.upstream.last().names()).startsWith("host").containsOnlyOnce("host");
+		assertThat(this.upstream.last().header("host")).isEqualTo("127.0.0.1:" + this.upstream.port());
+	}
+
+	@Test
+	void anUpgradeGainsNoLength() {
+		this.gateway.get("/w/x", "Connection: Upgrade", "Upgrade: websocket");
+		assertThat(this.upstream.last().names()).contains("upgrade").doesNotContain("content-length");
+	}
+
+	@Test
+	void aTargetThatIsNoPathHasNoRoute() {
+		assertThat(this.gateway.request("OPTIONS", "*", null, "Host: all.test").status()).isIn(400, 404);
+		assertThat(this.gateway.request("CONNECT", "all.test:443", null, "Host: all.test").status()).isIn(400, 404);
+		assertThat(this.upstream.seen()).isEmpty();
+	}
+
+	@Test
+	void framingThatCannotBeForwardedIsRefused() {
+		try (RawConnection coded = this.gateway.connect(); RawConnection broken = this.gateway.connect()) {
+			assertThat(coded.head("POST", "/w/x", "Transfer-Encoding: gzip, chunked")
+				.chunk("a")
+				.chunk("")
+				.response("POST")
+				.status()).isEqualTo(501);
+			assertThat(broken.head("POST", "/w/x", "Transfer-Encoding: chunked")
+				.chunk("a")
+				.send("ZZ\r\n")
+				.response("POST")
+				.status()).isEqualTo(400);
+		}
+		assertThat(this.upstream.seen()).noneMatch((request) -> request.complete);
 	}
 
 	@Test
