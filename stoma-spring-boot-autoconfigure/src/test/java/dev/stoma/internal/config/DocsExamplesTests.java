@@ -18,6 +18,7 @@ import java.util.stream.Stream;
 import dev.stoma.internal.fault.ConfigurationException;
 import dev.stoma.internal.support.Digests;
 import dev.stoma.test.TestGateway;
+import dev.stoma.testing.DocsExample;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -56,7 +57,7 @@ class DocsExamplesTests {
 	}
 
 	@ParameterizedTest
-	@MethodSource("dev.stoma.internal.config.DocsExample#all")
+	@MethodSource("dev.stoma.testing.DocsExample#all")
 	void loads(DocsExample example) throws Exception {
 		if (example.test() != null) {
 			try (Stream<Path> files = Files.walk(DocsExample.PROJECT)) {

@@ -16,6 +16,7 @@ import com.networknt.schema.SchemaRegistry;
 import com.networknt.schema.SpecificationVersion;
 import dev.stoma.Condition;
 import dev.stoma.internal.support.UpstreamOptions;
+import dev.stoma.testing.DocsExample;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -51,7 +52,7 @@ class EditorHelpTests {
 	}
 
 	@ParameterizedTest
-	@MethodSource("dev.stoma.internal.config.DocsExample#all")
+	@MethodSource("dev.stoma.testing.DocsExample#all")
 	void schemaAcceptsTheManualsExamples(DocsExample example) {
 		new Yaml().loadAll(example.yaml())
 			.forEach((document) -> assertThat(SCHEMA.validate(JSON.<JsonNode>valueToTree(document))).as(example.place())

@@ -18,8 +18,8 @@ import java.util.stream.Stream;
 
 import dev.stoma.internal.support.Json;
 import dev.stoma.test.TestGateway;
+import dev.stoma.testing.DocsExample;
 import dev.stoma.testing.LiveGateway;
-import dev.stoma.testing.ManualExample;
 import dev.stoma.testing.RawConnection;
 import dev.stoma.testing.RawMessage;
 import dev.stoma.testing.RawServer;
@@ -78,7 +78,7 @@ class LambdaUpstreamTests {
 	}
 
 	private String yaml() throws IOException {
-		String yaml = ManualExample.text("in-process-upstreams.md", getClass())
+		String yaml = DocsExample.of(getClass())
 			.replace("lambda: {", "lambda: {endpoint: '" + this.lambda.url() + "', ");
 		assertThat(yaml).as("an endpoint on loopback").contains(this.lambda.url());
 		return yaml;

@@ -10,7 +10,7 @@ import dev.stoma.Identity;
 import dev.stoma.Policy;
 import dev.stoma.Route;
 import dev.stoma.Upstream;
-import dev.stoma.testing.ManualExample;
+import dev.stoma.testing.DocsExample;
 import dev.stoma.testing.RawConnection;
 import dev.stoma.testing.RawMessage;
 import org.junit.jupiter.api.Test;
@@ -64,8 +64,7 @@ class LocalUpstreamTests {
 
 	@DynamicPropertySource
 	static void theManualsService(DynamicPropertyRegistry registry) throws IOException {
-		PropertySource<?> example = ManualExample.properties("manual",
-				ManualExample.text("in-process-upstreams.md", LocalUpstreamTests.class));
+		PropertySource<?> example = DocsExample.properties("manual", DocsExample.of(LocalUpstreamTests.class));
 		for (String name : ((EnumerablePropertySource<?>) example).getPropertyNames()) {
 			registry.add(name, () -> example.getProperty(name));
 		}

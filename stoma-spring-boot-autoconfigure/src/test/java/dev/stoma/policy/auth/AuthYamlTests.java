@@ -1,8 +1,6 @@
 package dev.stoma.policy.auth;
 
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
@@ -13,6 +11,7 @@ import java.util.stream.Stream;
 import dev.stoma.GatewayExchange;
 import dev.stoma.Identity;
 import dev.stoma.test.TestGateway;
+import dev.stoma.testing.DocsExample;
 import dev.stoma.testing.RawServer;
 import org.junit.jupiter.api.Test;
 import reactor.core.publisher.Mono;
@@ -33,8 +32,7 @@ class AuthYamlTests extends GatewayFixture {
 
 	@Test
 	void theManualsProviderExampleAdmitsEachProvidersTokens() throws IOException {
-		String example = Files.readString(Path.of("../docs/auth.md")).split("example: AuthYamlTests -->\\s*```yaml")[1]
-			.split("```")[0];
+		String example = DocsExample.of(getClass());
 		Map<String, String> shapes = Map.of("keycloak",
 				"'aud':['account','shop'],'realm_access':{'roles':['admin']},'scope':'openid read'", "auth0",
 				"'aud':'shop','https://shop.example/roles':['admin'],'permissions':['read']", "entra",

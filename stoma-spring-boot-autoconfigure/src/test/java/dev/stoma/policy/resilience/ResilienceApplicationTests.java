@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 
 import dev.stoma.Gateway;
-import dev.stoma.testing.ManualExample;
+import dev.stoma.testing.DocsExample;
 import dev.stoma.testing.RawConnection;
 import dev.stoma.testing.RawMessage;
 import dev.stoma.testing.RawServer;
@@ -52,8 +52,8 @@ class ResilienceApplicationTests extends ResilienceSupport {
 	@Test
 	void instancesShowInResilience4jsMetersAndEndpoints() throws IOException {
 		RawServer server = closing(new RawServer()).answers(503, "down");
-		List<PropertySource<?>> sources = List.of(ManualExample.properties("inline", INLINE),
-				ManualExample.properties("manual", ManualExample.text("resilience.md", getClass())));
+		List<PropertySource<?>> sources = List.of(DocsExample.properties("inline", INLINE),
+				DocsExample.properties("manual", DocsExample.of(getClass())));
 		ConfigurableApplicationContext context = closing(new SpringApplicationBuilder(Application.class)
 			.properties("server.port=0", "server.address=127.0.0.1", "UPSTREAM=" + server.url(),
 					"management.endpoints.web.exposure.include=*")
@@ -91,7 +91,7 @@ class ResilienceApplicationTests extends ResilienceSupport {
 		eventually(() -> assertThat(context.getBean(Application.class).opened).containsExactlyInAnyOrder(circuit,
 				"backend"));
 
-		context.getEnvironment().getPropertySources().replace("inline", ManualExample.properties("inline", CHANGED));
+		context.getEnvironment().getPropertySources().replace("inline", DocsExample.properties("inline", CHANGED));
 		context.getBean(Gateway.class).reload().block();
 		eventually(() -> assertThat(meters.find("resilience4j.circuitbreaker.state").tags("name", circuit).meters())
 			.isEmpty());

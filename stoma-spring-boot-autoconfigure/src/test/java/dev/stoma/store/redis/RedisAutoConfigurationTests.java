@@ -1,9 +1,6 @@
 package dev.stoma.store.redis;
 
 import java.io.IOException;
-import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
@@ -16,16 +13,15 @@ import dev.stoma.store.CacheStore;
 import dev.stoma.store.CircuitStore;
 import dev.stoma.store.NonceStore;
 import dev.stoma.store.RateLimitStore;
+import dev.stoma.testing.DocsExample;
 import org.junit.jupiter.api.Test;
 import reactor.core.publisher.Mono;
 
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.autoconfigure.data.redis.RedisAutoConfiguration;
-import org.springframework.boot.env.YamlPropertySourceLoader;
 import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.boot.test.context.runner.ReactiveWebApplicationContextRunner;
 import org.springframework.core.env.PropertySource;
-import org.springframework.core.io.ByteArrayResource;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -71,10 +67,7 @@ class RedisAutoConfigurationTests {
 
 	@Test
 	void documentedSettingsWorkAndFollowSentinelToANewMaster() throws IOException {
-		String example = Files.readString(Path.of("../docs/several-gateways.md")).split("```(yaml)?")[1];
-		PropertySource<?> documented = new YamlPropertySourceLoader()
-			.load("docs", new ByteArrayResource(example.getBytes(StandardCharsets.UTF_8)))
-			.get(0);
+		PropertySource<?> documented = DocsExample.properties("docs", DocsExample.of(getClass()));
 		try (RedisProcess first = new RedisProcess().start();
 				RedisProcess second = new RedisProcess().start();
 				RedisProcess sentinel = new RedisProcess().start("--sentinel")) {

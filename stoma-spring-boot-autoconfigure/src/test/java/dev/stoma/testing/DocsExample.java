@@ -1,12 +1,17 @@
-package dev.stoma.internal.config;
+package dev.stoma.testing;
 
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+
+import org.springframework.boot.env.YamlPropertySourceLoader;
+import org.springframework.core.env.PropertySource;
+import org.springframework.core.io.ByteArrayResource;
 
 /**
  * A YAML block of the manual.
@@ -15,14 +20,14 @@ import java.util.stream.Stream;
  * @param yaml the block
  * @param test the test class that runs it, if the page names one
  */
-record DocsExample(String place, String yaml, String test) {
+public record DocsExample(String place, String yaml, String test) {
 
-	static final Path PROJECT = Path.of("..").toAbsolutePath().normalize();
+	public static final Path PROJECT = Path.of("..").toAbsolutePath().normalize();
 
 	private static final Pattern BLOCK = Pattern
 		.compile("(?ms)^(?: *<!-- example: (\\w+) -->\\s*?)?^ *```ya?ml\\R(.*?)^ *```");
 
-	static List<DocsExample> all() throws IOException {
+	public static List<DocsExample> all() throws IOException {
 		List<DocsExample> examples = new ArrayList<>();
 		try (Stream<Path> docs = Files.walk(PROJECT.resolve("docs"))) {
 			for (Path page : Stream.concat(Stream.of(PROJECT.resolve("README.md")), docs.sorted())
@@ -37,6 +42,20 @@ record DocsExample(String place, String yaml, String test) {
 			}
 		}
 		return examples;
+	}
+
+	/** The first block that the manual leaves to this test class. */
+	public static String of(Class<?> test) throws IOException {
+		return all().stream()
+			.filter((example) -> test.getSimpleName().equals(example.test()))
+			.findFirst()
+			.orElseThrow(() -> new AssertionError("No example names " + test.getSimpleName()))
+			.yaml();
+	}
+
+	public static PropertySource<?> properties(String name, String yaml) throws IOException {
+		return new YamlPropertySourceLoader().load(name, new ByteArrayResource(yaml.getBytes(StandardCharsets.UTF_8)))
+			.get(0);
 	}
 
 	@Override
