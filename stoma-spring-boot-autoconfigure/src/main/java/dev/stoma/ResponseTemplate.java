@@ -5,6 +5,7 @@ import java.util.Collection;
 import java.util.Map;
 
 import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,7 +40,7 @@ public final class ResponseTemplate {
 	 */
 	public static ResponseTemplate of(int status, String statusOption, @Nullable Template body,
 			Map<String, Template> headers, PolicyContext context) {
-		context.check(status >= 200 && status <= 599, statusOption, "Must be from 200 to 599, not " + status);
+		OptionChecks.status(context::check, statusOption, status);
 		return new ResponseTemplate(status, body, HeaderTemplates.of(headers, "headers", context));
 	}
 

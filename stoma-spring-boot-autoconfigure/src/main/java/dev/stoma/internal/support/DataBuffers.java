@@ -6,11 +6,9 @@ import org.reactivestreams.Publisher;
 import reactor.core.publisher.Flux;
 
 import org.springframework.core.io.buffer.DataBuffer;
-import org.springframework.core.io.buffer.DataBufferFactory;
 import org.springframework.core.io.buffer.DataBufferUtils;
 import org.springframework.core.io.buffer.DefaultDataBufferFactory;
 import org.springframework.core.io.buffer.NettyDataBuffer;
-import org.springframework.core.io.buffer.NettyDataBufferFactory;
 
 /**
  * Converts between Spring's buffers and Netty's, handing ownership over.
@@ -45,11 +43,6 @@ public final class DataBuffers {
 	/** Buffers that need no release, for code that may drop them. */
 	public static Flux<DataBuffer> onHeap(Flux<byte[]> body) {
 		return body.map(DefaultDataBufferFactory.sharedInstance::wrap);
-	}
-
-	public static DataBuffer toDataBuffer(ByteBuf buffer, DataBufferFactory factory) {
-		return (factory instanceof NettyDataBufferFactory netty) ? netty.wrap(buffer)
-				: factory.wrap(Payload.copyAndRelease(buffer));
 	}
 
 }

@@ -3,6 +3,7 @@ package dev.stoma.policy.auth;
 import java.time.Duration;
 import java.util.List;
 
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 import dev.stoma.Condition;
@@ -130,7 +131,7 @@ public final class Authorize extends PolicySpec {
 		context.check(!this.rules.isEmpty(), "rules", "List at least one allow, forbid, require or rule");
 		context.check(this.tenant == null || !this.tenant.isStructured(), "tenant",
 				"Must be text, not a map or a list");
-		boolean timed = context.check(this.timeout.compareTo(Duration.ZERO) > 0, "timeout", "Must be more than 0");
+		boolean timed = OptionChecks.positive(context::check, "timeout", this.timeout);
 		Rule<GatewayExchange> rule = AuthorizeClauses.compile(this.rules, context).strategy(this.strategy);
 		return new Authorizer((timed && rule.isAsync()) ? rule.timeout(this.timeout) : rule, this.tenant, this.mode,
 				context);

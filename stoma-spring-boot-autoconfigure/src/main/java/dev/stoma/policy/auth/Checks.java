@@ -1,23 +1,17 @@
 package dev.stoma.policy.auth;
 
 import java.net.URI;
-import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.IntStream;
 
 import dev.stoma.PolicyContext;
-import dev.stoma.internal.support.HeaderText;
 import org.jspecify.annotations.Nullable;
-
-import org.springframework.util.unit.DataSize;
 
 /**
  * Start-up checks that the policies of this package share.
  */
 final class Checks {
-
-	private static final Duration LONGEST = Duration.ofDays(36_500);
 
 	private Checks() {
 	}
@@ -35,40 +29,10 @@ final class Checks {
 		return given.get(0);
 	}
 
-	static String headerName(PolicyContext context, String option, String name) {
-		String trimmed = name.trim();
-		context.check(HeaderText.isToken(trimmed) && !HeaderText.isManaged(trimmed), option,
-				"'" + name + "' is not a header that a policy may use. Give a name such as x-user-id");
-		return trimmed;
-	}
-
-	/** Returns the duration in milliseconds. */
-	static long positive(PolicyContext context, String option, Duration time) {
-		boolean ok = time.compareTo(Duration.ofMillis(1)) >= 0 && time.compareTo(LONGEST) <= 0;
-		return context.check(ok, option, "Must be more than zero, and at most 100 years") ? time.toMillis() : 1;
-	}
-
-	/** Returns the duration in milliseconds. */
-	static long notNegative(PolicyContext context, String option, Duration time) {
-		boolean ok = !time.isNegative() && time.compareTo(LONGEST) <= 0;
-		return context.check(ok, option, "Must be from zero to 100 years") ? time.toMillis() : 0;
-	}
-
-	static long seconds(PolicyContext context, String option, Duration time) {
-		context.check(time.toSeconds() >= 1 && time.compareTo(LONGEST) <= 0, option, "Must be from 1s to 100 years");
-		return time.toSeconds();
-	}
-
 	static String keyId(PolicyContext context, String option, @Nullable String keyId) {
 		String id = text(context, option, keyId);
 		context.check(StructuredFields.isString(id), option, "Must be printable ASCII");
 		return id;
-	}
-
-	static DataSize bodySize(PolicyContext context, DataSize size) {
-		context.check(size.toBytes() > 0 && size.toGigabytes() < 1, "max-body-size",
-				"Must be more than zero and less than 1GB");
-		return size;
 	}
 
 	/** An empty list is a fault: it may be an empty variable, and would drop a check. */

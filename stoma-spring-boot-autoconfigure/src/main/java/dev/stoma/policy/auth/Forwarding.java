@@ -17,6 +17,7 @@ import dev.stoma.Identity;
 import dev.stoma.PolicyContext;
 import dev.stoma.internal.support.HeaderText;
 import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -88,7 +89,7 @@ final class Forwarding {
 	}
 
 	private String take(String option, String name) {
-		String header = Checks.headerName(this.context, option, name);
+		String header = OptionChecks.editableHeader(this.context::check, option, name);
 		this.context.check(this.taken.add(header.toLowerCase(Locale.ROOT).replace('_', '-')), option,
 				"This policy already uses the header '" + header + "' for something else");
 		return header;

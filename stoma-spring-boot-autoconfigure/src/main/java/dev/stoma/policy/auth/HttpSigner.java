@@ -22,6 +22,7 @@ import dev.stoma.PolicyChain;
 import dev.stoma.PolicyContext;
 import dev.stoma.internal.support.Digests;
 import dev.stoma.internal.support.HopByHop;
+import dev.stoma.internal.support.OptionChecks;
 import dev.stoma.policy.auth.StructuredFields.Bytes;
 import dev.stoma.policy.auth.StructuredFields.Member;
 import reactor.core.publisher.Mono;
@@ -72,7 +73,8 @@ final class HttpSigner implements Policy {
 			.map(Member::of)
 			.toList();
 		this.digest = options.contentDigest;
-		this.lifetime = (options.expires != null) ? Checks.seconds(context, "expires", options.expires) : 0;
+		this.lifetime = (options.expires != null)
+				? OptionChecks.positiveSeconds(context::check, "expires", options.expires) : 0;
 		this.nonce = options.nonce;
 		this.algorithm = Algorithm.configured(context, "algorithm", options.algorithm, Algorithm::httpName);
 		this.key = Keys.signer(context, this.algorithm, options.secret, options.privateKey);

@@ -15,6 +15,7 @@ import java.util.stream.Stream;
 import dev.stoma.GatewayException;
 import dev.stoma.Identity;
 import dev.stoma.PolicyContext;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -56,8 +57,8 @@ final class Introspection implements Function<String, Mono<Identity>> {
 			.getEncoder()
 			.encodeToString(
 					(form(options.clientId) + ":" + form(options.clientSecret)).getBytes(StandardCharsets.US_ASCII));
-		this.timeout = Duration
-			.ofMillis(Checks.positive(context, "introspection-timeout", options.introspectionTimeout));
+		this.timeout = Duration.ofMillis(
+				OptionChecks.positiveMillis(context::check, "introspection-timeout", options.introspectionTimeout));
 		this.rules = rules;
 		this.clock = context.clock();
 	}

@@ -12,6 +12,7 @@ import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.Identity;
 import dev.stoma.PolicyContext;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;
@@ -47,7 +48,7 @@ final class JwsAuthenticator implements Authenticator {
 		String reserved = this.forwarding.reserve("forward-header-name", options.forwardHeaderName);
 		this.payloadHeader = options.forwardPayload ? reserved : null;
 		this.embedded = options.payloadSource == Jws.PayloadSource.EMBEDDED;
-		this.maxBodySize = Checks.bodySize(context, options.maxBodySize);
+		this.maxBodySize = OptionChecks.bufferSize(context::check, "max-body-size", options.maxBodySize);
 	}
 
 	@Override

@@ -8,6 +8,7 @@ import java.util.Objects;
 import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.Secret;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -123,7 +124,7 @@ public final class JwtAuth extends TokenSpec<JwtAuth> {
 		TokenRules rules = new TokenRules(context, this, issuer, null);
 		JwtAuthenticator.Settings settings = new JwtAuthenticator.Settings(
 				Checks.text(context, "name-claim", this.nameClaim), this.requireExp,
-				Checks.notNegative(context, "clock-skew", this.clockSkew), Math.max(this.cacheMaxEntries, 0));
+				OptionChecks.millis(context::check, "clock-skew", this.clockSkew), Math.max(this.cacheMaxEntries, 0));
 		return new JwtAuthenticator(rules, verifier(context, issuer), context.clock(), settings);
 	}
 

@@ -20,6 +20,7 @@ import dev.stoma.PolicyChain;
 import dev.stoma.PolicyContext;
 import dev.stoma.Template;
 import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -52,11 +53,11 @@ final class JwtMinter implements Policy {
 
 	JwtMinter(PolicyContext context, GenerateJwt options) {
 		this.clock = context.clock();
-		this.header = Checks.headerName(context, "header-name", options.headerName);
+		this.header = OptionChecks.editableHeader(context::check, "header-name", options.headerName);
 		context.declareCredential(this.header);
 		String scheme = Credentials.scheme(context, options.tokenPrefix);
 		this.prefix = scheme.isEmpty() ? "" : scheme + " ";
-		this.lifetime = Checks.seconds(context, "expires-in", options.expiresIn);
+		this.lifetime = OptionChecks.positiveSeconds(context::check, "expires-in", options.expiresIn);
 		if (options.issuer != null) {
 			this.fixed.put("iss", Checks.text(context, "issuer", options.issuer));
 		}

@@ -19,6 +19,7 @@ import dev.stoma.Identity;
 import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.Secret;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -126,7 +127,7 @@ public final class OAuth2 extends TokenSpec<OAuth2> {
 	public Policy assemble(PolicyContext context) {
 		boolean inQuery = this.tokenLocation == TokenLocation.QUERY;
 		TokenRules rules = new TokenRules(context, this, this.issuer, inQuery ? this.queryParam : null);
-		long ttl = Checks.notNegative(context, "cache-ttl", this.cacheTtl);
+		long ttl = OptionChecks.millis(context::check, "cache-ttl", this.cacheTtl);
 		context.check((this.clientId == null) == (this.clientSecret == null), "client-secret",
 				"Give both client-id and client-secret, or neither");
 		Checks.exactlyOne(context, List.of("introspection-url", "tokens", "validator-bean"), this.introspectionUrl,

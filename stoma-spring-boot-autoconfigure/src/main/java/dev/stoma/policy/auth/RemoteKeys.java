@@ -11,6 +11,7 @@ import java.util.concurrent.atomic.AtomicReference;
 
 import dev.stoma.GatewayException;
 import dev.stoma.PolicyContext;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -52,10 +53,10 @@ final class RemoteKeys implements KeySource {
 		WebClient client = context.webClient();
 		this.policy = context.name();
 		this.clock = context.clock();
-		this.ttl = Math.max(Checks.positive(context, "jwks-cache-ttl", ttl), MIN_INTERVAL);
+		this.ttl = Math.max(OptionChecks.positiveMillis(context::check, "jwks-cache-ttl", ttl), MIN_INTERVAL);
 		this.fetch = location.flatMap((url) -> SideCalls.json(client.get().uri(url)))
 			.map(RemoteKeys::keys)
-			.timeout(Duration.ofMillis(Checks.positive(context, "jwks-timeout", timeout)));
+			.timeout(Duration.ofMillis(OptionChecks.positiveMillis(context::check, "jwks-timeout", timeout)));
 	}
 
 	/** The key set's URL by OpenID Connect Discovery. */

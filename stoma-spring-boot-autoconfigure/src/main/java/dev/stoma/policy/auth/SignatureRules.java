@@ -12,6 +12,7 @@ import java.util.stream.Stream;
 import dev.stoma.GatewayException;
 import dev.stoma.PolicyContext;
 import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.OptionChecks;
 import dev.stoma.policy.auth.StructuredFields.Member;
 
 /**
@@ -43,8 +44,8 @@ final class SignatureRules {
 			context.warn("With no required-components, a captured signature can fit any request");
 		}
 		this.requireNonce = options.requireNonce;
-		this.maxAge = Checks.positive(context, "max-age", options.maxAge);
-		this.skew = Checks.notNegative(context, "clock-skew", options.clockSkew);
+		this.maxAge = OptionChecks.positiveMillis(context::check, "max-age", options.maxAge);
+		this.skew = OptionChecks.millis(context::check, "clock-skew", options.clockSkew);
 		this.clock = context.clock();
 	}
 

@@ -4,6 +4,7 @@ import java.util.Objects;
 
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;
@@ -62,9 +63,10 @@ public abstract class SignatureSpec<S extends SignatureSpec<S>> extends PolicySp
 		context.check(this.label == null || StructuredFields.isKey(this.label), "label",
 				"Must start with a lower-case letter, and go on with those, digits or _-.*");
 		Shared shared = new Shared(this.label,
-				Checks.headerName(context, "signature-header-name", this.signatureHeaderName),
-				Checks.headerName(context, "signature-input-header-name", this.signatureInputHeaderName),
-				Checks.bodySize(context, this.maxBodySize));
+				OptionChecks.editableHeader(context::check, "signature-header-name", this.signatureHeaderName),
+				OptionChecks.editableHeader(context::check, "signature-input-header-name",
+						this.signatureInputHeaderName),
+				OptionChecks.bufferSize(context::check, "max-body-size", this.maxBodySize));
 		context.check(!shared.signatureHeader.equalsIgnoreCase(shared.inputHeader), "signature-input-header-name",
 				"Must differ from signature-header-name");
 		context.declareCredential(shared.signatureHeader);

@@ -15,7 +15,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Template;
 import dev.stoma.internal.support.BufferBudget;
-import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.OptionChecks;
 import dev.stoma.store.CachePurger;
 import dev.stoma.store.CacheStore;
 import dev.stoma.store.StoreGuard;
@@ -30,8 +30,6 @@ import org.springframework.util.unit.DataSize;
 public final class CachePolicy extends PolicySpec {
 
 	private static final Set<String> CACHEABLE_METHODS = Set.of("GET", "HEAD", "POST", "QUERY");
-
-	private static final Duration MAX_TIME = Duration.ofDays(365);
 
 	/**
 	 * Lifetime of a response that states none. With zero, it is kept only if it has a
@@ -164,19 +162,17 @@ public final class CachePolicy extends PolicySpec {
 		Set<String> methods = this.methods.stream()
 			.map((method) -> method.trim().toUpperCase(Locale.ROOT))
 			.collect(Collectors.toUnmodifiableSet());
-		List<String> vary = this.varyHeaders.stream().map(String::trim).toList();
+		List<String> vary = OptionChecks.headerNames(context::check, "vary-headers", this.varyHeaders);
 		checkMethods(context, methods);
 		checkHeaders(context, vary);
 		context.check(this.cacheableStatuses.stream().allMatch(Storability::isStorableStatus), "cacheable-statuses",
 				"Must be from 200 to 599, other than 206, 304, 412 and 416");
 		context.check(this.key == null || this.keyBean == null, "key-bean", "Give either key or key-bean, not both");
-		context.check(
-				this.maxEntrySize.toBytes() > 0 && this.maxEntrySize.toBytes() <= DataSize.ofMegabytes(256).toBytes(),
-				"max-entry-size", "Must be from 1B to 256MB");
-		Freshness.Defaults defaults = new Freshness.Defaults(millis(context, "ttl", this.ttl),
+		OptionChecks.size(context::check, "max-entry-size", this.maxEntrySize, 1, DataSize.ofMegabytes(256));
+		Freshness.Defaults defaults = new Freshness.Defaults(OptionChecks.millis(context::check, "ttl", this.ttl),
 				Set.copyOf(this.cacheableStatuses),
-				millis(context, "stale-while-revalidate", this.staleWhileRevalidate),
-				millis(context, "stale-if-error", this.staleIfError));
+				OptionChecks.millis(context::check, "stale-while-revalidate", this.staleWhileRevalidate),
+				OptionChecks.millis(context::check, "stale-if-error", this.staleIfError));
 		if (!context.check(this.maxSize.toBytes() > 0, "max-size", "Must be at least 1B")) {
 			return this;
 		}
@@ -202,20 +198,10 @@ public final class CachePolicy extends PolicySpec {
 	}
 
 	private void checkHeaders(PolicyContext context, List<String> vary) {
-		for (String name : vary) {
-			context.check(HeaderText.isToken(name) && !name.equals("*"), "vary-headers",
-					"'" + name + "' is not a header name");
-		}
-		String problem = HeaderText.whyNotEditable(this.cacheStatusHeader.trim());
-		context.check(problem == null, "cache-status-header", String.valueOf(problem));
+		context.check(!vary.contains("*"), "vary-headers", "'*' is not a header name");
+		OptionChecks.editableHeader(context::check, "cache-status-header", this.cacheStatusHeader);
 		context.check(!this.cacheStatusHeader.trim().equalsIgnoreCase("cache-status"), "cache-status-header",
 				"Cache-Status is always sent, in the form of RFC 9211; choose another name");
-	}
-
-	private static long millis(PolicyContext context, String option, Duration time) {
-		boolean valid = context.check(!time.isNegative() && time.compareTo(MAX_TIME) <= 0, option,
-				"Must be from 0s to 365d");
-		return valid ? time.toMillis() : 0;
 	}
 
 }

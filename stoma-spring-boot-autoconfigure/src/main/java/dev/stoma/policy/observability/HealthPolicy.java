@@ -10,6 +10,7 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
+import dev.stoma.internal.support.OptionChecks;
 
 import org.springframework.http.HttpMethod;
 
@@ -90,10 +91,9 @@ public final class HealthPolicy extends PolicySpec {
 	public Policy assemble(PolicyContext context) {
 		String method = this.probeMethod.trim().toUpperCase(Locale.ROOT);
 		context.check(METHODS.contains(method), "probe-method", "Must be HEAD, GET, OPTIONS or POST");
-		context.check(this.probeTimeout.compareTo(Duration.ZERO) > 0, "probe-timeout", "Must be more than 0");
-		context.check(!this.cacheTtl.isNegative(), "cache-ttl", "Must not be negative");
-		context.check(this.unhealthyStatusCode >= 200 && this.unhealthyStatusCode <= 599, "unhealthy-status-code",
-				"Must be from 200 to 599");
+		OptionChecks.positive(context::check, "probe-timeout", this.probeTimeout);
+		OptionChecks.notNegative(context::check, "cache-ttl", this.cacheTtl);
+		OptionChecks.status(context::check, "unhealthy-status-code", this.unhealthyStatusCode);
 		context.declareTerminal();
 		List<HealthProbe> probes = new ArrayList<>();
 		for (int i = 0; i < this.upstreamProbes.size(); i++) {

@@ -13,6 +13,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Reads;
 import dev.stoma.Template;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -122,8 +123,7 @@ public final class RequestLog extends PolicySpec {
 	@Override
 	public Policy assemble(PolicyContext context) {
 		context.check(!this.logger.isBlank(), "logger", "Give a logger's name, such as stoma.access");
-		context.check(this.maxBodyLength.toBytes() > 0 && this.maxBodyLength.compareTo(MAX_CAPTURE) <= 0,
-				"max-body-length", "Must be from 1B to 1MB");
+		OptionChecks.size(context::check, "max-body-length", this.maxBodyLength, 1, MAX_CAPTURE);
 		for (String path : this.redactPaths) {
 			context.check(BodyRedaction.isPath(path), "redact-paths", "'" + path
 					+ "' is not a dotted path such as user.card or *.pin. Arrays are walked through, so give no index");

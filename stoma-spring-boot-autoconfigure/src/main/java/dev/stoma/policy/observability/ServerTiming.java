@@ -17,6 +17,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Reads;
 import dev.stoma.internal.support.FailureLog;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -127,7 +128,7 @@ public final class ServerTiming extends PolicySpec {
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		context.check(this.precision >= 0 && this.precision <= 3, "precision", "Must be from 0 to 3");
+		OptionChecks.range(context::check, "precision", this.precision, 0, 3);
 		boolean conditioned = this.condition != null || this.conditionBean != null;
 		if (this.visibility == Visibility.CONDITIONAL) {
 			context.check(conditioned, "condition", "The visibility 'conditional' needs condition or condition-bean");

@@ -10,6 +10,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.Priority;
 import dev.stoma.RouteContext;
 import dev.stoma.internal.support.Leases;
+import dev.stoma.internal.support.OptionChecks;
 import io.github.resilience4j.bulkhead.Bulkhead;
 import io.github.resilience4j.bulkhead.BulkheadConfig;
 import io.github.resilience4j.bulkhead.BulkheadRegistry;
@@ -73,10 +74,10 @@ public final class BulkheadPolicy extends KeyedSpec<BulkheadPolicy> {
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		Checks.range(context, "max-concurrent-calls", this.maxConcurrentCalls, 1, Integer.MAX_VALUE);
-		Checks.range(context, "status-code", this.statusCode, 400, 599);
-		Checks.notNegative(context, "retry-after", this.retryAfter);
-		Checks.leftToInstance(context, this.instance, "max-concurrent-calls", this.maxConcurrentCalls);
+		OptionChecks.range(context::check, "max-concurrent-calls", this.maxConcurrentCalls, 1, Integer.MAX_VALUE);
+		OptionChecks.errorStatus(context::check, "status-code", this.statusCode);
+		OptionChecks.notNegative(context::check, "retry-after", this.retryAfter);
+		InstanceOptions.leftToInstance(context, this.instance, "max-concurrent-calls", this.maxConcurrentCalls);
 		Keys keys = keys(context, (exchange) -> null);
 		int status = this.statusCode;
 		String seconds = Long.toString((this.retryAfter.toMillis() + 999) / 1000);

@@ -14,6 +14,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.Priority;
 import dev.stoma.RouteContext;
 import dev.stoma.internal.support.Leases;
+import dev.stoma.internal.support.OptionChecks;
 import io.github.resilience4j.circuitbreaker.CircuitBreaker;
 import io.github.resilience4j.circuitbreaker.CircuitBreakerConfig;
 import io.github.resilience4j.circuitbreaker.CircuitBreakerRegistry;
@@ -119,14 +120,14 @@ public final class CircuitBreakerPolicy extends KeyedSpec<CircuitBreakerPolicy> 
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		Checks.range(context, "failure-threshold", this.failureThreshold, 1, 10_000);
-		Checks.positive(context, "reset-timeout", this.resetTimeout);
-		Checks.range(context, "half-open-max", this.halfOpenMax, 1, 10_000);
-		Checks.range(context, "open-status-code", this.openStatusCode, 400, 599);
-		Checks.leftToInstance(context, this.instance, "failure-threshold", this.failureThreshold);
-		Checks.leftToInstance(context, this.instance, "reset-timeout", this.resetTimeout);
-		Checks.leftToInstance(context, this.instance, "half-open-max", this.halfOpenMax);
-		Set<Integer> failing = Checks.statuses(context, "failure-on", this.failureOn);
+		OptionChecks.range(context::check, "failure-threshold", this.failureThreshold, 1, 10_000);
+		OptionChecks.positive(context::check, "reset-timeout", this.resetTimeout);
+		OptionChecks.range(context::check, "half-open-max", this.halfOpenMax, 1, 10_000);
+		OptionChecks.errorStatus(context::check, "open-status-code", this.openStatusCode);
+		InstanceOptions.leftToInstance(context, this.instance, "failure-threshold", this.failureThreshold);
+		InstanceOptions.leftToInstance(context, this.instance, "reset-timeout", this.resetTimeout);
+		InstanceOptions.leftToInstance(context, this.instance, "half-open-max", this.halfOpenMax);
+		Set<Integer> failing = OptionChecks.statuses(context::check, "failure-on", this.failureOn);
 		Keys keys = keys(context, (exchange) -> Objects.toString(exchange.attribute("routing.rule"), ""));
 		Function<RouteContext, Leases.Lease<CircuitGroup>> groups = groups(context);
 		CircuitSharing sharing = this.shared ? CircuitSharing.of(context) : null;

@@ -17,6 +17,7 @@ import dev.stoma.Reads;
 import dev.stoma.ResponseTemplate;
 import dev.stoma.Template;
 import dev.stoma.Upstream;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -101,7 +102,7 @@ public final class Fallback extends PolicySpec {
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		Set<Integer> failing = Checks.statuses(context, "on-status", this.onStatus);
+		Set<Integer> failing = OptionChecks.statuses(context::check, "on-status", this.onStatus);
 		context.check(!failing.isEmpty(), "on-status", "List at least one status");
 		boolean fixed = this.status != null || this.body != null || !this.headers.isEmpty();
 		context.check(fixed != (this.upstream != null), "upstream",

@@ -6,6 +6,7 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Template;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -49,7 +50,7 @@ public abstract sealed class KeyedSpec<S extends KeyedSpec<S>> extends PolicySpe
 
 	final Keys keys(PolicyContext context, Function<GatewayExchange, @Nullable String> byDefault) {
 		context.check(this.key == null || this.keyBean == null, "key-bean", "Give 'key' or 'key-bean', not both");
-		Checks.range(context, "max-keys", this.maxKeys, 1, 1_000_000);
+		OptionChecks.range(context::check, "max-keys", this.maxKeys, 1, 1_000_000);
 		Template template = this.key;
 		if (template != null) {
 			return new Keys(template::render, this.maxKeys);

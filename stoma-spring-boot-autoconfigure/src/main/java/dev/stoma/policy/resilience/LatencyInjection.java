@@ -11,6 +11,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.RouteContext;
+import dev.stoma.internal.support.OptionChecks;
 import dev.stoma.internal.support.Timers;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -54,9 +55,9 @@ public final class LatencyInjection extends PolicySpec {
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		Checks.notNegative(context, "delay", this.delay);
-		Checks.ratio(context, "jitter", this.jitter);
-		Checks.ratio(context, "probability", this.probability);
+		OptionChecks.notNegative(context::check, "delay", this.delay);
+		OptionChecks.ratio(context::check, "jitter", this.jitter);
+		OptionChecks.ratio(context::check, "probability", this.probability);
 		if (this.delay == null) {
 			throw context.fault("delay", "Give the pause, such as 500ms");
 		}

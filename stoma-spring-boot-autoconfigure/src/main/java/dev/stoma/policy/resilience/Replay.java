@@ -1,17 +1,15 @@
 package dev.stoma.policy.resilience;
 
 import java.util.List;
-import java.util.Locale;
 import java.util.Set;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
 import dev.stoma.PolicyChain;
 import dev.stoma.PolicyContext;
-import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.OptionChecks;
 import reactor.core.publisher.Mono;
 
 import org.springframework.util.unit.DataSize;
@@ -27,13 +25,8 @@ record Replay(Set<String> methods, DataSize maxBodySize) {
 	static final List<String> IDEMPOTENT = List.of("GET", "HEAD", "OPTIONS", "PUT", "DELETE");
 
 	static Replay checked(PolicyContext context, String option, List<String> methods, DataSize maxBodySize) {
-		Set<String> names = methods.stream()
-			.map((method) -> method.trim().toUpperCase(Locale.ROOT))
-			.collect(Collectors.toUnmodifiableSet());
-		names.forEach((name) -> context.check(HeaderText.isToken(name), option, "'" + name + "' is not a method"));
-		context.check(!maxBodySize.isNegative() && maxBodySize.compareTo(DataSize.ofGigabytes(1)) <= 0, "max-body-size",
-				"Must be from 0 to 1GB");
-		return new Replay(names, maxBodySize);
+		return new Replay(Set.copyOf(OptionChecks.methods(context::check, option, methods)),
+				OptionChecks.bufferSizeOrZero(context::check, "max-body-size", maxBodySize));
 	}
 
 	/**

@@ -14,6 +14,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.internal.support.HeaderText;
 import dev.stoma.internal.support.Leases;
+import dev.stoma.internal.support.OptionChecks;
 import io.github.resilience4j.core.functions.Either;
 import io.github.resilience4j.retry.Retry;
 import io.github.resilience4j.retry.RetryConfig;
@@ -143,18 +144,19 @@ public final class RetryPolicy extends PolicySpec {
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		Checks.range(context, "max-retries", this.maxRetries, 0, 100);
-		Checks.notNegative(context, "base-delay", this.baseDelay);
-		Checks.notNegative(context, "max-delay", this.maxDelay);
-		Checks.positive(context, "per-try-timeout", this.perTryTimeout);
-		Checks.ratio(context, "budget", this.budget);
-		Checks.leftToInstance(context, this.instance, "max-retries", this.maxRetries);
-		Checks.leftToInstance(context, this.instance, "backoff", this.backoff);
-		Checks.leftToInstance(context, this.instance, "base-delay", this.baseDelay);
+		OptionChecks.range(context::check, "max-retries", this.maxRetries, 0, 100);
+		OptionChecks.notNegative(context::check, "base-delay", this.baseDelay);
+		OptionChecks.notNegative(context::check, "max-delay", this.maxDelay);
+		OptionChecks.positive(context::check, "per-try-timeout", this.perTryTimeout);
+		OptionChecks.ratio(context::check, "budget", this.budget);
+		InstanceOptions.leftToInstance(context, this.instance, "max-retries", this.maxRetries);
+		InstanceOptions.leftToInstance(context, this.instance, "backoff", this.backoff);
+		InstanceOptions.leftToInstance(context, this.instance, "base-delay", this.baseDelay);
 		String header = this.retryCountHeader.trim();
 		context.check(header.isEmpty() || HeaderText.whyNotEditable(header) == null, "retry-count-header",
 				"Must be a header name that the gateway does not set itself, or empty");
-		Retrier.Settings settings = new Retrier.Settings(Checks.statuses(context, "retry-on", this.retryOn),
+		Retrier.Settings settings = new Retrier.Settings(
+				OptionChecks.statuses(context::check, "retry-on", this.retryOn),
 				Replay.checked(context, "retry-methods", this.retryMethods, this.maxBodySize), this.maxDelay.toMillis(),
 				this.perTryTimeout, this.budget, header, context.clock());
 		RetryRegistry registry = context.bean(RetryRegistry.class);

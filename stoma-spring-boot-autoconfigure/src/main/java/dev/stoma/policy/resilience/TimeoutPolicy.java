@@ -7,6 +7,7 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
+import dev.stoma.internal.support.OptionChecks;
 import io.github.resilience4j.timelimiter.TimeLimiter;
 import io.github.resilience4j.timelimiter.TimeLimiterConfig;
 import io.github.resilience4j.timelimiter.TimeLimiterRegistry;
@@ -79,10 +80,10 @@ public final class TimeoutPolicy extends PolicySpec {
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		Checks.positive(context, "duration", this.duration);
-		Checks.positive(context, "idle-timeout", this.idleTimeout);
-		Checks.range(context, "status-code", this.statusCode, 400, 599);
-		Checks.leftToInstance(context, this.instance, "duration", this.duration);
+		OptionChecks.positive(context::check, "duration", this.duration);
+		OptionChecks.positive(context::check, "idle-timeout", this.idleTimeout);
+		OptionChecks.errorStatus(context::check, "status-code", this.statusCode);
+		InstanceOptions.leftToInstance(context, this.instance, "duration", this.duration);
 		TimeLimiterRegistry registry = context.bean(TimeLimiterRegistry.class);
 		Catalog<TimeLimiter, TimeLimiterConfig> catalog = new Catalog<>(context, registry, registry::timeLimiter,
 				TimeLimiter::of);
@@ -91,7 +92,7 @@ public final class TimeoutPolicy extends PolicySpec {
 		if (this.instance != null) {
 			TimeLimiter limiter = catalog.configured(context, this.instance.trim(), "timelimiter",
 					registry.getAllTimeLimiters().stream().map(TimeLimiter::getName));
-			Checks.positive(context, "instance", limiter.getTimeLimiterConfig().getTimeoutDuration());
+			OptionChecks.positive(context::check, "instance", limiter.getTimeLimiterConfig().getTimeoutDuration());
 			return new Deadline(limiter, settings);
 		}
 		TimeLimiterConfig config = TimeLimiterConfig.custom()

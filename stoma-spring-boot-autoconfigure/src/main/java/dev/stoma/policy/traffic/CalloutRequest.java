@@ -16,6 +16,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.Template;
 import dev.stoma.internal.support.HeaderText;
 import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.OptionChecks;
 import dev.stoma.internal.support.Percent;
 import dev.stoma.internal.support.RequestTargets;
 import org.jspecify.annotations.Nullable;
@@ -47,7 +48,7 @@ final class CalloutRequest {
 
 	CalloutRequest(@Nullable Template url, String method, Map<String, Template> headers, @Nullable Template body,
 			PolicyContext context) {
-		this.method = HttpMethod.valueOf(Checks.method(method, "method", context));
+		this.method = HttpMethod.valueOf(OptionChecks.method(context::check, "method", method));
 		context.check(body == null || !Set.of(HttpMethod.GET, HttpMethod.HEAD).contains(this.method), "body",
 				"A " + this.method + " has no body; set method to POST");
 		HeaderTemplates.of(headers, "headers", context);

@@ -1,8 +1,6 @@
 package dev.stoma.policy.traffic;
 
-import java.time.Duration;
 import java.util.List;
-import java.util.Locale;
 import java.util.Objects;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -14,11 +12,8 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.PolicyContext;
 import dev.stoma.Upstream;
 import dev.stoma.UpstreamSpec;
-import dev.stoma.internal.support.HeaderText;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
-
-import org.springframework.util.unit.DataSize;
 
 /**
  * Checks on options that several traffic policies have.
@@ -34,22 +29,6 @@ final class Checks {
 		context.check(allow != null || deny != null, "allow", "Give allow, deny or both");
 		context.check(allow == null || !allow.isEmpty(), "allow",
 				"The list is empty, which would refuse everyone. Add an entry or take the option out");
-	}
-
-	static DataSize bufferSize(DataSize size, String option, PolicyContext context) {
-		context.check(size.toBytes() > 0 && size.toMegabytes() <= 512, option, "Must be from 1B to 512MB");
-		return size;
-	}
-
-	static Duration timeout(Duration timeout, PolicyContext context) {
-		context.check(timeout.compareTo(Duration.ofMillis(1)) >= 0 && timeout.compareTo(Duration.ofDays(1)) <= 0,
-				"timeout", "Must be from 1ms to 1d");
-		return timeout;
-	}
-
-	static String method(String method, String option, PolicyContext context) {
-		context.check(HeaderText.isToken(method.trim()), option, "'" + method + "' is not an HTTP method");
-		return method.trim().toUpperCase(Locale.ROOT);
 	}
 
 	/** The one of a condition and its bean form that was given. */

@@ -15,6 +15,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.ClassUtils;
@@ -112,8 +113,7 @@ public final class GeoIpFilter extends PolicySpec {
 			CountryDatabase countries = CountryDatabase.open(this.database, context);
 			return (exchange) -> countries.countryOf(exchange.clientAddress());
 		}
-		String name = this.countryHeader.trim();
-		context.check(HeaderText.isToken(name), "country-header", "'" + name + "' is not a header name");
+		String name = OptionChecks.headerName(context::check, "country-header", this.countryHeader);
 		context.check(context.hasTrustedProxies(), "database",
 				"Give a database, or list the proxies that set '" + name + "' in stoma.trusted-proxies");
 		return (exchange) -> fromHeader(exchange, name);

@@ -15,6 +15,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Reads;
 import dev.stoma.Template;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;
@@ -148,8 +149,9 @@ public final class HttpCallout extends PolicySpec {
 	public Policy assemble(PolicyContext context) {
 		context.check(this.denyStatuses.stream().allMatch((status) -> status / 100 == 4), "deny-statuses",
 				"Each must be from 400 to 499");
-		CalloutClient client = new CalloutClient(context.webClient(), Checks.timeout(this.timeout, context),
-				Checks.bufferSize(this.maxResponseSize, "max-response-size", context));
+		OptionChecks.positive(context::check, "timeout", this.timeout);
+		CalloutClient client = new CalloutClient(context.webClient(), this.timeout,
+				OptionChecks.bufferSize(context::check, "max-response-size", this.maxResponseSize));
 		ReplyUse use = new ReplyUse(this.setAttributes, this.setHeaders, this.require, context);
 		CalloutRequest request = new CalloutRequest(this.url, this.method, this.headers, this.body, context);
 		return new Callout(request, client, use, Set.copyOf(this.denyStatuses), this.abortOnFailure,

@@ -11,6 +11,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.internal.support.MediaTypes;
+import dev.stoma.internal.support.OptionChecks;
 import reactor.core.publisher.Mono;
 
 import org.springframework.util.unit.DataSize;
@@ -95,7 +96,7 @@ public final class JsonThreatProtection extends PolicySpec {
 		context.check(this.maxKeys >= 0, "max-keys", "Must not be negative");
 		context.check(this.maxArraySize >= 0, "max-array-size", "Must not be negative");
 		context.check(this.maxStringLength >= 0, "max-string-length", "Must not be negative");
-		DataSize limit = Checks.bufferSize(this.maxBodySize, "max-body-size", context);
+		DataSize limit = OptionChecks.bufferSize(context::check, "max-body-size", this.maxBodySize);
 		InspectedTypes types = new InspectedTypes(this.contentTypes, context);
 		JsonShape shape = new JsonShape(this.maxDepth, this.maxKeys, this.maxArraySize, this.maxStringLength);
 		return (exchange, chain) -> !types.select(exchange.request()) ? chain.next(exchange)

@@ -11,6 +11,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Template;
 import dev.stoma.internal.support.Digests;
+import dev.stoma.internal.support.OptionChecks;
 import dev.stoma.store.Quota;
 import dev.stoma.store.RateLimitStore;
 import org.jspecify.annotations.Nullable;
@@ -102,7 +103,7 @@ public final class RateLimit extends PolicySpec {
 		valid &= context.check(
 				this.window.compareTo(Duration.ofMillis(1)) >= 0 && this.window.compareTo(MAX_WINDOW) <= 0, "window",
 				"Must be from 1ms to 366d");
-		context.check(this.statusCode >= 400 && this.statusCode <= 599, "status-code", "Must be from 400 to 599");
+		OptionChecks.errorStatus(context::check, "status-code", this.statusCode);
 		context.check(this.key == null || this.keyBean == null, "key-bean", "Give either key or key-bean, not both");
 		if (!valid) {
 			return this;

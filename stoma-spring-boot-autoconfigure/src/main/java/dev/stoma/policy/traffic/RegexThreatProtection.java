@@ -11,6 +11,7 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;
@@ -98,7 +99,7 @@ public final class RegexThreatProtection extends PolicySpec {
 			}
 		}
 		return new ThreatScanner(threats, new InspectedTypes(this.contentTypes, context),
-				Checks.bufferSize(this.maxBodySize, "max-body-size", context), this.onOversize);
+				OptionChecks.bufferSize(context::check, "max-body-size", this.maxBodySize), this.onOversize);
 	}
 
 	private Pattern compile(@Nullable String regex) {

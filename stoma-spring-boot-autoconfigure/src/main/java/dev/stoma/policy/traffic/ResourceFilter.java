@@ -7,6 +7,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.internal.support.MediaTypes;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;
@@ -70,7 +71,7 @@ public final class ResourceFilter extends PolicySpec {
 		this.fields.forEach((field) -> Checks.attempt("fields", context, () -> paths.add(field.trim())));
 		return new ResponseFilter(new JsonPruner(paths, this.mode == Mode.ALLOW),
 				new InspectedTypes(this.contentTypes, context),
-				Checks.bufferSize(this.maxBodySize, "max-body-size", context));
+				OptionChecks.bufferSize(context::check, "max-body-size", this.maxBodySize));
 	}
 
 	private enum Mode {

@@ -10,6 +10,7 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -92,8 +93,8 @@ public final class SslEnforce extends PolicySpec {
 		String host = (this.httpsHost != null) ? this.httpsHost.trim() : null;
 		context.check(host == null || HOST.matcher(host).matches(), "https-host",
 				"Give a host alone, such as shop.example; the port goes in https-port");
-		context.check(this.httpsPort > 0 && this.httpsPort < 65536, "https-port", "Must be from 1 to 65535");
-		context.check(!this.hstsMaxAge.isNegative(), "hsts-max-age", "Must not be negative");
+		OptionChecks.range(context::check, "https-port", this.httpsPort, 1, 65535);
+		OptionChecks.notNegative(context::check, "hsts-max-age", this.hstsMaxAge);
 		context.check(!this.preload || (this.includeSubDomains && this.hstsMaxAge.compareTo(YEAR) >= 0), "preload",
 				"Needs include-sub-domains: true and an hsts-max-age of at least 365d");
 		String hsts = "max-age=" + this.hstsMaxAge.toSeconds() + (this.includeSubDomains ? "; includeSubDomains" : "")

@@ -6,7 +6,6 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.Semaphore;
 import java.util.function.BiConsumer;
-import java.util.stream.Collectors;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
@@ -15,6 +14,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Upstream;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;
@@ -119,13 +119,11 @@ public final class TrafficShadow extends PolicySpec {
 		context.check(this.percentage >= 0 && this.percentage <= 100, "percentage", "Must be from 0 to 100");
 		context.check(!this.methods.isEmpty(), "methods", "List at least one method");
 		context.check(this.maxConcurrent > 0, "max-concurrent", "Must be at least 1");
-		Set<String> methods = this.methods.stream()
-			.map((method) -> Checks.method(method, "methods", context))
-			.collect(Collectors.toUnmodifiableSet());
-		Duration timeout = Checks.timeout(this.timeout, context);
+		Set<String> methods = Set.copyOf(OptionChecks.methods(context::check, "methods", this.methods));
+		Duration timeout = Duration.ofMillis(OptionChecks.positiveMillis(context::check, "timeout", this.timeout));
 		Upstream upstream = Checks.target(Objects.requireNonNullElse(this.target, "").trim(), "target", context,
 				(spec) -> spec.rewriteLocation(false));
-		DataSize limit = Checks.bufferSize(this.maxBodySize, "max-body-size", context);
+		DataSize limit = OptionChecks.bufferSize(context::check, "max-body-size", this.maxBodySize);
 		ShadowTarget destination = new ShadowTarget(upstream, timeout, new Semaphore(this.maxConcurrent),
 				new ShadowLosses(context, this.onErrorBean));
 		return new Shadower(new Shadower.Sample(methods, this.percentage, "shadow.seen." + context.id()), destination,

@@ -6,7 +6,6 @@ import java.util.Set;
 import dev.stoma.Body;
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayRequest;
-import dev.stoma.PolicyContext;
 import dev.stoma.internal.support.MediaTypes;
 import reactor.core.publisher.Mono;
 
@@ -18,12 +17,6 @@ import org.springframework.util.unit.DataSize;
 record BodyRules(MediaTypes types, boolean allowOtherTypes, DataSize limit) {
 
 	private static final Set<String> USUALLY_BODYLESS = Set.of("GET", "HEAD", "DELETE", "OPTIONS");
-
-	static DataSize checkedSize(DataSize size, String option, PolicyContext context) {
-		context.check(size.toBytes() > 0 && size.toBytes() <= DataSize.ofMegabytes(512).toBytes(), option,
-				"Must be from 1B to 512MB");
-		return size;
-	}
 
 	/** Says what a request holds, or refuses it with 415. */
 	Mono<Content> classify(GatewayRequest request) {

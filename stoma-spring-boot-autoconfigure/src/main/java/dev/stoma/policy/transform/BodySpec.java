@@ -5,6 +5,7 @@ import java.util.List;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.internal.support.MediaTypes;
+import dev.stoma.internal.support.OptionChecks;
 
 import org.springframework.util.unit.DataSize;
 
@@ -49,7 +50,7 @@ public abstract sealed class BodySpec<S extends BodySpec<S>> extends PolicySpec 
 	final BodyRules bodyRules(PolicyContext context) {
 		return new BodyRules(
 				MediaTypes.of(this.contentTypes, (problem) -> context.check(false, "content-types", problem)),
-				this.allowOtherTypes, BodyRules.checkedSize(this.maxBodySize, "max-body-size", context));
+				this.allowOtherTypes, OptionChecks.bufferSize(context::check, "max-body-size", this.maxBodySize));
 	}
 
 	@SuppressWarnings("unchecked")

@@ -11,6 +11,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Reads;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -118,11 +119,12 @@ public final class Cors extends PolicySpec {
 						|| (bean != null && bean.test(origin)));
 		context.check(!(this.credentials && allowed.isAny()), "credentials",
 				"Credentials cannot be allowed for every origin (\"*\"). List the trusted ones under 'origins'");
-		context.check(!this.maxAge.isNegative(), "max-age", "Must not be negative");
+		OptionChecks.notNegative(context::check, "max-age", this.maxAge);
 		context.check(!this.methods.isEmpty(), "methods", "List at least one method");
-		return new CorsHeaders(allowed, Names.methods(this.methods, "methods", context),
-				Names.tokens(this.allowHeaders, "allow-headers", context),
-				Names.tokens(this.exposeHeaders, "expose-headers", context), this.maxAge, this.credentials);
+		return new CorsHeaders(allowed, OptionChecks.methods(context::check, "methods", this.methods),
+				OptionChecks.headerNames(context::check, "allow-headers", this.allowHeaders),
+				OptionChecks.headerNames(context::check, "expose-headers", this.exposeHeaders), this.maxAge,
+				this.credentials);
 	}
 
 }

@@ -13,6 +13,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.Template;
 import dev.stoma.internal.support.HeaderText;
 import dev.stoma.internal.support.MessageParts;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,10 +28,11 @@ final class HeaderEdits {
 	private final List<String> removed;
 
 	HeaderEdits(Map<String, String> rename, Map<String, Template> set, List<String> remove, PolicyContext context) {
-		rename.forEach((from, to) -> this.renamed.put(Names.editableHeader(from, "rename-headers." + from, context),
-				Names.editableHeader(to, "rename-headers." + from, context)));
+		rename.forEach((from, to) -> this.renamed.put(
+				OptionChecks.editableHeader(context::check, "rename-headers." + from, from),
+				OptionChecks.editableHeader(context::check, "rename-headers." + from, to)));
 		this.set = HeaderTemplates.of(set, "set-headers", context);
-		this.removed = Names.editableHeaders(remove, "remove-headers", context);
+		this.removed = OptionChecks.editableHeaders(context::check, "remove-headers", remove);
 	}
 
 	/** Edits the response, or the request if there is none. */

@@ -16,6 +16,7 @@ import dev.stoma.Priority;
 import dev.stoma.Reads;
 import dev.stoma.Template;
 import dev.stoma.internal.support.JsonElements;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;
@@ -110,7 +111,7 @@ public final class JsonStream extends PolicySpec {
 		String pointer = this.array;
 		context.check(JsonElements.isPointer(pointer), "array", "'" + pointer
 				+ "' is not the JSON Pointer of an array, such as /data/items. Leave it out for the root");
-		DataSize limit = BodyRules.checkedSize(this.maxElementSize, "max-element-size", context);
+		DataSize limit = OptionChecks.bufferSize(context::check, "max-element-size", this.maxElementSize);
 		ElementEdits edits = new ElementEdits(this.keep, new LinkedHashMap<>(this.rename),
 				new LinkedHashMap<>(this.set), List.copyOf(this.remove), this.mapperBean);
 		Set<String> read = new HashSet<>((this.keep != null) ? this.keep.names() : Set.of());

@@ -11,6 +11,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.ResponseTemplate;
 import dev.stoma.Template;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -78,7 +79,7 @@ public final class MockPolicy extends PolicySpec {
 	public Policy assemble(PolicyContext context) {
 		ResponseTemplate answer = ResponseTemplate.of(this.status, "status", this.body, this.headers, context);
 		Duration delay = this.delay;
-		context.check(!delay.isNegative(), "delay", "Must not be negative");
+		OptionChecks.notNegative(context::check, "delay", delay);
 		context.declareTerminal();
 		if (!this.allowInProduction) {
 			context.warn("A mock answers in place of the upstream. If that is meant, set allow-in-production");

@@ -13,6 +13,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.internal.support.HeaderText;
 import dev.stoma.internal.support.MessageParts;
+import dev.stoma.internal.support.OptionChecks;
 
 /**
  * Lets a POST stand for another method, provided that method would be given the same
@@ -49,8 +50,8 @@ public final class OverrideMethod extends PolicySpec {
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		String header = Names.editableHeader(this.header, "header", context);
-		List<String> allowed = Names.methods(this.allowedMethods, "allowed-methods", context);
+		String header = OptionChecks.editableHeader(context::check, "header", this.header);
+		List<String> allowed = OptionChecks.methods(context::check, "allowed-methods", this.allowedMethods);
 		context.check(!this.allowedMethods.isEmpty(), "allowed-methods", "List at least one method");
 		Gateway gateway = context.gateway();
 		return Policy.onRequest((exchange) -> {

@@ -14,6 +14,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Template;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -71,14 +72,13 @@ public final class ProxyPolicy extends PolicySpec {
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		List<String> stripped = Names.editableHeaders(this.stripHeaders, "strip-headers", context);
+		List<String> stripped = OptionChecks.editableHeaders(context::check, "strip-headers", this.stripHeaders);
 		HeaderTemplates headers = HeaderTemplates.of(this.headers, "headers", context);
 		boolean decidesPrefix = Stream.concat(stripped.stream(), this.headers.keySet().stream())
 			.anyMatch(FORWARDED_PREFIX::equalsIgnoreCase);
 		boolean preserveHost = this.preserveHost;
 		Duration timeout = this.timeout;
-		context.check(timeout == null || timeout.toMillis() > 0, "timeout",
-				"Must be at least 1ms. Leave it out to use the upstream's response-timeout");
+		OptionChecks.positive(context::check, "timeout", timeout);
 		return (exchange, chain) -> {
 			GatewayRequest request = exchange.request();
 			stripped.forEach((name) -> HeaderEdits.remove(request, name));

@@ -10,6 +10,7 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.Priority;
 import dev.stoma.Reads;
+import dev.stoma.internal.support.OptionChecks;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -94,8 +95,7 @@ public abstract sealed class ValidationSpec<S extends ValidationSpec<S>> extends
 
 	@Override
 	public final Policy assemble(PolicyContext context) {
-		context.check(this.rejectStatus >= 400 && this.rejectStatus <= 599, "reject-status",
-				"Must be from 400 to 599, not " + this.rejectStatus);
+		OptionChecks.errorStatus(context::check, "reject-status", this.rejectStatus);
 		BodyRules rules = bodyRules(context);
 		List<BodyValidator> checks = new ArrayList<>();
 		if (this.schema != null) {

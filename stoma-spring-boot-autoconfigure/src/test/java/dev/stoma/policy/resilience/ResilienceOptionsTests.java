@@ -25,7 +25,7 @@ class ResilienceOptionsTests {
 					retry, max-retries: -1                            | max-retries          | from 0 to 100
 					retry, budget: 20                                 | budget               | from 0 to 1
 					retry, retry-on: [5]                              | retry-on             | from 200 to 599
-					retry, retry-methods: ['GET PUT']                 | retry-methods        | not a method
+					retry, retry-methods: ['GET PUT']                 | retry-methods        | not an HTTP method
 					retry, retry-count-header: content-length         | retry-count-header   | header name
 					retry, instance: none, backoff: fixed             | backoff              | Cannot be combined
 					circuit-breaker, failure-threshold: 0             | failure-threshold    | from 1 to
