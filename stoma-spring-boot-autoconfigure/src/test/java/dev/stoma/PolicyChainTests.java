@@ -52,6 +52,36 @@ class PolicyChainTests {
 	}
 
 	@Test
+	void namesAndIdsThatLookAlikeDropNoPolicy() {
+		try (TestGateway gateway = TestGateway.builder()
+			.policies(Policy.onRequest((exchange) -> this.seen.add("outer")))
+			.routes(Route.path("/x").id("global").policy(Policy.onRequest((exchange) -> this.seen.add("inner"))),
+					Route.path("/y").id("a").policy(mark("b/c")), Route.path("/z").id("a/b").policy(mark("c")))
+			.build()) {
+			gateway.client().get().uri("/x").exchange().expectStatus().isOk();
+			gateway.client().get().uri("/z").exchange().expectStatus().isOk();
+		}
+		assertThat(this.seen).containsExactly("outer", "inner", "outer", "c");
+	}
+
+	@Test
+	void aNestedPolicyNeverRunsInAnothersPlace() {
+		Policy nesting = new PolicySpec("nesting", 100) {
+			@Override
+			public Policy assemble(PolicyContext context) {
+				return context.assemble(mark("c"));
+			}
+		};
+		try (TestGateway gateway = TestGateway.builder()
+			.routes(Route.path("/y").id("a").policy(nesting),
+					Route.path("/z").id("a/nesting/1").policy(mark("own").name("c")))
+			.build()) {
+			gateway.client().get().uri("/z").exchange().expectStatus().isOk();
+		}
+		assertThat(this.seen).containsExactly("own");
+	}
+
+	@Test
 	void errorsBecomeResponsesThatOuterPoliciesSee() {
 		Policy outer = Policy.onResponse((exchange, response) -> response.header("x-saw", response.error().code()));
 		Policy inner = Policy.onRequest((exchange) -> {

@@ -46,9 +46,11 @@ final class AssembledPolicy implements AutoCloseable {
 
 	/** Whether a reload can keep this in place of assembling the policy afresh. */
 	boolean serves(Policy policy, PolicyAssembler assembler) {
-		boolean same = policy == this.declared
-				|| (policy instanceof PolicySpec && OptionFields.same(policy, this.declared));
-		return same && this.assumptions.stream().allMatch((assumption) -> assumption.test(assembler));
+		return isOf(policy) && this.assumptions.stream().allMatch((assumption) -> assumption.test(assembler));
+	}
+
+	boolean isOf(Policy policy) {
+		return policy == this.declared || (policy instanceof PolicySpec && OptionFields.same(policy, this.declared));
 	}
 
 	void dependsOn(Resource resource) {

@@ -43,12 +43,17 @@ final class PolicyAssembler {
 		Policy policy = use.declaration().getPolicy();
 		Assert.isTrue(this.underWay.add(use.id()), "This policy contains itself");
 		try {
-			return this.holdings.keep(List.of("policy", use.id()), (kept) -> kept.serves(policy, this),
-					() -> create(use));
+			AssembledPolicy held = keep(List.of("policy", use.id()), use);
+			// Two policies can come to one id, and neither may run in the other's place.
+			return held.isOf(policy) ? held : keep(List.of("policy", use.id(), policy), use);
 		}
 		finally {
 			this.underWay.remove(use.id());
 		}
+	}
+
+	private AssembledPolicy keep(Object key, PolicyUse use) {
+		return this.holdings.keep(key, (kept) -> kept.serves(use.declaration().getPolicy(), this), () -> create(use));
 	}
 
 	private AssembledPolicy create(PolicyUse use) {

@@ -39,8 +39,10 @@ final class PolicyResolver {
 
 	List<PolicyUse> resolveAll(List<Policy> policies, @Nullable String routeId, PolicyUse.Source source) {
 		Map<String, PolicyUse> uses = new LinkedHashMap<>();
+		// A like name would make a route's policy replace the global one.
+		String owner = (routeId == null) ? "global" : routeId.equals("global") ? "route-global" : routeId;
 		for (int i = 0; i < policies.size(); i++) {
-			String unnamed = Objects.requireNonNullElse(routeId, "global") + "-policy-" + (i + 1);
+			String unnamed = owner + "-policy-" + (i + 1);
 			PolicyUse use = resolve(policies.get(i), routeId, source, unnamed,
 					(routeId != null) ? "route:" + routeId + "/" : "global/");
 			if (use != null && uses.putIfAbsent(use.name(), use) != null) {
@@ -71,7 +73,7 @@ final class PolicyResolver {
 			.filter(Objects::nonNull)
 			.findFirst()
 			.orElse(unnamed);
-		String id = this.ids.computeIfAbsent(policy, (key) -> idPrefix + name);
+		String id = this.ids.computeIfAbsent(policy, (key) -> idPrefix + name.replace("/", "%2F"));
 		this.used.add((beanName != null) ? beanName : id.substring(id.indexOf(':') + 1));
 		int priority = Objects.requireNonNullElse(declaration.getPriority(),
 				this.model.orders.getOrDefault(beanName, declaration.getDefaultPriority()));
