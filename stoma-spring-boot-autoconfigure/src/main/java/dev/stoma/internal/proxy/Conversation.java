@@ -37,6 +37,8 @@ final class Conversation {
 
 	private long length;
 
+	private long received;
+
 	private int interim;
 
 	private boolean replyBegan;
@@ -97,8 +99,13 @@ final class Conversation {
 			ReferenceCountUtil.release(message);
 			return;
 		}
+		this.received += content.content().readableBytes();
 		body.add(content.content());
-		if (content instanceof LastHttpContent last && !this.over) {
+		if (content instanceof LastHttpContent && this.received < this.length) {
+			// Netty lets an HTTP/2 response with no data pass, in case it answers a HEAD.
+			broken("The reply is shorter than its Content-Length");
+		}
+		else if (content instanceof LastHttpContent last && !this.over) {
 			end(this.keepAlive && this.upload.isDone());
 			body.complete(last.trailingHeaders());
 			deliver();
@@ -155,9 +162,18 @@ final class Conversation {
 		}
 		this.delivered = true;
 		GatewayResponse value = valueOf(response);
+		long known = (this.link.isStream() && !this.over && expectsTrailers()) ? Payload.UNKNOWN_LENGTH : this.length;
 		Objects.requireNonNull(this.download)
-			.attachTo(MessageParts.of(value), this.length, this.link.isStream(), this.call.account());
+			.attachTo(MessageParts.of(value), known, this.link.isStream(), this.call.account());
 		this.call.succeed(value);
+	}
+
+	/**
+	 * HTTP/2 allows trailers beside a length, but the client's side has room for only
+	 * one.
+	 */
+	private boolean expectsTrailers() {
+		return this.call.headers().contains(HttpHeaderNames.TE);
 	}
 
 	private void switchProtocols(HttpResponse response) {

@@ -8,6 +8,9 @@ import dev.stoma.internal.support.Channels;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.handler.codec.http2.Http2Error;
+import io.netty.handler.codec.http2.Http2ResetFrame;
+import io.netty.handler.ssl.SslCloseCompletionEvent;
 import io.netty.util.ReferenceCountUtil;
 import org.jspecify.annotations.Nullable;
 
@@ -207,6 +210,25 @@ final class Link extends ChannelInboundHandlerAdapter {
 				close();
 			}
 		}
+	}
+
+	@Override
+	public void userEventTriggered(ChannelHandlerContext context, Object event) {
+		if (event instanceof SslCloseCompletionEvent closure && !isStream()) {
+			if (closure.isSuccess()) {
+				// The server may wait for our close_notify before it closes.
+				close();
+			}
+			else if (this.conversation != null) {
+				// Else the decoder would take this for the end of a body with no framing.
+				this.conversation.broken("The connection closed without TLS close_notify");
+			}
+		}
+		else if (event instanceof Http2ResetFrame reset && reset.errorCode() != Http2Error.REFUSED_STREAM.code()) {
+			// The server saw the request, so this is no stale connection to try again.
+			bytesArrived();
+		}
+		ReferenceCountUtil.release(event);
 	}
 
 	@Override

@@ -1,9 +1,16 @@
 package dev.stoma.internal.proxy;
 
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.security.KeyStore;
 import java.time.Duration;
@@ -14,6 +21,7 @@ import dev.stoma.Upstream;
 import dev.stoma.UpstreamSpec;
 import dev.stoma.test.TestGateway;
 import dev.stoma.testing.LiveGateway;
+import dev.stoma.testing.RawConnection;
 import dev.stoma.testing.RawMessage;
 import io.netty.handler.ssl.ClientAuth;
 import org.junit.jupiter.api.AfterAll;
@@ -22,6 +30,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import reactor.netty.DisposableServer;
 import reactor.netty.http.Http2SslContextSpec;
 import reactor.netty.http.HttpProtocol;
@@ -131,6 +140,55 @@ class TlsTests {
 				assertThat(response.body().equals(body)).isTrue();
 			}
 		}
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "notify", "notify and close", "close" })
+	void aBodyWithNoFramingIsWholeOnlyAfterCloseNotify(String ending) throws Exception {
+		try (ServerSocket listener = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
+				LiveGateway gateway = LiveGateway
+					.of(to(Upstream.url("https://localhost:" + listener.getLocalPort()).sslBundle("trust")));
+				RawConnection client = gateway.connect().head("GET", "/x");
+				Socket plain = listener.accept()) {
+			Socket tls = answer(plain, "HTTP/1.0 200 OK\r\n\r\npart");
+			RawMessage response = client.readHead();
+			assertThat(client.readChunk()).isEqualTo("part");
+			if (ending.contains("notify")) {
+				tls.shutdownOutput();
+			}
+			if (ending.contains("close")) {
+				plain.shutdownOutput();
+			}
+			assertThat(client.readBody(response, true).complete).isEqualTo(ending.contains("notify"));
+		}
+	}
+
+	@Test
+	void webSocketBytesPassOverTls() throws Exception {
+		try (ServerSocket listener = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
+				LiveGateway gateway = LiveGateway
+					.of(to(Upstream.url("https://localhost:" + listener.getLocalPort()).sslBundle("trust")));
+				RawConnection client = gateway.connect().head("GET", "/x", "Connection: Upgrade", "Upgrade: websocket");
+				Socket plain = listener.accept()) {
+			Socket tls = answer(plain, "HTTP/1.1 101 OK\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\nfirst");
+			assertThat(client.readHead().status()).isEqualTo(101);
+			assertThat(client.read(5)).isEqualTo("first");
+			client.send("reply");
+			assertThat(tls.getInputStream().readNBytes(5)).asString().isEqualTo("reply");
+			plain.shutdownOutput();
+			assertThat(client.awaitClose()).isTrue();
+		}
+	}
+
+	/**
+	 * Shakes hands, reads a request's head and replies. The socket beneath stays ours.
+	 */
+	private static Socket answer(Socket plain, String reply) throws IOException {
+		Socket tls = BUNDLES.getBundle("mutual").createSslContext().getSocketFactory().createSocket(plain, null, false);
+		new BufferedReader(new InputStreamReader(tls.getInputStream(), StandardCharsets.ISO_8859_1)).lines()
+			.anyMatch(String::isEmpty);
+		tls.getOutputStream().write(reply.getBytes(StandardCharsets.ISO_8859_1));
+		return tls;
 	}
 
 	@Test
