@@ -64,7 +64,7 @@ class ArchitectureTests {
 			.layer("test").definedBy("dev.stoma.test..")
 			.whereLayer("api").mayOnlyAccessLayers("support")
 			.whereLayer("policy").mayOnlyAccessLayers("api", "store", "rules", "support")
-			.whereLayer("store").mayOnlyAccessLayers("api")
+			.whereLayer("store").mayOnlyAccessLayers("api", "support")
 			.whereLayer("rules").mayNotAccessAnyLayer()
 			.whereLayer("support").mayNotAccessAnyLayer()
 			.whereLayer("internal").mayOnlyAccessLayers("api", "store", "rules", "support")

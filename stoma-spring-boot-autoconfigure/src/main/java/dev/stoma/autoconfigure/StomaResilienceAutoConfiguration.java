@@ -10,8 +10,8 @@ import io.github.resilience4j.timelimiter.TimeLimiterRegistry;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
-import org.springframework.context.ApplicationEventPublisher;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Import;
 
 /**
  * What the resilience policies need. The registries stand in only for an application
@@ -26,13 +26,8 @@ import org.springframework.context.annotation.Bean;
 		"io.github.resilience4j.springboot.retry.autoconfigure.RetryAutoConfiguration",
 		"io.github.resilience4j.springboot.timelimiter.autoconfigure.TimeLimiterAutoConfiguration" })
 @ConditionalOnProperty(name = "stoma.enabled", matchIfMissing = true)
+@Import(Circuits.class)
 public final class StomaResilienceAutoConfiguration {
-
-	@Bean
-	@ConditionalOnMissingBean
-	Circuits stomaCircuits(ApplicationEventPublisher events) {
-		return new Circuits(events);
-	}
 
 	@Bean
 	Leases stomaLeases() {

@@ -48,7 +48,7 @@ public final class GenerateJwt extends PolicySpec {
 	Map<String, Template> claims = new LinkedHashMap<>();
 
 	/** Yields claims that are merged over {@code claims}. */
-	@Nullable Function<GatewayExchange, Mono<Map<String, Object>>> claimsBean;
+	@Nullable Function<GatewayExchange, ? extends Mono<? extends Map<String, ?>>> claimsBean;
 
 	/** The header to put the token in. */
 	String headerName = "Authorization";
@@ -110,7 +110,7 @@ public final class GenerateJwt extends PolicySpec {
 	}
 
 	/** Merges what this function yields over the other claims. It must not block. */
-	public GenerateJwt claims(Function<GatewayExchange, Mono<Map<String, Object>>> claims) {
+	public GenerateJwt claims(Function<GatewayExchange, ? extends Mono<? extends Map<String, ?>>> claims) {
 		this.claimsBean = claims;
 		return this;
 	}

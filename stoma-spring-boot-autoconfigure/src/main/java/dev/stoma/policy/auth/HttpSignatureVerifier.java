@@ -12,11 +12,11 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
 import dev.stoma.PolicyContext;
 import dev.stoma.internal.support.Digests;
+import dev.stoma.internal.support.StoreGuard;
 import dev.stoma.policy.auth.Signers.Signer;
 import dev.stoma.policy.auth.StructuredFields.Bytes;
 import dev.stoma.policy.auth.StructuredFields.Member;
 import dev.stoma.store.NonceStore;
-import dev.stoma.store.StoreGuard;
 import reactor.core.publisher.Mono;
 
 import org.springframework.util.unit.DataSize;

@@ -43,7 +43,7 @@ final class JwtMinter implements Policy {
 
 	private final Map<String, Template> templates;
 
-	private final @Nullable Function<GatewayExchange, Mono<Map<String, Object>>> bean;
+	private final @Nullable Function<GatewayExchange, ? extends Mono<? extends Map<String, ?>>> bean;
 
 	private final Algorithm algorithm;
 
@@ -82,23 +82,23 @@ final class JwtMinter implements Policy {
 
 	@Override
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
-		Function<GatewayExchange, Mono<Map<String, Object>>> bean = this.bean;
+		Function<GatewayExchange, ? extends Mono<? extends Map<String, ?>>> bean = this.bean;
 		if (bean == null) {
 			return send(exchange, chain, Map.of());
 		}
-		return Beans.<Map<String, Object>>call(() -> bean.apply(exchange))
+		return Beans.<Map<String, ?>>call(() -> bean.apply(exchange))
 			.defaultIfEmpty(Map.of())
 			.flatMap((extra) -> send(exchange, chain, extra));
 	}
 
-	private Mono<GatewayResponse> send(GatewayExchange exchange, PolicyChain chain, Map<String, Object> extra) {
+	private Mono<GatewayResponse> send(GatewayExchange exchange, PolicyChain chain, Map<String, ?> extra) {
 		String input = this.protectedPart + "." + CompactJws.encode(Json.bytes(claims(exchange, extra)));
 		byte[] signature = this.algorithm.sign(this.key.material(), input.getBytes(StandardCharsets.US_ASCII));
 		exchange.request().header(this.header, this.prefix + input + "." + CompactJws.encode(signature));
 		return chain.next(exchange);
 	}
 
-	private Map<String, @Nullable Object> claims(GatewayExchange exchange, Map<String, Object> extra) {
+	private Map<String, @Nullable Object> claims(GatewayExchange exchange, Map<String, ?> extra) {
 		Identity identity = exchange.identity();
 		Map<String, @Nullable Object> claims = new LinkedHashMap<>();
 		if (identity != null && !identity.name().isEmpty()) {

@@ -14,7 +14,8 @@ import org.springframework.util.unit.DataSize;
  *
  * @param <S> the subclass
  */
-public abstract class SignatureSpec<S extends SignatureSpec<S>> extends PolicySpec {
+public abstract sealed class SignatureSpec<S extends SignatureSpec<S>> extends PolicySpec
+		permits GenerateHttpSignature, VerifyHttpSignature {
 
 	/**
 	 * The signature's key in both headers. By default a new signature is {@code sig1},
@@ -36,25 +37,25 @@ public abstract class SignatureSpec<S extends SignatureSpec<S>> extends PolicySp
 	}
 
 	/** Uses the signature under this label. */
-	public S label(String label) {
+	public final S label(String label) {
 		this.label = label;
 		return self();
 	}
 
 	/** Uses this header rather than {@code Signature}. */
-	public S signatureHeaderName(String name) {
+	public final S signatureHeaderName(String name) {
 		this.signatureHeaderName = name;
 		return self();
 	}
 
 	/** Uses this header rather than {@code Signature-Input}. */
-	public S signatureInputHeaderName(String name) {
+	public final S signatureInputHeaderName(String name) {
 		this.signatureInputHeaderName = name;
 		return self();
 	}
 
 	/** Holds a body of up to this size rather than 1MB. */
-	public S maxBodySize(DataSize size) {
+	public final S maxBodySize(DataSize size) {
 		this.maxBodySize = size;
 		return self();
 	}

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param <S> the subclass
  */
-public abstract class TokenSpec<S extends TokenSpec<S>> extends PolicySpec {
+public abstract sealed class TokenSpec<S extends TokenSpec<S>> extends PolicySpec permits JwtAuth, OAuth2 {
 
 	/** The exact {@code iss} that a token must have. */
 	@Nullable String issuer;
@@ -47,55 +47,55 @@ public abstract class TokenSpec<S extends TokenSpec<S>> extends PolicySpec {
 	}
 
 	/** Requires exactly this {@code iss}. */
-	public S issuer(String issuer) {
+	public final S issuer(String issuer) {
 		this.issuer = issuer;
 		return self();
 	}
 
 	/** Requires one of these in {@code aud}. */
-	public S audience(String... audience) {
+	public final S audience(String... audience) {
 		this.audience = List.of(audience);
 		return self();
 	}
 
 	/** Reads the token from this header rather than {@code Authorization}. */
-	public S headerName(String headerName) {
+	public final S headerName(String headerName) {
 		this.headerName = headerName;
 		return self();
 	}
 
 	/** Expects this scheme rather than {@code Bearer}; empty for a bare token. */
-	public S tokenPrefix(String tokenPrefix) {
+	public final S tokenPrefix(String tokenPrefix) {
 		this.tokenPrefix = tokenPrefix;
 		return self();
 	}
 
 	/** Requires all of these scopes. */
-	public S requiredScopes(String... scopes) {
+	public final S requiredScopes(String... scopes) {
 		this.requiredScopes = List.of(scopes);
 		return self();
 	}
 
 	/** Reads roles from this claim or dotted path rather than {@code roles}. */
-	public S rolesClaim(String claim) {
+	public final S rolesClaim(String claim) {
 		this.rolesClaim = claim;
 		return self();
 	}
 
 	/** Sends a claim upstream in a header, which clients then cannot send. */
-	public S forwardClaim(String claim, String header) {
+	public final S forwardClaim(String claim, String header) {
 		this.forwardClaims.put(claim, header);
 		return self();
 	}
 
 	/** Sets whether the upstream gets the token; by default it does. */
-	public S forwardToken(boolean forward) {
+	public final S forwardToken(boolean forward) {
 		this.forwardToken = forward;
 		return self();
 	}
 
 	/** Remembers at most this many tokens rather than 10,000; 0 for none. */
-	public S cacheMaxEntries(int entries) {
+	public final S cacheMaxEntries(int entries) {
 		this.cacheMaxEntries = entries;
 		return self();
 	}

@@ -16,9 +16,9 @@ import dev.stoma.Priority;
 import dev.stoma.Template;
 import dev.stoma.internal.support.BufferBudget;
 import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.StoreGuard;
 import dev.stoma.store.CachePurger;
 import dev.stoma.store.CacheStore;
-import dev.stoma.store.StoreGuard;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;

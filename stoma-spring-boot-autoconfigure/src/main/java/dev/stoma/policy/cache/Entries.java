@@ -5,11 +5,11 @@ import java.util.List;
 import java.util.Optional;
 
 import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.StoreGuard;
 import dev.stoma.store.CacheEntry;
 import dev.stoma.store.CacheKey;
 import dev.stoma.store.CacheStore;
 import dev.stoma.store.CacheValue;
-import dev.stoma.store.StoreGuard;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 

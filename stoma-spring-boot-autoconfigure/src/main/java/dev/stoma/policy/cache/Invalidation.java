@@ -14,9 +14,9 @@ import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
 import dev.stoma.internal.support.MessageParts;
 import dev.stoma.internal.support.RequestTargets;
+import dev.stoma.internal.support.StoreGuard;
 import dev.stoma.store.CacheFilter;
 import dev.stoma.store.CacheStore;
-import dev.stoma.store.StoreGuard;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 

@@ -8,8 +8,8 @@ import java.util.function.Supplier;
 
 import dev.stoma.PolicyContext;
 import dev.stoma.internal.support.Leases;
+import dev.stoma.internal.support.StoreGuard;
 import dev.stoma.store.CircuitStore;
-import dev.stoma.store.StoreGuard;
 import org.jspecify.annotations.Nullable;
 import reactor.core.Disposable;
 import reactor.core.publisher.Flux;

@@ -19,11 +19,7 @@ public final class Circuits {
 
 	private final ApplicationEventPublisher events;
 
-	/**
-	 * Creates the bean, for a gateway without auto-configuration.
-	 * @param events is given each {@link CircuitStateChangedEvent}
-	 */
-	public Circuits(ApplicationEventPublisher events) {
+	Circuits(ApplicationEventPublisher events) {
 		this.events = events;
 	}
 

@@ -11,10 +11,10 @@ import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.internal.support.Digests;
+import dev.stoma.internal.support.StoreGuard;
 import dev.stoma.store.Allowance;
 import dev.stoma.store.Quota;
 import dev.stoma.store.RateLimitStore;
-import dev.stoma.store.StoreGuard;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 

@@ -1,4 +1,4 @@
-package dev.stoma.store;
+package dev.stoma.internal.support;
 
 import java.time.Duration;
 import java.util.Objects;
