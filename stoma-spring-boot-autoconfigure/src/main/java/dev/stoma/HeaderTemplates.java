@@ -1,5 +1,6 @@
 package dev.stoma;
 
+import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
@@ -14,7 +15,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * A policy's option that sets headers from {@link Template templates}. Values lose
  * control characters, and non-ASCII text is percent-encoded. An empty value removes the
- * header, so that a client's own cannot survive.
+ * header, so that a client's own cannot survive. A list is comma-joined, but for
+ * {@code Set-Cookie}, which gets a line for each entry.
  */
 public final class HeaderTemplates {
 
@@ -58,9 +60,9 @@ public final class HeaderTemplates {
 	 */
 	public void apply(GatewayMessage<?> target, GatewayExchange exchange, @Nullable GatewayResponse response,
 			Map<String, ? extends @Nullable Object> extras) {
-		String[] texts = new String[this.values.size()];
-		for (int i = 0; i < texts.length; i++) {
-			texts[i] = HeaderText.ascii(this.values.get(i).render(exchange, response, extras));
+		@Nullable Object[] results = new Object[this.values.size()];
+		for (int i = 0; i < results.length; i++) {
+			results[i] = this.values.get(i).value(exchange, response, extras);
 		}
 		HttpHeaders headers = MessageParts.of(target).headers();
 		for (String name : this.names) {
@@ -71,10 +73,22 @@ public final class HeaderTemplates {
 				headers.remove(name);
 			}
 		}
-		for (int i = 0; i < texts.length; i++) {
-			if (!texts[i].isEmpty()) {
-				headers.add(this.names.get(i), texts[i]);
+		for (int i = 0; i < results.length; i++) {
+			String name = this.names.get(i);
+			// Cookies on one line would be read as one cookie (RFC 9110, section 5.3).
+			if (results[i] instanceof Collection<?> cookies && name.equalsIgnoreCase("set-cookie")) {
+				cookies.forEach((cookie) -> add(headers, name, cookie));
 			}
+			else {
+				add(headers, name, results[i]);
+			}
+		}
+	}
+
+	private static void add(HttpHeaders headers, String name, @Nullable Object value) {
+		String text = HeaderText.ascii(TemplateNode.asText(value));
+		if (!text.isEmpty()) {
+			headers.add(name, text);
 		}
 	}
 

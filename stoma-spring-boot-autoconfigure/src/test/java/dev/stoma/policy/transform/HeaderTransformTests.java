@@ -71,6 +71,31 @@ class HeaderTransformTests extends OnTheWire {
 	}
 
 	@Test
+	void aListOfCookiesGetsALineEach() {
+		try (TestGateway cookies = TestGateway.builder().yaml("""
+				stoma:
+				  routes:
+				    login:
+				      path: /login
+				      policies:
+				        - mock
+				        - type: response-transform
+				          set-headers:
+				            Set-Cookie: [a=1, "#{query('absent')}", "b=#{query('b')}; Secure"]
+				            Vary: [Accept, Cookie]
+				""").build()) {
+			cookies.client()
+				.get()
+				.uri("/login?b={b}", "2\r\n")
+				.exchange()
+				.expectHeader()
+				.valueEquals("set-cookie", "a=1", "b=2; Secure")
+				.expectHeader()
+				.valueEquals("vary", "Accept,Cookie");
+		}
+	}
+
+	@Test
 	void aTemplateThatFailsIsA500ThatPriority3StillDecorates() {
 		start(RequestTransform.create().setHeader("x-a", "#{header('none').length()}"),
 				ResponseTransform.create().setHeader("x-inner", "1"),
