@@ -19,9 +19,11 @@ import org.springframework.expression.spel.ast.ConstructorReference;
 import org.springframework.expression.spel.ast.FunctionReference;
 import org.springframework.expression.spel.ast.Indexer;
 import org.springframework.expression.spel.ast.InlineMap;
+import org.springframework.expression.spel.ast.Literal;
 import org.springframework.expression.spel.ast.MethodReference;
 import org.springframework.expression.spel.ast.OpDec;
 import org.springframework.expression.spel.ast.OpInc;
+import org.springframework.expression.spel.ast.Operator;
 import org.springframework.expression.spel.ast.OperatorMatches;
 import org.springframework.expression.spel.ast.Projection;
 import org.springframework.expression.spel.ast.PropertyOrFieldReference;
@@ -40,6 +42,10 @@ final class ExpressionCheck {
 
 	private static final Set<String> FUNCTIONS = Set.of("header", "query", "cookie", "param", "claim", "attr",
 			"hasRole", "hasScope", "ipIn");
+
+	private static final Set<String> GIVE_TEXT = Set.of("header", "query", "cookie", "param", "responseHeader");
+
+	private static final Set<String> COMPARISONS = Set.of("==", "!=", "<", "<=", ">", ">=");
 
 	private static final Set<String> TAKE_A_REGEX = Set.of("matches", "replaceAll", "replaceFirst", "split");
 
@@ -103,6 +109,10 @@ final class ExpressionCheck {
 				&& call.getChildCount() > 0) {
 			checkRegex(call.getChild(0));
 		}
+		else if (atRoot && node instanceof Operator operator && COMPARISONS.contains(operator.getOperatorName())) {
+			checkComparable(node.getChild(0), node.getChild(1));
+			checkComparable(node.getChild(1), node.getChild(0));
+		}
 		boolean overElements = node instanceof Selection || node instanceof Projection;
 		for (int i = 0; i < node.getChildCount(); i++) {
 			boolean bareKey = node.getChild(i) instanceof PropertyOrFieldReference
@@ -119,6 +129,16 @@ final class ExpressionCheck {
 		if (call.getName().equals("ipIn")) {
 			String range = literal(call.getChild(0), "The argument of ipIn()");
 			this.ranges.put(range, IpRanges.of(List.of(range.split(",", -1))));
+		}
+	}
+
+	/** Text never equals a number or a boolean, and ordering it against one throws. */
+	private static void checkComparable(SpelNode one, SpelNode other) {
+		if (one instanceof MethodReference call && GIVE_TEXT.contains(call.getName())
+				&& other instanceof Literal literal && !(literal instanceof StringLiteral)
+				&& literal.getLiteralValue().getValue() != null) {
+			throw new IllegalArgumentException(call.toStringAST() + " is text, so it cannot be compared with "
+					+ literal.toStringAST() + ". Test for quoted text with ==, or for a range of numbers with matches");
 		}
 	}
 

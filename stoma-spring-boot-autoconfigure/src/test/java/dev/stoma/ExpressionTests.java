@@ -51,6 +51,8 @@ class ExpressionTests {
 			=#{hasRole('staff') and hasScope('read') and !hasRole('x')} | =true
 			=#{ipIn('10.0.0.0/8')} #{ipIn('10.1.2.4/31, ::1')}     | =true false
 			=#{path matches '/users/.*' and {'GET'}.contains(method)} | =true
+			=#{query('none') == null and attr('k') > 5 and param('id').length() == 3} | =true
+			=#{(header('none') ?: '') matches 'a.*'} #{claim('org').none?.x == 1} | =false false
 			""")
 	void namesAreRead(String template, String expected) {
 		assertThat(render(template)).isEqualTo(expected);
@@ -85,6 +87,9 @@ class ExpressionTests {
 			path.matches(query('x'))       | must be quoted
 			path matches '('               | not a regular expression
 			ipIn('10.0.0.0/33')            | CIDR
+			query('v') == 2                | is text
+			5 lt header('n')               | is text
+			cookie('beta') != true         | is text
 			path ==                        | malformed
 			""")
 	void slipsFailWhenParsed(String condition, String advice) {
