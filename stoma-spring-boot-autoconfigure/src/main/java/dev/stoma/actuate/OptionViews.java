@@ -25,6 +25,7 @@ import dev.stoma.internal.assembly.PolicyUse;
 import dev.stoma.internal.lifecycle.OptionFields;
 import dev.stoma.internal.support.DeclaredUpstream;
 import dev.stoma.internal.support.DeclaredUpstreams;
+import dev.stoma.internal.support.InlineDefault;
 import dev.stoma.internal.support.Json;
 import dev.stoma.internal.support.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
@@ -105,7 +106,21 @@ final class OptionViews {
 				view.put(name, view(value, place.child(name, sent)));
 			}
 		}
+		if (!view.containsKey("instance")) {
+			addInlineDefaults(options.getClass(), view, place);
+		}
 		return view;
+	}
+
+	private void addInlineDefaults(Class<?> type, Map<String, @Nullable Object> view, Place place) {
+		for (Field constant : type.getDeclaredFields()) {
+			InlineDefault option = constant.getAnnotation(InlineDefault.class);
+			if (option != null && !view.containsKey(option.value())) {
+				ReflectionUtils.makeAccessible(constant);
+				view.put(option.value(),
+						view(ReflectionUtils.getField(constant, null), place.child(option.value(), false)));
+			}
+		}
 	}
 
 	private static boolean isListOfText(Object value) {

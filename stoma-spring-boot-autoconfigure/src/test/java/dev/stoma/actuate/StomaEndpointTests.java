@@ -39,6 +39,7 @@ class StomaEndpointTests {
 			management:
 			  endpoints.web.exposure.include: stoma
 			  endpoint.stoma.access: unrestricted
+			resilience4j.timelimiter.instances.slow.timeout-duration: 1m
 			stoma:
 			  name: shop
 			  policies: [marker]
@@ -61,10 +62,10 @@ class StomaEndpointTests {
 			        beta: {path: "/users/{id}", methods: [GET], when: "query('beta') != null", upstream: {handler: backend}}
 			        admin: {path: /users/**, hosts: [admin.example], upstream: {handler: backend}}
 			        rest: {path: /**, upstream: {handler: backend}}
-			    cached: {path: /cached/**, policies: [{type: cache, ttl: 60s}], upstream: {handler: backend}}
+			    cached: {path: /cached/**, policies: [{type: cache, ttl: 60s}, {type: timeout, instance: slow}], upstream: {handler: backend}}
 			    fragile:
 			      path: /fragile
-			      policies: [{type: circuit-breaker, failure-threshold: 1}]
+			      policies: [{type: circuit-breaker, failure-threshold: 1}, bulkhead, timeout, retry]
 			      upstream: {handler: backend}
 			    health:
 			      path: /health
@@ -139,6 +140,17 @@ class StomaEndpointTests {
 					  {name: marker, type: custom, source: global, options: {bean: marker}}]}""");
 		assertThat(text(route)).doesNotContain("hunter2");
 		assertThat(text(read("/routes/health"))).contains("http://[REDACTED]@127.0.0.1:9/up?[REDACTED]");
+	}
+
+	@Test
+	void showsInlineDefaultsUnlessAnInstanceDecides() {
+		read("/routes/fragile").json("""
+				{policies: [{name: marker},
+				  {type: circuit-breaker, options: {failure-threshold: 1, reset-timeout: 30s, half-open-max: 1}},
+				  {type: bulkhead, options: {max-concurrent-calls: 100}},
+				  {type: timeout, options: {duration: 30s}},
+				  {type: retry, options: {max-retries: 3, backoff: exponential, base-delay: 200ms}}]}""");
+		assertThat(text(read("/routes/cached"))).contains("\"instance\":\"slow\"").doesNotContain("duration");
 	}
 
 	@Test

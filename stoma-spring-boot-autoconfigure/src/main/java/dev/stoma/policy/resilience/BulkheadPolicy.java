@@ -9,6 +9,7 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.Priority;
 import dev.stoma.RouteContext;
+import dev.stoma.internal.support.InlineDefault;
 import dev.stoma.internal.support.Leases;
 import dev.stoma.internal.support.OptionChecks;
 import io.github.resilience4j.bulkhead.Bulkhead;
@@ -21,6 +22,9 @@ import org.jspecify.annotations.Nullable;
  * the rest at once.
  */
 public final class BulkheadPolicy extends KeyedSpec<BulkheadPolicy> {
+
+	@InlineDefault("max-concurrent-calls")
+	private static final int MAX_CONCURRENT_CALLS = 100;
 
 	/** The most requests in flight. 100 unless {@code instance} is given. */
 	private @Nullable Integer maxConcurrentCalls;
@@ -97,7 +101,7 @@ public final class BulkheadPolicy extends KeyedSpec<BulkheadPolicy> {
 			return (route) -> catalog.share(named.getName(), () -> split(PerRoute.unowned(named), catalog, clock));
 		}
 		BulkheadConfig config = BulkheadConfig.custom()
-			.maxConcurrentCalls(Objects.requireNonNullElse(this.maxConcurrentCalls, 100))
+			.maxConcurrentCalls(Objects.requireNonNullElse(this.maxConcurrentCalls, MAX_CONCURRENT_CALLS))
 			.maxWaitDuration(Duration.ZERO)
 			.fairCallHandlingStrategyEnabled(false)
 			.build();

@@ -13,6 +13,7 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.Priority;
 import dev.stoma.RouteContext;
+import dev.stoma.internal.support.InlineDefault;
 import dev.stoma.internal.support.Leases;
 import dev.stoma.internal.support.OptionChecks;
 import io.github.resilience4j.circuitbreaker.CircuitBreaker;
@@ -26,6 +27,15 @@ import org.jspecify.annotations.Nullable;
  * for each route and {@code dynamic-routing} rule.
  */
 public final class CircuitBreakerPolicy extends KeyedSpec<CircuitBreakerPolicy> {
+
+	@InlineDefault("failure-threshold")
+	private static final int FAILURE_THRESHOLD = 5;
+
+	@InlineDefault("reset-timeout")
+	private static final Duration RESET_TIMEOUT = Duration.ofSeconds(30);
+
+	@InlineDefault("half-open-max")
+	private static final int HALF_OPEN_MAX = 1;
 
 	/** Long enough that no call is slow, and short enough to count in nanoseconds. */
 	private static final Duration NEVER_SLOW = Duration.ofDays(36_500);
@@ -173,8 +183,8 @@ public final class CircuitBreakerPolicy extends KeyedSpec<CircuitBreakerPolicy> 
 
 	/** A window in which every call has failed is a run of failures. */
 	private CircuitBreakerConfig inlineConfig(Clock clock) {
-		int threshold = Objects.requireNonNullElse(this.failureThreshold, 5);
-		int probes = Objects.requireNonNullElse(this.halfOpenMax, 1);
+		int threshold = Objects.requireNonNullElse(this.failureThreshold, FAILURE_THRESHOLD);
+		int probes = Objects.requireNonNullElse(this.halfOpenMax, HALF_OPEN_MAX);
 		// The minimum also decides how many probes are awaited, and each state caps it.
 		return BreakerClocks.builder(clock)
 			.slidingWindowSize(threshold)
@@ -182,7 +192,7 @@ public final class CircuitBreakerPolicy extends KeyedSpec<CircuitBreakerPolicy> 
 			.slidingWindowType(CircuitBreakerConfig.SlidingWindowType.COUNT_BASED)
 			.failureRateThreshold(100)
 			.slowCallDurationThreshold(NEVER_SLOW)
-			.waitDurationInOpenState(Objects.requireNonNullElse(this.resetTimeout, Duration.ofSeconds(30)))
+			.waitDurationInOpenState(Objects.requireNonNullElse(this.resetTimeout, RESET_TIMEOUT))
 			.permittedNumberOfCallsInHalfOpenState(probes)
 			.build();
 	}

@@ -13,6 +13,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.InlineDefault;
 import dev.stoma.internal.support.Leases;
 import dev.stoma.internal.support.OptionChecks;
 import io.github.resilience4j.core.functions.Either;
@@ -28,6 +29,15 @@ import org.springframework.util.unit.DataSize;
  * the upstream.
  */
 public final class RetryPolicy extends PolicySpec {
+
+	@InlineDefault("max-retries")
+	private static final int MAX_RETRIES = 3;
+
+	@InlineDefault("backoff")
+	private static final Backoff BACKOFF = Backoff.EXPONENTIAL;
+
+	@InlineDefault("base-delay")
+	private static final Duration BASE_DELAY = Duration.ofMillis(200);
 
 	/** Attempts after the first; 0 for none. 3 unless {@code instance} is given. */
 	private @Nullable Integer maxRetries;
@@ -181,15 +191,15 @@ public final class RetryPolicy extends PolicySpec {
 	/** The failure carries the wait that was chosen, so that events report it truly. */
 	private RetryConfig inlineConfig() {
 		return RetryConfig.custom()
-			.maxAttempts(Objects.requireNonNullElse(this.maxRetries, 3) + 1)
+			.maxAttempts(Objects.requireNonNullElse(this.maxRetries, MAX_RETRIES) + 1)
 			.retryOnException((error) -> error instanceof UpstreamFailure failure && failure.waitMillis() >= 0)
 			.intervalBiFunction((attempt, outcome) -> ((UpstreamFailure) outcome.getLeft()).waitMillis())
 			.build();
 	}
 
 	private IntToLongFunction inlineWaits() {
-		long base = (this.baseDelay != null) ? this.baseDelay.toMillis() : 200;
-		double growth = (this.backoff == Backoff.FIXED) ? 1 : 2;
+		long base = Objects.requireNonNullElse(this.baseDelay, BASE_DELAY).toMillis();
+		double growth = (Objects.requireNonNullElse(this.backoff, BACKOFF) == Backoff.FIXED) ? 1 : 2;
 		return (n) -> Math.round(base * Math.pow(growth, n - 1.0) * ThreadLocalRandom.current().nextDouble(0.5, 1.5));
 	}
 

@@ -7,6 +7,7 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
+import dev.stoma.internal.support.InlineDefault;
 import dev.stoma.internal.support.OptionChecks;
 import io.github.resilience4j.timelimiter.TimeLimiter;
 import io.github.resilience4j.timelimiter.TimeLimiterConfig;
@@ -18,6 +19,9 @@ import org.jspecify.annotations.Nullable;
  * inside it.
  */
 public final class TimeoutPolicy extends PolicySpec {
+
+	@InlineDefault("duration")
+	private static final Duration DURATION = Duration.ofSeconds(30);
 
 	/** The longest wait for response headers. 30s unless {@code instance} is given. */
 	private @Nullable Duration duration;
@@ -96,7 +100,7 @@ public final class TimeoutPolicy extends PolicySpec {
 			return new Deadline(limiter, settings);
 		}
 		TimeLimiterConfig config = TimeLimiterConfig.custom()
-			.timeoutDuration(Objects.requireNonNullElse(this.duration, Duration.ofSeconds(30)))
+			.timeoutDuration(Objects.requireNonNullElse(this.duration, DURATION))
 			.build();
 		return new PerRoute<TimeLimiter>((route) -> catalog.add(Catalog.inlineName(route), config),
 				(limiter) -> new Deadline(limiter, settings));
