@@ -15,6 +15,7 @@ import javax.net.ssl.SSLParameters;
 import dev.stoma.internal.support.Channels;
 import dev.stoma.internal.support.IpRanges;
 import io.netty.bootstrap.Bootstrap;
+import io.netty.channel.AdaptiveRecvByteBufAllocator;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFactory;
 import io.netty.channel.ChannelFuture;
@@ -42,6 +43,12 @@ final class Dialer {
 
 	/** Busy connections never idle out, so they are retired to follow changes in DNS. */
 	private static final long NAMED_HOST_LIFETIME = TimeUnit.SECONDS.toNanos(60);
+
+	/**
+	 * Twice Netty's: a large body costs mostly system calls, and a slow reader holds two
+	 * reads.
+	 */
+	private static final int LARGEST_READ = 128 * 1024;
 
 	private final Origin origin;
 
@@ -110,6 +117,7 @@ final class Dialer {
 			.channelFactory(channels)
 			.disableResolver()
 			.option(ChannelOption.CONNECT_TIMEOUT_MILLIS, (int) Math.min(Integer.MAX_VALUE, share))
+			.option(ChannelOption.RCVBUF_ALLOCATOR, new AdaptiveRecvByteBufAllocator(64, 2048, LARGEST_READ))
 			.option(ChannelOption.TCP_NODELAY, true)
 			.option(ChannelOption.SO_KEEPALIVE, true)
 			// A failed write must not close the channel: an early answer may be waiting.
