@@ -1,4 +1,6 @@
 server.http2.enabled: true
+# Past ten a second, the cause of a failed call is logged at this level.
+logging.level.dev.stoma.internal.proxy: debug
 stoma:
   store: redis
   watch: true

@@ -92,17 +92,26 @@ final class Dialer {
 				TimeUnit.MILLISECONDS);
 		result.addListener((done) -> timer.cancel(false));
 		if (this.literal != null && !this.origin.tls()) {
-			connect(loop, List.of(this.literal), null, result);
+			connectLater(loop, List.of(this.literal), null, result);
 			return result;
 		}
 		// Both the resolver and a reloaded key store may block.
 		Mono.fromCallable(() -> {
 			List<InetAddress> addresses = List.of(InetAddress.getAllByName(this.origin.host()));
 			SSLEngine engine = this.origin.tls() ? newEngine() : null;
-			loop.execute(() -> connect(loop, addresses, engine, result));
+			connectLater(loop, addresses, engine, result);
 			return addresses;
 		}).subscribeOn(Schedulers.boundedElastic()).subscribe(null, result::tryFailure);
 		return result;
+	}
+
+	/**
+	 * Never while the loop is handling a batch of events: the new socket could take the
+	 * descriptor of one just closed, and be handed an event still waiting for that one.
+	 */
+	private void connectLater(EventLoop loop, List<InetAddress> addresses, @Nullable SSLEngine engine,
+			Promise<Channel> result) {
+		loop.execute(() -> connect(loop, addresses, engine, result));
 	}
 
 	private void connect(EventLoop loop, List<InetAddress> addresses, @Nullable SSLEngine engine,
@@ -126,7 +135,7 @@ final class Dialer {
 			.connect(new InetSocketAddress(addresses.get(0), this.origin.port()));
 		attempt.addListener((done) -> {
 			if (!done.isSuccess() && addresses.size() > 1) {
-				connect(loop, addresses.subList(1, addresses.size()), engine, result);
+				connectLater(loop, addresses.subList(1, addresses.size()), engine, result);
 			}
 			else if (!done.isSuccess()) {
 				result.tryFailure(done.cause());
