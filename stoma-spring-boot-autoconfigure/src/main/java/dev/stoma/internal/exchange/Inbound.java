@@ -10,6 +10,7 @@ import java.util.Set;
 import dev.stoma.GatewayException;
 import dev.stoma.internal.support.DataBuffers;
 import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.Http2Windows;
 import dev.stoma.internal.support.NativeRequests;
 import dev.stoma.internal.support.Payload;
 import io.netty.buffer.ByteBuf;
@@ -171,7 +172,11 @@ public final class Inbound {
 		return bodyless ? 0 : Payload.UNKNOWN_LENGTH;
 	}
 
+	/** Called once, if there is a body. */
 	Flux<ByteBuf> body() {
+		if (this.channel != null) {
+			Http2Windows.expectUpload(this.channel);
+		}
 		Flux<ByteBuf> body = (this.netty != null && this.plain) ? this.netty.receive().retain()
 				: this.exchange.getRequest().getBody().map(DataBuffers::toByteBuf);
 		// Once the response has ended, the server completes the stream wherever it

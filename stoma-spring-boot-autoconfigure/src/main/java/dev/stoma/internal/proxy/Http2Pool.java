@@ -7,11 +7,11 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 
 import dev.stoma.internal.support.Channels;
+import dev.stoma.internal.support.Http2Windows;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.EventLoop;
-import io.netty.handler.codec.http2.DefaultHttp2WindowUpdateFrame;
 import io.netty.handler.codec.http2.Http2FrameCodecBuilder;
 import io.netty.handler.codec.http2.Http2GoAwayFrame;
 import io.netty.handler.codec.http2.Http2MultiplexHandler;
@@ -138,8 +138,7 @@ final class Http2Pool extends ConnectionPool {
 					.build(), new Http2MultiplexHandler(new ChannelInboundHandlerAdapter()), this);
 			// Room for every stream's window, so that one slow reader cannot stall the
 			// rest.
-			channel.writeAndFlush(new DefaultHttp2WindowUpdateFrame(MAX_STREAMS * STREAM_WINDOW),
-					channel.voidPromise());
+			Http2Windows.widen(channel, MAX_STREAMS * STREAM_WINDOW);
 			Future<?> timer = this.loop.schedule(() -> {
 				if (this.ready.tryFailure(new TimeoutException("The server sent no HTTP/2 settings"))) {
 					Channels.close(channel);
@@ -184,6 +183,7 @@ final class Http2Pool extends ConnectionPool {
 					return;
 				}
 				Channel stream = opening.getNow();
+				Http2Windows.keepOpen(stream);
 				Link link = new Link(Http2Pool.this, stream, reused);
 				stream.pipeline().addLast(new Http2StreamFrameToHttpObjectCodec(false), link);
 				stream.closeFuture().addListener((ended) -> streamEnded());
