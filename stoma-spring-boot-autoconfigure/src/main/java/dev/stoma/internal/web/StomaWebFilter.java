@@ -1,6 +1,5 @@
 package dev.stoma.internal.web;
 
-import java.util.List;
 import java.util.function.Predicate;
 
 import dev.stoma.GatewayExchange;
@@ -8,12 +7,9 @@ import dev.stoma.GatewayResponse;
 import dev.stoma.Identity;
 import dev.stoma.internal.assembly.CompiledRoute;
 import dev.stoma.internal.assembly.RouteTable;
-import dev.stoma.internal.exchange.Call;
-import dev.stoma.internal.exchange.Client;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.exchange.Inbound;
 import dev.stoma.internal.routing.RouteKey;
-import dev.stoma.internal.support.RequestTargets;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -54,17 +50,23 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 		if (isManagementServer(server.getApplicationContext())) {
 			return application.filter(server);
 		}
+		RouteTable table = this.engine.table();
+		if (table == null) {
+			return Mono.error(new IllegalStateException("The gateway has not started"));
+		}
+		RouteLookup lookup = RouteLookup.in(table, new Inbound(server));
+		if (lookup.candidates().isEmpty()) {
+			return application.filter(server);
+		}
 		// Only a filter before this one can have set a principal, and it must wrap the
 		// exchange.
 		if (server.getClass() == DefaultServerWebExchange.class) {
-			return dispatch(server, application, null);
+			return dispatch(lookup, application, null);
 		}
-		return Mono.defer(() -> hasCandidates(server)
-				? server.getPrincipal()
-					.mapNotNull(Principals::identity)
-					.singleOptional()
-					.flatMap((identity) -> dispatch(server, application, identity.orElse(null)))
-				: application.filter(server));
+		return server.getPrincipal()
+			.mapNotNull(Principals::identity)
+			.singleOptional()
+			.flatMap((identity) -> dispatch(lookup, application, identity.orElse(null)));
 	}
 
 	/** Actuator's own server runs in a child context, and inherits every filter. */
@@ -73,58 +75,40 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 				&& String.valueOf(context.getId()).endsWith(":management");
 	}
 
-	private boolean hasCandidates(ServerWebExchange server) {
-		RouteTable table = this.engine.table();
-		Inbound inbound = new Inbound(server);
-		return table != null && !table.router()
-			.candidates(new Client(inbound, table.services().trustedProxies()).host(),
-					RequestTargets.segments(inbound.path()))
-			.isEmpty();
-	}
-
-	private Mono<Void> dispatch(ServerWebExchange server, WebFilterChain application, @Nullable Identity identity) {
-		RouteTable table = this.engine.table();
-		while (table != null && !table.retain()) {
+	private Mono<Void> dispatch(RouteLookup lookup, WebFilterChain application, @Nullable Identity identity) {
+		RouteTable table = lookup.table();
+		if (!table.retain()) {
+			// A reload has retired the table since the look-up.
 			RouteTable next = this.engine.table();
-			if (next == table) {
-				return Mono.error(new IllegalStateException("The gateway has stopped"));
-			}
-			table = next;
-		}
-		if (table == null) {
-			return Mono.error(new IllegalStateException("The gateway has not started"));
+			return (next != null && next != table)
+					? dispatch(RouteLookup.in(next, lookup.inbound()), application, identity)
+					: Mono.error(new IllegalStateException("The gateway has stopped"));
 		}
 		Mono<Void> served = null;
 		try {
-			served = route(table, server, application, identity);
+			served = route(lookup, application, identity);
 		}
 		finally {
 			if (served == null) {
 				table.release();
 			}
 		}
-		return (served != null) ? served : application.filter(server);
+		return (served != null) ? served : application.filter(lookup.inbound().exchange());
 	}
 
-	private @Nullable Mono<Void> route(RouteTable table, ServerWebExchange server, WebFilterChain application,
-			@Nullable Identity identity) {
-		Inbound inbound = new Inbound(server);
-		if (!inbound.hasPath()) {
-			return null;
-		}
-		Client client = new Client(inbound, table.services().trustedProxies());
-		List<String> segments = RequestTargets.segments(inbound.path());
-		String method = RouteChoice.method(inbound);
+	private @Nullable Mono<Void> route(RouteLookup lookup, WebFilterChain application, @Nullable Identity identity) {
+		RouteTable table = lookup.table();
+		String method = RouteChoice.method(lookup.inbound());
 		Exchange exchange = null;
-		for (RouteKey<CompiledRoute> key : table.router().candidates(client.host(), segments)) {
+		for (RouteKey<CompiledRoute> key : lookup.candidates()) {
 			if (!key.allowsMethod(method)) {
 				continue;
 			}
 			if (exchange == null) {
-				exchange = Exchange.begin(new Call(inbound, client, table.services(), key, segments), identity);
+				exchange = Exchange.begin(lookup.call(key), identity);
 				exchange.call().application(application);
 			}
-			exchange.call().route(key, segments);
+			exchange.call().route(key, lookup.segments());
 			Mono<GatewayResponse> response = respond(table, exchange, key, method);
 			if (response != null) {
 				table.instruments().matched(exchange);
