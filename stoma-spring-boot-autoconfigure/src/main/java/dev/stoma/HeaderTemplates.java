@@ -1,14 +1,12 @@
 package dev.stoma;
 
 import java.util.Collection;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.Set;
 
 import dev.stoma.internal.support.HeaderText;
 import dev.stoma.internal.support.MessageParts;
+import dev.stoma.internal.support.OptionChecks;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
 
@@ -38,13 +36,7 @@ public final class HeaderTemplates {
 	 * @return the headers, ready to apply
 	 */
 	public static HeaderTemplates of(Map<String, Template> headers, String option, PolicyContext context) {
-		Set<String> seen = new HashSet<>();
-		for (String name : headers.keySet()) {
-			String problem = HeaderText.whyNotEditable(name);
-			context.check(problem == null, option + "." + name, String.valueOf(problem));
-			context.check(seen.add(name.toLowerCase(Locale.ROOT)), option + "." + name,
-					"The header is named twice; names ignore case");
-		}
+		OptionChecks.headerKeys(context::check, option, headers.keySet());
 		return new HeaderTemplates(headers);
 	}
 
@@ -86,10 +78,7 @@ public final class HeaderTemplates {
 	}
 
 	private static void add(HttpHeaders headers, String name, @Nullable Object value) {
-		String text = HeaderText.ascii(TemplateNode.asText(value));
-		if (!text.isEmpty()) {
-			headers.add(name, text);
-		}
+		HeaderText.addRendered(headers, name, TemplateNode.asText(value));
 	}
 
 }

@@ -129,6 +129,14 @@ public final class HeaderText {
 		return true;
 	}
 
+	/** Adds a template's result as {@link #ascii} text, unless that is empty. */
+	public static void addRendered(HttpHeaders headers, String name, String value) {
+		String text = ascii(value);
+		if (!text.isEmpty()) {
+			headers.add(name, text);
+		}
+	}
+
 	/** Removes a header, with its underscore spellings. */
 	public static void removeAnySpelling(HttpHeaders headers, String name) {
 		String canonical = name.toLowerCase(Locale.ROOT).replace('_', '-');

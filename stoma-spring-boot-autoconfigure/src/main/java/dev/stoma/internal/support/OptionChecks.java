@@ -2,6 +2,7 @@ package dev.stoma.internal.support;
 
 import java.time.Duration;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
@@ -120,6 +121,17 @@ public final class OptionChecks {
 
 	public static List<String> editableHeaders(Faults faults, String option, Collection<String> names) {
 		return names.stream().map((name) -> editableHeader(faults, option, name)).toList();
+	}
+
+	/** The keys of an option that maps the headers it sets to their values. */
+	public static void headerKeys(Faults faults, String option, Collection<String> names) {
+		Set<String> seen = new HashSet<>();
+		for (String name : names) {
+			String problem = HeaderText.whyNotEditable(name);
+			faults.check(problem == null, option + "." + name, String.valueOf(problem));
+			faults.check(seen.add(name.toLowerCase(Locale.ROOT)), option + "." + name,
+					"The header is named twice; names ignore case");
+		}
 	}
 
 	private static String token(Faults faults, String option, String text, String kind) {

@@ -15,6 +15,7 @@ import dev.stoma.internal.fault.Site;
 import dev.stoma.internal.lifecycle.Holdings;
 import dev.stoma.internal.proxy.ConnectionPool;
 import dev.stoma.internal.proxy.Origin;
+import dev.stoma.internal.support.OptionChecks;
 import dev.stoma.internal.support.RequestTargets;
 import dev.stoma.internal.support.Suggestions;
 import dev.stoma.internal.support.UpstreamOptions;
@@ -29,8 +30,6 @@ import org.springframework.util.ClassUtils;
  * Checks the options of a {@code url} or {@code urls} upstream, and builds it.
  */
 final class HttpUpstreams {
-
-	private static final Duration LONGEST = Duration.ofDays(365);
 
 	private final UpstreamOptions options;
 
@@ -115,25 +114,18 @@ final class HttpUpstreams {
 	}
 
 	private void checkLimits() {
-		checkTime("connect-timeout", this.options.connectTimeout);
-		checkTime("response-timeout", this.options.responseTimeout);
-		checkTime("max-idle-time", this.options.maxIdleTime);
+		OptionChecks.positive(this.site::check, "max-idle-time", this.options.maxIdleTime);
 		this.site.check(this.options.maxConnections == null || this.options.maxConnections > 0, "max-connections",
 				"Must be at least 1");
 		UpstreamOptions.HealthCheck check = this.options.healthCheck;
 		if (check != null) {
 			this.site.check(check.path != null && check.path.startsWith("/"), "health-check.path",
 					"Give a path, such as /health");
-			checkTime("health-check.interval", check.interval);
-			checkTime("health-check.timeout", check.timeout);
+			OptionChecks.positive(this.site::check, "health-check.interval", check.interval);
+			OptionChecks.positive(this.site::check, "health-check.timeout", check.timeout);
 			this.site.check(check.healthyAfter > 0, "health-check.healthy-after", "Must be at least 1");
 			this.site.check(check.unhealthyAfter > 0, "health-check.unhealthy-after", "Must be at least 1");
 		}
-	}
-
-	private void checkTime(String option, @Nullable Duration time) {
-		this.site.check(time == null || (time.compareTo(Duration.ofMillis(1)) >= 0 && time.compareTo(LONGEST) <= 0),
-				option, "Must be from 1ms to 365d");
 	}
 
 	private @Nullable Template hashKey() {

@@ -13,6 +13,7 @@ import dev.stoma.internal.exchange.Client;
 import dev.stoma.internal.exchange.Request;
 import dev.stoma.internal.fault.Site;
 import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.OptionChecks;
 import dev.stoma.internal.support.PathRegex;
 import dev.stoma.internal.support.RequestTargets;
 import dev.stoma.internal.support.UpstreamOptions;
@@ -40,13 +41,10 @@ final class RequestRewrite {
 		this.prefix = RequestTargets.mend(strip.replaceAll("/+$", ""), StandardCharsets.UTF_8);
 		this.rewrite = (options.rewritePath != null) ? site.attempt("rewrite-path", () -> regex(options.rewritePath))
 				: options.rewriteFunction;
-		Objects.requireNonNullElse(options.headers, Map.<String, String>of()).forEach((name, text) -> {
-			String option = "headers." + name;
-			site.check(HeaderText.isToken(name), option, "This is not a header name");
-			site.check(!HeaderText.isManaged(name), option,
-					"The gateway sets this header itself; for Host see preserve-host");
-			site.attempt(option, () -> this.headers.computeIfAbsent(name, (key) -> Template.of(text)));
-		});
+		Map<String, String> texts = Objects.requireNonNullElse(options.headers, Map.of());
+		OptionChecks.headerKeys(site::check, "headers", texts.keySet());
+		texts.forEach((name, text) -> site.attempt("headers." + name,
+				() -> this.headers.computeIfAbsent(name, (key) -> Template.of(text))));
 	}
 
 	private static UnaryOperator<String> regex(UpstreamOptions.@Nullable Rewrite rewrite) {
@@ -101,11 +99,8 @@ final class RequestRewrite {
 		}
 		if (!this.headers.isEmpty()) {
 			this.headers.forEach((name, template) -> {
-				String value = HeaderText.ascii(template.render(exchange));
 				HeaderText.removeAnySpelling(target, name);
-				if (!value.isEmpty()) {
-					target.set(name, value);
-				}
+				HeaderText.addRendered(target, name, template.render(exchange));
 			});
 		}
 	}

@@ -15,6 +15,7 @@ import dev.stoma.internal.lifecycle.Holdings;
 import dev.stoma.internal.lifecycle.OptionFields;
 import dev.stoma.internal.support.DeclaredUpstream;
 import dev.stoma.internal.support.DeclaredUpstreams;
+import dev.stoma.internal.support.OptionChecks;
 import dev.stoma.internal.support.Suggestions;
 import dev.stoma.internal.support.UpstreamOptions;
 import reactor.core.publisher.Mono;
@@ -106,8 +107,10 @@ public final class UpstreamAssembler {
 			merged.rewritePath = null;
 		}
 		if (own.headers != null && this.defaults.headers != null) {
-			merged.headers = new LinkedHashMap<>(this.defaults.headers);
-			merged.headers.putAll(own.headers);
+			Map<String, String> headers = new LinkedHashMap<>(this.defaults.headers);
+			own.headers.keySet().forEach((name) -> headers.keySet().removeIf(name::equalsIgnoreCase));
+			headers.putAll(own.headers);
+			merged.headers = headers;
 		}
 		return merged;
 	}
@@ -118,6 +121,8 @@ public final class UpstreamAssembler {
 			.filter(Objects::nonNull)
 			.count() + (local ? 1 : 0);
 		Assert.isTrue(kinds == 1, "Give exactly one of url, urls, handler, service, local and lambda");
+		OptionChecks.positive(site::check, "connect-timeout", options.connectTimeout);
+		OptionChecks.positive(site::check, "response-timeout", options.responseTimeout);
 		RequestRewrite rewrite = new RequestRewrite(options, site);
 		if (options.handler != null) {
 			if (options.handler instanceof Upstream handler) {

@@ -32,6 +32,7 @@ import org.junit.jupiter.api.io.TempDir;
 import reactor.core.scheduler.Schedulers;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatRuntimeException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
@@ -118,6 +119,19 @@ class LambdaUpstreamTests {
 			.map(this::event)).containsExactly("2.0", "/orders/7", "a=1&a=x%20y&b", Map.of("a", "1,x y", "b", ""),
 					List.of("c=1", "d=2"), "1,2", null, "7", "POST", "127.0.0.1", "{\"n\":1}", false);
 		assertThat(CREDENTIALS_READ_ON_EVENT_LOOP).containsExactly(false);
+	}
+
+	@Test
+	void itsTimeoutsAreChecked() {
+		assertThatRuntimeException().isThrownBy(() -> TestGateway.builder().yaml("""
+				stoma:
+				  routes:
+				    function:
+				      path: /x
+				      upstream:
+				        lambda: {function: shop, region: eu-west-1, endpoint: "http://127.0.0.1:1"}
+				        response-timeout: 0
+				""").build()).withMessageContainingAll("response-timeout", "from 1ms");
 	}
 
 	@Test
