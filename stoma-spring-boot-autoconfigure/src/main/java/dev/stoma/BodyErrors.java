@@ -1,6 +1,6 @@
 package dev.stoma;
 
-import dev.stoma.internal.support.BodyFault;
+import dev.stoma.internal.support.body.BodyFault;
 
 /**
  * Decides what the client is told when a body cannot be read.

@@ -1,9 +1,9 @@
 package dev.stoma;
 
-import dev.stoma.internal.support.BodyFault;
-import dev.stoma.internal.support.BufferBudget;
-import dev.stoma.internal.support.ContentCodings;
-import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.body.BodyFault;
+import dev.stoma.internal.support.body.BufferBudget;
+import dev.stoma.internal.support.body.ContentCodings;
+import dev.stoma.internal.support.body.Json;
 import org.jspecify.annotations.Nullable;
 
 /**

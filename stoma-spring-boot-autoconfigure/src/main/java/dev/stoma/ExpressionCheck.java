@@ -8,8 +8,8 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.regex.PatternSyntaxException;
 
-import dev.stoma.internal.support.IpRanges;
-import dev.stoma.internal.support.Suggestions;
+import dev.stoma.internal.support.http.IpRanges;
+import dev.stoma.internal.support.options.Suggestions;
 
 import org.springframework.expression.spel.SpelNode;
 import org.springframework.expression.spel.ast.Assign;

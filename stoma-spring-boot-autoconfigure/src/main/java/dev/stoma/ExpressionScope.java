@@ -6,8 +6,8 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
 
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.IpRanges;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.http.IpRanges;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.convert.TypeDescriptor;

@@ -2,9 +2,9 @@ package dev.stoma;
 
 import java.util.List;
 
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.MessageParts;
-import dev.stoma.internal.support.WireMessage;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.message.MessageParts;
+import dev.stoma.internal.support.message.WireMessage;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;

@@ -2,7 +2,7 @@ package dev.stoma;
 
 import java.util.function.Consumer;
 
-import dev.stoma.internal.support.MessageParts;
+import dev.stoma.internal.support.message.MessageParts;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.SignalType;
 

@@ -4,9 +4,9 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.MessageParts;
-import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.message.MessageParts;
+import dev.stoma.internal.support.options.OptionChecks;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
 

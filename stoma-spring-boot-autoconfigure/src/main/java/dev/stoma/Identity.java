@@ -8,7 +8,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 
-import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.body.Json;
 import org.jspecify.annotations.Nullable;
 
 /**

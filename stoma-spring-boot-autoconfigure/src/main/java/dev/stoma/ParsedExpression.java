@@ -8,7 +8,7 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-import dev.stoma.internal.support.IpRanges;
+import dev.stoma.internal.support.http.IpRanges;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.expression.EvaluationException;

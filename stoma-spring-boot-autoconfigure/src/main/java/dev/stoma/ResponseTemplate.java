@@ -4,8 +4,8 @@ import java.nio.charset.StandardCharsets;
 import java.util.Collection;
 import java.util.Map;
 
-import dev.stoma.internal.support.Json;
-import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.body.Json;
+import dev.stoma.internal.support.options.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 /**

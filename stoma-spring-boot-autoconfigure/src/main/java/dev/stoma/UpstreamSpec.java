@@ -9,9 +9,9 @@ import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 
-import dev.stoma.internal.support.DeclaredUpstream;
-import dev.stoma.internal.support.DeclaredUpstreams;
-import dev.stoma.internal.support.UpstreamOptions;
+import dev.stoma.internal.support.options.DeclaredUpstream;
+import dev.stoma.internal.support.options.DeclaredUpstreams;
+import dev.stoma.internal.support.options.UpstreamOptions;
 import reactor.core.publisher.Mono;
 
 /**

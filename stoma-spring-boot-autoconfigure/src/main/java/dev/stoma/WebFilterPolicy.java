@@ -1,12 +1,12 @@
 package dev.stoma;
 
-import dev.stoma.internal.support.BridgedExchange;
-import dev.stoma.internal.support.CapturedResponse;
-import dev.stoma.internal.support.DataBuffers;
-import dev.stoma.internal.support.MessageParts;
-import dev.stoma.internal.support.Payload;
-import dev.stoma.internal.support.SpringHeaders;
-import dev.stoma.internal.support.StatusError;
+import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.http.SpringHeaders;
+import dev.stoma.internal.support.message.BridgedExchange;
+import dev.stoma.internal.support.message.CapturedResponse;
+import dev.stoma.internal.support.message.DataBuffers;
+import dev.stoma.internal.support.message.MessageParts;
+import dev.stoma.internal.support.message.StatusError;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;

@@ -11,7 +11,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.body.Json;
 import dev.stoma.testing.Bytes;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;

@@ -21,7 +21,7 @@ import dev.stoma.internal.exchange.Client;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.exchange.Inbound;
 import dev.stoma.internal.routing.RouteKey;
-import dev.stoma.internal.support.RequestTargets;
+import dev.stoma.internal.support.http.RequestTargets;
 import dev.stoma.internal.upstream.UpstreamAssembler;
 import dev.stoma.internal.web.RouteChoice;
 import org.jspecify.annotations.Nullable;

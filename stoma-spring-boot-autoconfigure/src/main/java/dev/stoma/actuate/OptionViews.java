@@ -23,11 +23,11 @@ import dev.stoma.internal.assembly.ConfiguredPolicy;
 import dev.stoma.internal.assembly.PolicyReference;
 import dev.stoma.internal.assembly.PolicyUse;
 import dev.stoma.internal.lifecycle.OptionFields;
-import dev.stoma.internal.support.DeclaredUpstream;
-import dev.stoma.internal.support.DeclaredUpstreams;
-import dev.stoma.internal.support.InlineDefault;
-import dev.stoma.internal.support.Json;
-import dev.stoma.internal.support.UpstreamOptions;
+import dev.stoma.internal.support.body.Json;
+import dev.stoma.internal.support.options.DeclaredUpstream;
+import dev.stoma.internal.support.options.DeclaredUpstreams;
+import dev.stoma.internal.support.options.InlineDefault;
+import dev.stoma.internal.support.options.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;

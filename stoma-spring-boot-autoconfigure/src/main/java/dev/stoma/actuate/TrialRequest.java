@@ -12,9 +12,9 @@ import java.util.Map;
 import java.util.Objects;
 
 import dev.stoma.GatewayException;
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.IpRanges;
-import dev.stoma.internal.support.RequestTargets;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.http.IpRanges;
+import dev.stoma.internal.support.http.RequestTargets;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Publisher;
 import reactor.core.publisher.Flux;

@@ -19,7 +19,7 @@ import dev.stoma.internal.assembly.DefaultBeans;
 import dev.stoma.internal.assembly.GatewayModel;
 import dev.stoma.internal.config.GatewayConfig;
 import dev.stoma.internal.config.YamlText;
-import dev.stoma.internal.support.IpRanges;
+import dev.stoma.internal.support.http.IpRanges;
 import dev.stoma.internal.web.GatewayEngine;
 import dev.stoma.internal.web.StomaWebFilter;
 

@@ -24,7 +24,7 @@ import com.nimbusds.jose.crypto.MACSigner;
 import com.nimbusds.jose.crypto.RSASSASigner;
 import com.nimbusds.jose.jwk.JWKSet;
 import com.nimbusds.jose.jwk.RSAKey;
-import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.body.Json;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -13,8 +13,8 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
 import dev.stoma.Upstream;
-import dev.stoma.internal.support.MessageParts;
-import dev.stoma.internal.support.Payload;
+import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.message.MessageParts;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 

@@ -15,7 +15,7 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.Upstream;
-import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.body.Json;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;

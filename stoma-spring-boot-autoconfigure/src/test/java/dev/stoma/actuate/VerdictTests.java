@@ -4,7 +4,7 @@ import java.util.List;
 import java.util.Map;
 
 import dev.stoma.Policy;
-import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.body.Json;
 import dev.stoma.internal.web.GatewayEngine;
 import dev.stoma.test.TestGateway;
 import org.junit.jupiter.api.Test;

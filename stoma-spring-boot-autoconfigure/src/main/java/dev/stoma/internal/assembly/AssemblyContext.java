@@ -14,7 +14,7 @@ import dev.stoma.internal.fault.Faults;
 import dev.stoma.internal.fault.Site;
 import dev.stoma.internal.lifecycle.OptionFields;
 import dev.stoma.internal.observe.SideUpstream;
-import dev.stoma.internal.support.DeclaredUpstream;
+import dev.stoma.internal.support.options.DeclaredUpstream;
 import dev.stoma.internal.upstream.AssembledUpstream;
 import org.jspecify.annotations.Nullable;
 

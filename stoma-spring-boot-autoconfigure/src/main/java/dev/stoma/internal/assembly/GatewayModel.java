@@ -14,7 +14,7 @@ import dev.stoma.internal.exchange.ErrorResponses;
 import dev.stoma.internal.fault.Faults;
 import dev.stoma.internal.observe.DebugHeaderSettings;
 import dev.stoma.internal.observe.TracingSettings;
-import dev.stoma.internal.support.UpstreamOptions;
+import dev.stoma.internal.support.options.UpstreamOptions;
 
 /**
  * Everything that YAML and beans declare, not yet checked. A new one is made for each

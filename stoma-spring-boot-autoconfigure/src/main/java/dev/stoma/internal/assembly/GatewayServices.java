@@ -4,7 +4,7 @@ import java.util.function.Supplier;
 
 import dev.stoma.Gateway;
 import dev.stoma.internal.lifecycle.BackgroundWork;
-import dev.stoma.internal.support.BufferBudget;
+import dev.stoma.internal.support.body.BufferBudget;
 
 import org.springframework.web.reactive.function.client.WebClient;
 

@@ -11,7 +11,7 @@ import java.util.stream.Stream;
 
 import dev.stoma.Policy;
 import dev.stoma.PolicyDeclaration;
-import dev.stoma.internal.support.Suggestions;
+import dev.stoma.internal.support.options.Suggestions;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -18,7 +18,7 @@ import java.util.regex.Pattern;
 import dev.stoma.GatewayExchange;
 import dev.stoma.Route;
 import dev.stoma.internal.fault.Site;
-import dev.stoma.internal.support.Suggestions;
+import dev.stoma.internal.support.options.Suggestions;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -10,7 +10,7 @@ import java.util.Map;
 import dev.stoma.Reads;
 import dev.stoma.Secret;
 import dev.stoma.internal.lifecycle.OptionFields;
-import dev.stoma.internal.support.UpstreamOptions;
+import dev.stoma.internal.support.options.UpstreamOptions;
 
 import org.springframework.core.ResolvableType;
 

@@ -12,8 +12,8 @@ import java.util.stream.Collectors;
 
 import dev.stoma.Policy;
 import dev.stoma.Upstream;
-import dev.stoma.internal.support.Suggestions;
-import dev.stoma.internal.support.UpstreamOptions;
+import dev.stoma.internal.support.options.Suggestions;
+import dev.stoma.internal.support.options.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.BeanInstantiationException;

@@ -5,7 +5,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 import dev.stoma.PolicyFactory;
-import dev.stoma.internal.support.Suggestions;
+import dev.stoma.internal.support.options.Suggestions;
 import org.jspecify.annotations.Nullable;
 
 /**

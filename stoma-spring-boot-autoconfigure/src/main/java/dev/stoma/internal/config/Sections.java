@@ -5,7 +5,7 @@ import java.util.Map;
 
 import dev.stoma.Policy;
 import dev.stoma.Upstream;
-import dev.stoma.internal.support.UpstreamOptions;
+import dev.stoma.internal.support.options.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
 
 /**

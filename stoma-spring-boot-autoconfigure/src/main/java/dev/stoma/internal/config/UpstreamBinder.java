@@ -7,7 +7,7 @@ import java.util.Objects;
 import java.util.Set;
 
 import dev.stoma.Upstream;
-import dev.stoma.internal.support.UpstreamOptions;
+import dev.stoma.internal.support.options.UpstreamOptions;
 import dev.stoma.internal.upstream.ConfiguredUpstream;
 
 /**

@@ -4,8 +4,8 @@ import java.net.InetAddress;
 import java.util.Locale;
 import java.util.Objects;
 
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.IpRanges;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.http.IpRanges;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.util.AsciiString;
 import io.netty.util.NetUtil;

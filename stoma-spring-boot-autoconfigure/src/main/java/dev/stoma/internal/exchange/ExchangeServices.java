@@ -1,8 +1,8 @@
 package dev.stoma.internal.exchange;
 
 import dev.stoma.internal.lifecycle.BackgroundWork;
-import dev.stoma.internal.support.BufferBudget;
-import dev.stoma.internal.support.IpRanges;
+import dev.stoma.internal.support.body.BufferBudget;
+import dev.stoma.internal.support.http.IpRanges;
 import io.netty.util.AsciiString;
 
 /**

@@ -8,11 +8,11 @@ import java.util.Objects;
 import java.util.Set;
 
 import dev.stoma.GatewayException;
-import dev.stoma.internal.support.DataBuffers;
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.Http2Windows;
-import dev.stoma.internal.support.NativeRequests;
-import dev.stoma.internal.support.Payload;
+import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.channel.Http2Windows;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.message.DataBuffers;
+import dev.stoma.internal.support.message.NativeRequests;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.DefaultHttpHeaders;

@@ -7,9 +7,9 @@ import java.util.function.Consumer;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
-import dev.stoma.internal.support.BufferBudget;
 import dev.stoma.internal.support.Hooks;
-import dev.stoma.internal.support.MessageParts;
+import dev.stoma.internal.support.body.BufferBudget;
+import dev.stoma.internal.support.message.MessageParts;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.SignalType;

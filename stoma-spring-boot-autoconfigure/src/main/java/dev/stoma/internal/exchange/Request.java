@@ -9,9 +9,9 @@ import java.util.function.BiConsumer;
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayRequest;
 import dev.stoma.Upstream;
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.MessageParts;
-import dev.stoma.internal.support.RequestTargets;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.http.RequestTargets;
+import dev.stoma.internal.support.message.MessageParts;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
 

@@ -4,7 +4,7 @@ import java.time.Duration;
 
 import dev.stoma.Upstream;
 import dev.stoma.internal.fault.Site;
-import dev.stoma.internal.support.UpstreamOptions;
+import dev.stoma.internal.support.options.UpstreamOptions;
 
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.util.Assert;

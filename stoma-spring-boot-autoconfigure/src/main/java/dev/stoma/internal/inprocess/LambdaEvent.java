@@ -17,10 +17,10 @@ import java.util.Objects;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
 import dev.stoma.internal.exchange.Exchange;
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.Json;
-import dev.stoma.internal.support.MessageParts;
-import dev.stoma.internal.support.Percent;
+import dev.stoma.internal.support.body.Json;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.http.Percent;
+import dev.stoma.internal.support.message.MessageParts;
 import org.jspecify.annotations.Nullable;
 
 /**

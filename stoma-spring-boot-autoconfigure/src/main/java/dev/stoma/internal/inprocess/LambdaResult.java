@@ -8,11 +8,11 @@ import java.util.Map;
 import java.util.Optional;
 
 import dev.stoma.GatewayResponse;
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.HopByHop;
-import dev.stoma.internal.support.Json;
-import dev.stoma.internal.support.MessageParts;
-import dev.stoma.internal.support.Payload;
+import dev.stoma.internal.support.body.Json;
+import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.http.HopByHop;
+import dev.stoma.internal.support.message.MessageParts;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;

@@ -16,7 +16,7 @@ import dev.stoma.Upstream;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.fault.Site;
 import dev.stoma.internal.support.Timers;
-import dev.stoma.internal.support.UpstreamOptions;
+import dev.stoma.internal.support.options.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;

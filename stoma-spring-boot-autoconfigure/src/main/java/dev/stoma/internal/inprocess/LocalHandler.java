@@ -3,7 +3,7 @@ package dev.stoma.internal.inprocess;
 import java.util.List;
 
 import dev.stoma.internal.exchange.Exchange;
-import dev.stoma.internal.support.RequestTargets;
+import dev.stoma.internal.support.http.RequestTargets;
 import reactor.core.publisher.Mono;
 
 import org.springframework.context.ApplicationContext;

@@ -13,11 +13,11 @@ import dev.stoma.GatewayResponse;
 import dev.stoma.Identity;
 import dev.stoma.Upstream;
 import dev.stoma.internal.exchange.Exchange;
-import dev.stoma.internal.support.BridgedExchange;
-import dev.stoma.internal.support.CapturedResponse;
-import dev.stoma.internal.support.MessageParts;
-import dev.stoma.internal.support.Payload;
-import dev.stoma.internal.support.StatusError;
+import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.message.BridgedExchange;
+import dev.stoma.internal.support.message.CapturedResponse;
+import dev.stoma.internal.support.message.MessageParts;
+import dev.stoma.internal.support.message.StatusError;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 

@@ -8,7 +8,7 @@ import dev.stoma.Condition;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.fault.Site;
 import dev.stoma.internal.support.FailureLog;
-import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.http.HeaderText;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -12,8 +12,8 @@ import java.util.Set;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.body.Json;
+import dev.stoma.internal.support.http.HeaderText;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -4,9 +4,9 @@ import java.util.Objects;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayResponse;
-import dev.stoma.internal.support.HopByHop;
-import dev.stoma.internal.support.MessageParts;
-import dev.stoma.internal.support.Payload;
+import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.http.HopByHop;
+import dev.stoma.internal.support.message.MessageParts;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;

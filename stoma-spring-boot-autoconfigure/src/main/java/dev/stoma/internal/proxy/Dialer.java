@@ -12,8 +12,8 @@ import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLParameters;
 
-import dev.stoma.internal.support.Channels;
-import dev.stoma.internal.support.IpRanges;
+import dev.stoma.internal.support.channel.Channels;
+import dev.stoma.internal.support.http.IpRanges;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.channel.AdaptiveRecvByteBufAllocator;
 import io.netty.channel.Channel;

@@ -4,10 +4,10 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.concurrent.CancellationException;
 
-import dev.stoma.internal.support.BufferBudget;
-import dev.stoma.internal.support.Channels;
-import dev.stoma.internal.support.MessageParts;
-import dev.stoma.internal.support.Payload;
+import dev.stoma.internal.support.body.BufferBudget;
+import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.channel.Channels;
+import dev.stoma.internal.support.message.MessageParts;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.EmptyHttpHeaders;

@@ -6,8 +6,8 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 
-import dev.stoma.internal.support.Channels;
-import dev.stoma.internal.support.Http2Windows;
+import dev.stoma.internal.support.channel.Channels;
+import dev.stoma.internal.support.channel.Http2Windows;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;

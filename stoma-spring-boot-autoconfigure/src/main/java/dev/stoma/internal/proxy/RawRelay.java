@@ -4,8 +4,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 
-import dev.stoma.internal.support.Channels;
-import dev.stoma.internal.support.Tunnel;
+import dev.stoma.internal.support.channel.Channels;
+import dev.stoma.internal.support.message.Tunnel;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;

@@ -4,8 +4,8 @@ import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 
-import dev.stoma.internal.support.ChannelPump;
-import dev.stoma.internal.support.Payload;
+import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.channel.ChannelPump;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;

@@ -8,8 +8,8 @@ import java.util.Objects;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-import dev.stoma.internal.support.Percent;
-import dev.stoma.internal.support.RequestTargets;
+import dev.stoma.internal.support.http.Percent;
+import dev.stoma.internal.support.http.RequestTargets;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.server.PathContainer;

@@ -14,7 +14,7 @@ import java.util.function.Predicate;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.Template;
-import dev.stoma.internal.support.UpstreamOptions;
+import dev.stoma.internal.support.options.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 

@@ -3,8 +3,8 @@ package dev.stoma.internal.upstream;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.Upstream;
-import dev.stoma.internal.support.DeclaredUpstream;
-import dev.stoma.internal.support.UpstreamOptions;
+import dev.stoma.internal.support.options.DeclaredUpstream;
+import dev.stoma.internal.support.options.UpstreamOptions;
 import reactor.core.publisher.Mono;
 
 /**

@@ -8,7 +8,7 @@ import dev.stoma.GatewayResponse;
 import dev.stoma.internal.proxy.ProxyClient;
 import dev.stoma.internal.proxy.ProxyFailure;
 import dev.stoma.internal.proxy.UpstreamCall;
-import dev.stoma.internal.support.UpstreamOptions;
+import dev.stoma.internal.support.options.UpstreamOptions;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;

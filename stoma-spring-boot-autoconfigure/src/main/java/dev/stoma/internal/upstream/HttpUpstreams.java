@@ -15,10 +15,10 @@ import dev.stoma.internal.fault.Site;
 import dev.stoma.internal.lifecycle.Holdings;
 import dev.stoma.internal.proxy.ConnectionPool;
 import dev.stoma.internal.proxy.Origin;
-import dev.stoma.internal.support.OptionChecks;
-import dev.stoma.internal.support.RequestTargets;
-import dev.stoma.internal.support.Suggestions;
-import dev.stoma.internal.support.UpstreamOptions;
+import dev.stoma.internal.support.http.RequestTargets;
+import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.internal.support.options.Suggestions;
+import dev.stoma.internal.support.options.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.BeanFactory;

@@ -8,7 +8,7 @@ import dev.stoma.GatewayResponse;
 import dev.stoma.Upstream;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.exchange.Request;
-import dev.stoma.internal.support.MessageParts;
+import dev.stoma.internal.support.message.MessageParts;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;

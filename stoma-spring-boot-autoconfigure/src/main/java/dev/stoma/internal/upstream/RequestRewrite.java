@@ -12,11 +12,11 @@ import dev.stoma.Template;
 import dev.stoma.internal.exchange.Client;
 import dev.stoma.internal.exchange.Request;
 import dev.stoma.internal.fault.Site;
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.OptionChecks;
-import dev.stoma.internal.support.PathRegex;
-import dev.stoma.internal.support.RequestTargets;
-import dev.stoma.internal.support.UpstreamOptions;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.http.PathRegex;
+import dev.stoma.internal.support.http.RequestTargets;
+import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.internal.support.options.UpstreamOptions;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
 

@@ -13,11 +13,11 @@ import dev.stoma.internal.fault.Site;
 import dev.stoma.internal.inprocess.InProcessUpstreams;
 import dev.stoma.internal.lifecycle.Holdings;
 import dev.stoma.internal.lifecycle.OptionFields;
-import dev.stoma.internal.support.DeclaredUpstream;
-import dev.stoma.internal.support.DeclaredUpstreams;
-import dev.stoma.internal.support.OptionChecks;
-import dev.stoma.internal.support.Suggestions;
-import dev.stoma.internal.support.UpstreamOptions;
+import dev.stoma.internal.support.options.DeclaredUpstream;
+import dev.stoma.internal.support.options.DeclaredUpstreams;
+import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.internal.support.options.Suggestions;
+import dev.stoma.internal.support.options.UpstreamOptions;
 import reactor.core.publisher.Mono;
 
 import org.springframework.beans.factory.BeanFactory;

@@ -7,7 +7,7 @@ import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-import dev.stoma.internal.support.RequestTargets;
+import dev.stoma.internal.support.http.RequestTargets;
 
 import org.springframework.util.Assert;
 

@@ -16,7 +16,7 @@ import dev.stoma.internal.assembly.GatewayServices;
 import dev.stoma.internal.assembly.RouteTable;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.lifecycle.BackgroundWork;
-import dev.stoma.internal.support.BufferBudget;
+import dev.stoma.internal.support.body.BufferBudget;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;

@@ -6,12 +6,12 @@ import java.util.function.Supplier;
 
 import dev.stoma.GatewayException;
 import dev.stoma.internal.exchange.Exchange;
-import dev.stoma.internal.support.ChannelPump;
-import dev.stoma.internal.support.Channels;
-import dev.stoma.internal.support.MessageParts;
-import dev.stoma.internal.support.Payload;
-import dev.stoma.internal.support.SpringHeaders;
-import dev.stoma.internal.support.Tunnel;
+import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.channel.ChannelPump;
+import dev.stoma.internal.support.channel.Channels;
+import dev.stoma.internal.support.http.SpringHeaders;
+import dev.stoma.internal.support.message.MessageParts;
+import dev.stoma.internal.support.message.Tunnel;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;

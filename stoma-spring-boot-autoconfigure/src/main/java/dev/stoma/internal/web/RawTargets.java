@@ -2,8 +2,8 @@ package dev.stoma.internal.web;
 
 import java.nio.charset.StandardCharsets;
 
-import dev.stoma.internal.support.NativeRequests;
-import dev.stoma.internal.support.RequestTargets;
+import dev.stoma.internal.support.http.RequestTargets;
+import dev.stoma.internal.support.message.NativeRequests;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.handler.codec.http.HttpRequest;

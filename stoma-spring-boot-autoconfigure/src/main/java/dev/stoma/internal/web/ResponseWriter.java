@@ -5,9 +5,9 @@ import java.util.concurrent.atomic.AtomicLong;
 
 import dev.stoma.GatewayResponse;
 import dev.stoma.internal.exchange.Exchange;
-import dev.stoma.internal.support.MessageParts;
-import dev.stoma.internal.support.Payload;
-import dev.stoma.internal.support.SpringHeaders;
+import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.http.SpringHeaders;
+import dev.stoma.internal.support.message.MessageParts;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;

@@ -11,7 +11,7 @@ import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.exchange.Inbound;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.routing.Router;
-import dev.stoma.internal.support.RequestTargets;
+import dev.stoma.internal.support.http.RequestTargets;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.util.AsciiString;
 import org.jspecify.annotations.Nullable;

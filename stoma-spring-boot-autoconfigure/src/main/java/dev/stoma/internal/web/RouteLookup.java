@@ -8,7 +8,7 @@ import dev.stoma.internal.exchange.Call;
 import dev.stoma.internal.exchange.Client;
 import dev.stoma.internal.exchange.Inbound;
 import dev.stoma.internal.routing.RouteKey;
-import dev.stoma.internal.support.RequestTargets;
+import dev.stoma.internal.support.http.RequestTargets;
 
 /**
  * A request, and the routes of one table that fit its host and path.

@@ -13,7 +13,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Secret;
-import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.http.HeaderText;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 

@@ -3,9 +3,6 @@ package dev.stoma.policy.auth;
 import java.time.Duration;
 import java.util.List;
 
-import dev.stoma.internal.support.OptionChecks;
-import org.jspecify.annotations.Nullable;
-
 import dev.stoma.Condition;
 import dev.stoma.GatewayExchange;
 import dev.stoma.Policy;
@@ -13,12 +10,14 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Template;
+import dev.stoma.internal.support.options.OptionChecks;
 import dev.stoma.rules.Rule;
 import dev.stoma.rules.RuleRegistry;
 import dev.stoma.rules.Rules;
 import dev.stoma.rules.Schedule;
 import dev.stoma.rules.Severity;
 import dev.stoma.rules.Strategy;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The {@code authorize} policy. It answers 403 if a {@code forbid} matches, a

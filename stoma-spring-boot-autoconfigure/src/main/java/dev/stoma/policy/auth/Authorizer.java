@@ -3,12 +3,6 @@ package dev.stoma.policy.auth;
 import java.util.List;
 import java.util.Map;
 
-import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import org.slf4j.event.Level;
-import reactor.core.publisher.Mono;
-
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
@@ -16,13 +10,18 @@ import dev.stoma.PolicyChain;
 import dev.stoma.PolicyContext;
 import dev.stoma.RouteContext;
 import dev.stoma.Template;
-import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.body.Json;
 import dev.stoma.rules.Decision;
 import dev.stoma.rules.Rule;
 import dev.stoma.rules.RuleContext;
 import dev.stoma.rules.RuleRegistry;
 import dev.stoma.rules.Severity;
 import dev.stoma.rules.Violation;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
+import reactor.core.publisher.Mono;
 
 import org.springframework.core.env.Environment;
 

@@ -8,8 +8,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
 
-import dev.stoma.internal.support.BodyFault;
-import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.body.BodyFault;
+import dev.stoma.internal.support.body.Json;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -5,7 +5,7 @@ import java.util.List;
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayRequest;
 import dev.stoma.PolicyContext;
-import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.http.HeaderText;
 import org.jspecify.annotations.Nullable;
 
 /**

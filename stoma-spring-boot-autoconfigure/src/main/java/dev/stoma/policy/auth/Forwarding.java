@@ -15,9 +15,9 @@ import java.util.stream.Collectors;
 import dev.stoma.GatewayRequest;
 import dev.stoma.Identity;
 import dev.stoma.PolicyContext;
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.Json;
-import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.body.Json;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.options.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -15,7 +15,7 @@ import java.util.stream.Stream;
 import dev.stoma.GatewayException;
 import dev.stoma.Identity;
 import dev.stoma.PolicyContext;
-import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.options.OptionChecks;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;

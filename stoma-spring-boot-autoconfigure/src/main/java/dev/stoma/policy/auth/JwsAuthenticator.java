@@ -12,7 +12,7 @@ import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.Identity;
 import dev.stoma.PolicyContext;
-import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.options.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;

@@ -8,7 +8,7 @@ import java.util.Objects;
 import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.Secret;
-import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.options.OptionChecks;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 

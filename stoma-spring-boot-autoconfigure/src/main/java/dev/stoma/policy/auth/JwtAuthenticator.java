@@ -8,7 +8,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
-import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.body.Json;
 import org.jspecify.annotations.Nullable;
 
 /**

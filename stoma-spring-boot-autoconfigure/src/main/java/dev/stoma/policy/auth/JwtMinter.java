@@ -19,8 +19,8 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.PolicyContext;
 import dev.stoma.Template;
-import dev.stoma.internal.support.Json;
-import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.body.Json;
+import dev.stoma.internal.support.options.OptionChecks;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 

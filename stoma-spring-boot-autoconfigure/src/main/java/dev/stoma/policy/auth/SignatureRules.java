@@ -11,8 +11,8 @@ import java.util.stream.Stream;
 
 import dev.stoma.GatewayException;
 import dev.stoma.PolicyContext;
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.options.OptionChecks;
 import dev.stoma.policy.auth.StructuredFields.Member;
 
 /**

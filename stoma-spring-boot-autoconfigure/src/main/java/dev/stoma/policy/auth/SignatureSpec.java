@@ -4,7 +4,7 @@ import java.util.Objects;
 
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
-import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.options.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;

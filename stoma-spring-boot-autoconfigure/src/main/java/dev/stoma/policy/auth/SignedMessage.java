@@ -12,9 +12,9 @@ import java.util.stream.Collectors;
 
 import dev.stoma.GatewayException;
 import dev.stoma.PolicyContext;
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.Percent;
-import dev.stoma.internal.support.RequestTargets;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.http.Percent;
+import dev.stoma.internal.support.http.RequestTargets;
 import dev.stoma.policy.auth.StructuredFields.Member;
 import org.jspecify.annotations.Nullable;
 

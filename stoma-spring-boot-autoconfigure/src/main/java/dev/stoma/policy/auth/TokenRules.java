@@ -8,7 +8,7 @@ import java.util.regex.Pattern;
 import dev.stoma.GatewayRequest;
 import dev.stoma.Identity;
 import dev.stoma.PolicyContext;
-import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.body.Json;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -5,10 +5,10 @@ import java.util.concurrent.CancellationException;
 import java.util.function.Function;
 
 import dev.stoma.GatewayResponse;
-import dev.stoma.internal.support.BodyFault;
-import dev.stoma.internal.support.BufferBudget;
-import dev.stoma.internal.support.MessageParts;
-import dev.stoma.internal.support.Payload;
+import dev.stoma.internal.support.body.BodyFault;
+import dev.stoma.internal.support.body.BufferBudget;
+import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.message.MessageParts;
 import io.netty.buffer.Unpooled;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Subscription;

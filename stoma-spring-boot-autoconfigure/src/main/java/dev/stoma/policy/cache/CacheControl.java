@@ -7,7 +7,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 
-import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.http.HeaderText;
 
 /**
  * The directives of a request's or response's {@code Cache-Control} (RFC 9111, 5.2).

@@ -10,7 +10,7 @@ import java.util.regex.Pattern;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
 import dev.stoma.Identity;
-import dev.stoma.internal.support.Percent;
+import dev.stoma.internal.support.http.Percent;
 import dev.stoma.store.CacheKey;
 import org.jspecify.annotations.Nullable;
 

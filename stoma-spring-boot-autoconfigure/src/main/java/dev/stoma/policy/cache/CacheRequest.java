@@ -6,7 +6,7 @@ import java.util.Set;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
 import dev.stoma.Identity;
-import dev.stoma.internal.support.MessageParts;
+import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.store.CacheKey;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;

@@ -2,7 +2,7 @@ package dev.stoma.policy.cache;
 
 import java.time.Clock;
 
-import dev.stoma.internal.support.BufferBudget;
+import dev.stoma.internal.support.body.BufferBudget;
 
 /** What the requests to one cache policy share, on all of its routes. */
 record CacheServices(CacheSettings settings, Clock clock, Entries entries, Invalidation invalidation, Flights flights,

@@ -4,8 +4,8 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 
-import dev.stoma.internal.support.HeaderText;
 import dev.stoma.internal.support.StoreGuard;
+import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.store.CacheEntry;
 import dev.stoma.store.CacheKey;
 import dev.stoma.store.CacheStore;

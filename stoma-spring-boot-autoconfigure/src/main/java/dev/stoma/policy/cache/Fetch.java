@@ -8,7 +8,7 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
 import dev.stoma.PolicyChain;
-import dev.stoma.internal.support.MessageParts;
+import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.store.CacheFilter;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;

@@ -12,9 +12,9 @@ import java.util.stream.Stream;
 
 import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
-import dev.stoma.internal.support.MessageParts;
-import dev.stoma.internal.support.RequestTargets;
 import dev.stoma.internal.support.StoreGuard;
+import dev.stoma.internal.support.http.RequestTargets;
+import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.store.CacheFilter;
 import dev.stoma.store.CacheStore;
 import reactor.core.publisher.Flux;

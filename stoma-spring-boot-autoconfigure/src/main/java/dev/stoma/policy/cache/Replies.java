@@ -8,8 +8,8 @@ import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
-import dev.stoma.internal.support.MessageParts;
-import dev.stoma.internal.support.Payload;
+import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.message.MessageParts;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.util.AsciiString;
 

@@ -13,7 +13,7 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.RouteContext;
 import dev.stoma.internal.support.Digests;
-import dev.stoma.internal.support.MessageParts;
+import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.store.CacheFilter;
 import dev.stoma.store.CacheKey;
 import org.jspecify.annotations.Nullable;

@@ -2,7 +2,7 @@ package dev.stoma.policy.cache;
 
 import java.util.Set;
 
-import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.http.HeaderText;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 

@@ -10,11 +10,11 @@ import java.util.Objects;
 import java.util.Set;
 
 import dev.stoma.GatewayMessage;
-import dev.stoma.internal.support.BodyFault;
-import dev.stoma.internal.support.ContentCodings;
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.Json;
-import dev.stoma.internal.support.Percent;
+import dev.stoma.internal.support.body.BodyFault;
+import dev.stoma.internal.support.body.ContentCodings;
+import dev.stoma.internal.support.body.Json;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.http.Percent;
 import org.jspecify.annotations.Nullable;
 
 /**

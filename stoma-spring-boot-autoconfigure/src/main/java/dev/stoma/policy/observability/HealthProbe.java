@@ -8,7 +8,7 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 
-import dev.stoma.internal.support.Percent;
+import dev.stoma.internal.support.http.Percent;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 

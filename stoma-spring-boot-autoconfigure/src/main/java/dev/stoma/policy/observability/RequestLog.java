@@ -13,7 +13,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Reads;
 import dev.stoma.Template;
-import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.options.OptionChecks;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;

@@ -15,7 +15,7 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.RouteContext;
 import dev.stoma.Timings;
-import dev.stoma.internal.support.HeaderText;
+import dev.stoma.internal.support.http.HeaderText;
 import reactor.core.publisher.Mono;
 
 /**

@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 import dev.stoma.PolicyContext;
 import dev.stoma.RouteContext;
 import dev.stoma.internal.support.Leases;
-import dev.stoma.internal.support.Suggestions;
+import dev.stoma.internal.support.options.Suggestions;
 import io.github.resilience4j.core.Registry;
 import org.jspecify.annotations.Nullable;
 

@@ -17,7 +17,7 @@ import dev.stoma.Reads;
 import dev.stoma.ResponseTemplate;
 import dev.stoma.Template;
 import dev.stoma.Upstream;
-import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.options.OptionChecks;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 

@@ -4,7 +4,7 @@ import java.util.function.Function;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.internal.support.Digests;
-import dev.stoma.internal.support.Percent;
+import dev.stoma.internal.support.http.Percent;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -11,8 +11,8 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.RouteContext;
-import dev.stoma.internal.support.OptionChecks;
 import dev.stoma.internal.support.Timers;
+import dev.stoma.internal.support.options.OptionChecks;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 

@@ -9,7 +9,7 @@ import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
 import dev.stoma.PolicyChain;
 import dev.stoma.PolicyContext;
-import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.options.OptionChecks;
 import reactor.core.publisher.Mono;
 
 import org.springframework.util.unit.DataSize;

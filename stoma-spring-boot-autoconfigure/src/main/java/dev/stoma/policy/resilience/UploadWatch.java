@@ -4,8 +4,8 @@ import java.util.concurrent.atomic.AtomicLong;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayRequest;
-import dev.stoma.internal.support.MessageParts;
-import dev.stoma.internal.support.Payload;
+import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.message.MessageParts;
 import reactor.core.publisher.Operators;
 
 /**

@@ -6,10 +6,10 @@ import java.time.Duration;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.PolicyChain;
-import dev.stoma.internal.support.BodyFault;
-import dev.stoma.internal.support.BufferBudget;
-import dev.stoma.internal.support.MessageParts;
-import dev.stoma.internal.support.Payload;
+import dev.stoma.internal.support.body.BodyFault;
+import dev.stoma.internal.support.body.BufferBudget;
+import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.message.MessageParts;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 

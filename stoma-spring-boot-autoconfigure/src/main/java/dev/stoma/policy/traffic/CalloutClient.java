@@ -5,7 +5,7 @@ import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
 
 import dev.stoma.GatewayResponse;
-import dev.stoma.internal.support.DataBuffers;
+import dev.stoma.internal.support.message.DataBuffers;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 

@@ -14,11 +14,11 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.HeaderTemplates;
 import dev.stoma.PolicyContext;
 import dev.stoma.Template;
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.Json;
-import dev.stoma.internal.support.OptionChecks;
-import dev.stoma.internal.support.Percent;
-import dev.stoma.internal.support.RequestTargets;
+import dev.stoma.internal.support.body.Json;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.http.Percent;
+import dev.stoma.internal.support.http.RequestTargets;
+import dev.stoma.internal.support.options.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpMethod;

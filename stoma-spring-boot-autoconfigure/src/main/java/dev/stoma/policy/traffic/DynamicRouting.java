@@ -22,7 +22,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Template;
 import dev.stoma.Upstream;
-import dev.stoma.internal.support.PathRegex;
+import dev.stoma.internal.support.http.PathRegex;
 import org.jspecify.annotations.Nullable;
 
 /**

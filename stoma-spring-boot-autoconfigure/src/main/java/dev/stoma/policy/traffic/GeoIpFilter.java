@@ -14,8 +14,8 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.options.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.ClassUtils;

@@ -10,10 +10,10 @@ import dev.stoma.GatewayException;
 import dev.stoma.GatewayMessage;
 import dev.stoma.GatewayRequest;
 import dev.stoma.PolicyContext;
-import dev.stoma.internal.support.BodyFault;
-import dev.stoma.internal.support.ContentCodings;
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.MediaTypes;
+import dev.stoma.internal.support.body.BodyFault;
+import dev.stoma.internal.support.body.ContentCodings;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.http.MediaTypes;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -8,7 +8,7 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
-import dev.stoma.internal.support.IpRanges;
+import dev.stoma.internal.support.http.IpRanges;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -8,7 +8,7 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.JsonParseException;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
-import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.body.Json;
 
 /**
  * Copies JSON token by token, leaving fields out. Numbers keep their text.

@@ -10,8 +10,8 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
-import dev.stoma.internal.support.MediaTypes;
-import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.http.MediaTypes;
+import dev.stoma.internal.support.options.OptionChecks;
 import reactor.core.publisher.Mono;
 
 import org.springframework.util.unit.DataSize;

@@ -11,7 +11,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Template;
 import dev.stoma.internal.support.Digests;
-import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.options.OptionChecks;
 import dev.stoma.store.Quota;
 import dev.stoma.store.RateLimitStore;
 import org.jspecify.annotations.Nullable;

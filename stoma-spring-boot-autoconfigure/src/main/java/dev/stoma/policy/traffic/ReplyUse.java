@@ -15,7 +15,7 @@ import dev.stoma.GatewayResponse;
 import dev.stoma.HeaderTemplates;
 import dev.stoma.PolicyContext;
 import dev.stoma.Template;
-import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.body.Json;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 

@@ -6,8 +6,8 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
-import dev.stoma.internal.support.MediaTypes;
-import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.http.MediaTypes;
+import dev.stoma.internal.support.options.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;

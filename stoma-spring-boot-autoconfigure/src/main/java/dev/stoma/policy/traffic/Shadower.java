@@ -13,10 +13,10 @@ import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.RouteContext;
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.MessageParts;
-import dev.stoma.internal.support.Payload;
-import dev.stoma.internal.support.Percent;
+import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.http.Percent;
+import dev.stoma.internal.support.message.MessageParts;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 

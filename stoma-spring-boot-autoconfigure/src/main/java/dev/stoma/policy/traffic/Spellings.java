@@ -12,9 +12,9 @@ import java.util.regex.Pattern;
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.NativeRequests;
-import dev.stoma.internal.support.Percent;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.http.Percent;
+import dev.stoma.internal.support.message.NativeRequests;
 import org.jspecify.annotations.Nullable;
 
 /**

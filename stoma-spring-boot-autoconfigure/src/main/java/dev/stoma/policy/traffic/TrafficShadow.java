@@ -14,7 +14,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Upstream;
-import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.options.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;

@@ -6,7 +6,7 @@ import java.util.Set;
 import dev.stoma.Body;
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayRequest;
-import dev.stoma.internal.support.MediaTypes;
+import dev.stoma.internal.support.http.MediaTypes;
 import reactor.core.publisher.Mono;
 
 import org.springframework.util.unit.DataSize;

@@ -4,8 +4,8 @@ import java.util.List;
 
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
-import dev.stoma.internal.support.MediaTypes;
-import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.http.MediaTypes;
+import dev.stoma.internal.support.options.OptionChecks;
 
 import org.springframework.util.unit.DataSize;
 

@@ -12,8 +12,8 @@ import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.Template;
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.body.Json;
+import dev.stoma.internal.support.http.HeaderText;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 

@@ -11,9 +11,9 @@ import dev.stoma.GatewayResponse;
 import dev.stoma.HeaderTemplates;
 import dev.stoma.PolicyContext;
 import dev.stoma.Template;
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.MessageParts;
-import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.message.MessageParts;
+import dev.stoma.internal.support.options.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 /**

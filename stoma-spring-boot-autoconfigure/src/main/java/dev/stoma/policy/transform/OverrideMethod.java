@@ -11,9 +11,9 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
-import dev.stoma.internal.support.HeaderText;
-import dev.stoma.internal.support.MessageParts;
-import dev.stoma.internal.support.OptionChecks;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.message.MessageParts;
+import dev.stoma.internal.support.options.OptionChecks;
 
 /**
  * Lets a POST stand for another method, provided that method would be given the same

@@ -10,7 +10,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Template;
-import dev.stoma.internal.support.RequestTargets;
+import dev.stoma.internal.support.http.RequestTargets;
 
 /**
  * Renames, sets and removes request headers, in that order; then sets and removes query

@@ -14,7 +14,7 @@ import dev.stoma.Policy;
 import dev.stoma.internal.assembly.GatewayModel;
 import dev.stoma.internal.fault.ConfigurationException;
 import dev.stoma.internal.fault.Fault;
-import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.body.Json;
 import dev.stoma.test.TestGateway;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;

@@ -14,7 +14,7 @@ import dev.stoma.PolicyFactory;
 import dev.stoma.Reads;
 import dev.stoma.Secret;
 import dev.stoma.Template;
-import dev.stoma.internal.support.UpstreamOptions;
+import dev.stoma.internal.support.options.UpstreamOptions;
 import dev.stoma.test.TestGateway;
 
 import org.springframework.util.unit.DataSize;

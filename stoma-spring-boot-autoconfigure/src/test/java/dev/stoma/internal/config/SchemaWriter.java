@@ -14,7 +14,7 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyFactory;
 import dev.stoma.Template;
 import dev.stoma.Upstream;
-import dev.stoma.internal.support.UpstreamOptions;
+import dev.stoma.internal.support.options.UpstreamOptions;
 
 import org.springframework.core.ResolvableType;
 import org.springframework.util.unit.DataSize;

@@ -16,7 +16,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 
-import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.body.Json;
 import dev.stoma.test.TestGateway;
 import dev.stoma.testing.DocsExample;
 import dev.stoma.testing.LiveGateway;

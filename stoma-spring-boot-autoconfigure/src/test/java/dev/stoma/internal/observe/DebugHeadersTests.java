@@ -10,7 +10,7 @@ import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.Identity;
 import dev.stoma.Policy;
-import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.body.Json;
 import dev.stoma.policy.traffic.RateLimit;
 import dev.stoma.test.TestGateway;
 import org.junit.jupiter.api.Test;

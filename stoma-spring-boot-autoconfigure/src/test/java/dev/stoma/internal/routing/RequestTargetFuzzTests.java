@@ -5,7 +5,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.List;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
-import dev.stoma.internal.support.RequestTargets;
+import dev.stoma.internal.support.http.RequestTargets;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

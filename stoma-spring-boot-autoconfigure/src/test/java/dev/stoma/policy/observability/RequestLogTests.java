@@ -14,7 +14,7 @@ import dev.stoma.GatewayException;
 import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.Route;
-import dev.stoma.internal.support.Json;
+import dev.stoma.internal.support.body.Json;
 import dev.stoma.test.TestGateway;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import org.junit.jupiter.api.Test;

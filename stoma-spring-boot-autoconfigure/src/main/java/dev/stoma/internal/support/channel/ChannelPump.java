@@ -1,0 +1,223 @@
+package dev.stoma.internal.support.channel;
+
+import java.nio.channels.ClosedChannelException;
+import java.time.Duration;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelFutureListener;
+import org.jspecify.annotations.Nullable;
+import org.reactivestreams.Subscription;
+import reactor.core.CoreSubscriber;
+import reactor.util.context.Context;
+
+/**
+ * Writes a stream to a channel no faster than the channel takes it. Unlike Reactor
+ * Netty's sender it fetches no pieces ahead, so a slow reader holds about one write
+ * buffer.
+ */
+public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
+
+	private final Channel channel;
+
+	private final long length;
+
+	private final Duration stallTimeout;
+
+	private final Context context;
+
+	private final Runnable flush = this::flush;
+
+	private @Nullable Subscription subscription;
+
+	private @Nullable Future<?> stallTimer;
+
+	private boolean flushPending;
+
+	private boolean stopped;
+
+	private long written;
+
+	/**
+	 * Creates a pump.
+	 * @param length the bytes that the peer was told to expect, or -1; a stream of any
+	 * other length fails, since the peer would misread what follows it
+	 */
+	protected ChannelPump(Channel channel, long length, Duration stallTimeout, Context context) {
+		this.channel = channel;
+		this.length = length;
+		this.stallTimeout = stallTimeout;
+		this.context = context;
+	}
+
+	/** Called on the event loop for each piece, which becomes the message returned. */
+	protected Object frame(ByteBuf piece) {
+		return piece;
+	}
+
+	/** Called on the event loop when the whole stream has been handed to the channel. */
+	protected abstract void finished();
+
+	/** Called on the event loop when the stream fails. */
+	protected abstract void sourceFailed(Throwable error);
+
+	/** Called on the event loop when the channel closes or stalls. */
+	protected abstract void channelFailed(Throwable error);
+
+	/** Whether every declared byte has been handed to the channel. */
+	public final boolean isWhole() {
+		return this.written == this.length;
+	}
+
+	public final long written() {
+		return this.written;
+	}
+
+	@Override
+	public final Context currentContext() {
+		return this.context;
+	}
+
+	@Override
+	public final void onSubscribe(Subscription subscription) {
+		Channels.onLoop(this.channel.eventLoop(), () -> {
+			this.subscription = subscription;
+			if (this.stopped) {
+				subscription.cancel();
+			}
+			else {
+				subscription.request(1);
+			}
+		});
+	}
+
+	@Override
+	public final void onNext(ByteBuf piece) {
+		if (this.channel.eventLoop().inEventLoop()) {
+			write(piece);
+		}
+		else {
+			this.channel.eventLoop().execute(() -> write(piece));
+		}
+	}
+
+	@Override
+	public final void onComplete() {
+		// Always queued, so that it cannot overtake a piece sent from another thread.
+		this.channel.eventLoop().execute(() -> {
+			if (!halt()) {
+				return;
+			}
+			if (this.length < 0 || isWhole()) {
+				finished();
+			}
+			else {
+				sourceFailed(wrongLength());
+			}
+		});
+	}
+
+	@Override
+	public final void onError(Throwable error) {
+		this.channel.eventLoop().execute(() -> {
+			if (halt()) {
+				sourceFailed(error);
+			}
+		});
+	}
+
+	/** Cancels the stream; none of the callbacks follows. */
+	public final void stop() {
+		Channels.onLoop(this.channel.eventLoop(), this::cancel);
+	}
+
+	private void write(ByteBuf piece) {
+		if (this.stopped || !this.channel.isActive()) {
+			piece.release();
+			fail(new ClosedChannelException());
+			return;
+		}
+		if (this.length >= 0 && this.written + piece.readableBytes() > this.length) {
+			piece.release();
+			cancel();
+			sourceFailed(wrongLength());
+			return;
+		}
+		this.written += piece.readableBytes();
+		ChannelFuture write = this.channel.write(frame(piece));
+		if (this.channel.isWritable()) {
+			if (!this.flushPending) {
+				// Pieces that arrive together leave in one system call.
+				this.flushPending = true;
+				this.channel.eventLoop().execute(this.flush);
+			}
+			next();
+			return;
+		}
+		this.channel.flush();
+		if (!write.isDone()) {
+			this.stallTimer = this.channel.eventLoop()
+				.schedule(() -> fail(new TimeoutException("The peer stopped reading")), this.stallTimeout.toMillis(),
+						TimeUnit.MILLISECONDS);
+		}
+		write.addListener((ChannelFutureListener) this::resume);
+	}
+
+	private IllegalStateException wrongLength() {
+		return new IllegalStateException("The body is not the " + this.length + " bytes that were declared");
+	}
+
+	private void resume(ChannelFuture write) {
+		cancelStallTimer();
+		if (write.isSuccess()) {
+			next();
+		}
+		else {
+			fail(write.cause());
+		}
+	}
+
+	private void next() {
+		if (!this.stopped && this.subscription != null) {
+			this.subscription.request(1);
+		}
+	}
+
+	private void flush() {
+		this.flushPending = false;
+		this.channel.flush();
+	}
+
+	private void fail(Throwable error) {
+		if (cancel()) {
+			channelFailed(error);
+		}
+	}
+
+	private boolean cancel() {
+		boolean first = halt();
+		if (first && this.subscription != null) {
+			this.subscription.cancel();
+		}
+		return first;
+	}
+
+	private boolean halt() {
+		boolean first = !this.stopped;
+		this.stopped = true;
+		cancelStallTimer();
+		return first;
+	}
+
+	private void cancelStallTimer() {
+		if (this.stallTimer != null) {
+			this.stallTimer.cancel(false);
+			this.stallTimer = null;
+		}
+	}
+
+}

@@ -1,0 +1,182 @@
+package dev.stoma.internal.support.http;
+
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.util.AsciiString;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Rules for the text of header names and values.
+ */
+public final class HeaderText {
+
+	private HeaderText() {
+	}
+
+	public static boolean isToken(String text) {
+		for (int i = 0; i < text.length(); i++) {
+			char c = text.charAt(i);
+			if (c <= ' ' || c >= 127 || "\"(),/:;<=>?@[\\]{}".indexOf(c) >= 0) {
+				return false;
+			}
+		}
+		return !text.isEmpty();
+	}
+
+	/**
+	 * Whether the gateway alone decides this header, so that configuration may not set
+	 * it.
+	 */
+	public static boolean isManaged(String name) {
+		return HopByHop.isStandard(name) || name.equalsIgnoreCase("host") || name.equalsIgnoreCase("content-length");
+	}
+
+	/** Why configuration may not set or remove this header, or null if it may. */
+	public static @Nullable String whyNotEditable(String name) {
+		if (!isToken(name)) {
+			return "'" + name + "' is not a header name";
+		}
+		return isManaged(name) ? "The gateway decides '" + name + "' itself"
+				+ (name.equalsIgnoreCase("host") ? "; see preserve-host" : "; take it out") : null;
+	}
+
+	/**
+	 * Makes a value safe to send: no control characters or outer spaces. Latin-1 stays,
+	 * as that is how received bytes are held; a value with anything beyond it is
+	 * percent-encoded.
+	 */
+	public static String clean(String value) {
+		boolean controls = false;
+		for (int i = 0; i < value.length(); i++) {
+			char c = value.charAt(i);
+			if (c > 0xff) {
+				return ascii(value);
+			}
+			controls |= (c < ' ' && c != '\t') || c == 127;
+		}
+		return (controls ? withoutControls(value) : value).trim();
+	}
+
+	/** Text as a header value: no control characters, and non-ASCII percent-encoded. */
+	public static String ascii(String value) {
+		return Percent.encode(withoutControls(value).trim(), (c) -> true);
+	}
+
+	/** Reads received bytes as UTF-8 if they are that, and otherwise as Latin-1. */
+	public static String readable(String value) {
+		if (value.chars().allMatch((c) -> c < 128) || value.chars().anyMatch((c) -> c > 0xff)) {
+			return value;
+		}
+		try {
+			return StandardCharsets.UTF_8.newDecoder()
+				.decode(ByteBuffer.wrap(value.getBytes(StandardCharsets.ISO_8859_1)))
+				.toString();
+		}
+		catch (CharacterCodingException ex) {
+			return value;
+		}
+	}
+
+	private static String withoutControls(String value) {
+		StringBuilder kept = null;
+		for (int i = 0; i < value.length(); i++) {
+			char c = value.charAt(i);
+			boolean control = c < ' ' || c == 127;
+			if (control && kept == null) {
+				kept = new StringBuilder(value.length()).append(value, 0, i);
+			}
+			else if (!control && kept != null) {
+				kept.append(c);
+			}
+		}
+		return (kept != null) ? kept.toString() : value;
+	}
+
+	/**
+	 * The lower-case members of a comma-separated header that holds no quoted strings.
+	 */
+	public static List<String> tokens(List<String> lines) {
+		List<String> tokens = new ArrayList<>();
+		for (String line : lines) {
+			for (String token : line.split(",", -1)) {
+				if (!token.isBlank()) {
+					tokens.add(token.trim().toLowerCase(Locale.ROOT));
+				}
+			}
+		}
+		return tokens;
+	}
+
+	/** Whether two names are the same to a server that reads {@code _} as {@code -}. */
+	public static boolean sameName(CharSequence name, String lowerCaseWithDashes) {
+		if (name.length() != lowerCaseWithDashes.length()) {
+			return false;
+		}
+		for (int i = 0; i < name.length(); i++) {
+			char c = name.charAt(i);
+			if (((c == '_') ? '-' : AsciiString.toLowerCase(c)) != lowerCaseWithDashes.charAt(i)) {
+				return false;
+			}
+		}
+		return true;
+	}
+
+	/** Adds a template's result as {@link #ascii} text, unless that is empty. */
+	public static void addRendered(HttpHeaders headers, String name, String value) {
+		String text = ascii(value);
+		if (!text.isEmpty()) {
+			headers.add(name, text);
+		}
+	}
+
+	/** Removes a header, with its underscore spellings. */
+	public static void removeAnySpelling(HttpHeaders headers, String name) {
+		String canonical = name.toLowerCase(Locale.ROOT).replace('_', '-');
+		for (CharSequence found = find(headers, canonical); found != null; found = find(headers, canonical)) {
+			headers.remove(found);
+		}
+	}
+
+	private static @Nullable CharSequence find(HttpHeaders headers, String canonical) {
+		for (Iterator<Map.Entry<CharSequence, CharSequence>> all = headers.iteratorCharSequence(); all.hasNext();) {
+			CharSequence name = all.next().getKey();
+			if (sameName(name, canonical)) {
+				return name;
+			}
+		}
+		return null;
+	}
+
+	/** The lower-case {@code type/subtype} of a content type, or empty text. */
+	public static String mediaType(@Nullable String contentType) {
+		if (contentType == null) {
+			return "";
+		}
+		int end = contentType.indexOf(';');
+		return ((end < 0) ? contentType : contentType.substring(0, end)).trim().toLowerCase(Locale.ROOT);
+	}
+
+	/** Whether the type is one of those that go by the name NDJSON. */
+	public static boolean isJsonLines(@Nullable String contentType) {
+		return switch (mediaType(contentType)) {
+			case "application/x-ndjson", "application/ndjson", "application/jsonl", "application/jsonlines",
+					"application/x-jsonlines", "application/stream+json" ->
+				true;
+			default -> false;
+		};
+	}
+
+	public static boolean isJson(@Nullable String contentType) {
+		String type = mediaType(contentType);
+		return type.equals("application/json") || (type.startsWith("application/") && type.endsWith("+json"));
+	}
+
+}

@@ -1,0 +1,45 @@
+package dev.stoma.internal.support.http;
+
+import java.util.function.UnaryOperator;
+
+import com.google.re2j.Pattern;
+import com.google.re2j.PatternSyntaxException;
+
+import org.springframework.util.Assert;
+
+/**
+ * A {@code rewrite-path} rule. RE2 matches in linear time, whatever path a client sends.
+ */
+public final class PathRegex {
+
+	private static final java.util.regex.Pattern GROUP = java.util.regex.Pattern
+		.compile("\\\\.|\\$(\\d)|\\$\\{(\\w+)}|\\$");
+
+	private PathRegex() {
+	}
+
+	/**
+	 * A function that replaces the first match.
+	 * @throws IllegalArgumentException if the regex is malformed or lacks a group that
+	 * the replacement names
+	 */
+	public static UnaryOperator<String> compile(String regex, String replacement) {
+		Pattern pattern;
+		try {
+			pattern = Pattern.compile(regex);
+		}
+		catch (PatternSyntaxException ex) {
+			throw new IllegalArgumentException(
+					"'" + regex + "' is not an RE2 regular expression: " + ex.getDescription());
+		}
+		// In YAML, ${name} would be read as a placeholder, so it is written $\{name}.
+		String template = replacement.replace("$\\{", "${");
+		GROUP.matcher(template).results().filter((use) -> use.group().startsWith("$")).forEach((use) -> {
+			boolean known = (use.group(1) != null) ? Integer.parseInt(use.group(1)) <= pattern.groupCount()
+					: use.group(2) != null && pattern.namedGroups().containsKey(use.group(2));
+			Assert.isTrue(known, () -> "The replacement uses " + use.group() + ", but the regex has no such group");
+		});
+		return (path) -> pattern.matcher(path).replaceFirst(template);
+	}
+
+}

@@ -1,0 +1,131 @@
+package dev.stoma.internal.support.message;
+
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+
+import dev.stoma.internal.support.Hooks;
+import dev.stoma.internal.support.body.Payload;
+import io.netty.handler.codec.http.DefaultHttpHeaders;
+import io.netty.handler.codec.http.HttpHeaders;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.SignalType;
+
+/**
+ * The state behind a request or a response.
+ */
+public final class MessageParts {
+
+	private @Nullable HttpHeaders headers;
+
+	private Payload payload = Payload.EMPTY;
+
+	private @Nullable Payload source;
+
+	private @Nullable Supplier<HttpHeaders> trailers;
+
+	private @Nullable Tunnel tunnel;
+
+	private volatile @Nullable Object owner;
+
+	private @Nullable Consumer<SignalType> endHooks;
+
+	private @Nullable SignalType ending;
+
+	MessageParts() {
+	}
+
+	public static MessageParts of(WireMessage message) {
+		return message.parts;
+	}
+
+	public HttpHeaders headers() {
+		if (this.headers == null) {
+			this.headers = new DefaultHttpHeaders();
+		}
+		return this.headers;
+	}
+
+	public void headers(HttpHeaders headers) {
+		this.headers = headers;
+	}
+
+	public Payload payload() {
+		return this.payload;
+	}
+
+	public void payload(Payload payload) {
+		this.payload = payload;
+	}
+
+	/**
+	 * Sets a payload that holds a connection, and so is released when the message ends.
+	 */
+	public void source(Payload source) {
+		this.source = source;
+		this.payload = source;
+	}
+
+	/** Gives the trailers once the body has ended. */
+	public @Nullable Supplier<HttpHeaders> trailers() {
+		return this.trailers;
+	}
+
+	public void trailers(@Nullable Supplier<HttpHeaders> trailers) {
+		this.trailers = trailers;
+	}
+
+	/** The upstream's end of a connection that has switched protocols. */
+	public @Nullable Tunnel tunnel() {
+		return this.tunnel;
+	}
+
+	public void tunnel(Tunnel tunnel) {
+		this.tunnel = tunnel;
+	}
+
+	/** Records who will end this message, and says whether that is news. */
+	public boolean claim(Object owner) {
+		boolean changed = this.owner != owner;
+		this.owner = owner;
+		return changed;
+	}
+
+	public boolean isClaimedBy(Object owner) {
+		return this.owner == owner;
+	}
+
+	/** Adds a hook, which runs at once if the message has already ended. */
+	public void onEnd(Consumer<SignalType> hook) {
+		Consumer<SignalType> guarded = Hooks.guarded(hook);
+		SignalType ended;
+		synchronized (this) {
+			ended = this.ending;
+			if (ended == null) {
+				this.endHooks = (this.endHooks != null) ? this.endHooks.andThen(guarded) : guarded;
+				return;
+			}
+		}
+		guarded.accept(ended);
+	}
+
+	/** Releases what is unread and runs the hooks. Only the first call counts. */
+	public void end(SignalType signal) {
+		Consumer<SignalType> hooks;
+		synchronized (this) {
+			if (this.ending != null) {
+				return;
+			}
+			this.ending = signal;
+			hooks = this.endHooks;
+			this.endHooks = null;
+		}
+		this.payload.release();
+		if (this.source != null && this.source != this.payload) {
+			this.source.release();
+		}
+		if (hooks != null) {
+			hooks.accept(signal);
+		}
+	}
+
+}

@@ -1,0 +1,43 @@
+package dev.stoma.internal.support.options;
+
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.Locale;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/**
+ * Finds the name that someone probably meant.
+ */
+public final class Suggestions {
+
+	private Suggestions() {
+	}
+
+	/** A sentence that offers the nearest name or, if none is near, lists them. */
+	public static String remedy(String typed, Collection<String> known) {
+		String wanted = typed.toLowerCase(Locale.ROOT);
+		Comparator<String> nearest = Comparator.comparingInt((name) -> distance(wanted, name.toLowerCase(Locale.ROOT)));
+		return known.stream()
+			.min(nearest.thenComparing(Comparator.naturalOrder()))
+			.filter((name) -> distance(wanted, name.toLowerCase(Locale.ROOT)) <= Math.max(2, wanted.length() / 3))
+			.map((name) -> "Did you mean '" + name + "'?")
+			.orElseGet(() -> known.isEmpty() ? "There are none."
+					: "Choose from: " + known.stream().sorted().limit(60).collect(Collectors.joining(", ")) + ".");
+	}
+
+	private static int distance(String a, String b) {
+		int[] row = IntStream.rangeClosed(0, b.length()).toArray();
+		for (int i = 1; i <= a.length(); i++) {
+			int diagonal = row[0];
+			row[0] = i;
+			for (int j = 1; j <= b.length(); j++) {
+				int replace = diagonal + ((a.charAt(i - 1) == b.charAt(j - 1)) ? 0 : 1);
+				diagonal = row[j];
+				row[j] = Math.min(replace, Math.min(row[j], row[j - 1]) + 1);
+			}
+		}
+		return row[b.length()];
+	}
+
+}

@@ -1,0 +1,155 @@
+package dev.stoma.internal.support.options;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.function.UnaryOperator;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An upstream as it was declared, in YAML or in Java. The fields are the YAML keys, and
+ * null means not stated.
+ */
+public final class UpstreamOptions {
+
+	/** The entry of {@code stoma.upstreams} that this stands for. Not a YAML key. */
+	public transient @Nullable String name;
+
+	/** An HTTP or HTTPS address, whose path is a prefix; or lb://name. */
+	public @Nullable String url;
+
+	/** A pool of addresses. */
+	public @Nullable List<Address> urls;
+
+	/** An {@code Upstream}; in YAML, a bean's name. */
+	public @Nullable Object handler;
+
+	/** A {@code RouterFunction} or {@code WebHandler}; in YAML, a bean's name. */
+	public @Nullable Object service;
+
+	/** Whether the application's own controllers answer. */
+	public @Nullable Boolean local;
+
+	/** An AWS Lambda function to call. */
+	public @Nullable Lambda lambda;
+
+	/** Whole leading segments to remove from the path, base-path included. */
+	public @Nullable String stripPrefix;
+
+	/** A rewrite of the raw path. */
+	public @Nullable Rewrite rewritePath;
+
+	/** The Java form of {@code rewrite-path}. Not a YAML key. */
+	public transient @Nullable UnaryOperator<String> rewriteFunction;
+
+	/** Templates of headers to set on the upstream request. */
+	public @Nullable Map<String, String> headers;
+
+	/** Whether to send the client's Host. */
+	public @Nullable Boolean preserveHost;
+
+	/** Whether a Location that points at the upstream is mapped back. */
+	public @Nullable Boolean rewriteLocation;
+
+	/** The longest wait for a connection. */
+	public @Nullable Duration connectTimeout;
+
+	/** The longest wait for headers once the request is sent. */
+	public @Nullable Duration responseTimeout;
+
+	/** The most connections to each address. */
+	public @Nullable Integer maxConnections;
+
+	/** How long an unused connection is kept. */
+	public @Nullable Duration maxIdleTime;
+
+	/** A Boot SSL bundle, for private CAs and client certificates. */
+	public @Nullable String sslBundle;
+
+	/** The HTTP version to speak. */
+	public @Nullable Protocol protocol;
+
+	/** How a pool picks an address. */
+	public @Nullable Balance balance;
+
+	/** A template whose value picks the address when balance is hash. */
+	public @Nullable String hashKey;
+
+	/** An active check of each address. */
+	public @Nullable HealthCheck healthCheck;
+
+	/** The HTTP version to speak. */
+	public enum Protocol {
+
+		HTTP1, H2, H2C
+
+	}
+
+	/** How a pool picks an address. */
+	public enum Balance {
+
+		ROUND_ROBIN, LEAST_REQUESTS, HASH
+
+	}
+
+	/** One address of a pool. In YAML it may be the URL alone. */
+	public static final class Address {
+
+		/** The address. */
+		public @Nullable String url;
+
+		/** The address's share of requests. */
+		public int weight = 1;
+
+	}
+
+	/** A regular expression on the raw path, and what replaces its first match. */
+	public static final class Rewrite {
+
+		/** The regular expression. */
+		public @Nullable String regex;
+
+		/** What replaces the first match. */
+		public @Nullable String replacement;
+
+	}
+
+	/** An AWS Lambda function. */
+	public static final class Lambda {
+
+		/** The function's name or ARN. */
+		public @Nullable String function;
+
+		/** The AWS region. */
+		public @Nullable String region;
+
+		/** A version or an alias. */
+		public @Nullable String qualifier;
+
+		/** A URL to call in place of AWS's. */
+		public @Nullable String endpoint;
+
+	}
+
+	/** An active check of each address. */
+	public static final class HealthCheck {
+
+		/** The path to ask for. */
+		public @Nullable String path;
+
+		/** The time between checks. */
+		public Duration interval = Duration.ofSeconds(10);
+
+		/** The longest wait for an answer. */
+		public Duration timeout = Duration.ofSeconds(2);
+
+		/** The passes in a row that bring an address back. */
+		public int healthyAfter = 2;
+
+		/** The failures in a row that take an address out. */
+		public int unhealthyAfter = 3;
+
+	}
+
+}
