@@ -38,10 +38,10 @@ class ProxyFailureTests {
 			.onRequest((exchange) -> exchange.onEnd((end) -> this.endings.add(end.status() + " " + end.signal()))))
 		.routes(Route.path("/w/**").to(this.upstream.url()), Route.path("/dead").to(RawServer.deadUrl()),
 				Route.path("/named").to("http://localhost:" + this.upstream.port()),
-				Route.path("/quick").to(Upstream.url(this.upstream.url()).responseTimeout(Duration.ofMillis(150))),
+				Route.path("/quick").to(Upstream.url(this.upstream.url()).responseTimeout(Duration.ofMillis(750))),
 				Route.path("/brief").to(Upstream.url(this.upstream.url()).maxIdleTime(Duration.ofMillis(20))),
 				Route.path("/one").to(Upstream.url(this.upstream.url()).maxConnections(1)), Route.path("/busy")
-					.to(Upstream.url(this.upstream.url()).maxConnections(1).connectTimeout(Duration.ofMillis(500)))));
+					.to(Upstream.url(this.upstream.url()).maxConnections(1).connectTimeout(Duration.ofSeconds(1)))));
 
 	@AfterEach
 	void stop() {

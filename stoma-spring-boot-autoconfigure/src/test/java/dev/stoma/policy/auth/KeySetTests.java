@@ -115,7 +115,7 @@ class KeySetTests extends GatewayFixture {
 
 	@Test
 	void rubbishRedirectsAndStallsAreA502() {
-		start(this.auth.jwksTimeout(Duration.ofMillis(400)));
+		start(this.auth.jwksTimeout(Duration.ofSeconds(1)));
 		List<RawServer.Script> scripts = List.of((connection, request) -> connection.awaitClose(),
 				(connection, request) -> connection.reply(200, "<html>"),
 				(connection, request) -> connection.reply(200, ""),

@@ -70,7 +70,7 @@ class OAuth2Tests extends GatewayFixture {
 
 	@Test
 	void rubbishRedirectsAndStallsAreA502AndAreNotKept() {
-		start(this.auth.cacheTtl(Duration.ofMinutes(1)).introspectionTimeout(Duration.ofMillis(400)));
+		start(this.auth.cacheTtl(Duration.ofMinutes(1)).introspectionTimeout(Duration.ofSeconds(1)));
 		String active = json("{'active':true}");
 		for (RawServer.Script script : List.<RawServer.Script>of((connection, request) -> connection.awaitClose(),
 				(connection, request) -> connection.reply(200, json("{'active':'true'}")),

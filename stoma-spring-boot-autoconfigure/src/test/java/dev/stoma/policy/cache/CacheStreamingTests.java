@@ -127,12 +127,14 @@ class CacheStreamingTests {
 			connection.reply(200, null, "Transfer-Encoding: chunked", "Cache-Control: " + control)
 				.chunk("x".repeat(200_000));
 			connection.awaitClose();
-			this.go.countDown();
 		});
 		try (RawConnection client = send("/a")) {
 			assertThat(client.readHead().status()).isEqualTo(200);
 		}
-		await().pollInterval(Duration.ofMillis(5)).atMost(Duration.ofSeconds(4)).until(() -> this.go.getCount() == 0);
+		// Sooner than the upstream would give up by itself.
+		await().pollInterval(Duration.ofMillis(5))
+			.atMost(Duration.ofSeconds(4))
+			.until(() -> this.upstream.openConnections() == 0);
 		this.gateway.kit().awaitBackground();
 	}
 

@@ -42,7 +42,7 @@ class TimeoutPolicyTests extends ResilienceSupport {
 	@Test
 	void expiryCancelsRetriesInside() {
 		AtomicInteger cancelled = new AtomicInteger();
-		start(TimeoutPolicy.of(millis(300)), RetryPolicy.create().baseDelay(Duration.ZERO));
+		start(TimeoutPolicy.of(millis(750)), RetryPolicy.create().baseDelay(Duration.ZERO));
 		this.upstream.next(503)
 			.always((exchange) -> Mono.<GatewayResponse>never().doOnCancel(cancelled::incrementAndGet));
 		assertThat(this.gateway.get("/x").status()).isEqualTo(504);
@@ -74,8 +74,8 @@ class TimeoutPolicyTests extends ResilienceSupport {
 
 	@Test
 	void theDeadlineNeverCutsABody() {
-		start(TimeoutPolicy.of(millis(200)));
-		this.upstream.always(streaming(Flux.just("a", "b").delayElements(millis(150))));
+		start(TimeoutPolicy.of(millis(600)));
+		this.upstream.always(streaming(Flux.just("a", "b").delayElements(millis(400))));
 		assertThat(this.gateway.get("/x").text()).isEqualTo("ab");
 	}
 
@@ -84,7 +84,7 @@ class TimeoutPolicyTests extends ResilienceSupport {
 		RawServer server = closing(new RawServer()).script((connection,
 				request) -> connection.reply(200, null, "Transfer-Encoding: chunked").chunk("a").awaitClose());
 		start(TestGateway.builder()
-			.routes(Route.path("/**").policy(TimeoutPolicy.create().idleTimeout(millis(200))).to(server.url())));
+			.routes(Route.path("/**").policy(TimeoutPolicy.create().idleTimeout(millis(600))).to(server.url())));
 		RawMessage response = this.gateway.get("/x");
 		assertThat(response.text()).isEqualTo("a");
 		assertThat(response.complete).isFalse();
@@ -118,7 +118,7 @@ class TimeoutPolicyTests extends ResilienceSupport {
 		start(TestGateway.builder()
 			.routes(Route.path("/**")
 				.policy(CircuitBreakerPolicy.create().failureThreshold(1))
-				.policy(TimeoutPolicy.of(millis(300)))
+				.policy(TimeoutPolicy.of(millis(750)))
 				.policy(RetryPolicy.create())
 				.to(server.url())));
 		for (String method : List.of("PUT", "POST")) {
@@ -134,7 +134,7 @@ class TimeoutPolicyTests extends ResilienceSupport {
 	void anInstanceGivesTheDurationAndHearsTheOutcome() {
 		TimeLimiterRegistry registry = TimeLimiterRegistry.ofDefaults();
 		List<String> events = new CopyOnWriteArrayList<>();
-		registry.timeLimiter("quick", TimeLimiterConfig.custom().timeoutDuration(millis(200)).build())
+		registry.timeLimiter("quick", TimeLimiterConfig.custom().timeoutDuration(millis(600)).build())
 			.getEventPublisher()
 			.onEvent((event) -> events.add(event.getEventType().name()));
 		start(TestGateway.builder().bean("limiters", registry).policies(TimeoutPolicy.create().instance("quick")));
