@@ -51,7 +51,7 @@ final class Http2Pool extends ConnectionPool {
 			boolean room = this.sessions.size() < this.origin.maxConnections();
 			session = this.sessions.stream()
 				.filter((known) -> known.hasRoom()
-						&& (!room || (known.loop == loop && !(fresh && known.ready.isDone()))))
+						&& (!room || (known.loop == loop && !known.isDoubtful() && !(fresh && known.ready.isDone()))))
 				.findFirst()
 				.orElse(null);
 			if (session == null && room) {
@@ -97,6 +97,8 @@ final class Http2Pool extends ConnectionPool {
 
 		private final long openedAt = System.nanoTime();
 
+		private final Silence silence = new Silence();
+
 		private @Nullable Future<?> idleTimer;
 
 		private int streams;
@@ -111,7 +113,12 @@ final class Http2Pool extends ConnectionPool {
 		}
 
 		boolean hasRoom() {
-			return !this.retired && this.streams < this.limit && !Http2Pool.this.dialer.hasOutlived(this.openedAt);
+			return !this.retired && this.streams < this.limit;
+		}
+
+		/** Such a connection gets calls only when no other may be opened. */
+		boolean isDoubtful() {
+			return this.silence.isSuspicious() || Http2Pool.this.dialer.hasOutlived(this.openedAt);
 		}
 
 		void connect() {
@@ -132,10 +139,12 @@ final class Http2Pool extends ConnectionPool {
 				.initialWindowSize(STREAM_WINDOW)
 				.maxHeaderListSize(ResponseDecoder.MAX_HEADERS);
 			channel.pipeline()
-				.addLast(Http2FrameCodecBuilder.forClient()
-					.initialSettings(settings)
-					.gracefulShutdownTimeoutMillis(0)
-					.build(), new Http2MultiplexHandler(new ChannelInboundHandlerAdapter()), this);
+				.addLast(this.silence,
+						Http2FrameCodecBuilder.forClient()
+							.initialSettings(settings)
+							.gracefulShutdownTimeoutMillis(0)
+							.build(),
+						new Http2MultiplexHandler(new ChannelInboundHandlerAdapter()), this);
 			// Room for every stream's window, so that one slow reader cannot stall the
 			// rest.
 			Http2Windows.widen(channel, MAX_STREAMS * STREAM_WINDOW);
@@ -186,6 +195,7 @@ final class Http2Pool extends ConnectionPool {
 				Http2Windows.keepOpen(stream);
 				Link link = new Link(Http2Pool.this, stream, reused);
 				stream.pipeline().addLast(new Http2StreamFrameToHttpObjectCodec(false), link);
+				this.silence.watch(stream);
 				stream.closeFuture().addListener((ended) -> streamEnded());
 				link.begin(call);
 			});
@@ -197,7 +207,7 @@ final class Http2Pool extends ConnectionPool {
 				if (--this.streams > 0) {
 					return;
 				}
-				unwanted = Http2Pool.this.closed || !hasRoom();
+				unwanted = Http2Pool.this.closed || !hasRoom() || isDoubtful();
 			}
 			cancelIdleTimer();
 			this.idleTimer = this.loop.schedule(this::closeIfUnused,

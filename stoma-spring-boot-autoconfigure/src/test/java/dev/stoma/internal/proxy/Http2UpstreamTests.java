@@ -176,6 +176,30 @@ class Http2UpstreamTests {
 	}
 
 	@Test
+	void aConnectionThatStaysSilentThroughACallIsReplaced() throws InterruptedException {
+		answersNormally(ask("GET"));
+		Channel silent = ask("GET").parent();
+		this.client.close();
+		await().until(() -> !silent.isActive());
+		this.client = this.gateway.connect();
+		answersNormally(ask("GET"));
+		assertThat(this.connections).hasSize(2);
+	}
+
+	@Test
+	void aSilentConnectionsOtherCallsCanStillFinish() throws InterruptedException {
+		answersNormally(ask("GET"));
+		Channel patient = ask("GET");
+		Channel abandoned;
+		try (RawConnection other = this.gateway.connect()) {
+			other.head("GET", "/y");
+			abandoned = nextStream();
+		}
+		await().until(() -> !abandoned.isActive());
+		answersNormally(patient);
+	}
+
+	@Test
 	void anEarlyAnswerSurvivesTheResetThatStopsTheUpload() throws InterruptedException {
 		Channel stream = ask("POST", "Content-Length: 1000000");
 		this.client.send("start");
