@@ -5,7 +5,6 @@ import java.util.function.LongSupplier;
 
 import dev.stoma.GatewayResponse;
 import dev.stoma.internal.exchange.Exchange;
-import io.netty.channel.Channel;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Subscription;
 import reactor.core.CoreSubscriber;
@@ -90,21 +89,9 @@ final class Delivery extends Mono<Void> implements Subscription {
 			public void onComplete() {
 				end(Delivery.this.outcome);
 				actual.onComplete();
-				keepReading();
 			}
 
 		});
-	}
-
-	/**
-	 * When a request that had to queue behind another is answered at once, Reactor Netty
-	 * never asks for the next, and the connection hangs.
-	 */
-	private void keepReading() {
-		Channel channel = this.exchange.call().inbound().channel();
-		if (channel != null && !channel.config().isAutoRead()) {
-			channel.read();
-		}
 	}
 
 	private void end(SignalType signal) {

@@ -9,24 +9,19 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.handler.codec.http.HttpRequest;
 import reactor.netty.Connection;
 import reactor.netty.NettyPipeline;
-import reactor.netty.http.server.HttpServer;
 import reactor.netty.http.server.HttpServerRequest;
 
 /**
  * Browsers leave characters such as <code>|{}^</code> raw in a target. WebFlux refuses
  * them before any filter runs, so they are percent-encoded as the request arrives.
  */
-public final class RawTargets {
+final class RawTargets {
 
 	private RawTargets() {
 	}
 
-	public static HttpServer acceptedBy(HttpServer server) {
-		return server.doOnConnection(RawTargets::inspect);
-	}
-
 	/** Runs for each request, just before it is passed down the pipeline. */
-	private static void inspect(Connection connection) {
+	static void inspect(Connection connection) {
 		if (!(connection instanceof HttpServerRequest request)) {
 			return;
 		}

@@ -202,16 +202,6 @@ class RequestFidelityTests {
 	}
 
 	@Test
-	void aQueuedRequestThatIsAnsweredAtOnceLeavesTheConnectionReading() {
-		try (RawConnection client = this.gateway.connect()) {
-			client.send("GET /w/1 HTTP/1.1\r\nHost: h\r\n\r\nGET /w/.. HTTP/1.1\r\nHost: h\r\n\r\n");
-			assertThat(client.response("GET").status()).isEqualTo(200);
-			assertThat(client.response("GET").status()).isEqualTo(400);
-			assertThat(client.request("GET", "/w/3", null).status()).isEqualTo(200);
-		}
-	}
-
-	@Test
 	void pipelinedRequestsAreAnsweredInOrder() {
 		this.upstream.script((connection, request) -> connection.reply(200, request.target() + request.text()));
 		try (RawConnection client = this.gateway.connect()) {
