@@ -145,9 +145,7 @@ final class Http2Pool extends ConnectionPool {
 							.gracefulShutdownTimeoutMillis(0)
 							.build(),
 						new Http2MultiplexHandler(new ChannelInboundHandlerAdapter()), this);
-			// Room for every stream's window, so that one slow reader cannot stall the
-			// rest.
-			Http2Windows.widen(channel, MAX_STREAMS * STREAM_WINDOW);
+			Http2Windows.widen(channel, MAX_STREAMS, STREAM_WINDOW);
 			Future<?> timer = this.loop.schedule(() -> {
 				if (this.ready.tryFailure(new TimeoutException("The server sent no HTTP/2 settings"))) {
 					Channels.close(channel);

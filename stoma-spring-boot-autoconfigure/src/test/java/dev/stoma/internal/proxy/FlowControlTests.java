@@ -16,6 +16,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 
+import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.Route;
@@ -24,7 +25,6 @@ import dev.stoma.UpstreamSpec;
 import dev.stoma.UpstreamSpec.Protocol;
 import dev.stoma.testing.LiveGateway;
 import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import reactor.core.publisher.Flux;
@@ -46,11 +46,14 @@ class FlowControlTests {
 
 	private static final int PATIENCE_SECONDS = 20;
 
+	/** Nearly all of the 100 streams that a connection carries. */
+	private static final int WAITING = 95;
+
 	private final Random random = new Random(7);
 
 	private final Sinks.Empty<Void> held = Sinks.empty();
 
-	private final CountDownLatch arrivals = new CountDownLatch(8);
+	private final CountDownLatch arrivals = new CountDownLatch(WAITING);
 
 	private final DisposableServer echo = HttpServer.create()
 		.host("127.0.0.1")
@@ -63,7 +66,12 @@ class FlowControlTests {
 	private final LiveGateway gateway = LiveGateway.of(
 			Route.path("/HTTP1").policy(halting()).to(upstream(Protocol.HTTP1)),
 			Route.path("/H2C").policy(halting()).to(upstream(Protocol.H2C)),
-			Route.path("/held").policy(holding()).to(upstream(Protocol.HTTP1)),
+			Route.path("/uploads/*")
+				.policy((exchange, chain) -> turnOf(exchange).then(Mono.defer(() -> chain.next(exchange))))
+				.to(upstream(Protocol.HTTP1)),
+			Route.path("/downloads/*")
+				.policy((exchange, chain) -> chain.next(exchange).delayUntil((response) -> turnOf(exchange)))
+				.to(upstream(Protocol.H2C).maxConnections(1)),
 			Route.path("/refused/unread").handle((exchange) -> Mono.just(GatewayResponse.of(401))),
 			Route.path("/refused/late")
 				.handle((exchange) -> Mono.delay(Duration.ofMillis(2)).thenReturn(GatewayResponse.of(401))),
@@ -97,11 +105,12 @@ class FlowControlTests {
 				? Mono.just(piece).subscribeOn(Schedulers.parallel()) : Mono.just(piece), 0);
 	}
 
-	private Policy holding() {
-		return (exchange, chain) -> {
-			this.arrivals.countDown();
-			return this.held.asMono().then(Mono.defer(() -> chain.next(exchange)));
-		};
+	private Mono<Void> turnOf(GatewayExchange exchange) {
+		if (!exchange.request().path().endsWith("/held")) {
+			return Mono.empty();
+		}
+		this.arrivals.countDown();
+		return this.held.asMono();
 	}
 
 	private HttpClient connect(Version version) throws Exception {
@@ -140,12 +149,15 @@ class FlowControlTests {
 		}
 	}
 
-	@Test
-	void uploadsThatWaitDoNotStallOthersOnTheirConnection() throws Exception {
-		HttpClient client = connect(Version.HTTP_2);
-		List<Sent> waiting = IntStream.range(0, 8).mapToObj((i) -> post(client, "/held", 300_000 + i)).toList();
+	@ParameterizedTest
+	@CsvSource({ "HTTP_2,/uploads", "HTTP_1_1,/downloads" })
+	void bodiesThatWaitDoNotStallOthersOnTheirConnection(Version version, String route) throws Exception {
+		HttpClient client = connect(version);
+		List<Sent> waiting = IntStream.range(0, WAITING)
+			.mapToObj((i) -> post(client, route + "/held", 400_000 + i))
+			.toList();
 		assertThat(this.arrivals.await(PATIENCE_SECONDS, TimeUnit.SECONDS)).isTrue();
-		post(client, "/HTTP1", 2_000_000).assertEchoed();
+		post(client, route + "/free", 10_000_000).assertEchoed();
 		this.held.tryEmitEmpty().orThrow();
 		for (Sent sent : waiting) {
 			sent.assertEchoed();

@@ -13,11 +13,10 @@ import io.netty.util.AttributeKey;
  */
 public final class Http2Windows {
 
-	/**
-	 * By default a connection's window is one stream's, 64 KB, so that one upload that
-	 * waits would stall all the others.
-	 */
-	private static final int CLIENT_CONNECTION_WINDOW = 2 * 1024 * 1024;
+	/** The server's defaults for a client's connection. */
+	private static final int CLIENT_STREAMS = 100;
+
+	private static final int CLIENT_STREAM_WINDOW = 64 * 1024;
 
 	private static final AttributeKey<Boolean> WIDENED = AttributeKey.valueOf("stoma.widened");
 
@@ -33,7 +32,7 @@ public final class Http2Windows {
 		if (channel instanceof Http2StreamChannel) {
 			keepOpen(channel);
 			if (channel.parent().attr(WIDENED).setIfAbsent(true) == null) {
-				widen(channel.parent(), CLIENT_CONNECTION_WINDOW);
+				widen(channel.parent(), CLIENT_STREAMS, CLIENT_STREAM_WINDOW);
 			}
 		}
 	}
@@ -44,10 +43,11 @@ public final class Http2Windows {
 	}
 
 	/**
-	 * Lets the peer send this many more unread bytes, over all of a connection's streams.
+	 * Gives a connection room for every stream's window, so that streams that wait cannot
+	 * stall the rest. Twice over, since Netty returns room only once half has been read.
 	 */
-	public static void widen(Channel connection, int bytes) {
-		connection.writeAndFlush(new DefaultHttp2WindowUpdateFrame(bytes)).addListener((done) -> {
+	public static void widen(Channel connection, int streams, int streamWindow) {
+		connection.writeAndFlush(new DefaultHttp2WindowUpdateFrame(2 * streams * streamWindow)).addListener((done) -> {
 		});
 	}
 
