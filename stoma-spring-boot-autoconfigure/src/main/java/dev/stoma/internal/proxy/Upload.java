@@ -2,10 +2,10 @@ package dev.stoma.internal.proxy;
 
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 
 import dev.stoma.internal.support.body.Payload;
 import dev.stoma.internal.support.channel.ChannelPump;
+import dev.stoma.internal.support.channel.WriteDeadline;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
@@ -103,6 +103,8 @@ final class Upload {
 
 	private void sendBody() {
 		Payload body = this.call.body();
+		WriteDeadline.watch(this.channel, this.call.responseTimeout(), () -> this.conversation
+			.fail(new ProxyFailure(ProxyFailure.Kind.TIMED_OUT, "The upstream stopped reading the request")));
 		this.pump = new BodyPump(body.length());
 		body.take().subscribe(this.pump);
 	}
@@ -112,7 +114,7 @@ final class Upload {
 	}
 
 	boolean isWaitingForClient() {
-		return this.pump != null && !this.done && !this.pump.isWhole() && this.channel.isWritable();
+		return this.pump != null && !this.done && this.pump.isStarved();
 	}
 
 	void stop() {
@@ -125,7 +127,7 @@ final class Upload {
 	private final class BodyPump extends ChannelPump {
 
 		BodyPump(long length) {
-			super(Upload.this.channel, length, Upload.this.call.responseTimeout(), Upload.this.call.context());
+			super(Upload.this.channel, length, Upload.this.call.context());
 		}
 
 		@Override
@@ -148,12 +150,8 @@ final class Upload {
 		}
 
 		@Override
-		protected void channelFailed(Throwable error) {
-			// After any other failure an answer may still be waiting; reading will tell.
-			if (error instanceof TimeoutException) {
-				Upload.this.conversation
-					.fail(new ProxyFailure(ProxyFailure.Kind.TIMED_OUT, "The upstream stopped reading the request"));
-			}
+		protected void channelFailed() {
+			// An answer may still be waiting; reading will tell.
 		}
 
 	}

@@ -9,6 +9,7 @@ import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.support.body.Payload;
 import dev.stoma.internal.support.channel.ChannelPump;
 import dev.stoma.internal.support.channel.Channels;
+import dev.stoma.internal.support.channel.WriteDeadline;
 import dev.stoma.internal.support.http.SpringHeaders;
 import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.internal.support.message.Tunnel;
@@ -58,6 +59,7 @@ final class NettyResponse {
 	}
 
 	void prepare(MessageParts parts, boolean bodyless) {
+		WriteDeadline.watch(this.channel, this.sendTimeout, () -> cut(SignalType.CANCEL));
 		HttpHeaders target = this.response.responseHeaders();
 		HttpHeaders headers = parts.headers();
 		target.remove(HttpHeaderNames.TRANSFER_ENCODING);
@@ -115,7 +117,7 @@ final class NettyResponse {
 	}
 
 	private void pump(Flux<ByteBuf> body, long length, MonoSink<Void> sink) {
-		ChannelPump pump = new ChannelPump(this.channel, length, this.sendTimeout, Context.of(sink.contextView())) {
+		ChannelPump pump = new ChannelPump(this.channel, length, Context.of(sink.contextView())) {
 
 			@Override
 			protected void finished() {
@@ -128,7 +130,7 @@ final class NettyResponse {
 			}
 
 			@Override
-			protected void channelFailed(Throwable error) {
+			protected void channelFailed() {
 				// A client may leave as soon as it has every byte.
 				cut(isWhole() ? SignalType.ON_COMPLETE : SignalType.CANCEL);
 			}

@@ -1,6 +1,9 @@
 package dev.stoma.internal.web;
 
+import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 
 import dev.stoma.GatewayResponse;
@@ -29,6 +32,9 @@ import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
 final class ResponseWriter {
 
 	private static final String PLAIN_RESPONSE = "org.springframework.http.server.reactive.ReactorServerHttpResponse";
+
+	/** Spring's writer fetches 128 pieces ahead, however large, for each slow reader. */
+	private static final int SLICE = 8 * 1024;
 
 	private final Duration sendTimeout;
 
@@ -101,15 +107,25 @@ final class ResponseWriter {
 	private static Mono<Void> writeThroughSpring(ServerHttpResponse server, Payload payload, Delivery delivery) {
 		AtomicLong sent = new AtomicLong();
 		delivery.sent(sent::get);
+		boolean small = payload.length() >= 0 && payload.length() <= Payload.PIECE;
 		// Heap copies, since a decorator may drop them.
 		Flux<DataBuffer> body = payload.chunks()
-			.doOnNext((piece) -> sent.addAndGet(piece.length))
+			.concatMapIterable((piece) -> small ? List.of(ByteBuffer.wrap(piece)) : slices(piece), 1)
+			.doOnNext((slice) -> sent.addAndGet(slice.remaining()))
 			.map(server.bufferFactory()::wrap);
 		if (payload.length() >= 0) {
 			return server.writeWith(body);
 		}
 		// Spring holds the headers back until the first piece, so that one is empty.
 		return server.writeWith(body.startWith(Mono.fromSupplier(() -> server.bufferFactory().wrap(new byte[0]))));
+	}
+
+	private static List<ByteBuffer> slices(byte[] piece) {
+		List<ByteBuffer> slices = new ArrayList<>();
+		for (int from = 0; from < piece.length; from += SLICE) {
+			slices.add(ByteBuffer.wrap(piece, from, Math.min(SLICE, piece.length - from)).slice());
+		}
+		return slices;
 	}
 
 }

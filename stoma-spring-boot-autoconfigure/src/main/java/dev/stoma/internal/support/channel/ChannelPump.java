@@ -1,11 +1,5 @@
 package dev.stoma.internal.support.channel;
 
-import java.nio.channels.ClosedChannelException;
-import java.time.Duration;
-import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
-
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
@@ -26,15 +20,13 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 
 	private final long length;
 
-	private final Duration stallTimeout;
-
 	private final Context context;
 
 	private final Runnable flush = this::flush;
 
 	private @Nullable Subscription subscription;
 
-	private @Nullable Future<?> stallTimer;
+	private boolean blocked;
 
 	private boolean flushPending;
 
@@ -47,10 +39,9 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 	 * @param length the bytes that the peer was told to expect, or -1; a stream of any
 	 * other length fails, since the peer would misread what follows it
 	 */
-	protected ChannelPump(Channel channel, long length, Duration stallTimeout, Context context) {
+	protected ChannelPump(Channel channel, long length, Context context) {
 		this.channel = channel;
 		this.length = length;
-		this.stallTimeout = stallTimeout;
 		this.context = context;
 	}
 
@@ -65,12 +56,17 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 	/** Called on the event loop when the stream fails. */
 	protected abstract void sourceFailed(Throwable error);
 
-	/** Called on the event loop when the channel closes or stalls. */
-	protected abstract void channelFailed(Throwable error);
+	/** Called on the event loop when the channel fails or closes. */
+	protected abstract void channelFailed();
 
 	/** Whether every declared byte has been handed to the channel. */
 	public final boolean isWhole() {
 		return this.written == this.length;
+	}
+
+	/** Whether it is the source that is being waited for, and not the channel. */
+	public final boolean isStarved() {
+		return !this.blocked && !isWhole();
 	}
 
 	public final long written() {
@@ -138,7 +134,7 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 	private void write(ByteBuf piece) {
 		if (this.stopped || !this.channel.isActive()) {
 			piece.release();
-			fail(new ClosedChannelException());
+			fail();
 			return;
 		}
 		if (this.length >= 0 && this.written + piece.readableBytes() > this.length) {
@@ -158,12 +154,8 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 			next();
 			return;
 		}
+		this.blocked = true;
 		this.channel.flush();
-		if (!write.isDone()) {
-			this.stallTimer = this.channel.eventLoop()
-				.schedule(() -> fail(new TimeoutException("The peer stopped reading")), this.stallTimeout.toMillis(),
-						TimeUnit.MILLISECONDS);
-		}
 		write.addListener((ChannelFutureListener) this::resume);
 	}
 
@@ -172,12 +164,12 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 	}
 
 	private void resume(ChannelFuture write) {
-		cancelStallTimer();
+		this.blocked = false;
 		if (write.isSuccess()) {
 			next();
 		}
 		else {
-			fail(write.cause());
+			fail();
 		}
 	}
 
@@ -192,9 +184,9 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 		this.channel.flush();
 	}
 
-	private void fail(Throwable error) {
+	private void fail() {
 		if (cancel()) {
-			channelFailed(error);
+			channelFailed();
 		}
 	}
 
@@ -209,15 +201,7 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 	private boolean halt() {
 		boolean first = !this.stopped;
 		this.stopped = true;
-		cancelStallTimer();
 		return first;
-	}
-
-	private void cancelStallTimer() {
-		if (this.stallTimer != null) {
-			this.stallTimer.cancel(false);
-			this.stallTimer = null;
-		}
 	}
 
 }

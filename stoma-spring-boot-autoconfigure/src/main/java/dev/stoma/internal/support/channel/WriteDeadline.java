@@ -1,0 +1,100 @@
+package dev.stoma.internal.support.channel;
+
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.concurrent.TimeUnit;
+
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOutboundHandlerAdapter;
+import io.netty.channel.ChannelPromise;
+import io.netty.handler.codec.http.HttpResponse;
+import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.util.AttributeKey;
+import io.netty.util.concurrent.Future;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Notices a peer that takes no more of an HTTP message. Unlike Netty's
+ * {@code WriteTimeoutHandler} it sets no timer for a write that leaves at once, and does
+ * not count the time that a write spends behind others.
+ */
+public final class WriteDeadline extends ChannelOutboundHandlerAdapter {
+
+	private static final AttributeKey<WriteDeadline> KEY = AttributeKey.valueOf("stoma.writeDeadline");
+
+	private final Deque<Future<?>> unsent = new ArrayDeque<>(2);
+
+	private Duration patience = Duration.ZERO;
+
+	/** Null between the messages that are watched. */
+	private @Nullable Runnable onStall;
+
+	/** Whether the watched message has more to come. */
+	private boolean open;
+
+	private boolean timing;
+
+	private WriteDeadline() {
+	}
+
+	/**
+	 * Watches the next message that the channel writes, to its last piece.
+	 * @param onStall runs on the event loop, when one write has waited that long
+	 */
+	public static void watch(Channel channel, Duration patience, Runnable onStall) {
+		Channels.onLoop(channel.eventLoop(), () -> {
+			WriteDeadline deadline = channel.attr(KEY).get();
+			if (deadline == null) {
+				deadline = new WriteDeadline();
+				channel.attr(KEY).set(deadline);
+				// Not last: Reactor Netty's sender writes from the last handler's place.
+				channel.pipeline().addBefore(channel.pipeline().lastContext().name(), null, deadline);
+			}
+			deadline.patience = patience;
+			deadline.onStall = onStall;
+			deadline.open = true;
+		});
+	}
+
+	@Override
+	public void write(ChannelHandlerContext context, Object message, ChannelPromise promise) {
+		if (!this.open) {
+			context.write(message, promise);
+			return;
+		}
+		boolean interim = message instanceof HttpResponse head && head.status().code() == 100;
+		this.open = interim || !(message instanceof LastHttpContent);
+		ChannelPromise observable = promise.unvoid();
+		this.unsent.add(observable);
+		context.write(message, observable);
+	}
+
+	@Override
+	public void flush(ChannelHandlerContext context) {
+		context.flush();
+		timeOldest(context);
+	}
+
+	private void timeOldest(ChannelHandlerContext context) {
+		while (!this.unsent.isEmpty() && this.unsent.element().isDone()) {
+			this.unsent.remove();
+		}
+		if (this.unsent.isEmpty() && !this.open) {
+			// An idle connection must not keep its last exchange in memory.
+			this.onStall = null;
+		}
+		else if (!this.unsent.isEmpty() && !this.timing && this.onStall != null) {
+			this.timing = true;
+			Future<?> timer = context.executor()
+				.schedule(this.onStall, this.patience.toMillis(), TimeUnit.MILLISECONDS);
+			this.unsent.element().addListener((done) -> {
+				timer.cancel(false);
+				this.timing = false;
+				timeOldest(context);
+			});
+		}
+	}
+
+}
