@@ -112,7 +112,8 @@ public final class Body {
 	 * @param <T> the type to bind to
 	 * @param type the type to bind to
 	 * @param limit the most to read, before and after decompression
-	 * @return the value, or nothing for a JSON {@code null}
+	 * @return the value; a JSON {@code null} gives nothing as {@code Object}, and is
+	 * refused as any other type
 	 */
 	public <T> Mono<T> json(Class<T> type, DataSize limit) {
 		return read((payload) -> decoded(payload, limit).mapNotNull((content) -> content.json(type)), "invalid_json");

@@ -1,6 +1,5 @@
 package dev.stoma;
 
-import dev.stoma.internal.support.body.BodyFault;
 import dev.stoma.internal.support.body.BufferBudget;
 import dev.stoma.internal.support.body.ContentCodings;
 import dev.stoma.internal.support.body.Json;
@@ -66,15 +65,7 @@ final class DecodedBody {
 			this.tree = Json.parse(text);
 			this.parsed = true;
 		}
-		if (this.tree == null || type.isInstance(this.tree)) {
-			return type.cast(this.tree);
-		}
-		try {
-			return Json.mapper().convertValue(this.tree, type);
-		}
-		catch (IllegalArgumentException ex) {
-			throw new BodyFault(BodyFault.Reason.MALFORMED, "The JSON does not have the expected shape");
-		}
+		return (type == Object.class || type.isInstance(this.tree)) ? type.cast(this.tree) : Json.bind(text(), type);
 	}
 
 }

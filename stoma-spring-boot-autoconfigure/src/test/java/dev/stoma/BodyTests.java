@@ -189,4 +189,24 @@ class BodyTests {
 		assertThat(post("{\"a\":hunter2}").text()).contains("line 1").doesNotContain("hunter2");
 	}
 
+	@Test
+	void jsonIsReadAsTheCallersOwnType() {
+		record Order(String item, int count) {
+		}
+		reading((body) -> body.json(Order.class, LIMIT));
+		post("{\"item\": \"tea\", \"count\": 2, \"note\": 1}", JSON);
+		assertThat(this.seen).containsExactly(new Order("tea", 2));
+		assertRefused(post("{\"count\": \"many\"}", JSON), 400, "does not have");
+		assertRefused(post("[]", JSON), 400, "does not have");
+		assertRefused(post("null", JSON), 400, "does not have");
+		assertRefused(post("{\"count\": 1.5}", JSON), 400, "does not have");
+		assertRefused(post("{\"count\": 99999999999}", JSON), 400, "does not have");
+	}
+
+	@Test
+	void aTypeThatCannotBeBoundIsNotTheClientsFault() {
+		reading((body) -> body.json(Runnable.class, LIMIT));
+		assertRefused(post("{}", JSON), 500, "internal_error");
+	}
+
 }

@@ -20,8 +20,10 @@ import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 import com.fasterxml.jackson.core.json.JsonWriteFeature;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.ObjectReader;
 import com.fasterxml.jackson.databind.ObjectWriter;
 import com.fasterxml.jackson.databind.SerializationFeature;
+import com.fasterxml.jackson.databind.exc.InvalidDefinitionException;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
 import org.jspecify.annotations.Nullable;
@@ -51,11 +53,37 @@ public final class Json {
 
 	private static final ObjectWriter ASCII_WRITER = MAPPER.writer().with(JsonWriteFeature.ESCAPE_NON_ASCII);
 
+	private static final ObjectReader EXACT_READER = MAPPER.reader()
+		.with(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
+		.without(DeserializationFeature.ACCEPT_FLOAT_AS_INT);
+
 	private Json() {
 	}
 
 	public static ObjectMapper mapper() {
 		return MAPPER;
+	}
+
+	/**
+	 * Binds a document that {@link #parse} has accepted. A policy must see the values
+	 * that the upstream will, so no fraction is cut off, and {@code null} is not an
+	 * answer.
+	 */
+	public static <T> T bind(String text, Class<T> type) {
+		T value;
+		try {
+			value = EXACT_READER.readValue(text, type);
+		}
+		catch (InvalidDefinitionException ex) {
+			throw new IllegalArgumentException("JSON cannot be bound to " + ex.getType() + ". Use a record");
+		}
+		catch (IOException ex) {
+			value = null;
+		}
+		if (value == null) {
+			throw new BodyFault(BodyFault.Reason.MALFORMED, "The JSON does not have the expected shape");
+		}
+		return value;
 	}
 
 	/**
