@@ -39,13 +39,15 @@ class ExpressionTests {
 		}
 	}
 
+	// A row that began with # would be a comment, and never run.
 	@ParameterizedTest
 	@CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
-			#{method} #{path} #{host} #{ip} #{principal}           | GET /users/a b localhost 10.1.2.3 ann
-			#{param('id')};#{cookie('sid')};#{header('none')};     | a b;s;;
-			#{query('q')}                                          | #{7*7} x
-			#{header('X-Name')}                                    | Zoë
-			#{claim('https://shop.test/tenant')} #{claim('org.tags')} | t1 a,b
+			=#{requestId.length()} #{cookie('none')}#{cookie('a')} | =36 1
+			=#{method} #{path} #{host} #{ip} #{principal} | =GET /users/a b localhost 10.1.2.3 ann
+			=#{param('id')};#{cookie('sid')};#{header('none')}; | =a b;s;;
+			=#{query('q')} | =#{7*7} x
+			=#{header('X-Name')} | =Zoë
+			=#{claim('https://shop.test/tenant')} #{claim('org.tags')} | =t1 a,b
 			=#{claim('org').level + attr('k')}#{claim('org').none} | =10
 			=#{claim('org.tags').?[#this != 'a'].size()}           | =1
 			=#{hasRole('staff') and hasScope('read') and !hasRole('x')} | =true
@@ -82,7 +84,7 @@ class ExpressionTests {
 			@gateway != null               | not allowed
 			new String('x') == 'x'         | not allowed
 			method = 'GET'                 | not allowed
-			#root != null                  | not allowed
+			null != #root                  | not allowed
 			path matches header('x')       | must be quoted
 			path.matches(query('x'))       | must be quoted
 			path matches '('               | not a regular expression

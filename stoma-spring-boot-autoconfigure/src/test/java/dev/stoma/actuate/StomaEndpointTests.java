@@ -63,6 +63,16 @@ class StomaEndpointTests {
 			        admin: {path: /users/**, hosts: [admin.example], upstream: {handler: backend}}
 			        rest: {path: /**, upstream: {handler: backend}}
 			    cached: {path: /cached/**, policies: [{type: cache, ttl: 60s}, {type: timeout, instance: slow}], upstream: {handler: backend}}
+			    either:
+			      path: /either
+			      policies:
+			        - type: any-of
+			          policies:
+			            - {type: api-key-auth, keys: [{name: acme, key: hunter2}]}
+			            - {type: jwt-auth, secret: hunter2-hunter2-hunter2-hunter2-hunter2, issuer: shop}
+			            - {type: basic-auth, users: [{name: ann, password: "{noop}hunter2"}]}
+			        - {type: assign-content, request: {auth: {password: hunter2}, by: "#{principal}"}}
+			      upstream: {handler: backend}
 			    fragile:
 			      path: /fragile
 			      policies: [{type: circuit-breaker, failure-threshold: 1}, bulkhead, timeout, retry]
@@ -119,7 +129,7 @@ class StomaEndpointTests {
 
 	@Test
 	void summarisesTheGatewayAndListsRoutesInMatchOrder() {
-		read("").json("{name: shop, routeCount: 8}").jsonPath("policyTypes[?(@.type == 'cors')].priority").isEqualTo(4);
+		read("").json("{name: shop, routeCount: 9}").jsonPath("policyTypes[?(@.type == 'cors')].priority").isEqualTo(4);
 		read("/routes").jsonPath("$[0].id")
 			.isEqualTo("api.admin")
 			.jsonPath("$[?(@.id == 'api.edits')]")
@@ -218,7 +228,7 @@ class StomaEndpointTests {
 	void reloadsOrGivesTheReport() throws IOException {
 		try {
 			Files.writeString(file, YAML + "    added: {path: /added, upstream: {handler: backend}}\n");
-			call(HttpMethod.POST, "/reload", 200).json("{routeCount: 9}");
+			call(HttpMethod.POST, "/reload", 200).json("{routeCount: 10}");
 			Files.writeString(file, YAML + "    added: {path: /added, policies: [rate-limt]}\n");
 			assertThat(text(call(HttpMethod.POST, "/reload", 400))).contains("invalid_configuration", "rate-limit");
 			Files.writeString(file, YAML + "    added: {path: [\n");
@@ -229,6 +239,12 @@ class StomaEndpointTests {
 			Files.writeString(file, YAML);
 			call(HttpMethod.POST, "/reload", 200);
 		}
+	}
+
+	@Test
+	void showsNestedPoliciesAndDocumentsWithoutTheirSecrets() {
+		assertThat(text(read("/routes/either"))).contains("api-key-auth", "jwt-auth", "\"issuer\":\"shop\"")
+			.doesNotContain("hunter2");
 	}
 
 	@EnableAutoConfiguration

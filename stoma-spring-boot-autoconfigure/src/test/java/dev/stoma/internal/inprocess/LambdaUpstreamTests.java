@@ -16,6 +16,8 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 
+import dev.stoma.Route;
+import dev.stoma.Upstream;
 import dev.stoma.internal.support.body.Json;
 import dev.stoma.test.TestGateway;
 import dev.stoma.testing.DocsExample;
@@ -214,6 +216,17 @@ class LambdaUpstreamTests {
 			assertThatThrownBy(() -> lambda.invoke(null, null, null, null, null)).cause()
 				.hasMessageContaining("software.amazon.awssdk:lambda");
 		}
+	}
+
+	@Test
+	void javaSetsTheSameOptions() {
+		this.lambda.answers(200, "{\"statusCode\":201}");
+		try (LiveGateway inJava = LiveGateway.of(Route.path("/x")
+			.to(Upstream.lambda("stock").region("eu-north-1").qualifier("next").endpoint(this.lambda.url())))) {
+			assertThat(inJava.get("/x").status()).isEqualTo(201);
+		}
+		assertThat(this.lambda.last().target()).endsWith("/stock/invocations?Qualifier=next");
+		assertThat(this.lambda.last().header("authorization")).contains("/eu-north-1/");
 	}
 
 }

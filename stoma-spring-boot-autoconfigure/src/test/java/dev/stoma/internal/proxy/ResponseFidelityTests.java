@@ -5,6 +5,7 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.UnaryOperator;
 
+import dev.stoma.Policy;
 import dev.stoma.Route;
 import dev.stoma.Upstream;
 import dev.stoma.test.TestGateway;
@@ -161,6 +162,17 @@ class ResponseFidelityTests {
 		this.upstream.answers(302, "", "Location: " + location.replace("UP", this.upstream.url()));
 		assertThat(this.gateway.get(target).header("location")).isEqualTo(expected.replace("UP", this.upstream.url()));
 		assertThat(this.upstream.seen()).hasSize(1);
+	}
+
+	@ParameterizedTest
+	@ValueSource(booleans = { true, false })
+	void aStreamThatBeliesItsLengthIsAborted(boolean longer) {
+		this.upstream.answers(200, "x".repeat(300_000));
+		Policy careless = Policy.onResponse((exchange, response) -> response.body()
+			.decorate((pieces) -> longer ? pieces.map((piece) -> new byte[piece.length + 1]) : pieces.take(1)));
+		try (LiveGateway edited = LiveGateway.of(Route.path("/**").policy(careless).to(this.upstream.url()))) {
+			assertThat(edited.get("/x").complete).isFalse();
+		}
 	}
 
 }

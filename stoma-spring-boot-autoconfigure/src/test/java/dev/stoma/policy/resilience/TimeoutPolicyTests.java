@@ -1,5 +1,6 @@
 package dev.stoma.policy.resilience;
 
+import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -141,6 +142,16 @@ class TimeoutPolicyTests extends ResilienceSupport {
 		this.upstream.next((exchange) -> Mono.never());
 		assertThat(statuses(2, "/x")).containsExactly(504, 200);
 		assertThat(events).containsExactly("TIMEOUT", "SUCCESS");
+	}
+
+	@Test
+	void theIdleTimeoutPassesABodysEndAndItsFailure() {
+		start(TimeoutPolicy.create().idleTimeout(Duration.ofMinutes(1)));
+		this.upstream.next(streaming(Flux.just("a", "b")))
+			.next(streaming(Flux.just("a").concatWith(Mono.error(new IOException("Lost")))));
+		RawMessage whole = this.gateway.get("/x");
+		assertThat(List.of(whole.text(), whole.complete)).containsExactly("ab", true);
+		assertThat(this.gateway.get("/x").complete).isFalse();
 	}
 
 }
