@@ -10,7 +10,6 @@ POLICY_ROUTES = {
         "{type: request-transform, set-headers: {x-tenant: shop}}",
         "{type: response-transform, set-headers: {x-frame-options: DENY}}",
     ],
-    "jwt": ["{type: jwt-auth, jwks-url: '${upstream}/jwks.json'}"],
     "cache": ["{type: cache, ttl: 1h}"],
     "limit": ["{type: rate-limit, max: 1000000000, window: 60s, on-store-error: deny}"],
 }
@@ -48,6 +47,10 @@ def numbered(contender: str, count: int) -> str:
 
 def stoma_policies() -> str:
     return stoma([stoma_route(name, policies) for name, policies in POLICY_ROUTES.items()])
+
+
+def stoma_jwt() -> str:
+    return stoma([stoma_route("jwt", ["{type: jwt-auth, jwks-url: '${upstream}/jwks.json'}"])])
 
 
 def stoma_redis() -> str:

@@ -44,6 +44,7 @@ STOMA = Gateway("stoma", ("stoma",), configs.numbered("stoma", 1))
 STOMA_1000 = Gateway("stoma-1000", ("stoma",), configs.numbered("stoma", 1000))
 STOMA_10000 = Gateway("stoma-10000", ("stoma",), configs.numbered("stoma", 10000))
 STOMA_POLICIES = Gateway("stoma-policies", ("stoma",), configs.stoma_policies())
+STOMA_JWT = Gateway("stoma-jwt", ("stoma",), configs.stoma_jwt())
 STOMA_REDIS = Gateway("stoma-redis", ("stoma", "redis"), configs.stoma_redis())
 SCG = Gateway("scg", ("scg",), configs.numbered("scg", 1))
 SCG_1000 = Gateway("scg-1000", ("scg",), configs.numbered("scg", 1000))
@@ -58,8 +59,8 @@ SCENARIOS = [
     # These take the first of the 1,000 routes, which leaves the one-route JVMs to one kind of traffic.
     Scenario("download", "/service1/download", (STOMA_1000, SCG_1000, NGINX)),
     Scenario("upload", "/service1/upload", (STOMA_1000, SCG_1000, NGINX)),
-    Scenario("jwt", "/jwt/json", (STOMA_POLICIES, SCG_JWT), tokens="rotating"),
-    Scenario("jwt-distinct", "/jwt/json", (STOMA_POLICIES, SCG_JWT), tokens="distinct"),
+    Scenario("jwt", "/jwt/json", (STOMA_JWT, SCG_JWT), tokens="rotating"),
+    Scenario("jwt-distinct", "/jwt/json", (STOMA_JWT, SCG_JWT), tokens="distinct"),
     Scenario("no-policy", "/none/json", (STOMA_POLICIES,)),
     Scenario("five-policies", "/light/json", (STOMA_POLICIES,), proof="x-frame-options: DENY"),
     Scenario("cache-hit", "/cache/json", (STOMA_POLICIES,), proof="x-cache: HIT"),
