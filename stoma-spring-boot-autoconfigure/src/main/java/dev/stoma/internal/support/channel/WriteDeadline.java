@@ -28,7 +28,7 @@ public final class WriteDeadline extends ChannelOutboundHandlerAdapter {
 
 	private Duration patience = Duration.ZERO;
 
-	/** Null between the messages that are watched. */
+	/** Null once the watched message has left. */
 	private @Nullable Runnable onStall;
 
 	/** Whether the watched message has more to come. */
@@ -45,6 +45,10 @@ public final class WriteDeadline extends ChannelOutboundHandlerAdapter {
 	 */
 	public static void watch(Channel channel, Duration patience, Runnable onStall) {
 		Channels.onLoop(channel.eventLoop(), () -> {
+			if (!channel.isActive()) {
+				// Its pipeline may already be empty.
+				return;
+			}
 			WriteDeadline deadline = channel.attr(KEY).get();
 			if (deadline == null) {
 				deadline = new WriteDeadline();
