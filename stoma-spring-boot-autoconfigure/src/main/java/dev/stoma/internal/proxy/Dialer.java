@@ -27,6 +27,7 @@ import io.netty.channel.EventLoopGroup;
 import io.netty.channel.socket.SocketChannel;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.util.concurrent.Future;
+import io.netty.util.concurrent.FutureListener;
 import io.netty.util.concurrent.Promise;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -82,10 +83,11 @@ final class Dialer {
 	}
 
 	/**
-	 * The result's listeners run on the loop, before anything is read from the channel.
+	 * The listener runs on the loop, before anything is read from the channel. Added any
+	 * later, from another thread, it could miss what the server sends first.
 	 */
-	Future<Channel> dial(EventLoop loop) {
-		Promise<Channel> result = loop.newPromise();
+	void dial(EventLoop loop, FutureListener<Channel> listener) {
+		Promise<Channel> result = loop.<Channel>newPromise().addListener(listener);
 		long millis = this.origin.connectTimeout().toMillis();
 		Future<?> timer = loop.schedule(
 				() -> result.tryFailure(new TimeoutException("No connection within " + millis + " ms")), millis,
@@ -93,7 +95,7 @@ final class Dialer {
 		result.addListener((done) -> timer.cancel(false));
 		if (this.literal != null && !this.origin.tls()) {
 			connectLater(loop, List.of(this.literal), null, result);
-			return result;
+			return;
 		}
 		// Both the resolver and a reloaded key store may block.
 		Mono.fromCallable(() -> {
@@ -102,7 +104,6 @@ final class Dialer {
 			connectLater(loop, addresses, engine, result);
 			return addresses;
 		}).subscribeOn(Schedulers.boundedElastic()).subscribe(null, result::tryFailure);
-		return result;
 	}
 
 	/**

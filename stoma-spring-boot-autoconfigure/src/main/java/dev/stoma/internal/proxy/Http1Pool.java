@@ -106,14 +106,13 @@ final class Http1Pool extends ConnectionPool {
 	}
 
 	private void dial(UpstreamCall call, EventLoop loop) {
-		Future<Channel> dialing = this.dialer.dial(loop);
-		dialing.addListener((done) -> {
+		this.dialer.dial(loop, (done) -> {
 			if (!done.isSuccess()) {
 				forget(null);
 				call.fail(unreachable(done.cause()));
 				return;
 			}
-			Channel channel = dialing.getNow();
+			Channel channel = done.getNow();
 			Link link = new Link(this, channel, false);
 			channel.pipeline().addLast(new HttpRequestEncoder(), new ResponseDecoder(link), link);
 			channel.closeFuture().addListener((ended) -> forget(link));

@@ -122,10 +122,9 @@ final class Http2Pool extends ConnectionPool {
 		}
 
 		void connect() {
-			Future<Channel> dialing = Http2Pool.this.dialer.dial(this.loop);
-			dialing.addListener((done) -> {
+			Http2Pool.this.dialer.dial(this.loop, (done) -> {
 				if (done.isSuccess()) {
-					greet(dialing.getNow());
+					greet(done.getNow());
 				}
 				else {
 					end(done.cause());
