@@ -12,7 +12,7 @@
 
 	<groupId>dev.stoma</groupId>
 	<artifactId>stoma-parent</artifactId>
-	<version>1.0.0</version>
+	<version>1.1.0</version>
 	<packaging>pom</packaging>
 	<name>Stoma</name>
 	<description>An API gateway that ships as a Spring Boot starter</description>

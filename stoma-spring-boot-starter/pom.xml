@@ -6,7 +6,7 @@
 	<parent>
 		<groupId>dev.stoma</groupId>
 		<artifactId>stoma-parent</artifactId>
-		<version>1.0.0</version>
+		<version>1.1.0</version>
 	</parent>
 
 	<artifactId>stoma-spring-boot-starter</artifactId>

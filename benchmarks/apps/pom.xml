@@ -12,13 +12,13 @@
 
 	<groupId>dev.stoma</groupId>
 	<artifactId>stoma-benchmark-apps</artifactId>
-	<version>1.0.0</version>
+	<version>1.1.0</version>
 	<description>One bare application, built with each contender's dependencies in turn</description>
 
 	<properties>
 		<java.version>17</java.version>
 		<spring-cloud.version>2025.0.0</spring-cloud.version>
-		<stoma.version>1.0.0</stoma.version>
+		<stoma.version>1.1.0</stoma.version>
 	</properties>
 
 	<build>
