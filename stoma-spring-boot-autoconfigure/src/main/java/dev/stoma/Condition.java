@@ -6,11 +6,17 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Predicate;
 
+import dev.stoma.internal.expression.ParsedExpression;
+import dev.stoma.internal.expression.Variables;
+import dev.stoma.internal.support.message.GuardReads;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A SpEL test of the request, such as {@code hasRole('staff') and method == 'GET'}. It is
  * parsed once, reaches no types or beans, and never evaluates a client's text.
+ * <p>
+ * Two absent values are neither equal nor different. If the result hangs on comparing
+ * them, neither the condition nor its {@link #negate() negation} holds.
  */
 public final class Condition implements Predicate<GatewayExchange> {
 
@@ -50,11 +56,26 @@ public final class Condition implements Predicate<GatewayExchange> {
 	 */
 	public boolean test(GatewayExchange exchange, @Nullable GatewayResponse response,
 			Map<String, ? extends @Nullable Object> extras) {
-		Object value = this.expression.evaluate(exchange, response, extras);
-		if (value == null || value instanceof Boolean) {
-			return Boolean.TRUE.equals(value);
+		return Boolean.TRUE.equals(decide(new ExchangeVariables(exchange, response, extras)));
+	}
+
+	/** A test that passes only if this condition certainly does not hold. */
+	@Override
+	public Predicate<GatewayExchange> negate() {
+		return (exchange) -> !mayHold(exchange);
+	}
+
+	boolean mayHold(GatewayExchange exchange) {
+		return !Boolean.FALSE.equals(decide(new ExchangeVariables(exchange, null, Map.of())));
+	}
+
+	private @Nullable Boolean decide(Variables variables) {
+		Boolean result = this.expression.decide(variables);
+		GuardReads reads = (result == null) ? variables.guardReads() : null;
+		if (reads != null) {
+			reads.undecided();
 		}
-		throw new IllegalStateException("The condition \"" + this + "\" gave a value that is not true or false");
+		return result;
 	}
 
 	/** The names and functions that the condition reads. */

@@ -49,6 +49,12 @@ public interface GatewayExchange {
 	 */
 	String upstream();
 
+	/**
+	 * Tells apart the upstreams that policies choose on this route, for state that
+	 * belongs to one of them. It is null until a policy has chosen one.
+	 */
+	@Nullable String upstreamKey();
+
 	/** The client's address as text, taking trusted proxies into account. */
 	@Nullable String clientIp();
 

@@ -3,6 +3,7 @@ package dev.stoma;
 import java.util.List;
 
 import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.message.GuardReads;
 import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.internal.support.message.WireMessage;
 import org.jspecify.annotations.Nullable;
@@ -24,7 +25,13 @@ public abstract sealed class GatewayMessage<M extends GatewayMessage<M>> extends
 
 	/** The first value of a header. */
 	public final @Nullable String header(String name) {
-		return MessageParts.of(this).headers().get(name);
+		MessageParts parts = MessageParts.of(this);
+		String value = parts.headers().get(name);
+		GuardReads reads = parts.guardReads();
+		if (reads != null) {
+			reads.header(parts.headers(), name, value);
+		}
+		return value;
 	}
 
 	/** Every value of a header, one for each line. */

@@ -3,10 +3,15 @@ package dev.stoma;
 import java.net.URI;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
 
+import dev.stoma.internal.support.http.Cookies;
+import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.http.RequestTargets;
+import dev.stoma.internal.support.message.GuardReads;
+import dev.stoma.internal.support.message.MessageParts;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;
@@ -51,6 +56,15 @@ public abstract non-sealed class GatewayRequest extends GatewayMessage<GatewayRe
 	/** Changes the raw query. Characters that cannot stand in one are percent-encoded. */
 	public abstract GatewayRequest rawQuery(@Nullable String rawQuery);
 
+	/**
+	 * Removes a header, and those that some servers take for it: {@code X_User} for
+	 * {@code X-User}.
+	 */
+	public final GatewayRequest removeHeaderInAnySpelling(String name) {
+		HeaderText.removeAnySpelling(MessageParts.of(this).headers(), name);
+		return this;
+	}
+
 	/** Whether the client asks to switch to WebSocket. */
 	public abstract boolean isUpgrade();
 
@@ -85,7 +99,12 @@ public abstract non-sealed class GatewayRequest extends GatewayMessage<GatewayRe
 	/** The first decoded value of a query parameter. */
 	public final @Nullable String query(String name) {
 		List<String> values = queries(name);
-		return values.isEmpty() ? null : values.get(0);
+		String value = values.isEmpty() ? null : values.get(0);
+		GuardReads reads = MessageParts.of(this).guardReads();
+		if (reads != null) {
+			reads.query(rawQuery(), name, value);
+		}
+		return value;
 	}
 
 	/** Every decoded value of a query parameter. */
@@ -105,17 +124,17 @@ public abstract non-sealed class GatewayRequest extends GatewayMessage<GatewayRe
 
 	/** The value of a cookie. */
 	public final @Nullable String cookie(String name) {
-		for (String line : headers("cookie")) {
-			for (String pair : line.split(";", -1)) {
-				int equals = pair.indexOf('=');
-				if (equals > 0 && pair.substring(0, equals).trim().equals(name)) {
-					String value = pair.substring(equals + 1).trim();
-					boolean quoted = value.length() > 1 && value.startsWith("\"") && value.endsWith("\"");
-					return quoted ? value.substring(1, value.length() - 1) : value;
-				}
-			}
+		String value = Cookies.pairs(headers("cookie"))
+			.filter((cookie) -> cookie.getKey().equals(name))
+			.map(Map.Entry::getValue)
+			.findFirst()
+			.orElse(null);
+		MessageParts parts = MessageParts.of(this);
+		GuardReads reads = parts.guardReads();
+		if (reads != null) {
+			reads.cookie(parts.headers(), name, value);
 		}
-		return null;
+		return value;
 	}
 
 }

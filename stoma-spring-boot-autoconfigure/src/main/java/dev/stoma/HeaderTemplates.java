@@ -3,7 +3,9 @@ package dev.stoma;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 
+import dev.stoma.internal.expression.HeaderValues;
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.internal.support.options.OptionChecks;
@@ -12,9 +14,10 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A policy's option that sets headers from {@link Template templates}. Values lose
- * control characters, and non-ASCII text is percent-encoded. An empty value removes the
- * header, so that a client's own cannot survive. A list is comma-joined, but for
- * {@code Set-Cookie}, which gets a line for each entry.
+ * control characters, and non-ASCII text is percent-encoded. A request header that says
+ * who is calling is encoded so that no two callers get the same value. An empty value
+ * removes the header, so that a client's own cannot survive. A list is comma-joined, but
+ * for {@code Set-Cookie}, which gets a line for each entry.
  */
 public final class HeaderTemplates {
 
@@ -22,9 +25,15 @@ public final class HeaderTemplates {
 
 	private final List<Template> values;
 
+	private final List<Function<@Nullable Object, String>> requestEncoders;
+
 	private HeaderTemplates(Map<String, Template> headers) {
 		this.names = List.copyOf(headers.keySet());
 		this.values = List.copyOf(headers.values());
+		this.requestEncoders = headers.entrySet()
+			.stream()
+			.map((header) -> HeaderValues.encoderFor(header.getKey(), header.getValue().names()))
+			.toList();
 	}
 
 	/**
@@ -69,16 +78,21 @@ public final class HeaderTemplates {
 			String name = this.names.get(i);
 			// Cookies on one line would be read as one cookie (RFC 9110, section 5.3).
 			if (results[i] instanceof Collection<?> cookies && name.equalsIgnoreCase("set-cookie")) {
-				cookies.forEach((cookie) -> add(headers, name, cookie));
+				cookies.forEach((cookie) -> add(headers, name, HeaderValues.text(cookie)));
+			}
+			else if (target instanceof GatewayRequest) {
+				add(headers, name, this.requestEncoders.get(i).apply(results[i]));
 			}
 			else {
-				add(headers, name, results[i]);
+				add(headers, name, HeaderValues.text(results[i]));
 			}
 		}
 	}
 
-	private static void add(HttpHeaders headers, String name, @Nullable Object value) {
-		HeaderText.addRendered(headers, name, TemplateNode.asText(value));
+	private static void add(HttpHeaders headers, String name, String text) {
+		if (!text.isEmpty()) {
+			headers.add(name, text);
+		}
 	}
 
 }

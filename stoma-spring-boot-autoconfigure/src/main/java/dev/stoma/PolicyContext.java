@@ -46,15 +46,29 @@ public interface PolicyContext {
 	 */
 	Policy assemble(Policy policy);
 
-	/** Readies an upstream that this policy will call, on connections of its own. */
+	/**
+	 * Readies an upstream that this policy will call, on connections of its own. A call
+	 * first passes the guards and redactors that lie inside this policy on the route.
+	 */
 	Upstream upstream(Upstream upstream);
+
+	/**
+	 * Readies an upstream that this policy will choose with
+	 * {@link GatewayRequest#upstream}.
+	 * @param name keeps its cache entries and circuits apart from those of other
+	 * upstreams
+	 * @param upstream the upstream
+	 * @return the upstream to choose
+	 */
+	Upstream routingTarget(String name, Upstream upstream);
 
 	/** Whether {@code stoma.trusted-proxies} lists any address. */
 	boolean hasTrustedProxies();
 
 	/**
 	 * Declares a header that only the gateway may set. The client's own, in any spelling,
-	 * is removed before the route's first policy, even if this policy is skipped.
+	 * is removed before the route's first policy, even if this policy is skipped. Nor
+	 * does it reach the route's upstreams by another route.
 	 */
 	void reserveHeader(String name);
 
@@ -89,5 +103,15 @@ public interface PolicyContext {
 	 * @return an exception to throw
 	 */
 	RuntimeException fault(String option, String problem);
+
+	/**
+	 * Reports, unless {@code ok}, configuration that works but does not do what it seems
+	 * to, such as an option with no effect. That is a warning, or with
+	 * {@code stoma.strict} a fault.
+	 * @param ok whether all is well
+	 * @param option the option in doubt, as YAML spells it
+	 * @param problem what is wrong and what to do; never a secret's value
+	 */
+	void doubtUnless(boolean ok, String option, String problem);
 
 }

@@ -111,7 +111,8 @@ public final class PolicyDeclaration implements Policy {
 	/** Whether the policy runs for this request. It does if a condition throws. */
 	public boolean appliesTo(GatewayExchange exchange) {
 		try {
-			return this.enabled && (this.when == null || this.when.test(exchange))
+			return this.enabled && (this.when == null
+					|| ((this.when instanceof Condition text) ? text.mayHold(exchange) : this.when.test(exchange)))
 					&& (this.skip == null || !this.skip.test(exchange));
 		}
 		catch (RuntimeException ex) {

@@ -4,6 +4,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.Collection;
 import java.util.Map;
 
+import dev.stoma.internal.expression.TemplateNode;
 import dev.stoma.internal.support.body.Json;
 import dev.stoma.internal.support.options.OptionChecks;
 import org.jspecify.annotations.Nullable;
@@ -24,7 +25,7 @@ public final class ResponseTemplate {
 
 	private ResponseTemplate(int status, @Nullable Template body, HeaderTemplates headers) {
 		this.status = status;
-		this.body = (status == 204 || status == 205 || status == 304) ? null : body;
+		this.body = hasNoContent(status) ? null : body;
 		this.fixedBody = (body != null && body.isLiteral()) ? body.toString().getBytes(StandardCharsets.UTF_8) : null;
 		this.headers = headers;
 	}
@@ -41,6 +42,8 @@ public final class ResponseTemplate {
 	public static ResponseTemplate of(int status, String statusOption, @Nullable Template body,
 			Map<String, Template> headers, PolicyContext context) {
 		OptionChecks.status(context::check, statusOption, status);
+		context.doubtUnless(body == null || !hasNoContent(status), "body", "A response of status " + status
+				+ " has no body, so this is never sent. Remove it, or give another status");
 		return new ResponseTemplate(status, body, HeaderTemplates.of(headers, "headers", context));
 	}
 
@@ -62,6 +65,10 @@ public final class ResponseTemplate {
 		}
 		this.headers.apply(response, exchange, replaced, Map.of());
 		return response;
+	}
+
+	private static boolean hasNoContent(int status) {
+		return status == 204 || status == 205 || status == 304;
 	}
 
 }

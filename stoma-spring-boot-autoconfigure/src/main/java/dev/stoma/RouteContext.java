@@ -3,6 +3,8 @@ package dev.stoma;
 import java.util.Set;
 import java.util.function.Supplier;
 
+import org.jspecify.annotations.Nullable;
+
 /**
  * What a policy learns of one route that uses it. Stoma implements this interface and may
  * add to it.
@@ -29,5 +31,29 @@ public interface RouteContext {
 
 	/** As {@link PolicyContext#check}. */
 	boolean check(boolean ok, String option, String problem);
+
+	/** As {@link PolicyContext#doubtUnless}. */
+	void doubtUnless(boolean ok, String option, String problem);
+
+	/** Adds to a 401 the challenges of the authenticators that run before this policy. */
+	GatewayException challenge(GatewayException refusal);
+
+	/**
+	 * For a policy that keeps responses: what must be equal, beside the request's target
+	 * and {@link GatewayExchange#upstreamKey() upstream}, for one response to serve two
+	 * requests.
+	 * @param exchange the request as it reaches this policy
+	 * @param personal whether responses are kept for each caller, so that all that the
+	 * upstream is told of a verified one counts
+	 * @return empty text if nothing more counts; null if no response may be reused
+	 */
+	@Nullable String reuseKey(GatewayExchange exchange, boolean personal);
+
+	/**
+	 * For a policy that keeps responses: changes when the request's upstream is given
+	 * another address, or the redactors inside this policy change. It is the same on
+	 * every gateway with that configuration.
+	 */
+	String revision(GatewayExchange exchange);
 
 }

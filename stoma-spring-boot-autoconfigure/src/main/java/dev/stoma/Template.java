@@ -7,8 +7,11 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 
+import dev.stoma.internal.expression.TemplateNode;
 import dev.stoma.internal.support.body.Json;
 import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
 
 /**
  * Text with <code>#{...}</code> parts, over the same names as a {@link Condition}; or a
@@ -33,7 +36,13 @@ public final class Template {
 	 * @throws IllegalArgumentException if it is malformed or uses an unknown name
 	 */
 	public static Template of(Object source, String... extraNames) {
-		return new Template(source, TemplateNode.parse(source, Set.copyOf(Arrays.asList(extraNames))));
+		return new Template(source,
+				TemplateNode.parse(source, Set.copyOf(Arrays.asList(extraNames)), Template::refuseParsed));
+	}
+
+	private static void refuseParsed(@Nullable Object constant) {
+		Assert.isTrue(!(constant instanceof Template),
+				() -> "Give the text of \"" + constant + "\", not a parsed template");
 	}
 
 	/** The text. Null is empty, a list is comma-joined and a map is JSON. */
@@ -52,7 +61,8 @@ public final class Template {
 
 	/** The text, with what each part yields passed through {@code escape}. */
 	public String render(GatewayExchange exchange, UnaryOperator<String> escape) {
-		return this.root.text((part) -> escape.apply(TemplateNode.asText(part.evaluate(exchange, null, Map.of()))));
+		return this.root.text((part) -> escape
+			.apply(TemplateNode.asText(part.evaluate(new ExchangeVariables(exchange, null, Map.of())))));
 	}
 
 	/** The value. Text that is exactly one part keeps that part's type. */
@@ -63,7 +73,7 @@ public final class Template {
 	/** The value, with more to read. */
 	public @Nullable Object value(GatewayExchange exchange, @Nullable GatewayResponse response,
 			Map<String, ? extends @Nullable Object> extras) {
-		return this.root.value((part) -> part.evaluate(exchange, response, extras));
+		return this.root.value((part) -> part.evaluate(new ExchangeVariables(exchange, response, extras)));
 	}
 
 	/** The names and functions that the template reads. */

@@ -7,6 +7,7 @@ import dev.stoma.internal.support.message.CapturedResponse;
 import dev.stoma.internal.support.message.DataBuffers;
 import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.internal.support.message.StatusError;
+import dev.stoma.internal.support.message.WithheldHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
@@ -129,7 +130,7 @@ final class WebFilterPolicy implements Policy {
 			}
 			request.rawQuery(edited.getURI().getRawQuery());
 			MessageParts parts = MessageParts.of(request);
-			parts.headers(SpringHeaders.toWire(edited.getHeaders()));
+			WithheldHeaders.replace(parts, SpringHeaders.toWire(edited.getHeaders()));
 			Flux<DataBuffer> body = edited.getBody();
 			if (body == given.getBody()) {
 				return Mono.empty();

@@ -19,6 +19,7 @@ import org.junit.jupiter.api.Test;
 import org.springframework.http.HttpHeaders;
 import org.springframework.util.MultiValueMap;
 
+import static com.tngtech.archunit.base.DescribedPredicate.not;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
@@ -54,20 +55,24 @@ class ArchitectureTests {
 		// @formatter:off
 		layeredArchitecture().consideringOnlyDependenciesInLayers().withOptionalLayers(true)
 			.layer("api").definedBy("dev.stoma")
+			.layer("spi").definedBy("dev.stoma.spi..")
 			.layer("policy").definedBy("dev.stoma.policy..")
-			.layer("store").definedBy("dev.stoma.store..")
+			.layer("store").definedBy("dev.stoma.store..", "dev.stoma.internal.store..")
 			.layer("rules").definedBy("dev.stoma.rules..")
 			.layer("support").definedBy("dev.stoma.internal.support..")
-			.layer("internal").definedBy(resideInAPackage("dev.stoma.internal..")
-				.and(DescribedPredicate.not(resideInAPackage("dev.stoma.internal.support.."))))
+			.layer("expression").definedBy("dev.stoma.internal.expression..")
+			.layer("internal").definedBy(resideInAPackage("dev.stoma.internal..").and(not(resideInAnyPackage(
+					"dev.stoma.internal.support..", "dev.stoma.internal.expression..", "dev.stoma.internal.store.."))))
 			.layer("wiring").definedBy("dev.stoma.autoconfigure..", "dev.stoma.actuate..")
 			.layer("test").definedBy("dev.stoma.test..")
-			.whereLayer("api").mayOnlyAccessLayers("support")
-			.whereLayer("policy").mayOnlyAccessLayers("api", "store", "rules", "support")
-			.whereLayer("store").mayOnlyAccessLayers("api", "support")
+			.whereLayer("api").mayOnlyAccessLayers("expression", "support")
+			.whereLayer("spi").mayOnlyAccessLayers("api", "expression", "support")
+			.whereLayer("policy").mayOnlyAccessLayers("api", "spi", "store", "rules", "expression", "support")
+			.whereLayer("store").mayOnlyAccessLayers("api", "spi", "support")
 			.whereLayer("rules").mayNotAccessAnyLayer()
 			.whereLayer("support").mayNotAccessAnyLayer()
-			.whereLayer("internal").mayOnlyAccessLayers("api", "store", "rules", "support")
+			.whereLayer("expression").mayOnlyAccessLayers("support")
+			.whereLayer("internal").mayOnlyAccessLayers("api", "spi", "store", "rules", "expression", "support")
 			.whereLayer("test").mayOnlyAccessLayers("api", "internal", "support")
 			.ensureAllClassesAreContainedInArchitecture()
 			.check(MAIN);

@@ -9,11 +9,9 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
 import dev.stoma.GatewayException;
-import dev.stoma.GatewayExchange;
 import dev.stoma.internal.assembly.CompiledRoute;
 import dev.stoma.internal.assembly.RouteTable;
 import dev.stoma.internal.exchange.Call;
@@ -82,12 +80,11 @@ final class Explanation {
 			.begin(new Call(this.inbound, this.client, this.table.services(), key, this.segments), null);
 		CompiledRoute route = key.route();
 		try {
-			Predicate<GatewayExchange> when = route.when();
-			if (when != null && !when.test(exchange)) {
+			if (!RouteChoice.meetsCondition(key, exchange)) {
 				this.declined.add(route);
 				return false;
 			}
-			RouteChoice.verify(this.table.router(), exchange, key, this.method);
+			RouteChoice.verify(this.table, exchange, key, this.method);
 			describe(route, exchange);
 		}
 		catch (RuntimeException ex) {
@@ -101,7 +98,7 @@ final class Explanation {
 	}
 
 	private void describe(CompiledRoute route, Exchange exchange) {
-		route.removeReservedHeaders(exchange);
+		route.screen(exchange);
 		this.view.put("route", route.id());
 		this.view.put("path", exchange.pathPattern());
 		this.view.put("params", exchange.call().params());

@@ -205,10 +205,7 @@ final class OptionViews {
 			return nestedPolicy(PolicyDeclaration.of(policy), place);
 		}
 		// Only what is shaped like options: a live object has secrets that nobody marked.
-		Class<?> type = value.getClass();
-		boolean options = !type.isHidden() && !type.isAnonymousClass() && !type.isArray() && !type.getModule().isNamed()
-				&& (type.isRecord() || (type.getInterfaces().length == 0 && type.getSuperclass() == Object.class));
-		return options ? fields(value, place) : JAVA;
+		return OptionFields.isOptions(value) ? fields(value, place) : JAVA;
 	}
 
 	private Object nestedPolicy(PolicyDeclaration declaration, Place place) {

@@ -21,6 +21,10 @@ import org.springframework.context.annotation.Conditional;
 @Conditional(OnStomaEnabled.class)
 public final class StomaAutoConfiguration {
 
+	private static final String SECURITY_FILTER = "org.springframework.security.config.annotation.web.reactive.WebFluxSecurityConfiguration.WebFilterChainFilter";
+
+	private static final int SECURITY_ORDER = -100;
+
 	@Bean
 	static PolicyBeansRegistrar stomaPolicyBeansRegistrar(ApplicationContext context) {
 		return new PolicyBeansRegistrar(context);
@@ -46,6 +50,17 @@ public final class StomaAutoConfiguration {
 	@Bean
 	GatewayLifecycle stomaGatewayLifecycle(GatewayEngine gateway, GatewayLoader loader) {
 		return new GatewayLifecycle(gateway, loader);
+	}
+
+	@Bean
+	ModelCustomizer stomaSpringSecurityCheck(ApplicationContext context, ObjectProvider<StomaWebFilter> filter) {
+		return (model) -> {
+			model.hasSpringSecurity = context.containsBean(SECURITY_FILTER);
+			model.faults.site(null, null, model)
+				.doubtUnless(!model.hasSpringSecurity || filter.getObject().getOrder() > SECURITY_ORDER, "filter-order",
+						"Routes are served before Spring Security, whose order is " + SECURITY_ORDER
+								+ ", so none of its rules apply to them. Give a higher order, and open paths with permitAll()");
+		};
 	}
 
 	@Bean

@@ -9,9 +9,16 @@ import java.util.Set;
 import java.util.function.Predicate;
 
 import dev.stoma.Policy;
+import dev.stoma.PolicyDeclaration;
 import dev.stoma.PolicySpec;
 import dev.stoma.internal.lifecycle.OptionFields;
+import dev.stoma.internal.observe.SideUpstream;
 import dev.stoma.internal.support.Hooks;
+import dev.stoma.internal.upstream.UpstreamProfile;
+import dev.stoma.spi.Authenticator;
+import dev.stoma.spi.Guard;
+import dev.stoma.spi.Redactor;
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.io.Resource;
 
@@ -29,9 +36,20 @@ final class AssembledPolicy implements AutoCloseable {
 	/** Each is true while something that assembly read is as it was. */
 	final List<Predicate<PolicyAssembler>> assumptions = new ArrayList<>();
 
+	/** The upstreams that it got from its context. */
+	final List<OwnUpstream> upstreams = new ArrayList<>();
+
 	final Policy declared;
 
 	Policy running;
+
+	boolean guard;
+
+	boolean controlsAccess;
+
+	boolean redactor;
+
+	@Nullable Authenticator authenticator;
 
 	boolean terminal;
 
@@ -42,6 +60,33 @@ final class AssembledPolicy implements AutoCloseable {
 	AssembledPolicy(Policy declared) {
 		this.declared = declared;
 		this.running = declared;
+	}
+
+	/** Notes what a policy says that it is, by the interfaces that it implements. */
+	void classify(Policy policy) {
+		Policy bare = PolicyDeclaration.of(policy).getPolicy();
+		this.guard |= bare instanceof Guard;
+		this.controlsAccess |= bare instanceof Guard declaredGuard && declaredGuard.controlsAccess();
+		this.redactor |= bare instanceof Redactor;
+		if (bare instanceof Authenticator found) {
+			this.authenticator = found;
+		}
+	}
+
+	/** Takes on what a policy that this one calls has declared. */
+	void include(AssembledPolicy inner) {
+		this.reservedHeaders.addAll(inner.reservedHeaders);
+		this.credentials.addAll(inner.credentials);
+		this.upstreams.addAll(inner.upstreams);
+		this.timed |= inner.timed;
+		this.guard |= inner.guard;
+		this.controlsAccess |= inner.controlsAccess;
+		this.redactor |= inner.redactor;
+		this.authenticator = (this.authenticator != null) ? this.authenticator : inner.authenticator;
+	}
+
+	boolean choosesUpstream() {
+		return this.upstreams.stream().anyMatch((upstream) -> upstream.name() != null);
 	}
 
 	/** Whether a reload can keep this in place of assembling the policy afresh. */
@@ -70,6 +115,14 @@ final class AssembledPolicy implements AutoCloseable {
 	@Override
 	public void close() {
 		this.closeables.forEach(Hooks::close);
+	}
+
+	/**
+	 * An upstream of this policy's.
+	 *
+	 * @param name its name as a routing target; null if the policy calls it
+	 */
+	record OwnUpstream(SideUpstream upstream, UpstreamProfile profile, @Nullable String name) {
 	}
 
 }

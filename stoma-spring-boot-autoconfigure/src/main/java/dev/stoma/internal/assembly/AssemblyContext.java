@@ -14,6 +14,7 @@ import dev.stoma.internal.fault.Faults;
 import dev.stoma.internal.fault.Site;
 import dev.stoma.internal.lifecycle.OptionFields;
 import dev.stoma.internal.observe.SideUpstream;
+import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.options.DeclaredUpstream;
 import dev.stoma.internal.upstream.AssembledUpstream;
 import org.jspecify.annotations.Nullable;
@@ -115,9 +116,7 @@ final class AssemblyContext implements PolicyContext {
 			throw new IllegalStateException("The nested policy is unknown");
 		}
 		AssembledPolicy inner = assembler().assemble(use);
-		this.result.reservedHeaders.addAll(inner.reservedHeaders);
-		this.result.credentials.addAll(inner.credentials);
-		this.result.timed |= inner.timed;
+		this.result.include(inner);
 		PolicyDeclaration declaration = use.declaration();
 		String unnamed = this.name;
 		this.result.assumptions.add((next) -> {
@@ -130,6 +129,15 @@ final class AssemblyContext implements PolicyContext {
 
 	@Override
 	public Upstream upstream(Upstream upstream) {
+		return upstream(null, upstream);
+	}
+
+	@Override
+	public Upstream routingTarget(String name, Upstream upstream) {
+		return upstream(name, upstream);
+	}
+
+	private Upstream upstream(@Nullable String name, Upstream upstream) {
 		String key = this.id + "/" + (++this.nested);
 		AssembledUpstream assembled = assembler().upstreams().assemble(upstream, this.site, key, this.id);
 		String owner = this.id;
@@ -137,7 +145,10 @@ final class AssemblyContext implements PolicyContext {
 			this.result.assumptions.add((next) -> next.upstreams()
 				.assemble(upstream, new Faults().site(null, null, null), key, owner) == assembled);
 		}
-		return new SideUpstream(assembled);
+		SideUpstream side = new SideUpstream(assembled);
+		this.result.upstreams
+			.add(new AssembledPolicy.OwnUpstream(side, assembler().upstreams().profile(upstream), name));
+		return side;
 	}
 
 	@Override
@@ -149,7 +160,7 @@ final class AssemblyContext implements PolicyContext {
 
 	@Override
 	public void reserveHeader(String name) {
-		this.result.reservedHeaders.add(name.toLowerCase(Locale.ROOT).replace('_', '-'));
+		this.result.reservedHeaders.add(HeaderText.canonicalName(name));
 	}
 
 	@Override
@@ -175,6 +186,11 @@ final class AssemblyContext implements PolicyContext {
 	@Override
 	public void warn(String message) {
 		this.site.warn(message);
+	}
+
+	@Override
+	public void doubtUnless(boolean ok, String option, String problem) {
+		this.site.doubtUnless(ok, option, problem);
 	}
 
 	@Override

@@ -1,7 +1,7 @@
 package dev.stoma.internal.assembly;
 
-import java.util.Collection;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -11,12 +11,11 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.PolicyChain;
 import dev.stoma.PolicyInfo;
-import dev.stoma.RouteInfo;
+import dev.stoma.Upstream;
 import dev.stoma.internal.chain.Stage;
 import dev.stoma.internal.exchange.Exchange;
+import dev.stoma.internal.exchange.ServedRoute;
 import dev.stoma.internal.routing.PathShape;
-import dev.stoma.internal.support.http.HeaderText;
-import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.internal.upstream.AssembledUpstream;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -24,7 +23,7 @@ import reactor.core.publisher.Mono;
 /**
  * A route that is ready to serve.
  */
-public final class CompiledRoute implements RouteInfo {
+public final class CompiledRoute implements ServedRoute {
 
 	private final String id;
 
@@ -44,22 +43,33 @@ public final class CompiledRoute implements RouteInfo {
 
 	private final String upstream;
 
-	private final List<String> reservedHeaders;
+	private final RequestScreen screen;
+
+	private final UpstreamKeys upstreamKeys;
+
+	private final Set<Object> servers;
+
+	private final Set<String> guards;
+
+	private final Map<Upstream, PolicyChain> chainsToUpstreams = new HashMap<>(0);
 
 	private PolicyChain chain;
 
-	CompiledRoute(Inheritance route, List<PathShape> shapes, List<PolicyUse> uses, AssembledUpstream target,
-			Collection<String> reservedHeaders) {
+	CompiledRoute(RoutePlan plan, AssembledUpstream target, RequestScreen screen) {
+		Inheritance route = plan.declared;
 		this.id = route.id();
-		this.paths = shapes.stream().map(PathShape::toString).toList();
+		this.paths = plan.shapes.stream().map(PathShape::toString).toList();
 		this.methods = route.methods();
 		this.hosts = route.hosts();
 		this.metadata = route.metadata();
 		this.when = route.when();
-		this.uses = uses;
+		this.uses = plan.steps.stream().map(RoutePlan.Step::use).toList();
 		this.target = target;
 		this.upstream = target.describe();
-		this.reservedHeaders = List.copyOf(reservedHeaders);
+		this.screen = screen;
+		this.upstreamKeys = new UpstreamKeys(plan);
+		this.servers = plan.servers;
+		this.guards = plan.guards(false);
 		this.chain = Stage.endingAt(target);
 	}
 
@@ -67,15 +77,48 @@ public final class CompiledRoute implements RouteInfo {
 		this.chain = chain;
 	}
 
+	void chainTo(Upstream called, PolicyChain chain) {
+		this.chainsToUpstreams.put(called, chain);
+	}
+
 	public Mono<GatewayResponse> serve(Exchange exchange) {
-		removeReservedHeaders(exchange);
+		screen(exchange);
 		return this.chain.next(exchange);
 	}
 
-	public void removeReservedHeaders(Exchange exchange) {
-		for (int i = 0; i < this.reservedHeaders.size(); i++) {
-			HeaderText.removeAnySpelling(MessageParts.of(exchange.request()).headers(), this.reservedHeaders.get(i));
-		}
+	/** Readies a client's request for the first policy. */
+	public void screen(Exchange exchange) {
+		this.screen.applyTo(exchange.request());
+	}
+
+	@Override
+	public @Nullable PolicyChain chainTo(Upstream called) {
+		return this.chainsToUpstreams.get(called);
+	}
+
+	@Override
+	public String keyOf(Upstream chosen) {
+		return this.upstreamKeys.keyOf(chosen);
+	}
+
+	UpstreamKeys upstreamKeys() {
+		return this.upstreamKeys;
+	}
+
+	Set<Object> servers() {
+		return this.servers;
+	}
+
+	Set<String> guards() {
+		return this.guards;
+	}
+
+	/**
+	 * Whether the other route leads to one of the same servers, past a guard that this
+	 * lacks.
+	 */
+	public boolean isLaxerThan(CompiledRoute other) {
+		return !this.guards.containsAll(other.guards) && !Collections.disjoint(this.servers, other.servers);
 	}
 
 	public @Nullable Predicate<GatewayExchange> when() {

@@ -16,14 +16,26 @@ public final class ConfiguredPolicy<O> extends PolicySpec {
 
 	private final O options;
 
-	public ConfiguredPolicy(PolicyFactory<O> factory, O options) {
+	private final transient boolean bare;
+
+	public ConfiguredPolicy(PolicyFactory<O> factory, O options, boolean bare) {
 		super(factory.type(), factory.priority());
+		this.bare = bare;
 		this.factoryBean = factory;
 		this.options = options;
 	}
 
 	public O options() {
 		return this.options;
+	}
+
+	ConfiguredPolicy<O> withOptions(O other) {
+		return new ConfiguredPolicy<>(this.factoryBean, other, this.bare);
+	}
+
+	/** Whether the policy was written with none of its type's options. */
+	boolean isBare() {
+		return this.bare;
 	}
 
 	@Override

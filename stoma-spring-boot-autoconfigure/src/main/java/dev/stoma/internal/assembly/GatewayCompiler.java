@@ -1,14 +1,17 @@
 package dev.stoma.internal.assembly;
 
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Function;
 
+import dev.stoma.Policy;
 import dev.stoma.Upstream;
 import dev.stoma.internal.exchange.ErrorResponses;
 import dev.stoma.internal.exchange.ExchangeServices;
+import dev.stoma.internal.fault.ConfigurationException;
 import dev.stoma.internal.fault.Site;
 import dev.stoma.internal.lifecycle.Holdings;
 import dev.stoma.internal.observe.Instruments;
@@ -17,6 +20,7 @@ import dev.stoma.internal.routing.Router;
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.http.IpRanges;
 import dev.stoma.internal.upstream.UpstreamAssembler;
+import dev.stoma.internal.upstream.UpstreamProfile;
 import io.netty.util.AsciiString;
 import org.jspecify.annotations.Nullable;
 
@@ -25,7 +29,29 @@ import org.jspecify.annotations.Nullable;
  */
 public final class GatewayCompiler {
 
-	private GatewayCompiler() {
+	private final GatewayModel model;
+
+	private final GatewayServices services;
+
+	private final Holdings holdings;
+
+	private final PolicyResolver resolver;
+
+	private final UpstreamAssembler upstreams;
+
+	private final PolicyAssembler policies;
+
+	private final Site site;
+
+	private GatewayCompiler(GatewayModel model, GatewayServices services, Holdings holdings) {
+		this.model = model;
+		this.services = services;
+		this.holdings = holdings;
+		this.resolver = new PolicyResolver(model);
+		this.upstreams = new UpstreamAssembler(model.upstreams, model.upstreamDefaults, services.environment().beans(),
+				holdings, services.environment().clock());
+		this.policies = new PolicyAssembler(model, services, holdings, this.resolver, this.upstreams);
+		this.site = model.faults.site(null, null, model);
 	}
 
 	/**
@@ -36,13 +62,7 @@ public final class GatewayCompiler {
 	public static RouteTable compile(GatewayModel model, GatewayServices services, @Nullable RouteTable previous) {
 		Holdings holdings = new Holdings((previous != null) ? previous.holdings() : null);
 		try {
-			ExchangeServices exchanges = exchangeServices(model, services);
-			Instruments instruments = new Instruments(model.debugHeaders, model.tracing, services.environment().beans(),
-					model.faults.site(null, null, model));
-			Router<CompiledRoute> router = router(model, services, holdings, instruments);
-			model.faults.throwIfAny();
-			holdings.seal();
-			return new RouteTable(router, exchanges, holdings, instruments);
+			return new GatewayCompiler(model, services, holdings).compile();
 		}
 		catch (RuntimeException ex) {
 			holdings.release();
@@ -50,49 +70,67 @@ public final class GatewayCompiler {
 		}
 	}
 
-	private static ExchangeServices exchangeServices(GatewayModel model, GatewayServices services) {
-		Site site = model.faults.site(null, null, model);
-		IpRanges trusted = site.attempt("trusted-proxies", () -> IpRanges.of(model.trustedProxies));
-		site.check(HeaderText.isToken(model.requestIdHeader) && !HeaderText.isManaged(model.requestIdHeader),
-				"request-id-header", "Give a header name, such as x-request-id");
-		return new ExchangeServices(Objects.requireNonNullElse(trusted, IpRanges.NONE),
-				AsciiString.cached(model.requestIdHeader), services.budget(), services.background(),
-				new ErrorResponses(model.errorRenderer));
+	private RouteTable compile() {
+		ExchangeServices exchanges = exchangeServices();
+		Instruments instruments = new Instruments(this.model.debugHeaders, this.model.tracing,
+				this.services.environment().beans(), this.site);
+		Function<Policy, DeclaredOptions> options = DeclaredOptions.reader(this.model.namedPolicies);
+		List<RoutePlan> plans = plan(options);
+		IdentityHeaders identityHeaders = new IdentityHeaders(this.model, plans, options, this.upstreams);
+		RouteCompiler compiler = new RouteCompiler(this.upstreams, identityHeaders, this.holdings, instruments);
+		Map<CompiledRoute, RoutePlan> routes = new LinkedHashMap<>();
+		plans.forEach((plan) -> routes.put(compiler.compile(plan), plan));
+		checkUnused();
+		Router<CompiledRoute> router = router(routes);
+		plans.forEach(
+				(plan) -> ChainDoubts.report(plan, identityHeaders.withheldOn(plan), this.model.hasSpringSecurity));
+		OptionDoubts.report(plans);
+		new BypassDoubts(routes, router).report();
+		this.model.faults.settleDoubts(this.model.strict);
+		this.model.faults.throwIfAny();
+		this.holdings.seal();
+		return new RouteTable(router, identityHeaders.toldTo(UpstreamProfile.APPLICATION), exchanges, this.holdings,
+				instruments);
 	}
 
-	private static Router<CompiledRoute> router(GatewayModel model, GatewayServices services, Holdings holdings,
-			Instruments instruments) {
-		PolicyResolver resolver = new PolicyResolver(model);
-		UpstreamAssembler upstreams = new UpstreamAssembler(model.upstreams, model.upstreamDefaults,
-				services.environment().beans(), holdings, services.environment().clock());
-		PolicyAssembler policies = new PolicyAssembler(model, services, holdings, resolver, upstreams);
-		model.upstreams.forEach((name, upstream) -> upstreams.assemble(Upstream.named(name),
-				model.faults.site(null, null, model), "named:" + name, ""));
-		List<PolicyUse> global = resolver.resolveAll(model.policies, null, PolicyUse.Source.GLOBAL);
-		global.stream().filter((use) -> use.declaration().isEnabled()).forEach(policies::assemble);
+	private ExchangeServices exchangeServices() {
+		IpRanges trusted = this.site.attempt("trusted-proxies", () -> IpRanges.of(this.model.trustedProxies));
+		String idHeader = this.model.requestIdHeader;
+		this.site.check(HeaderText.isToken(idHeader) && !HeaderText.isManaged(idHeader), "request-id-header",
+				"Give a header name, such as x-request-id");
+		return new ExchangeServices(Objects.requireNonNullElse(trusted, IpRanges.NONE), AsciiString.cached(idHeader),
+				this.services.budget(), this.services.background(), new ErrorResponses(this.model.errorRenderer));
+	}
 
-		RouteCompiler routes = new RouteCompiler(policies, holdings, instruments);
+	private List<RoutePlan> plan(Function<Policy, DeclaredOptions> options) {
+		this.model.upstreams
+			.forEach((name, upstream) -> this.upstreams.assemble(Upstream.named(name), this.site, "named:" + name, ""));
+		List<PolicyUse> global = this.resolver.resolveAll(this.model.policies, null, PolicyUse.Source.GLOBAL);
+		global.stream().filter((use) -> use.declaration().isEnabled()).forEach(this.policies::assemble);
+		List<RoutePlan> plans = new ArrayList<>();
+		new RouteFlattener(this.model, new PolicyInheritance(this.resolver, this.policies, this.model.stackGuards))
+			.forEachRoute(global,
+					(route, routeSite) -> plans.add(new RoutePlan(route, routeSite, this.policies, options)));
+		return plans;
+	}
+
+	private Router<CompiledRoute> router(Map<CompiledRoute, RoutePlan> routes) {
 		List<RouteKey<CompiledRoute>> keys = new ArrayList<>();
-		Map<String, Site> sites = new HashMap<>();
-		new RouteFlattener(model, resolver).forEachRoute(global, (route, site) -> {
-			sites.put(route.id(), site);
-			keys.addAll(routes.compile(route, site));
-		});
-		checkUnused(model, resolver, policies);
-
-		Router<CompiledRoute> router = new Router<>(keys, model.reservedPaths);
-		router.forEachTie((first, second) -> Objects.requireNonNull(sites.get(second.route().id()))
-			.reject("path", "It ties with route '" + first.route().id() + "' on " + first.path()
-					+ ". Part them by host, path or method, or give one a lower 'order'"));
+		routes.forEach((route, plan) -> keys.addAll(RouteKey.of(route, plan.declared.order(), route.hosts(),
+				plan.shapes, route.methods(), route.when() != null)));
+		Router<CompiledRoute> router = new Router<>(keys, this.model.reservedPaths);
+		router.forEachTie((first, second) -> Objects.requireNonNull(routes.get(second.route())).site.reject("path",
+				"It ties with route '" + first.route().id() + "' on " + first.path()
+						+ ". Part them by host, path or method, or give one a lower 'order'"));
 		return router;
 	}
 
-	private static void checkUnused(GatewayModel model, PolicyResolver resolver, PolicyAssembler policies) {
-		for (String name : resolver.unused()) {
-			PolicyUse use = policies.resolve(new PolicyReference(name), null, name, "");
+	private void checkUnused() {
+		for (String name : this.resolver.unused()) {
+			PolicyUse use = this.policies.resolve(new PolicyReference(name), null, name, "");
 			if (use != null && use.declaration().isEnabled()) {
-				policies.assemble(use);
-				model.faults.site(null, name, use.site().declared())
+				this.policies.assemble(use);
+				this.model.faults.site(null, name, use.site().declared())
 					.warn("No route uses this policy. Name it in a route's policies, or mark the bean @GlobalPolicy");
 			}
 		}

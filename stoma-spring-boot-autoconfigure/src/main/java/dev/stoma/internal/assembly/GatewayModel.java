@@ -26,6 +26,20 @@ public final class GatewayModel {
 
 	public String name = "stoma";
 
+	public Edition edition = new Edition(1);
+
+	public boolean strict;
+
+	/**
+	 * Whether Spring Security may have authenticated a request before the gateway sees
+	 * it.
+	 */
+	public boolean hasSpringSecurity;
+
+	public boolean stackGuards;
+
+	public List<String> identityHeaders = List.of();
+
 	public String basePath = "";
 
 	public List<String> trustedProxies = List.of();

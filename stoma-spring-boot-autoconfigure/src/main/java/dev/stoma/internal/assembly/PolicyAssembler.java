@@ -1,7 +1,9 @@
 package dev.stoma.internal.assembly;
 
 import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 
 import dev.stoma.Policy;
@@ -30,6 +32,8 @@ final class PolicyAssembler {
 
 	private final Set<String> underWay = new HashSet<>();
 
+	private final Map<Policy, Policy> withDefaults = new IdentityHashMap<>();
+
 	PolicyAssembler(GatewayModel model, GatewayServices services, Holdings holdings, PolicyResolver resolver,
 			UpstreamAssembler upstreams) {
 		this.model = model;
@@ -45,7 +49,7 @@ final class PolicyAssembler {
 		try {
 			AssembledPolicy held = keep(List.of("policy", use.id()), use);
 			// Two policies can come to one id, and neither may run in the other's place.
-			return held.isOf(policy) ? held : keep(List.of("policy", use.id(), policy), use);
+			return held.isOf(effective(use)) ? held : keep(List.of("policy", use.id(), policy), use);
 		}
 		finally {
 			this.underWay.remove(use.id());
@@ -53,11 +57,17 @@ final class PolicyAssembler {
 	}
 
 	private AssembledPolicy keep(Object key, PolicyUse use) {
-		return this.holdings.keep(key, (kept) -> kept.serves(use.declaration().getPolicy(), this), () -> create(use));
+		return this.holdings.keep(key, (kept) -> kept.serves(effective(use), this), () -> create(use));
+	}
+
+	/** The policy with the edition's defaults. */
+	Policy effective(PolicyUse use) {
+		return this.withDefaults.computeIfAbsent(use.declaration().getPolicy(), this.model.edition::withDefaults);
 	}
 
 	private AssembledPolicy create(PolicyUse use) {
-		AssembledPolicy result = new AssembledPolicy(use.declaration().getPolicy());
+		AssembledPolicy result = new AssembledPolicy(effective(use));
+		int doubtsBefore = this.model.faults.doubtCount();
 		AssemblyContext context = new AssemblyContext(this, use, result);
 		int faultsBefore = this.model.faults.count();
 		use.site().attempt("", () -> {
@@ -68,6 +78,12 @@ final class PolicyAssembler {
 			return result;
 		});
 		result.faulty = this.model.faults.count() > faultsBefore;
+		result.classify(result.declared);
+		result.classify(result.running);
+		if (this.model.faults.doubtCount() > doubtsBefore) {
+			// What was a warning must be raised again once it is a fault.
+			result.assumptions.add((next) -> !next.model.strict);
+		}
 		context.finish();
 		return result;
 	}

@@ -77,8 +77,8 @@ final class PolicyResolver {
 		this.used.add((beanName != null) ? beanName : id.substring(id.indexOf(':') + 1));
 		int priority = Objects.requireNonNullElse(declaration.getPriority(),
 				this.model.orders.getOrDefault(beanName, declaration.getDefaultPriority()));
-		return new PolicyUse(name, priority, declaration.name(name), id, source,
-				this.model.faults.site(routeId, name, policy));
+		return new PolicyUse(name, declaration.getName() == null && beanName == null, priority, declaration.name(name),
+				id, source, this.model.faults.site(routeId, name, policy));
 	}
 
 	/** The inner declaration, with whatever common options the outer one states. */

@@ -16,14 +16,15 @@ import reactor.core.publisher.Mono;
  * A policy where it is listed, with references resolved and common options settled.
  *
  * @param name the name
+ * @param namedByType whether it has no name of its own
  * @param priority the priority
  * @param declaration the policy with its conditions
  * @param id identifies the policy's state
  * @param source where it is listed
  * @param site where its faults are reported
  */
-public record PolicyUse(String name, int priority, PolicyDeclaration declaration, String id, Source source,
-		Site site) implements PolicyInfo {
+public record PolicyUse(String name, boolean namedByType, int priority, PolicyDeclaration declaration, String id,
+		Source source, Site site) implements PolicyInfo {
 
 	@Override
 	public String type() {
@@ -39,6 +40,14 @@ public record PolicyUse(String name, int priority, PolicyDeclaration declaration
 	public Object options() {
 		Policy policy = this.declaration.getPolicy();
 		return (policy instanceof ConfiguredPolicy<?> configured) ? configured.options() : policy;
+	}
+
+	/** This use, showing the options as they take effect. */
+	PolicyUse withPolicy(Policy effective) {
+		return (effective == this.declaration.getPolicy()) ? this
+				: new PolicyUse(this.name, this.namedByType, this.priority,
+						PolicyResolver.overlay(PolicyDeclaration.of(effective), this.declaration), this.id, this.source,
+						this.site);
 	}
 
 	/** The running policy behind this use's conditions. */

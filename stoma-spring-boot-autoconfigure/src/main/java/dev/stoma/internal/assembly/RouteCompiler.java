@@ -1,108 +1,90 @@
 package dev.stoma.internal.assembly;
 
-import java.util.Comparator;
-import java.util.HashSet;
-import java.util.LinkedHashSet;
-import java.util.List;
-import java.util.Objects;
 import java.util.Set;
-import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 import dev.stoma.Policy;
-import dev.stoma.PolicyInfo;
+import dev.stoma.PolicyChain;
 import dev.stoma.RouteContext;
-import dev.stoma.RouteInfo;
-import dev.stoma.internal.fault.Site;
+import dev.stoma.Upstream;
+import dev.stoma.internal.chain.Stage;
 import dev.stoma.internal.lifecycle.Holdings;
 import dev.stoma.internal.observe.ChainBuilder;
 import dev.stoma.internal.observe.Instruments;
-import dev.stoma.internal.routing.PathShape;
-import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.upstream.AssembledUpstream;
 import dev.stoma.internal.upstream.UpstreamAssembler;
+import dev.stoma.spi.Redactor;
+import org.jspecify.annotations.Nullable;
 
-/**
- * Compiles one route into its chain.
- */
+/** Compiles one route into its chain. */
 final class RouteCompiler {
 
-	private final PolicyAssembler policies;
+	private final UpstreamAssembler upstreams;
+
+	private final IdentityHeaders identityHeaders;
 
 	private final Holdings holdings;
 
 	private final Instruments instruments;
 
-	RouteCompiler(PolicyAssembler policies, Holdings holdings, Instruments instruments) {
-		this.instruments = instruments;
-		this.policies = policies;
+	RouteCompiler(UpstreamAssembler upstreams, IdentityHeaders identityHeaders, Holdings holdings,
+			Instruments instruments) {
+		this.upstreams = upstreams;
+		this.identityHeaders = identityHeaders;
 		this.holdings = holdings;
+		this.instruments = instruments;
 	}
 
-	List<RouteKey<CompiledRoute>> compile(Inheritance declared, Site site) {
-		List<PathShape> shapes = declared.paths()
-			.stream()
-			.map((path) -> site.attempt("path", () -> PathShape.parse(path)))
-			.filter(Objects::nonNull)
-			.toList();
-		List<PolicyUse> uses = declared.policies()
-			.stream()
-			.filter((use) -> use.declaration().isEnabled())
-			.sorted(Comparator.comparingInt(PolicyUse::priority))
-			.toList();
-		List<AssembledPolicy> assembled = uses.stream().map(this.policies::assemble).toList();
-		Set<String> reserved = new LinkedHashSet<>();
-		Set<String> credentials = new HashSet<>(Set.of("authorization", "cookie"));
-		boolean answers = false;
-		for (int i = 0; i < uses.size(); i++) {
-			reserved.addAll(assembled.get(i).reservedHeaders);
-			credentials.addAll(assembled.get(i).credentials);
-			answers |= assembled.get(i).faulty || (assembled.get(i).terminal && !uses.get(i).isConditional());
-		}
-		CompiledRoute route = new CompiledRoute(declared, shapes, uses, upstream(declared, answers, site), reserved);
+	CompiledRoute compile(RoutePlan plan) {
+
+		CompiledRoute route = new CompiledRoute(plan, upstream(plan),
+				new RequestScreen(plan, this.identityHeaders.withheldOn(plan)));
+		Set<String> credentials = Stream
+			.concat(Stream.of("authorization", "cookie"),
+					plan.steps.stream().flatMap((step) -> step.policy().credentials.stream()))
+			.collect(Collectors.toUnmodifiableSet());
 		ChainBuilder chain = new ChainBuilder(this.instruments, route.policies(), route.target(),
-				assembled.stream().anyMatch((policy) -> policy.timed));
-		for (int i = uses.size() - 1; i >= 0; i--) {
-			PolicyUse use = uses.get(i);
-			AssembledPolicy policy = assembled.get(i);
-			Site here = site.faults().site(route.id(), use.name(), use.site().declared());
-			Fitting context = new Fitting(route, use, Set.copyOf(credentials), policy, here, this.holdings);
-			Policy fitted = policy.faulty ? null : here.attempt("", () -> policy.running.forRoute(context));
+				plan.steps.stream().anyMatch((step) -> step.policy().timed));
+		// Wraps a chain in the guards and redactors that have been fitted so far.
+		UnaryOperator<PolicyChain> protection = null;
+		for (int i = plan.steps.size() - 1; i >= 0; i--) {
+			RoutePlan.Step step = plan.steps.get(i);
+			AssembledPolicy policy = step.policy();
+			if (protection != null) {
+				for (AssembledPolicy.OwnUpstream own : policy.upstreams) {
+					route.chainTo(own.upstream(), protection.apply(Stage.sendingTo(own.upstream()::call)));
+				}
+			}
+			RouteContext context = new RouteFitting(route, plan, i, credentials, this.holdings);
+			Policy fitted = policy.faulty ? null : step.site().attempt("", () -> policy.running.forRoute(context));
 			if (fitted != null) {
-				chain.wrap(i, fitted, use.declaration());
+				chain.wrap(i, fitted, step.use().declaration(), policy.guard);
+				protection = (policy.guard || policy.redactor) ? around(protection, step, fitted) : protection;
 			}
 		}
 		route.chain(chain.build());
-		return RouteKey.of(route, declared.order(), declared.hosts(), shapes, declared.methods(),
-				declared.when() != null);
+		return route;
 	}
 
-	private AssembledUpstream upstream(Inheritance route, boolean answeredByPolicy, Site site) {
-		if (route.upstream() != null) {
-			return this.policies.upstreams().assemble(route.upstream(), site, "route:" + route.upstreamOwner(), "");
+	private static UnaryOperator<PolicyChain> around(@Nullable UnaryOperator<PolicyChain> inner, RoutePlan.Step step,
+			Policy fitted) {
+		boolean guard = step.policy().guard;
+		Policy policy = (!guard && fitted instanceof Redactor redactor) ? redactor.removals() : fitted;
+		return (end) -> ChainBuilder.link(step.use(), policy, step.use().declaration(), guard,
+				(inner != null) ? inner.apply(end) : end);
+	}
+
+	private AssembledUpstream upstream(RoutePlan plan) {
+		Upstream declared = plan.declared.upstream();
+		if (declared != null) {
+			return this.upstreams.assemble(declared, plan.site, "route:" + plan.declared.upstreamOwner(), "");
 		}
-		site.check(answeredByPolicy, "upstream",
-				"A route needs an upstream, or a policy that always answers, such as mock");
+		plan.site.check(plan.steps.stream()
+			.anyMatch((step) -> step.policy().faulty || (step.policy().terminal && !step.use().isConditional())),
+				"upstream", "A route needs an upstream, or a policy that always answers, such as mock");
 		return UpstreamAssembler.none();
-	}
-
-	private record Fitting(RouteInfo route, PolicyInfo policy, Set<String> credentials, AssembledPolicy owner,
-			Site site, Holdings holdings) implements RouteContext {
-
-		@Override
-		public <T> T state(Class<T> type, Supplier<T> create) {
-			return this.holdings.keep(List.of(this.owner, this.route.id(), this.policy.name(), type), create);
-		}
-
-		@Override
-		public void warn(String message) {
-			this.site.warn(message);
-		}
-
-		@Override
-		public boolean check(boolean ok, String option, String problem) {
-			return this.site.check(ok, option, problem);
-		}
-
 	}
 
 }

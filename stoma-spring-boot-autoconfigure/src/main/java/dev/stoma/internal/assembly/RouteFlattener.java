@@ -34,13 +34,13 @@ final class RouteFlattener {
 
 	private final GatewayModel model;
 
-	private final PolicyResolver resolver;
+	private final PolicyInheritance policies;
 
 	private final Set<String> ids = new HashSet<>();
 
-	RouteFlattener(GatewayModel model, PolicyResolver resolver) {
+	RouteFlattener(GatewayModel model, PolicyInheritance policies) {
 		this.model = model;
-		this.resolver = resolver;
+		this.policies = policies;
 	}
 
 	void forEachRoute(List<PolicyUse> global, BiConsumer<Inheritance, Site> action) {
@@ -70,7 +70,7 @@ final class RouteFlattener {
 				route.getHosts().isEmpty() ? outer.hosts() : hosts(route, site),
 				route.getMethods().isEmpty() ? outer.methods() : methods(route, site),
 				both(outer.when(), route.getWhen()), Objects.requireNonNullElse(route.getOrder(), outer.order()),
-				policies(route, id, outer, scope, site),
+				this.policies.of(route, id, outer.policies(), site),
 				metadata.isEmpty() ? Map.of() : Collections.unmodifiableMap(metadata),
 				(route.getUpstream() != null) ? route.getUpstream() : outer.upstream(),
 				(route.getUpstream() != null) ? id : outer.upstreamOwner());
@@ -101,6 +101,8 @@ final class RouteFlattener {
 			if (site.check(host.matches(), "hosts", "'" + written
 					+ "' is not a host. Write api.example.com or *.example.com, and an international name in its xn-- form")) {
 				hosts.add(host.group(1));
+				site.doubtUnless(host.group(2) == null, "hosts", "The port in '" + written
+						+ "' is ignored, so the route takes this host on any port. Remove it");
 			}
 		}
 		return List.copyOf(hosts);
@@ -123,23 +125,6 @@ final class RouteFlattener {
 	private static @Nullable Predicate<GatewayExchange> both(@Nullable Predicate<GatewayExchange> outer,
 			@Nullable Predicate<GatewayExchange> own) {
 		return (outer == null) ? own : (own == null) ? outer : outer.and(own);
-	}
-
-	private List<PolicyUse> policies(Route route, String id, Inheritance outer, boolean scope, Site site) {
-		Map<String, PolicyUse> byName = new LinkedHashMap<>();
-		outer.policies().forEach((use) -> byName.put(use.name(), use));
-		for (String name : route.getWithout()) {
-			if (byName.remove(name) == null) {
-				site.reject("without", "The route inherits no policy named '" + name + "'. "
-						+ Suggestions.remedy(name, byName.keySet()));
-			}
-		}
-		for (PolicyUse use : this.resolver.resolveAll(route.getPolicies(), id,
-				scope ? PolicyUse.Source.SCOPE : PolicyUse.Source.ROUTE)) {
-			byName.remove(use.name());
-			byName.put(use.name(), use);
-		}
-		return List.copyOf(byName.values());
 	}
 
 }

@@ -1,6 +1,7 @@
 package dev.stoma.internal.assembly;
 
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 
 import dev.stoma.internal.exchange.ExchangeServices;
@@ -28,7 +29,14 @@ public final class RouteTable {
 	/** The requests in flight, plus one while this is the table in service. */
 	private final AtomicInteger users = new AtomicInteger(1);
 
-	RouteTable(Router<CompiledRoute> router, ExchangeServices services, Holdings holdings, Instruments instruments) {
+	private final LenientRouter lenientRouter;
+
+	private final Set<String> applicationHeaders;
+
+	RouteTable(Router<CompiledRoute> router, Set<String> applicationHeaders, ExchangeServices services,
+			Holdings holdings, Instruments instruments) {
+		this.lenientRouter = new LenientRouter(router.keys());
+		this.applicationHeaders = applicationHeaders;
 		this.instruments = instruments;
 		this.router = router;
 		this.services = services;
@@ -38,6 +46,15 @@ public final class RouteTable {
 
 	public Router<CompiledRoute> router() {
 		return this.router;
+	}
+
+	public LenientRouter lenientRouter() {
+		return this.lenientRouter;
+	}
+
+	/** The headers by which routes tell the application's own handlers who is calling. */
+	public Set<String> applicationHeaders() {
+		return this.applicationHeaders;
 	}
 
 	public ExchangeServices services() {

@@ -2,12 +2,18 @@ package dev.stoma.internal.chain;
 
 import java.util.Objects;
 
+import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
+import dev.stoma.PolicyDeclaration;
 import dev.stoma.Upstream;
 import dev.stoma.internal.exchange.Exchange;
+import dev.stoma.internal.exchange.PolicyUpstream;
+import dev.stoma.internal.support.message.GuardReads;
+import dev.stoma.internal.support.message.MessageParts;
+import dev.stoma.internal.support.message.WithheldHeaders;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Subscription;
 import reactor.core.CoreSubscriber;
@@ -26,14 +32,17 @@ public final class Stage implements PolicyChain {
 
 	private final PolicyChain next;
 
-	private Stage(String label, Policy policy, PolicyChain next) {
+	private final boolean guard;
+
+	private Stage(String label, Policy policy, boolean guard, PolicyChain next) {
+		this.guard = guard;
 		this.label = label;
 		this.policy = policy;
 		this.next = next;
 	}
 
-	public static Stage of(String policyName, Policy policy, PolicyChain next) {
-		return new Stage("policy '" + policyName + "'", policy, next);
+	public static Stage of(String policyName, Policy policy, boolean guard, PolicyChain next) {
+		return new Stage("policy '" + policyName + "'", policy, guard, next);
 	}
 
 	/**
@@ -41,13 +50,51 @@ public final class Stage implements PolicyChain {
 	 * route's.
 	 */
 	public static Stage endingAt(Upstream upstream) {
-		return sendingTo(
-				(exchange) -> Objects.requireNonNullElse(Exchange.of(exchange).request().chosenUpstream(), upstream)
-					.send(exchange));
+		return sendingTo((exchange) -> {
+			Upstream chosen = Exchange.of(exchange).request().chosenUpstream();
+			if (chosen == null) {
+				return upstream.send(exchange);
+			}
+			MessageParts.ChosenUpstream routed = new MessageParts.ChosenUpstream(
+					Exchange.of(exchange).route().keyOf(chosen), true);
+			return ((chosen instanceof PolicyUpstream own) ? own.sendRouted(exchange) : chosen.send(exchange))
+				.doOnNext((response) -> MessageParts.of(response).answeredBy(routed));
+		});
 	}
 
+	/** Every request reaches its upstream through such a link. */
 	public static Stage sendingTo(Upstream upstream) {
-		return new Stage("the upstream", (exchange, chain) -> upstream.send(exchange), (exchange) -> Mono.empty());
+		return new Stage("the upstream", (exchange, chain) -> {
+			WithheldHeaders.remove(MessageParts.of(exchange.request()));
+			return upstream.send(exchange);
+		}, false, (exchange) -> Mono.empty());
+	}
+
+	/**
+	 * Whether a policy's {@code when} and {@code skip} let it run. A guard also runs if
+	 * the upstream might read what they test in another way.
+	 */
+	public static boolean applies(PolicyDeclaration conditions, boolean guard, GatewayExchange exchange) {
+		MessageParts request = MessageParts.of(exchange.request());
+		GuardReads outer = request.guardReads();
+		GuardReads own = guard ? request.beginGuardReads() : null;
+		request.guardReads(own);
+		boolean applies = conditions.appliesTo(exchange);
+		request.guardReads(outer);
+		return applies || (own != null && (own.ambiguity() != null || own.isUndecided()));
+	}
+
+	/** Ends the watch on the guard before this stage, and starts one on this stage's. */
+	private void switchGuard(MessageParts request) {
+		GuardReads before = request.guardReads();
+		String ambiguity = (before != null) ? before.ambiguity() : null;
+		if (ambiguity != null) {
+			throw new GatewayException(400, "invalid_request", ambiguity);
+		}
+		request.guardReads(null);
+		if (this.guard) {
+			request.beginGuardReads();
+		}
 	}
 
 	@Override
@@ -76,6 +123,7 @@ public final class Stage implements PolicyChain {
 			}
 			Mono<GatewayResponse> result;
 			try {
+				switchGuard(MessageParts.of(this.exchange.request()));
 				result = Objects.requireNonNull(Stage.this.policy.apply(this.exchange, Stage.this.next),
 						"The result was null");
 			}
@@ -118,6 +166,7 @@ public final class Stage implements PolicyChain {
 		@Override
 		public void onNext(GatewayResponse response) {
 			this.settled = true;
+			MessageParts.of(this.exchange.request()).guardReads(null);
 			this.exchange.lifetime().track(response);
 			if (isCancelled()) {
 				response.discard();

@@ -8,6 +8,7 @@ import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 
+import dev.stoma.internal.assembly.Edition;
 import dev.stoma.internal.assembly.GatewayModel;
 import dev.stoma.internal.exchange.ErrorResponses;
 import dev.stoma.internal.fault.Faults;
@@ -82,6 +83,7 @@ public final class GatewayConfig {
 		declared.addRoutes();
 		declared.addErrorRenderer();
 		owner.declare(model, root, written.keySet());
+		MisplacedSections.report(this.sources, model);
 		return model;
 	}
 
@@ -96,6 +98,10 @@ public final class GatewayConfig {
 		StomaSettings defaults = new StomaSettings();
 		BiConsumer<String, String> reject = (name,
 				problem) -> owner.place().at(name).reject(section(written, name), problem);
+		if (settings.edition < 1 || settings.edition > Edition.LATEST) {
+			reject.accept("edition", "This release knows editions 1 and 2");
+			settings.edition = defaults.edition;
+		}
 		if (settings.name.isBlank()) {
 			reject.accept("name", "The name must not be empty");
 			settings.name = defaults.name;
@@ -117,11 +123,15 @@ public final class GatewayConfig {
 			owner.reject("debug-headers.condition", section(written, "debug-headers").location(),
 					"Say who may see debug headers, as in hasRole('ops')");
 		}
-		return settings;
+		return new Edition(settings.edition).withDefaults(settings);
 	}
 
 	private static void apply(StomaSettings settings, GatewayModel model) {
 		model.name = settings.name.strip();
+		model.edition = new Edition(settings.edition);
+		model.strict = Boolean.TRUE.equals(settings.strict);
+		model.stackGuards = Boolean.TRUE.equals(settings.stackGuards);
+		model.identityHeaders = settings.identityHeaders;
 		model.basePath = settings.basePath;
 		model.trustedProxies = settings.trustedProxies;
 		model.requestIdHeader = settings.requestIdHeader.strip();

@@ -111,7 +111,7 @@ final class OptionsBinder {
 		}
 		// A missing space or an unquoted comma turns part of a value into a key.
 		String name = key.replaceFirst("(?s)[:=\\s].*", "");
-		String remedy = Suggestions.remedy(name, known);
+		String remedy = remedy(name, known);
 		if (!name.equals(key)) {
 			place.owner()
 				.reject(place.at(name).option(), location, "Write 'name: value', with a colon and a plain space");
@@ -126,6 +126,17 @@ final class OptionsBinder {
 		else {
 			place.owner().reject(place.at(name).option(), location, "There is no such option. " + remedy);
 		}
+	}
+
+	private static String remedy(String name, Collection<String> known) {
+		boolean belongsToUpstream = known.contains("without") && Option.of(UpstreamOptions.class)
+			.keySet()
+			.stream()
+			.anyMatch((option) -> Part.canonical(option).equals(Part.canonical(name)));
+		return belongsToUpstream
+				? "It belongs under 'upstream', as in upstream: {"
+						+ (UpstreamBinder.KINDS.contains(name) ? "" : "url: ..., ") + name + ": ...}"
+				: Suggestions.remedy(name, known);
 	}
 
 	/** Makes an instance from those of the written options that are its own. */

@@ -107,7 +107,8 @@ final class PolicyBinder {
 
 	private <O> Policy configure(PolicyFactory<O> factory, Map<String, Setting> written, Setting setting, Owner owner) {
 		O options = this.binder.create(factory.optionsType(), written, setting, owner.place());
-		return (options != null) ? new ConfiguredPolicy<>(factory, options) : new StandIn(factory.type());
+		return (options != null) ? new ConfiguredPolicy<>(factory, options, COMMON.containsAll(written.keySet()))
+				: new StandIn(factory.type());
 	}
 
 	private static Policy standIn(Place outer, @Nullable String definition, String name) {

@@ -1,9 +1,6 @@
 package dev.stoma.internal.config;
 
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
-import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -15,6 +12,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 import dev.stoma.internal.fault.Fault;
+import dev.stoma.internal.support.http.HeaderText;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.env.OriginTrackedMapPropertySource;
@@ -48,14 +46,20 @@ final class SourceReader {
 	 * @param faults is told what is wrong with a source as a whole
 	 */
 	Setting read(Iterable<PropertySource<?>> sources, Consumer<Fault> faults) {
-		List<EnumerablePropertySource<?>> ascending = new ArrayList<>();
-		sources.forEach((source) -> collect(source, ascending));
+		List<EnumerablePropertySource<?>> ascending = enumerable(sources);
 		Collections.reverse(ascending);
 		Setting root = new Setting();
 		for (int rank = 0; rank < ascending.size(); rank++) {
 			read(ascending.get(rank), new Part.Layer(rank, kind(ascending.get(rank))), root, faults);
 		}
 		return root;
+	}
+
+	/** The sources that can list their keys, with composites taken apart. */
+	static List<EnumerablePropertySource<?>> enumerable(Iterable<PropertySource<?>> sources) {
+		List<EnumerablePropertySource<?>> all = new ArrayList<>();
+		sources.forEach((source) -> collect(source, all));
+		return all;
 	}
 
 	private static void collect(PropertySource<?> source, List<EnumerablePropertySource<?>> all) {
@@ -154,21 +158,10 @@ final class SourceReader {
 	 * Undoes the reading of UTF-8 as Latin-1. Real Latin-1 is almost never valid UTF-8.
 	 */
 	private static String mended(PropertySource<?> source, String text) {
-		if (!source.getName().contains(".properties") || text.chars().allMatch((c) -> c < 0x80)
-				|| text.chars().anyMatch((c) -> c > 0xff)) {
-			return text;
-		}
-		try {
-			return StandardCharsets.UTF_8.newDecoder()
-				.decode(ByteBuffer.wrap(text.getBytes(StandardCharsets.ISO_8859_1)))
-				.toString();
-		}
-		catch (CharacterCodingException ex) {
-			return text;
-		}
+		return source.getName().contains(".properties") ? HeaderText.readable(text) : text;
 	}
 
-	private static String location(PropertySource<?> source, String name) {
+	static String location(PropertySource<?> source, String name) {
 		if (source instanceof SystemEnvironmentPropertySource) {
 			return "variable " + name;
 		}

@@ -8,6 +8,7 @@ import java.util.Objects;
 import dev.stoma.internal.assembly.GatewayEnvironment;
 import dev.stoma.internal.observe.DebugHeaderSettings;
 import dev.stoma.internal.observe.TracingSettings;
+import dev.stoma.internal.support.options.EditionDefault;
 import dev.stoma.internal.web.StomaWebFilter;
 import org.jspecify.annotations.Nullable;
 
@@ -22,6 +23,25 @@ public final class StomaSettings {
 
 	/** Whether the gateway runs at all. */
 	public boolean enabled = true;
+
+	/** Chooses the defaults: 1 keeps those of release 1.0.0, and 2 has safer ones. */
+	public int edition = 1;
+
+	/**
+	 * Whether configuration that does not do what it seems to is a fault, not a warning.
+	 */
+	@EditionDefault({ "false", "true" })
+	public @Nullable Boolean strict;
+
+	/**
+	 * Whether a guard with no name of its own runs beside an inherited one of its type,
+	 * rather than replacing it.
+	 */
+	@EditionDefault({ "false", "true" })
+	public @Nullable Boolean stackGuards;
+
+	/** Headers that say who is calling, and so reach no upstream from a client. */
+	public List<String> identityHeaders = List.of();
 
 	/** The gateway's name in logs, meters and Redis keys. */
 	public String name = "stoma";

@@ -8,7 +8,6 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 
 import dev.stoma.Identity;
-import dev.stoma.RouteInfo;
 import dev.stoma.internal.routing.RouteKey;
 import org.jspecify.annotations.Nullable;
 
@@ -33,7 +32,7 @@ public final class Call {
 
 	private volatile @Nullable Map<String, Object> attributes;
 
-	private RouteKey<? extends RouteInfo> key;
+	private RouteKey<? extends ServedRoute> key;
 
 	private List<String> segments;
 
@@ -45,7 +44,9 @@ public final class Call {
 
 	private @Nullable String chosenUpstream;
 
-	public Call(Inbound inbound, Client client, ExchangeServices services, RouteKey<? extends RouteInfo> key,
+	private boolean routingUnsure;
+
+	public Call(Inbound inbound, Client client, ExchangeServices services, RouteKey<? extends ServedRoute> key,
 			List<String> segments) {
 		this.inbound = inbound;
 		this.client = client;
@@ -71,13 +72,13 @@ public final class Call {
 	}
 
 	/** Tries another route, while the router is still choosing. */
-	public void route(RouteKey<? extends RouteInfo> key, List<String> segments) {
+	public void route(RouteKey<? extends ServedRoute> key, List<String> segments) {
 		this.key = key;
 		this.segments = segments;
 		this.params = null;
 	}
 
-	public RouteKey<? extends RouteInfo> key() {
+	public RouteKey<? extends ServedRoute> key() {
 		return this.key;
 	}
 
@@ -125,6 +126,15 @@ public final class Call {
 	/** Records that the request went to another upstream than the route's. */
 	public void chosenUpstream(String description) {
 		this.chosenUpstream = description;
+	}
+
+	/** Whether a route's condition could have come out otherwise for the upstream. */
+	public boolean isRoutingUnsure() {
+		return this.routingUnsure;
+	}
+
+	public void routingUnsure() {
+		this.routingUnsure = true;
 	}
 
 	String requestId() {

@@ -13,8 +13,8 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
 import dev.stoma.Identity;
-import dev.stoma.RouteInfo;
 import dev.stoma.Timings;
+import dev.stoma.Upstream;
 import dev.stoma.internal.lifecycle.BackgroundWork;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.support.body.Payload;
@@ -118,7 +118,7 @@ public final class Exchange implements GatewayExchange {
 	/**
 	 * This request as another route would see it, with nothing shared that can change.
 	 */
-	public Exchange asRoutedTo(RouteKey<? extends RouteInfo> key, List<String> segments) {
+	public Exchange asRoutedTo(RouteKey<? extends ServedRoute> key, List<String> segments) {
 		Call trial = new Call(this.call.inbound(), this.call.client(), this.call.services(), key, segments);
 		trial.identity(identity());
 		return new Exchange(trial, this.lifetime, this.request);
@@ -135,7 +135,7 @@ public final class Exchange implements GatewayExchange {
 	}
 
 	@Override
-	public RouteInfo route() {
+	public ServedRoute route() {
 		return this.call.key().route();
 	}
 
@@ -168,8 +168,15 @@ public final class Exchange implements GatewayExchange {
 
 	@Override
 	public String upstream() {
-		String chosen = this.call.chosenUpstream();
+		String chosen = (this.request.chosenUpstream() instanceof PolicyUpstream own) ? own.describe()
+				: this.call.chosenUpstream();
 		return (chosen != null) ? chosen : route().upstream();
+	}
+
+	@Override
+	public @Nullable String upstreamKey() {
+		Upstream chosen = this.request.chosenUpstream();
+		return (chosen != null) ? route().keyOf(chosen) : null;
 	}
 
 	@Override

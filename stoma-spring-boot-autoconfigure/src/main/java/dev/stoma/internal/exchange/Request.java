@@ -59,8 +59,7 @@ public final class Request extends GatewayRequest {
 		this.hostPreserved = source.hostPreserved;
 		this.allowedResponseTime = source.allowedResponseTime;
 		this.sendHooks = source.sendHooks;
-		MessageParts.of(this).headers(MessageParts.of(source).headers().copy());
-		MessageParts.of(this).payload(MessageParts.of(source).payload());
+		MessageParts.of(this).copyFrom(MessageParts.of(source));
 	}
 
 	@Override

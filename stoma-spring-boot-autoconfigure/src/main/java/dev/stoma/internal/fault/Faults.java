@@ -25,6 +25,8 @@ public final class Faults {
 
 	private final Map<Object, Predicate<String>> echoes = new IdentityHashMap<>();
 
+	private final Set<Fault> doubts = new LinkedHashSet<>();
+
 	private int reports;
 
 	public void add(Fault fault) {
@@ -55,6 +57,26 @@ public final class Faults {
 		if (this.found.isEmpty()) {
 			logger.warn("{}", warning);
 		}
+	}
+
+	/** Notes configuration that works, but does not do what it seems to. */
+	public void doubt(Fault doubt) {
+		this.doubts.add(doubt);
+	}
+
+	public int doubtCount() {
+		return this.doubts.size();
+	}
+
+	/**
+	 * Makes faults or warnings of the doubts. After a real fault, many would be its
+	 * echoes.
+	 */
+	public void settleDoubts(boolean strict) {
+		if (this.found.isEmpty()) {
+			this.doubts.forEach(strict ? this::add : this::warn);
+		}
+		this.doubts.clear();
 	}
 
 	/** Rises with every report, a repeated one too. */

@@ -37,6 +37,12 @@ public record Site(Faults faults, @Nullable String route, @Nullable String polic
 		return ok;
 	}
 
+	public void doubtUnless(boolean ok, String option, String problem) {
+		if (!ok) {
+			this.faults.doubt(describe(option, problem));
+		}
+	}
+
 	public void warn(String message) {
 		this.faults.warn(describe("", message));
 	}

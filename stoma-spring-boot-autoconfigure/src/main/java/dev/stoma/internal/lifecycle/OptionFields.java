@@ -2,19 +2,29 @@ package dev.stoma.internal.lifecycle;
 
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 import dev.stoma.Condition;
 import dev.stoma.PolicySpec;
 import dev.stoma.Template;
+import dev.stoma.internal.support.options.EditionDefault;
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.beans.BeanInstantiationException;
+import org.springframework.beans.BeanUtils;
 import org.springframework.util.ReflectionUtils;
+import org.springframework.util.unit.DataSize;
 
 /**
  * Reads options objects by their fields, so that they need neither getters nor
@@ -42,12 +52,95 @@ public final class OptionFields {
 
 	};
 
+	private static final ClassValue<List<Field>> EDITION_FIELDS = new ClassValue<>() {
+		@Override
+		protected List<Field> computeValue(Class<?> type) {
+			List<Field> fields = new ArrayList<>();
+			ReflectionUtils.doWithFields(type, fields::add, (field) -> field.isAnnotationPresent(EditionDefault.class));
+			fields.forEach(ReflectionUtils::makeAccessible);
+			return List.copyOf(fields);
+		}
+	};
+
 	private OptionFields() {
 	}
 
 	/** The fields that are options: a transient one is for Java alone. */
 	public static List<Field> of(Class<?> type) {
 		return FIELDS.get(type).stream().filter((field) -> !Modifier.isTransient(field.getModifiers())).toList();
+	}
+
+	public static List<Field> withEditionDefaults(Class<?> type) {
+		return EDITION_FIELDS.get(type);
+	}
+
+	/** Whether no option differs from those of a new instance. */
+	public static boolean isAllDefaults(Object options) {
+		try {
+			return same(options, BeanUtils.instantiateClass(options.getClass()));
+		}
+		catch (BeanInstantiationException ex) {
+			return false;
+		}
+	}
+
+	/** A shallow copy. The class needs a constructor without arguments. */
+	@SuppressWarnings("unchecked")
+	public static <T> T copy(T options) {
+		T copy = (T) BeanUtils.instantiateClass(options.getClass());
+		FIELDS.get(options.getClass())
+			.forEach((field) -> ReflectionUtils.setField(field, copy, ReflectionUtils.getField(field, options)));
+		return copy;
+	}
+
+	/**
+	 * Whether an object is shaped like options, and so is no live object of the
+	 * application's.
+	 */
+	public static boolean isOptions(Object value) {
+		Class<?> type = value.getClass();
+		return !type.isHidden() && !type.isAnonymousClass() && !type.isArray() && !type.getModule().isNamed()
+				&& (type.isRecord() || value instanceof PolicySpec
+						|| (type.getInterfaces().length == 0 && type.getSuperclass() == Object.class));
+	}
+
+	/**
+	 * Text that differs for options that differ.
+	 * @param code gives the text of a function, a bean or any other live object
+	 */
+	public static String describe(@Nullable Object value, Function<Object, String> code) {
+		return describe(value, code, 0);
+	}
+
+	private static String describe(@Nullable Object value, Function<Object, String> code, int depth) {
+		if (value == null || depth > MAX_DEPTH) {
+			return "";
+		}
+		if (value instanceof Map<?, ?> map) {
+			return map.entrySet()
+				.stream()
+				.map((entry) -> describe(Arrays.asList(entry.getKey(), entry.getValue()), code, depth + 1))
+				.sorted()
+				.collect(Collectors.joining());
+		}
+		if (value instanceof Collection<?> items) {
+			Stream<String> texts = items.stream().map((item) -> describe(item, code, depth + 1));
+			return ((items instanceof Set) ? texts.sorted() : texts).collect(Collectors.joining(",", "[", "]"));
+		}
+		if (BeanUtils.isSimpleValueType(value.getClass()) || value instanceof Duration || value instanceof DataSize
+				|| value instanceof Condition || value instanceof Template) {
+			return value.toString().length() + ":" + value;
+		}
+		if (!isOptions(value)) {
+			return code.apply(value);
+		}
+		// Options left out add nothing, so a new option of a later release changes no
+		// text.
+		return FIELDS.get(value.getClass()).stream().map((field) -> {
+			Object option = ReflectionUtils.getField(field, value);
+			return (option == null) ? "" : field.getName() + "="
+					+ (field.getName().endsWith("Bean") ? code.apply(option) : describe(option, code, depth + 1));
+		}).sorted().collect(Collectors.joining("", "{", "}"));
 	}
 
 	/**

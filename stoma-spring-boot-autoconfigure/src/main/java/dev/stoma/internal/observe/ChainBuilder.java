@@ -49,24 +49,25 @@ public final class ChainBuilder {
 	 * @param policy what runs
 	 * @param conditions says whether it applies to a request
 	 */
-	public void wrap(int index, Policy policy, PolicyDeclaration conditions) {
+	public void wrap(int index, Policy policy, PolicyDeclaration conditions, boolean guard) {
 		PolicyInfo info = this.policies.get(index);
 		PolicyChain next = this.chain;
-		if (this.probed) {
-			this.chain = new PolicyProbe(index, conditions, stage(info, policy, next), next);
-		}
-		else if (info.isConditional()) {
-			this.chain = stage(info, (exchange, rest) -> conditions.appliesTo(exchange) ? policy.apply(exchange, rest)
-					: rest.next(exchange), next);
-		}
-		else {
-			this.chain = stage(info, policy, next);
-		}
+		this.chain = this.probed ? new PolicyProbe(index, conditions, guard, stage(info, policy, guard, next), next)
+				: link(info, policy, conditions, guard, next);
 	}
 
-	private static PolicyChain stage(PolicyInfo info, Policy policy, PolicyChain next) {
-		return isBuiltIn(info) ? Stage.of(info.name(), policy, next)
-				: LogContext.inside(Stage.of(info.name(), policy, LogContext.outside(next)));
+	/** A policy and its conditions around a chain, with no instrument. */
+	public static PolicyChain link(PolicyInfo info, Policy policy, PolicyDeclaration conditions, boolean guard,
+			PolicyChain next) {
+		return stage(info,
+				!info.isConditional() ? policy : (exchange, rest) -> Stage.applies(conditions, guard, exchange)
+						? policy.apply(exchange, rest) : rest.next(exchange),
+				guard, next);
+	}
+
+	private static PolicyChain stage(PolicyInfo info, Policy policy, boolean guard, PolicyChain next) {
+		return isBuiltIn(info) ? Stage.of(info.name(), policy, guard, next)
+				: LogContext.inside(Stage.of(info.name(), policy, guard, LogContext.outside(next)));
 	}
 
 	private static boolean isBuiltIn(PolicyInfo policy) {

@@ -4,6 +4,7 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.PolicyChain;
 import dev.stoma.PolicyDeclaration;
+import dev.stoma.internal.chain.Stage;
 import reactor.core.publisher.Mono;
 
 /**
@@ -11,17 +12,18 @@ import reactor.core.publisher.Mono;
  *
  * @param index the policy's place in the route
  * @param conditions says whether it applies
+ * @param guard whether it is a guard
  * @param stage the policy's stage
  * @param rest the chain inside it
  */
-record PolicyProbe(int index, PolicyDeclaration conditions, PolicyChain stage,
+record PolicyProbe(int index, PolicyDeclaration conditions, boolean guard, PolicyChain stage,
 		PolicyChain rest) implements PolicyChain {
 
 	@Override
 	public Mono<GatewayResponse> next(GatewayExchange exchange) {
 		Watch watch = Watch.of(exchange);
 		return Mono.defer(() -> {
-			boolean applies = this.conditions.appliesTo(exchange);
+			boolean applies = Stage.applies(this.conditions, this.guard, exchange);
 			Mono<GatewayResponse> response = (applies ? this.stage : this.rest).next(exchange);
 			return (watch != null) ? watch.policy(this.index, applies, response) : response;
 		});

@@ -92,7 +92,8 @@ final class Timeline {
 		Map<String, Duration> times = new LinkedHashMap<>();
 		for (Step step : steps()) {
 			if (!step.skipped()) {
-				times.put(step.policy().name(), Duration.ofNanos(step.nanos()));
+				// Stacked guards share a name.
+				times.merge(step.policy().name(), Duration.ofNanos(step.nanos()), Duration::plus);
 			}
 		}
 		return times;

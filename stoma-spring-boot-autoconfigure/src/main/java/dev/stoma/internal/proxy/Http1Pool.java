@@ -6,8 +6,10 @@ import java.util.Deque;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 
+import dev.stoma.internal.exchange.ConnectionSignIn;
 import io.netty.channel.Channel;
 import io.netty.channel.EventLoop;
 import io.netty.handler.codec.http.HttpRequestEncoder;
@@ -16,13 +18,15 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * HTTP/1.1 connections, kept apart by event loop so that a request stays on one thread. A
- * loop borrows another's connection only at the limit.
+ * loop borrows another's connection only at the limit. A connection that is
+ * {@link ConnectionSignIn signed in} is kept for its caller instead.
  */
 final class Http1Pool extends ConnectionPool {
 
 	private static final int MIN_WAITERS = 1000;
 
-	private final Map<EventLoop, Deque<Link>> idle = new IdentityHashMap<>();
+	/** By event loop, or by sign-in. */
+	private final Map<Object, Deque<Link>> idle = new IdentityHashMap<>();
 
 	private final Deque<Waiter> waiters = new ArrayDeque<>();
 
@@ -39,7 +43,7 @@ final class Http1Pool extends ConnectionPool {
 		Link link;
 		boolean dial = false;
 		synchronized (this) {
-			Deque<Link> own = this.idle.get(loop);
+			Deque<Link> own = this.idle.get((call.signIn() != null) ? call.signIn() : loop);
 			link = (fresh || own == null) ? null : own.pollFirst();
 			if (link == null && this.open < this.origin.maxConnections()) {
 				this.open++;
@@ -47,11 +51,14 @@ final class Http1Pool extends ConnectionPool {
 			}
 			else if (link == null) {
 				link = anyIdle();
-				if ((link == null || fresh) && enqueue(call, loop)) {
-					if (link != null) {
-						// Its place goes to the waiter, as a new connection.
-						link.close();
-					}
+				boolean replaced = link != null && (fresh || link.signIn() != call.signIn());
+				boolean waits = (link == null || replaced) && enqueue(call, loop);
+				if (link != null && replaced) {
+					// Its place goes to a waiter, as a new connection.
+					link.close();
+					link = null;
+				}
+				if (waits) {
 					return;
 				}
 			}
@@ -116,6 +123,7 @@ final class Http1Pool extends ConnectionPool {
 			Link link = new Link(this, channel, false);
 			channel.pipeline().addLast(new HttpRequestEncoder(), new ResponseDecoder(link), link);
 			channel.closeFuture().addListener((ended) -> forget(link));
+			link.dedicateTo(call.signIn());
 			link.begin(call);
 		});
 	}
@@ -125,12 +133,17 @@ final class Http1Pool extends ConnectionPool {
 		Waiter waiter = null;
 		boolean keep;
 		synchronized (this) {
-			keep = !this.closed && link.channel().isActive() && !this.dialer.hasOutlived(link.openedAt());
-			if (keep) {
-				waiter = nextWaiter();
-				if (waiter == null) {
-					this.idle.computeIfAbsent(link.channel().eventLoop(), (loop) -> new ArrayDeque<>()).addFirst(link);
-				}
+			Waiter first = this.waiters.peek();
+			// A waiter that may not use the connection needs its place.
+			keep = !this.closed && link.channel().isActive()
+					&& (link.signIn() != null || !this.dialer.hasOutlived(link.openedAt()))
+					&& (first == null || first.call().signIn() == link.signIn());
+			if (keep && first != null) {
+				waiter = this.waiters.remove();
+				waiter.timer().cancel(false);
+			}
+			else if (keep) {
+				this.idle.computeIfAbsent(homeOf(link), (home) -> new ArrayDeque<>()).addFirst(link);
 			}
 		}
 		if (!keep) {
@@ -141,12 +154,18 @@ final class Http1Pool extends ConnectionPool {
 		}
 	}
 
+	private static Object homeOf(Link link) {
+		return Objects.requireNonNullElse(link.signIn(), link.channel().eventLoop());
+	}
+
 	private void forget(@Nullable Link link) {
 		Waiter waiter;
 		synchronized (this) {
-			Deque<Link> links = (link != null) ? this.idle.get(link.channel().eventLoop()) : null;
-			if (links != null) {
-				links.removeLastOccurrence(link);
+			if (link != null) {
+				this.idle.computeIfPresent(homeOf(link), (home, links) -> {
+					links.removeLastOccurrence(link);
+					return links.isEmpty() ? null : links;
+				});
 			}
 			waiter = nextWaiter();
 			if (waiter == null) {

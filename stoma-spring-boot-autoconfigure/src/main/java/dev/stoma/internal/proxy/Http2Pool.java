@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 
+import dev.stoma.internal.exchange.ConnectionSignIn;
 import dev.stoma.internal.support.channel.Channels;
 import dev.stoma.internal.support.channel.Http2Windows;
 import io.netty.channel.Channel;
@@ -50,12 +51,12 @@ final class Http2Pool extends ConnectionPool {
 		synchronized (this) {
 			boolean room = this.sessions.size() < this.origin.maxConnections();
 			session = this.sessions.stream()
-				.filter((known) -> known.hasRoom()
+				.filter((known) -> known.hasRoom() && known.signIn == call.signIn()
 						&& (!room || (known.loop == loop && !known.isDoubtful() && !(fresh && known.ready.isDone()))))
 				.findFirst()
 				.orElse(null);
 			if (session == null && room) {
-				session = new Session(loop);
+				session = new Session(loop, call.signIn());
 				this.sessions.add(session);
 				created = true;
 			}
@@ -107,7 +108,10 @@ final class Http2Pool extends ConnectionPool {
 
 		private boolean retired;
 
-		Session(EventLoop loop) {
+		private final @Nullable ConnectionSignIn signIn;
+
+		Session(EventLoop loop, @Nullable ConnectionSignIn signIn) {
+			this.signIn = signIn;
 			this.loop = loop;
 			this.ready = loop.newPromise();
 		}
@@ -152,6 +156,9 @@ final class Http2Pool extends ConnectionPool {
 			}, Http2Pool.this.origin.connectTimeout().toMillis(), TimeUnit.MILLISECONDS);
 			this.ready.addListener((done) -> timer.cancel(false));
 			channel.closeFuture().addListener((done) -> end(new ClosedChannelException()));
+			if (this.signIn != null) {
+				this.signIn.own(channel);
+			}
 		}
 
 		void serve(UpstreamCall call, boolean waited) {

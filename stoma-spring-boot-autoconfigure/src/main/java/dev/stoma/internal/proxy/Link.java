@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 
+import dev.stoma.internal.exchange.ConnectionSignIn;
 import dev.stoma.internal.support.channel.Channels;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
@@ -25,6 +26,8 @@ final class Link extends ChannelInboundHandlerAdapter {
 	private final Channel channel;
 
 	private final long openedAt = System.nanoTime();
+
+	private @Nullable ConnectionSignIn signIn;
 
 	private boolean reused;
 
@@ -54,6 +57,18 @@ final class Link extends ChannelInboundHandlerAdapter {
 
 	long openedAt() {
 		return this.openedAt;
+	}
+
+	/** The caller to whom the connection belongs, if it is not shared. */
+	@Nullable ConnectionSignIn signIn() {
+		return this.signIn;
+	}
+
+	void dedicateTo(@Nullable ConnectionSignIn caller) {
+		if (caller != null) {
+			this.signIn = caller;
+			caller.own(this.channel);
+		}
 	}
 
 	boolean isStream() {

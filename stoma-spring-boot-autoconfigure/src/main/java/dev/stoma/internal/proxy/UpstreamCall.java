@@ -6,6 +6,7 @@ import java.util.Set;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayResponse;
+import dev.stoma.internal.exchange.ConnectionSignIn;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.support.body.BufferBudget;
 import dev.stoma.internal.support.body.Payload;
@@ -43,6 +44,8 @@ public final class UpstreamCall {
 
 	private final Payload body;
 
+	private final @Nullable ConnectionSignIn signIn;
+
 	private @Nullable MonoSink<? super WireResponse> sink;
 
 	private @Nullable GatewayResponse response;
@@ -68,6 +71,7 @@ public final class UpstreamCall {
 		this.responseTimeout = responseTimeout;
 		this.exchange = exchange;
 		this.body = (exchange != null) ? MessageParts.of(exchange.request()).payload() : Payload.EMPTY;
+		this.signIn = (exchange != null) ? ConnectionSignIn.of(exchange, pool.origin, headers) : null;
 	}
 
 	/**
@@ -142,6 +146,11 @@ public final class UpstreamCall {
 
 	GatewayResponse response() {
 		return Objects.requireNonNull(this.response);
+	}
+
+	/** Whose connections alone the call may use, if it is not to use shared ones. */
+	@Nullable ConnectionSignIn signIn() {
+		return this.signIn;
 	}
 
 	boolean isCancelled() {

@@ -5,9 +5,11 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
+import dev.stoma.internal.support.http.LenientReadings;
 import dev.stoma.internal.support.http.Percent;
 import dev.stoma.internal.support.http.RequestTargets;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +29,14 @@ public final class PathShape implements Comparable<PathShape> {
 	private static final Pattern VARIABLE = Pattern.compile("\\{[^{}:*]+}");
 
 	private static final Pattern VARIABLE_NAME = Pattern.compile("\\{\\p{Alpha}[^{}:]*");
+
+	private static final Pattern VARIABLE_START = Pattern.compile("\\{\\*?([^{}:]+)");
+
+	private static final PathPatternParser IGNORING_CASE = new PathPatternParser();
+
+	static {
+		IGNORING_CASE.setCaseSensitive(false);
+	}
 
 	private final String pattern;
 
@@ -90,6 +100,53 @@ public final class PathShape implements Comparable<PathShape> {
 		}
 		Assert.isTrue(!RequestTargets.hasDotSegments(text), "A path pattern cannot hold '.' or '..' segments");
 		return new Segment(Kind.LITERAL, Percent.decode(text, false), null);
+	}
+
+	/** This pattern for paths that were read by {@link LenientReadings#segments}. */
+	public PathShape lenient() {
+		List<Segment> folded = this.segments.stream().map(Segment::lenient).toList();
+		return folded.equals(this.segments) ? this : new PathShape(this.pattern, folded);
+	}
+
+	/** The segments up to the first that is not spelled out. */
+	public List<String> literalPrefix() {
+		return this.segments.stream()
+			.takeWhile((segment) -> segment.kind() == Kind.LITERAL)
+			.map(Segment::text)
+			.toList();
+	}
+
+	/** Whether a path that fits can start with these segments. */
+	public boolean canStartWith(List<String> prefix) {
+		for (int i = 0; i < prefix.size(); i++) {
+			if (i == this.segments.size() || this.segments.get(i).kind() == Kind.REST) {
+				return i < this.segments.size();
+			}
+			if (!this.segments.get(i).matches(prefix.get(i))) {
+				return false;
+			}
+		}
+		return true;
+	}
+
+	/** The segments of one path that fits, unless a segment has a pattern of its own. */
+	public @Nullable List<String> sample() {
+		List<String> sample = this.segments.stream()
+			.map((segment) -> (segment.kind() == Kind.LITERAL) ? segment.text() : "0")
+			.toList();
+		return matches(sample) ? sample : null;
+	}
+
+	/** Whether the pattern ends in {@code **} or the like. */
+	public boolean isOpenEnded() {
+		return !this.segments.isEmpty() && this.segments.get(this.segments.size() - 1).kind() == Kind.REST;
+	}
+
+	public Set<String> variableNames() {
+		return VARIABLE_START.matcher(this.pattern)
+			.results()
+			.map((variable) -> variable.group(1))
+			.collect(Collectors.toSet());
 	}
 
 	List<Segment> segments() {
@@ -180,6 +237,14 @@ public final class PathShape implements Comparable<PathShape> {
 		boolean matches(String decoded) {
 			return (this.matcher != null) ? this.matcher.matches(container(decoded))
 					: this.kind != Kind.LITERAL || this.text.equals(decoded);
+		}
+
+		Segment lenient() {
+			if (this.matcher != null) {
+				return new Segment(this.kind, this.text, IGNORING_CASE.parse(this.matcher.getPatternString()));
+			}
+			return (this.kind == Kind.LITERAL) ? new Segment(this.kind, LenientReadings.segment(this.text), null)
+					: this;
 		}
 
 		int compareText(Segment other) {

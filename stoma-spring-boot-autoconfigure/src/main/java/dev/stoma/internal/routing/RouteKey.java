@@ -36,6 +36,13 @@ public record RouteKey<R>(R route, int order, String host, PathShape path, Set<S
 		return keys;
 	}
 
+	/** This key with its {@link PathShape#lenient() lenient} pattern. */
+	public RouteKey<R> lenient() {
+		PathShape folded = this.path.lenient();
+		return (folded == this.path) ? this : new RouteKey<>(this.route, this.order, this.host, folded, this.methods,
+				this.headByImplication, this.conditional);
+	}
+
 	public boolean allowsMethod(String method) {
 		return this.methods.isEmpty() || this.methods.contains(method);
 	}

@@ -14,6 +14,8 @@ import java.util.function.Predicate;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.Template;
+import dev.stoma.internal.exchange.ConnectionSignIn;
+import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.support.options.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -53,7 +55,9 @@ final class Balancer implements Targets {
 			return Mono.empty();
 		}
 		open = preferring(preferring(open, (target) -> target.isAvailable(now)), (target) -> !tried.contains(target));
-		Target chosen = pick(open, exchange);
+		ConnectionSignIn signIn = ConnectionSignIn.current(Exchange.of(exchange));
+		Target chosen = pick((signIn != null) ? preferring(open, (target) -> signIn.wasAt(target.pool.origin())) : open,
+				exchange);
 		List<Object> triedNow = new ArrayList<>(tried);
 		triedNow.add(chosen);
 		exchange.attribute(TRIED, triedNow);

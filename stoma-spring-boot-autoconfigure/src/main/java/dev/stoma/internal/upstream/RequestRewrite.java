@@ -5,12 +5,14 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.Template;
 import dev.stoma.internal.exchange.Client;
 import dev.stoma.internal.exchange.Request;
+import dev.stoma.internal.expression.HeaderValues;
 import dev.stoma.internal.fault.Site;
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.http.PathRegex;
@@ -31,7 +33,7 @@ final class RequestRewrite {
 
 	private final @Nullable UnaryOperator<String> rewrite;
 
-	private final Map<String, Template> headers = new LinkedHashMap<>();
+	private final Map<String, Function<GatewayExchange, String>> headers = new LinkedHashMap<>();
 
 	RequestRewrite(UpstreamOptions options, Site site) {
 		String strip = Objects.requireNonNullElse(options.stripPrefix, "/").trim();
@@ -44,7 +46,12 @@ final class RequestRewrite {
 		Map<String, String> texts = Objects.requireNonNullElse(options.headers, Map.of());
 		OptionChecks.headerKeys(site::check, "headers", texts.keySet());
 		texts.forEach((name, text) -> site.attempt("headers." + name,
-				() -> this.headers.computeIfAbsent(name, (key) -> Template.of(text))));
+				() -> this.headers.computeIfAbsent(name, (key) -> renderer(name, Template.of(text)))));
+	}
+
+	private static Function<GatewayExchange, String> renderer(String header, Template template) {
+		Function<@Nullable Object, String> encoder = HeaderValues.encoderFor(header, template.names());
+		return (exchange) -> encoder.apply(template.value(exchange));
 	}
 
 	private static UnaryOperator<String> regex(UpstreamOptions.@Nullable Rewrite rewrite) {
@@ -98,9 +105,12 @@ final class RequestRewrite {
 			target.set(Client.PREFIX, (outer != null) ? outer.replaceAll("/$", "") + this.prefix : this.prefix);
 		}
 		if (!this.headers.isEmpty()) {
-			this.headers.forEach((name, template) -> {
+			this.headers.forEach((name, renderer) -> {
 				HeaderText.removeAnySpelling(target, name);
-				HeaderText.addRendered(target, name, template.render(exchange));
+				String value = renderer.apply(exchange);
+				if (!value.isEmpty()) {
+					target.add(name, value);
+				}
 			});
 		}
 	}

@@ -2,10 +2,13 @@ package dev.stoma.internal.upstream;
 
 import java.lang.reflect.Field;
 import java.time.Clock;
+import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.stream.Stream;
 
 import dev.stoma.Upstream;
@@ -18,6 +21,7 @@ import dev.stoma.internal.support.options.DeclaredUpstreams;
 import dev.stoma.internal.support.options.OptionChecks;
 import dev.stoma.internal.support.options.Suggestions;
 import dev.stoma.internal.support.options.UpstreamOptions;
+import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 import org.springframework.beans.factory.BeanFactory;
@@ -38,6 +42,10 @@ public final class UpstreamAssembler {
 	private final Holdings holdings;
 
 	private final Clock clock;
+
+	private final Set<UpstreamOptions> checked = new HashSet<>();
+
+	private final Map<Upstream, UpstreamProfile> profiles = new IdentityHashMap<>();
 
 	public UpstreamAssembler(Map<String, Upstream> named, UpstreamOptions defaults, BeanFactory beans,
 			Holdings holdings, Clock clock) {
@@ -65,6 +73,9 @@ public final class UpstreamAssembler {
 		if (own.name != null) {
 			return byName(own.name, here, poolOwner);
 		}
+		if (this.checked.add(own)) {
+			IgnoredUpstreamOptions.report(own, withDefaults(own), here);
+		}
 		AssembledUpstream result = here.attempt("", () -> {
 			UpstreamOptions options = withDefaults(own);
 			return this.holdings
@@ -73,6 +84,18 @@ public final class UpstreamAssembler {
 				.upstream();
 		});
 		return (result != null) ? result : none();
+	}
+
+	/** Reads a declaration, which may be faulty or belong to a disabled route. */
+	public UpstreamProfile profile(@Nullable Upstream upstream) {
+		String name = (upstream instanceof DeclaredUpstream declared) ? DeclaredUpstreams.options(declared).name : null;
+		Upstream target = (name != null) ? this.named.get(name) : upstream;
+		return (target == null) ? UpstreamProfile.NONE
+				: this.profiles.computeIfAbsent(target,
+						(key) -> (key instanceof DeclaredUpstream declared)
+								? UpstreamProfile.of(DeclaredUpstreams.options(declared),
+										withDefaults(DeclaredUpstreams.options(declared)))
+								: UpstreamProfile.ofHandler(key));
 	}
 
 	/** Stands where there is no upstream, or a faulty one. */

@@ -1,5 +1,6 @@
 package dev.stoma.internal.upstream;
 
+import java.net.InetAddress;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.util.Locale;
@@ -7,6 +8,7 @@ import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
+import dev.stoma.internal.support.http.IpRanges;
 import dev.stoma.internal.support.http.RequestTargets;
 
 import org.springframework.util.Assert;
@@ -25,6 +27,8 @@ record UpstreamUrl(String scheme, String host, int port, String authority, Strin
 
 	private static final Pattern FORM = Pattern
 		.compile("(?i)(https?|lb)://(\\[[0-9a-f:.]+]|[\\w.~-]+)(?::(\\d{1,5}))?(/[^?#\\s]*)?");
+
+	private static final String NO_TEMPLATES = "An upstream's URL is fixed, and takes no #{...}. To change the path, use rewrite-path; to choose among upstreams, dynamic-routing; for a variable, write ${NAME}";
 
 	/**
 	 * Parses a URL. The message of a failure does not quote it, as it may hold a secret.
@@ -52,10 +56,23 @@ record UpstreamUrl(String scheme, String host, int port, String authority, Strin
 		if (url.matches("[^/]*//[^/]*@.*")) {
 			return "Leave credentials out of the URL, and set an Authorization header under 'headers'";
 		}
+		if (url.contains("#{")) {
+			return NO_TEMPLATES;
+		}
 		if (url.contains("?") || url.contains("#")) {
 			return "The URL takes no query or fragment. To add a parameter, use request-transform's set-query";
 		}
 		return "This is not a URL of the form http://host:port/prefix, https://... or lb://service";
+	}
+
+	/** The server, with the spellings of one host reduced to one. */
+	String server() {
+		String name = this.host.toLowerCase(Locale.ROOT).replaceFirst("\\.$", "");
+		InetAddress literal = IpRanges.address(name);
+		boolean own = name.equals("localhost")
+				|| (literal != null && (literal.isLoopbackAddress() || literal.isAnyLocalAddress()));
+		String host = own ? "localhost" : (literal != null) ? literal.getHostAddress() : name;
+		return host + ":" + (this.scheme.equals("lb") ? "lb" : this.port);
 	}
 
 	String origin() {

@@ -14,7 +14,9 @@ import dev.stoma.internal.assembly.GatewayEnvironment;
 import dev.stoma.internal.assembly.GatewayModel;
 import dev.stoma.internal.assembly.GatewayServices;
 import dev.stoma.internal.assembly.RouteTable;
+import dev.stoma.internal.exchange.ConnectionSignIn;
 import dev.stoma.internal.exchange.Exchange;
+import dev.stoma.internal.fault.ConfigurationException;
 import dev.stoma.internal.lifecycle.BackgroundWork;
 import dev.stoma.internal.support.body.BufferBudget;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +30,9 @@ import reactor.netty.resources.ConnectionProvider;
 import org.springframework.http.client.reactive.ReactorClientHttpConnector;
 import org.springframework.util.Assert;
 import org.springframework.util.function.SingletonSupplier;
+import org.springframework.web.reactive.function.client.ClientRequest;
+import org.springframework.web.reactive.function.client.ClientResponse;
+import org.springframework.web.reactive.function.client.ExchangeFunction;
 import org.springframework.web.reactive.function.client.WebClient;
 
 /**
@@ -70,7 +75,19 @@ public final class GatewayEngine implements Gateway, AutoCloseable {
 		HttpClient client = HttpClient.create(this.sideCalls);
 		// Reads the hosts file and loads native code now, not on an event loop.
 		client.warmup().block();
-		return WebClient.builder().clientConnector(new ReactorClientHttpConnector(client)).build();
+		return WebClient.builder()
+			.clientConnector(new ReactorClientHttpConnector(client))
+			.filter(GatewayEngine::closingIfSignedIn)
+			.build();
+	}
+
+	/**
+	 * A callout that passes on a caller's NTLM credentials must not leave them to the
+	 * next.
+	 */
+	private static Mono<ClientResponse> closingIfSignedIn(ClientRequest call, ExchangeFunction next) {
+		return next.exchange(ConnectionSignIn.signsIn(call.headers().getFirst("Authorization"))
+				? ClientRequest.from(call).header("Connection", "close").build() : call);
 	}
 
 	/**
@@ -122,8 +139,7 @@ public final class GatewayEngine implements Gateway, AutoCloseable {
 	@Override
 	public Optional<RouteInfo> match(GatewayExchange exchange) {
 		RouteTable current = this.table;
-		return Optional
-			.ofNullable((current != null) ? RouteChoice.admit(current.router(), Exchange.of(exchange)) : null);
+		return Optional.ofNullable((current != null) ? RouteChoice.admit(current, Exchange.of(exchange)) : null);
 	}
 
 	@Override

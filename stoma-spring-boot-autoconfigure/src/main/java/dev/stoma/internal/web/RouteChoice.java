@@ -7,11 +7,14 @@ import java.util.function.Predicate;
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.internal.assembly.CompiledRoute;
+import dev.stoma.internal.assembly.RouteTable;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.exchange.Inbound;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.routing.Router;
 import dev.stoma.internal.support.http.RequestTargets;
+import dev.stoma.internal.support.message.GuardReads;
+import dev.stoma.internal.support.message.MessageParts;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.util.AsciiString;
 import org.jspecify.annotations.Nullable;
@@ -37,12 +40,34 @@ public final class RouteChoice {
 		return method.toUpperCase(Locale.ROOT);
 	}
 
+	/**
+	 * Tests a route's {@code when}, and notes if the upstream might read it otherwise.
+	 */
+	public static boolean meetsCondition(RouteKey<CompiledRoute> key, Exchange exchange) {
+		Predicate<GatewayExchange> when = key.route().when();
+		if (when == null) {
+			return true;
+		}
+		MessageParts request = MessageParts.of(exchange.request());
+		GuardReads outer = request.guardReads();
+		GuardReads reads = request.beginGuardReads();
+		try {
+			return when.test(exchange);
+		}
+		finally {
+			request.guardReads(outer);
+			if (reads.ambiguity() != null || reads.isUndecided()) {
+				exchange.call().routingUnsure();
+			}
+		}
+	}
+
 	/** The best route for a path other than the one the exchange was routed by. */
 	public static @Nullable RouteKey<CompiledRoute> pick(Router<CompiledRoute> router, Exchange exchange, String method,
 			List<String> segments) {
 		for (RouteKey<CompiledRoute> key : router.candidates(exchange.request().host(), segments)) {
-			Predicate<GatewayExchange> when = key.route().when();
-			if (key.allowsMethod(method) && (when == null || when.test(exchange.asRoutedTo(key, segments)))) {
+			if (key.allowsMethod(method)
+					&& (!key.conditional() || meetsCondition(key, exchange.asRoutedTo(key, segments)))) {
 				return key;
 			}
 		}
@@ -52,15 +77,15 @@ public final class RouteChoice {
 	/**
 	 * The route that the request, as edited so far, would be given and not refused by.
 	 */
-	static @Nullable CompiledRoute admit(Router<CompiledRoute> router, Exchange exchange) {
+	static @Nullable CompiledRoute admit(RouteTable table, Exchange exchange) {
 		String method = exchange.request().method();
-		RouteKey<CompiledRoute> key = pick(router, exchange, method,
+		RouteKey<CompiledRoute> key = pick(table.router(), exchange, method,
 				RequestTargets.segments(exchange.request().path()));
 		if (key == null) {
 			return null;
 		}
 		try {
-			verify(router, exchange, key, method);
+			verify(table, exchange, key, method);
 			return key.route();
 		}
 		catch (GatewayException ex) {
@@ -72,15 +97,14 @@ public final class RouteChoice {
 	 * Checks a request that has been given a route.
 	 * @throws GatewayException if it must not go on
 	 */
-	public static void verify(Router<CompiledRoute> router, Exchange exchange, RouteKey<CompiledRoute> key,
-			String method) {
+	public static void verify(RouteTable table, Exchange exchange, RouteKey<CompiledRoute> key, String method) {
 		String path = exchange.request().path();
 		if (RequestTargets.hasDotSegments(path)) {
 			throw new GatewayException(400, "invalid_path", "The path has a '.' or '..' segment");
 		}
 		String decoded = RequestTargets.withSlashesDecoded(path);
 		if (!decoded.equals(path)) {
-			RouteKey<CompiledRoute> other = pick(router, exchange, method, RequestTargets.segments(decoded));
+			RouteKey<CompiledRoute> other = pick(table.router(), exchange, method, RequestTargets.segments(decoded));
 			if (other != null && other.route() != key.route() && other.compareTo(key) < 0) {
 				throw new GatewayException(400, "invalid_path", "The path's encoded slash hides another route");
 			}
@@ -91,6 +115,7 @@ public final class RouteChoice {
 		if (!exchange.hasValidHost()) {
 			throw new GatewayException(400, "invalid_request", "The Host header is repeated or is not a host");
 		}
+		GuardBypass.refuse(table, exchange, key, method);
 	}
 
 }

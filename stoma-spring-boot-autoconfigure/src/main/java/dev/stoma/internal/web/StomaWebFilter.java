@@ -1,8 +1,7 @@
 package dev.stoma.internal.web;
 
-import java.util.function.Predicate;
+import java.util.Set;
 
-import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.Identity;
 import dev.stoma.internal.assembly.CompiledRoute;
@@ -10,11 +9,14 @@ import dev.stoma.internal.assembly.RouteTable;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.exchange.Inbound;
 import dev.stoma.internal.routing.RouteKey;
+import dev.stoma.internal.support.http.HeaderText;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 import org.springframework.context.ApplicationContext;
 import org.springframework.core.Ordered;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
 import org.springframework.web.server.WebFilterChain;
@@ -56,7 +58,7 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 		}
 		RouteLookup lookup = RouteLookup.in(table, new Inbound(server));
 		if (lookup.candidates().isEmpty()) {
-			return application.filter(server);
+			return passOn(lookup, application);
 		}
 		// Only a filter before this one can have set a principal, and it must wrap the
 		// exchange.
@@ -93,7 +95,33 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 				table.release();
 			}
 		}
-		return (served != null) ? served : application.filter(lookup.inbound().exchange());
+		return (served != null) ? served : passOn(lookup, application);
+	}
+
+	/** A handler that a route tells who is calling can be reached without that route. */
+	private static Mono<Void> passOn(RouteLookup lookup, WebFilterChain application) {
+		ServerWebExchange server = lookup.inbound().exchange();
+		Set<String> reserved = lookup.table().applicationHeaders();
+		if (reserved.isEmpty() || lookup.inbound()
+			.headers()
+			.names()
+			.stream()
+			.map(HeaderText::canonicalName)
+			.noneMatch(reserved::contains)) {
+			return application.filter(server);
+		}
+		HttpHeaders kept = new HttpHeaders();
+		server.getRequest().getHeaders().forEach((name, values) -> {
+			if (!reserved.contains(HeaderText.canonicalName(name))) {
+				kept.addAll(name, values);
+			}
+		});
+		return application.filter(server.mutate().request(new ServerHttpRequestDecorator(server.getRequest()) {
+			@Override
+			public HttpHeaders getHeaders() {
+				return kept;
+			}
+		}).build());
 	}
 
 	private @Nullable Mono<Void> route(RouteLookup lookup, WebFilterChain application, @Nullable Identity identity) {
@@ -123,11 +151,10 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 	private static @Nullable Mono<GatewayResponse> respond(RouteTable table, Exchange exchange,
 			RouteKey<CompiledRoute> key, String method) {
 		try {
-			Predicate<GatewayExchange> when = key.route().when();
-			if (when != null && !when.test(exchange)) {
+			if (!RouteChoice.meetsCondition(key, exchange)) {
 				return null;
 			}
-			RouteChoice.verify(table.router(), exchange, key, method);
+			RouteChoice.verify(table, exchange, key, method);
 			return key.route().serve(exchange);
 		}
 		catch (RuntimeException ex) {

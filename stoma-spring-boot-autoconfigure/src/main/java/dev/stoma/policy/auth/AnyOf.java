@@ -2,7 +2,6 @@ package dev.stoma.policy.auth;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Function;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
@@ -11,6 +10,10 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicyDeclaration;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
+import dev.stoma.RouteContext;
+import dev.stoma.spi.Admission;
+import dev.stoma.spi.Authenticator;
+import reactor.core.publisher.Mono;
 
 /**
  * Passes when one of several authentication policies does: an API key or a JWT, say. They
@@ -25,7 +28,7 @@ public final class AnyOf extends PolicySpec {
 		super("any-of", Priority.AUTHENTICATION);
 	}
 
-	/** Tries these, which must be authentication policies of this package. */
+	/** Tries these, each of which must be an {@link Authenticator} once assembled. */
 	public static AnyOf of(Policy... policies) {
 		AnyOf options = new AnyOf();
 		options.policies = List.of(policies);
@@ -45,7 +48,7 @@ public final class AnyOf extends PolicySpec {
 				// Options come back as they are if they had faults, which are reported.
 				context.check(assembled.getPolicy() instanceof PolicySpec, "policies[" + i + "]",
 						"This is not an authentication policy. Use jwt-auth, api-key-auth, basic-auth, oauth2, jws, "
-								+ "verify-http-signature or any-of; a check of your own fits in a validator-bean");
+								+ "verify-http-signature or any-of, or a policy of your own that implements Authenticator");
 			}
 			else if (assembled.isEnabled()) {
 				alternatives.add(new Alternative(assembled, authenticator));
@@ -61,30 +64,39 @@ public final class AnyOf extends PolicySpec {
 	private record Running(List<Alternative> alternatives) implements Authenticator {
 
 		@Override
-		public Verdict authenticate(GatewayExchange exchange) {
+		public Policy forRoute(RouteContext context) {
+			List<Alternative> fitted = new ArrayList<>();
+			for (Alternative alternative : this.alternatives) {
+				if (alternative.authenticator.forRoute(context) instanceof Authenticator authenticator) {
+					fitted.add(new Alternative(alternative.conditions, authenticator));
+				}
+				else {
+					context.check(false, "policies", "The forRoute of an authenticator must return an Authenticator");
+				}
+			}
+			return new Running(List.copyOf(fitted));
+		}
+
+		@Override
+		public Mono<Admission> authenticate(GatewayExchange exchange) {
 			return attempt(exchange, 0, new ArrayList<>(this.alternatives.size()));
 		}
 
-		private Verdict attempt(GatewayExchange exchange, int index, List<GatewayException> refusals) {
+		private Mono<Admission> attempt(GatewayExchange exchange, int index, List<GatewayException> refusals) {
 			if (index == this.alternatives.size()) {
-				throw combined(refusals);
+				return Mono.error(combined(refusals));
 			}
 			Alternative alternative = this.alternatives.get(index);
 			if (!alternative.conditions.appliesTo(exchange)) {
 				return attempt(exchange, index + 1, refusals);
 			}
-			Function<GatewayException, Verdict> next = (refusal) -> {
-				refusals.add(refusal);
-				return attempt(exchange, index + 1, refusals);
-			};
-			try {
-				Verdict verdict = alternative.authenticator.authenticate(exchange);
-				return (verdict instanceof Admission) ? verdict : Verdict.later(verdict.settled()
-					.onErrorResume(GatewayException.class, (refusal) -> next.apply(refusal).settled()));
-			}
-			catch (GatewayException refusal) {
-				return next.apply(refusal);
-			}
+			Authenticator authenticator = alternative.authenticator;
+			return Mono.defer(() -> authenticator.authenticate(exchange))
+				.switchIfEmpty(Mono.error(authenticator::missingCredential))
+				.onErrorResume(GatewayException.class, (refusal) -> {
+					refusals.add(refusal);
+					return attempt(exchange, index + 1, refusals);
+				});
 		}
 
 		private GatewayException combined(List<GatewayException> refusals) {

@@ -14,6 +14,10 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Secret;
 import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.spi.Admission;
+import dev.stoma.spi.Authenticator;
+import dev.stoma.spi.IdentityForwarding;
+import dev.stoma.spi.Sets;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -37,6 +41,7 @@ public final class ApiKeyAuth extends PolicySpec {
 	private @Nullable String queryParam;
 
 	/** A header that tells the upstream the caller's name. */
+	@Sets(Sets.Kind.IDENTITY_HEADERS)
 	private @Nullable String identityHeader;
 
 	/** Whether the upstream gets the key. */
@@ -97,19 +102,21 @@ public final class ApiKeyAuth extends PolicySpec {
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		Forwarding forwarding = new Forwarding(context);
+		IdentityForwarding forwarding = IdentityForwarding.of(context);
 		String header = forwarding.credentialHeader("header-name", this.headerName, this.forwardCredentials);
 		String parameter = (this.queryParam != null)
-				? forwarding.credentialParameter(this.queryParam, this.forwardCredentials) : null;
-		forwarding.nameHeader(this.identityHeader);
+				? forwarding.credentialParameter("query-param", this.queryParam, this.forwardCredentials) : null;
+		if (this.identityHeader != null) {
+			forwarding.identityHeader("identity-header", this.identityHeader, Identity::name);
+		}
 		Checks.exactlyOne(context, List.of("keys", "validator-bean"), this.keys.isEmpty() ? null : this.keys,
 				this.validatorBean);
 		Function<String, Mono<Identity>> validator = this.validatorBean;
 		if (validator != null) {
 			return new Running(header, parameter,
-					(key) -> Verdict.later(Beans.<Identity>call(() -> validator.apply(key))
+					(key) -> Beans.<Identity>call(() -> validator.apply(key))
 						.map(forwarding::admit)
-						.switchIfEmpty(Mono.error(ApiKeyAuth::unknown))));
+						.switchIfEmpty(Mono.error(ApiKeyAuth::unknown)));
 		}
 		KnownSecrets<Admission> known = new KnownSecrets<>();
 		for (int i = 0; i < this.keys.size(); i++) {
@@ -119,7 +126,7 @@ public final class ApiKeyAuth extends PolicySpec {
 			known.add(context, entry, "key", key.key, key.sha256, forwarding.admit(caller));
 		}
 		return new Running(header, parameter,
-				(key) -> Optional.ofNullable(known.find(key)).orElseThrow(ApiKeyAuth::unknown));
+				(key) -> Mono.just(Optional.ofNullable(known.find(key)).orElseThrow(ApiKeyAuth::unknown)));
 	}
 
 	private static GatewayException unknown() {
@@ -156,17 +163,19 @@ public final class ApiKeyAuth extends PolicySpec {
 	}
 
 	private record Running(String header, @Nullable String parameter,
-			Function<String, Verdict> lookUp) implements Authenticator {
+			Function<String, Mono<Admission>> lookUp) implements Authenticator {
 
 		@Override
-		public Verdict authenticate(GatewayExchange exchange) {
+		public Mono<Admission> authenticate(GatewayExchange exchange) {
 			String inHeader = Credentials.header(exchange.request(), this.header);
 			String inQuery = (this.parameter != null) ? Credentials.query(exchange.request(), this.parameter) : null;
 			String key = (inHeader != null) ? HeaderText.readable(inHeader) : inQuery;
-			if (key == null) {
-				throw challenge(Refusals.unauthorized("An API key is required"));
-			}
-			return this.lookUp.apply(key);
+			return (key != null) ? this.lookUp.apply(key) : Mono.empty();
+		}
+
+		@Override
+		public GatewayException missingCredential() {
+			return challenge(Refusals.unauthorized("An API key is required"));
 		}
 
 		@Override

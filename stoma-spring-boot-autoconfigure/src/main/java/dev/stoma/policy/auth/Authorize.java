@@ -17,6 +17,7 @@ import dev.stoma.rules.Rules;
 import dev.stoma.rules.Schedule;
 import dev.stoma.rules.Severity;
 import dev.stoma.rules.Strategy;
+import dev.stoma.spi.Guard;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -132,8 +133,9 @@ public final class Authorize extends PolicySpec {
 				"Must be text, not a map or a list");
 		boolean timed = OptionChecks.positive(context::check, "timeout", this.timeout);
 		Rule<GatewayExchange> rule = AuthorizeClauses.compile(this.rules, context).strategy(this.strategy);
-		return new Authorizer((timed && rule.isAsync()) ? rule.timeout(this.timeout) : rule, this.tenant, this.mode,
-				context);
+		Policy authorizer = new Authorizer((timed && rule.isAsync()) ? rule.timeout(this.timeout) : rule, this.tenant,
+				this.mode, context);
+		return (this.mode == Mode.ENFORCE) ? Guard.of(authorizer) : authorizer;
 	}
 
 	/** What a denial does. */

@@ -5,6 +5,7 @@ import java.util.Collections;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 import dev.stoma.Condition;
@@ -90,7 +91,9 @@ final class AuthorizeClauses {
 		}
 		Condition condition = (clause.allow != null) ? clause.allow
 				: Objects.requireNonNullElse(clause.forbid, clause.require);
-		return Rule.of(option, (GatewayExchange exchange) -> condition.test(exchange));
+		// What cannot be decided is forbidden, and is not allowed.
+		Predicate<GatewayExchange> test = (clause.forbid != null) ? condition.negate().negate() : condition;
+		return Rule.of(option, (GatewayExchange exchange) -> test.test(exchange));
 	}
 
 	private static Rule<GatewayExchange> demand(Rule<GatewayExchange> test, Clause clause, String name) {

@@ -10,6 +10,8 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Secret;
+import dev.stoma.spi.IdentityForwarding;
+import dev.stoma.spi.Sets;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -28,6 +30,7 @@ public final class BasicAuth extends PolicySpec {
 	private String realm = "Restricted";
 
 	/** A header that tells the upstream the caller's name. */
+	@Sets(Sets.Kind.IDENTITY_HEADERS)
 	private @Nullable String identityHeader;
 
 	/** Whether the upstream gets the {@code Authorization} header. */
@@ -87,9 +90,11 @@ public final class BasicAuth extends PolicySpec {
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		Forwarding forwarding = new Forwarding(context);
+		IdentityForwarding forwarding = IdentityForwarding.of(context);
 		forwarding.credentialHeader("", "authorization", this.forwardCredentials);
-		forwarding.nameHeader(this.identityHeader);
+		if (this.identityHeader != null) {
+			forwarding.identityHeader("identity-header", this.identityHeader, Identity::name);
+		}
 		context.check(this.realm.chars().noneMatch(Character::isISOControl), "realm",
 				"Must not hold control characters");
 		Checks.exactlyOne(context, List.of("users", "validator-bean"), this.users.isEmpty() ? null : this.users,

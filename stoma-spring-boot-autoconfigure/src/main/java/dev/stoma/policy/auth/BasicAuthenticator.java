@@ -4,6 +4,8 @@ import java.util.Base64;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
+import dev.stoma.spi.Admission;
+import dev.stoma.spi.Authenticator;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -22,10 +24,10 @@ final class BasicAuthenticator implements Authenticator {
 	}
 
 	@Override
-	public Verdict authenticate(GatewayExchange exchange) {
+	public Mono<Admission> authenticate(GatewayExchange exchange) {
 		String encoded = Credentials.afterScheme(Credentials.header(exchange.request(), "authorization"), "Basic");
 		if (encoded == null) {
-			throw challenge(Refusals.unauthorized("A user name and password are required"));
+			return Mono.empty();
 		}
 		String pair = decode(encoded);
 		// RFC 7617 bans control characters, and bcrypt would confuse a NUL with the end.
@@ -33,8 +35,13 @@ final class BasicAuthenticator implements Authenticator {
 			throw wrong();
 		}
 		int colon = pair.indexOf(':');
-		return Verdict.later(this.check.admit(pair.substring(0, colon), pair.substring(colon + 1), exchange)
-			.switchIfEmpty(Mono.error(this::wrong)));
+		return this.check.admit(pair.substring(0, colon), pair.substring(colon + 1), exchange)
+			.switchIfEmpty(Mono.error(this::wrong));
+	}
+
+	@Override
+	public GatewayException missingCredential() {
+		return challenge(Refusals.unauthorized("A user name and password are required"));
 	}
 
 	private static @Nullable String decode(String encoded) {

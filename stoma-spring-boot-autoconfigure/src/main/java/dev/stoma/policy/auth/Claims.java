@@ -17,8 +17,6 @@ import org.jspecify.annotations.Nullable;
  */
 final class Claims {
 
-	private static final Pattern SEPARATORS = Pattern.compile("[\\s,]+");
-
 	private Claims() {
 	}
 
@@ -48,10 +46,10 @@ final class Claims {
 		return (value instanceof Map) ? (Map<String, Object>) value : Map.of();
 	}
 
-	/** Roles or scopes, given as a list or as text with spaces or commas between. */
-	static List<String> names(@Nullable Object claim) {
+	/** Roles or scopes, given as a list or as one text. */
+	static List<String> names(@Nullable Object claim, Separators separators) {
 		if (claim instanceof String text) {
-			return SEPARATORS.splitAsStream(text).filter((name) -> !name.isEmpty()).toList();
+			return separators.pattern.splitAsStream(text).filter((name) -> !name.isEmpty()).toList();
 		}
 		return (claim instanceof Collection<?> list)
 				? list.stream().filter(String.class::isInstance).map(String.class::cast).toList() : List.of();
@@ -60,6 +58,24 @@ final class Claims {
 	/** A claim as a caller's name; empty if it cannot be one. */
 	static String name(@Nullable Object claim) {
 		return (claim instanceof String || claim instanceof Number) ? claim.toString() : "";
+	}
+
+	/** What parts the names in a claim that is one text. */
+	enum Separators {
+
+		NONE("(?!)"), SPACES(" "), SPACES_AND_COMMAS("[\\s,]");
+
+		private final Pattern pattern;
+
+		Separators(String regex) {
+			this.pattern = Pattern.compile(regex);
+		}
+
+		/** RFC 6749, 3.3, lets a scope hold a comma. */
+		static Separators forScopes(boolean commas) {
+			return commas ? SPACES_AND_COMMAS : SPACES;
+		}
+
 	}
 
 }

@@ -23,6 +23,8 @@ final class CompactJws {
 
 	private final @Nullable String keyId;
 
+	private final @Nullable String type;
+
 	private final boolean encoded;
 
 	private final byte[] payload;
@@ -34,6 +36,7 @@ final class CompactJws {
 		this.protectedPart = protectedPart;
 		this.algorithm = algorithm;
 		this.keyId = (String) header.get("kid");
+		this.type = (header.get("typ") instanceof String text) ? text : null;
 		this.encoded = isEncoded(header);
 		this.payload = payload;
 		this.signature = signature;
@@ -95,6 +98,11 @@ final class CompactJws {
 
 	@Nullable String keyId() {
 		return this.keyId;
+	}
+
+	/** The {@code typ} header. */
+	@Nullable String type() {
+		return this.type;
 	}
 
 	boolean isEncoded() {

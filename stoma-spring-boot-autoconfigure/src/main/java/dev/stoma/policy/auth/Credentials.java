@@ -18,11 +18,13 @@ final class Credentials {
 	}
 
 	static @Nullable String header(GatewayRequest request, String name) {
-		return single(request.headers(name), "header", name);
+		List<String> values = request.headers(name);
+		// Read as one value too, so that the gateway looks out for other spellings.
+		return (single(values, "header", name) != null) ? request.header(name) : null;
 	}
 
 	static @Nullable String query(GatewayRequest request, String name) {
-		return single(request.queries(name), "parameter", name);
+		return (single(request.queries(name), "parameter", name) != null) ? request.query(name) : null;
 	}
 
 	private static @Nullable String single(List<String> values, String kind, String name) {

@@ -13,6 +13,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Secret;
 import dev.stoma.Template;
+import dev.stoma.spi.Sets;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -51,6 +52,7 @@ public final class GenerateJwt extends PolicySpec {
 	@Nullable Function<GatewayExchange, ? extends Mono<? extends Map<String, ?>>> claimsBean;
 
 	/** The header to put the token in. */
+	@Sets(Sets.Kind.IDENTITY_HEADERS)
 	String headerName = "Authorization";
 
 	/** The scheme before the token; empty for a bare token. */

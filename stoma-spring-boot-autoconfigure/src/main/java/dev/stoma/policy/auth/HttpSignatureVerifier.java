@@ -16,6 +16,8 @@ import dev.stoma.internal.support.StoreGuard;
 import dev.stoma.policy.auth.Signers.Signer;
 import dev.stoma.policy.auth.StructuredFields.Bytes;
 import dev.stoma.policy.auth.StructuredFields.Member;
+import dev.stoma.spi.Admission;
+import dev.stoma.spi.Authenticator;
 import dev.stoma.store.NonceStore;
 import reactor.core.publisher.Mono;
 
@@ -47,11 +49,11 @@ final class HttpSignatureVerifier implements Authenticator {
 	}
 
 	@Override
-	public Verdict authenticate(GatewayExchange exchange) {
+	public Mono<Admission> authenticate(GatewayExchange exchange) {
 		Body body = exchange.request().body();
-		return Verdict.later(Mono.defer(() -> verify(exchange.originalRequest(), body))
+		return Mono.defer(() -> verify(exchange.originalRequest(), body))
 			.onErrorMap(GatewayException.class,
-					(refusal) -> (refusal.status() == 401) ? this.rules.challenge(refusal, !body.isEmpty()) : refusal));
+					(refusal) -> (refusal.status() == 401) ? this.rules.challenge(refusal, !body.isEmpty()) : refusal);
 	}
 
 	private Mono<Admission> verify(GatewayRequest sent, Body body) {

@@ -8,6 +8,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Secret;
+import dev.stoma.spi.Sets;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -48,6 +49,7 @@ public final class Jws extends PolicySpec {
 	boolean forwardPayload;
 
 	/** The header for the payload. A client's own is always removed. */
+	@Sets(Sets.Kind.IDENTITY_HEADERS)
 	String forwardHeaderName = "X-JWS-Payload";
 
 	/** The largest body to hold and verify. */
@@ -134,6 +136,11 @@ public final class Jws extends PolicySpec {
 				"Needs payload-source: embedded. A signed body is forwarded as the body");
 		Checks.exactlyOne(context, List.of("secret", "public-key", "jwks-url"), this.secret, this.publicKey,
 				this.jwksUrl);
+
+		RemoteKeys.doubtUnused(context, this.jwksUrl != null, this.jwksCacheTtl, this.jwksTimeout);
+		context.doubtUnless(this.payloadSource == PayloadSource.BODY || this.maxBodySize.equals(new Jws().maxBodySize),
+				"max-body-size",
+				"Has no effect with payload-source: embedded, which leaves the body unsigned. Remove one of the two");
 		JwsVerifier verifier = (this.jwksUrl == null)
 				? new JwsVerifier(context, this.algorithms, this.secret, this.publicKey)
 				: new JwsVerifier(context, this.algorithms, new RemoteKeys(context,

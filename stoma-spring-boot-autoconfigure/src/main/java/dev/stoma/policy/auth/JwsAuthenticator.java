@@ -13,7 +13,11 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.Identity;
 import dev.stoma.PolicyContext;
 import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.spi.Admission;
+import dev.stoma.spi.Authenticator;
+import dev.stoma.spi.IdentityForwarding;
 import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
 
 import org.springframework.util.unit.DataSize;
 
@@ -28,7 +32,7 @@ final class JwsAuthenticator implements Authenticator {
 
 	private final JwsVerifier verifier;
 
-	private final Forwarding forwarding;
+	private final IdentityForwarding forwarding;
 
 	private final String header;
 
@@ -42,21 +46,21 @@ final class JwsAuthenticator implements Authenticator {
 		this.name = context.name();
 		this.clock = context.clock();
 		this.verifier = verifier;
-		this.forwarding = new Forwarding(context);
+		this.forwarding = IdentityForwarding.of(context);
 		this.forwarding.keepEarlierIdentity();
 		this.header = this.forwarding.credentialHeader("header-name", options.headerName, true);
-		String reserved = this.forwarding.reserve("forward-header-name", options.forwardHeaderName);
+		String reserved = this.forwarding.identityHeader("forward-header-name", options.forwardHeaderName,
+				(sender) -> null);
 		this.payloadHeader = options.forwardPayload ? reserved : null;
 		this.embedded = options.payloadSource == Jws.PayloadSource.EMBEDDED;
 		this.maxBodySize = OptionChecks.bufferSize(context::check, "max-body-size", options.maxBodySize);
 	}
 
 	@Override
-	public Verdict authenticate(GatewayExchange exchange) {
+	public Mono<Admission> authenticate(GatewayExchange exchange) {
 		String text = Credentials.header(exchange.request(), this.header);
 		if (text == null) {
-			throw new GatewayException(401, "jws_missing",
-					"A signature in the header '" + this.header + "' is required");
+			return Mono.empty();
 		}
 		CompactJws jws = CompactJws.parse(text);
 		if (jws == null || (this.embedded && jws.payload().length == 0)) {
@@ -66,12 +70,12 @@ final class JwsAuthenticator implements Authenticator {
 			return this.verifier.verify(jws, jws.payload(),
 					(signer, keys) -> admitPayload(sender(signer), jws.payload()));
 		}
-		return Verdict.later(exchange.request().body().rawBytes(this.maxBodySize).flatMap((body) -> {
+		return exchange.request().body().rawBytes(this.maxBodySize).flatMap((body) -> {
 			if (jws.payload().length > 0 && !Arrays.equals(jws.payload(), body)) {
 				throw invalid("The signature's payload is not the body");
 			}
-			return this.verifier.verify(jws, body, (signer, keys) -> this.forwarding.admit(sender(signer))).settled();
-		}));
+			return this.verifier.verify(jws, body, (signer, keys) -> this.forwarding.admit(sender(signer)));
+		});
 	}
 
 	private Identity sender(@Nullable SigningKey signer) {
@@ -99,20 +103,19 @@ final class JwsAuthenticator implements Authenticator {
 			.mapToObj((c) -> (c < 128) ? Character.toString(c)
 					: "%" + HexFormat.of().withUpperCase().toHexDigits((byte) c))
 			.collect(Collectors.joining());
-		return (exchange, chain) -> {
-			exchange.request().header(header, value);
-			return admission.proceed(exchange, chain);
-		};
+		return (exchange, chain) -> admission.proceed(exchange, (admitted) -> {
+			admitted.request().header(header, value);
+			return chain.next(admitted);
+		});
 	}
 
 	private static GatewayException invalid(String message) {
 		return new GatewayException(401, "jws_invalid", message);
 	}
 
-	/** No challenge is defined for a JWS. */
 	@Override
-	public GatewayException challenge(GatewayException refusal) {
-		return refusal;
+	public GatewayException missingCredential() {
+		return new GatewayException(401, "jws_missing", "A signature in the header '" + this.header + "' is required");
 	}
 
 }

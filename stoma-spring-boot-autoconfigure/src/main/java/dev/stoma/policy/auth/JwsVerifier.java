@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Set;
 
 import dev.stoma.PolicyContext;
+import dev.stoma.spi.Admission;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -47,28 +48,28 @@ final class JwsVerifier {
 		return this.source.current();
 	}
 
-	/** Gives the outcome's verdict: at once, unless keys must be fetched. */
-	Verdict verify(CompactJws jws, byte[] content, Outcome outcome) {
+	/** Gives the outcome's admission: at once, unless keys must be fetched. */
+	Mono<Admission> verify(CompactJws jws, byte[] content, Outcome outcome) {
 		if (!this.allowed.contains(jws.algorithm())) {
-			return outcome.of(null, List.of());
+			return Mono.just(outcome.of(null, List.of()));
 		}
 		List<SigningKey> keys = this.source.current();
 		if (keys != null) {
 			SigningKey signer = jws.signer(keys, content);
 			if (signer != null || knows(keys, jws.keyId())) {
-				return outcome.of(signer, keys);
+				return Mono.just(outcome.of(signer, keys));
 			}
 		}
 		Mono<List<SigningKey>> refreshed = this.source.refreshed();
 		if (refreshed != null) {
-			return Verdict.later(refreshed.map((fresh) -> outcome.of(jws.signer(fresh, content), fresh)));
+			return refreshed.map((fresh) -> outcome.of(jws.signer(fresh, content), fresh));
 		}
 		// A fetch may have ended since the first look.
 		List<SigningKey> latest = this.source.current();
 		if (latest == null) {
 			throw RemoteKeys.unavailable();
 		}
-		return outcome.of((latest != keys) ? jws.signer(latest, content) : null, latest);
+		return Mono.just(outcome.of((latest != keys) ? jws.signer(latest, content) : null, latest));
 	}
 
 	private static boolean knows(List<SigningKey> keys, @Nullable String id) {

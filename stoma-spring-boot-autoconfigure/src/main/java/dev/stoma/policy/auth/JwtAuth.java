@@ -132,6 +132,7 @@ public final class JwtAuth extends TokenSpec<JwtAuth> {
 		String option = Checks.exactlyOne(context, List.of("secret", "public-key", "jwks-url", "issuer-uri"),
 				this.secret, this.publicKey, this.jwksUrl, this.issuerUri);
 		String remote = (this.jwksUrl != null) ? this.jwksUrl : this.issuerUri;
+		RemoteKeys.doubtUnused(context, remote != null, this.jwksCacheTtl, this.jwksTimeout);
 		if (remote == null) {
 			return new JwsVerifier(context, this.algorithms, this.secret, this.publicKey);
 		}

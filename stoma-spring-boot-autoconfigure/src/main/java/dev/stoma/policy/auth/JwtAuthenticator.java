@@ -9,7 +9,10 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.internal.support.body.Json;
+import dev.stoma.spi.Admission;
+import dev.stoma.spi.Authenticator;
 import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
 
 /**
  * Runs {@link JwtAuth}. A token that passed is remembered, so that its next use costs one
@@ -43,8 +46,11 @@ final class JwtAuthenticator implements Authenticator {
 	}
 
 	@Override
-	public Verdict authenticate(GatewayExchange exchange) {
+	public Mono<Admission> authenticate(GatewayExchange exchange) {
 		String token = this.rules.token(exchange.request());
+		if (token == null) {
+			return Mono.empty();
+		}
 		Verified known = this.verified.getIfPresent(token);
 		if (known != null) {
 			if (known.keys == this.verifier.keys() && known.validity.holds(this.clock.millis(), this.settings.skew)) {
@@ -55,7 +61,7 @@ final class JwtAuthenticator implements Authenticator {
 		return verify(token);
 	}
 
-	private Verdict verify(String token) {
+	private Mono<Admission> verify(String token) {
 		CompactJws jws = CompactJws.parse(token);
 		if (jws == null || !jws.isEncoded()) {
 			throw Refusals.invalidToken("The token is not a signed JWT");
@@ -78,16 +84,21 @@ final class JwtAuthenticator implements Authenticator {
 		}
 		Validity validity = TokenRules.validity(claims, this.clock.millis(), this.settings.skew);
 		Admission admission = this.rules
-			.admit(this.rules.identity(Claims.name(Json.lookUp(claims, this.settings.nameClaim)), claims));
+			.admit(this.rules.identity(Claims.name(Json.lookUp(claims, this.settings.nameClaim)), claims), jws.type());
 		if (keys != this.lastKeys) {
 			// Only to free the memory: a hit checks that its keys are the current ones.
 			this.lastKeys = keys;
 			this.verified.invalidateAll();
 		}
 		if (this.settings.cacheSize > 0) {
-			this.verified.put(token, new Verified(admission, validity, keys));
+			this.verified.put(token, new Verified(Mono.just(admission), validity, keys));
 		}
 		return admission;
+	}
+
+	@Override
+	public GatewayException missingCredential() {
+		return Refusals.noToken();
 	}
 
 	@Override
@@ -98,7 +109,7 @@ final class JwtAuthenticator implements Authenticator {
 	record Settings(String nameClaim, boolean requireExp, long skew, int cacheSize) {
 	}
 
-	private record Verified(Admission admission, Validity validity, List<SigningKey> keys) {
+	private record Verified(Mono<Admission> admission, Validity validity, List<SigningKey> keys) {
 	}
 
 }

@@ -20,6 +20,8 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.Secret;
 import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.spi.Admission;
+import dev.stoma.spi.Authenticator;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -134,6 +136,7 @@ public final class OAuth2 extends TokenSpec<OAuth2> {
 				this.tokens.isEmpty() ? null : this.tokens, this.validatorBean);
 		context.check(this.clientId == null || this.introspectionUrl != null, "client-id",
 				"Is used only with introspection-url");
+		doubtUnused(context, inQuery);
 		Function<String, Mono<Identity>> validator = this.validatorBean;
 		Function<String, Mono<Identity>> source = !this.tokens.isEmpty() ? fixed(context)
 				: new TokenLookUps(
@@ -141,6 +144,21 @@ public final class OAuth2 extends TokenSpec<OAuth2> {
 								: new Introspection(context, this, rules),
 						context.clock(), ttl, Math.max(this.cacheMaxEntries, 0));
 		return new Running(rules, source, context.clock(), inQuery);
+	}
+
+	private void doubtUnused(PolicyContext context, boolean inQuery) {
+		OAuth2 defaults = new OAuth2();
+		context.doubtUnless(inQuery || this.queryParam.equals(defaults.queryParam), "query-param",
+				"Has no effect while the token is in a header. Add token-location: query");
+		context.doubtUnless(!inQuery || this.headerName.equalsIgnoreCase(defaults.headerName), "header-name",
+				"Has no effect with token-location: query. To take either, put two policies in any-of");
+		context.doubtUnless(this.tokens.isEmpty() || this.cacheTtl.isZero(), "cache-ttl",
+				"Has no effect with fixed tokens. Remove it");
+		context.doubtUnless(
+				this.introspectionUrl != null || this.introspectionTimeout.equals(defaults.introspectionTimeout),
+				"introspection-timeout", "Has no effect without introspection-url. Remove it");
+		context.doubtUnless(this.introspectionUrl != null || this.rolesClaim.equals(defaults.rolesClaim), "roles-claim",
+				"Has no effect without introspection-url: fixed tokens and validators give the roles themselves. Remove it");
 	}
 
 	private Function<String, Mono<Identity>> fixed(PolicyContext context) {
@@ -213,15 +231,17 @@ public final class OAuth2 extends TokenSpec<OAuth2> {
 		private static final Pattern DIRECTIVE = Pattern.compile("[^,\"\\s][^,\"]*+(\"[^\"]*+\")?");
 
 		@Override
-		public Verdict authenticate(GatewayExchange exchange) {
-			return Verdict.later(this.source.apply(this.rules.token(exchange.request()))
-				.map(this::admit)
-				.switchIfEmpty(Mono.error(() -> Refusals.invalidToken("The token is not active"))));
+		public Mono<Admission> authenticate(GatewayExchange exchange) {
+			String token = this.rules.token(exchange.request());
+			return (token == null) ? Mono.empty()
+					: this.source.apply(token)
+						.map(this::admit)
+						.switchIfEmpty(Mono.error(() -> Refusals.invalidToken("The token is not active")));
 		}
 
 		private Admission admit(Identity caller) {
 			TokenRules.validity(caller.claims(), this.clock.millis(), Validity.SKEW);
-			Admission admission = this.rules.admit(caller);
+			Admission admission = this.rules.admit(caller, null);
 			return this.inQuery ? (exchange, chain) -> admission.proceed(exchange, chain).map(Running::markPrivate)
 					: admission;
 		}
@@ -235,6 +255,11 @@ public final class OAuth2 extends TokenSpec<OAuth2> {
 					.contains(directive.split("=", 2)[0].toLowerCase(Locale.ROOT)));
 			return response.header("Cache-Control",
 					Stream.concat(Stream.of("private"), kept).collect(Collectors.joining(", ")));
+		}
+
+		@Override
+		public GatewayException missingCredential() {
+			return Refusals.noToken();
 		}
 
 		@Override

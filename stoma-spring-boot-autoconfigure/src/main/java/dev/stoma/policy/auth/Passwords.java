@@ -25,6 +25,8 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.stoma.GatewayExchange;
 import dev.stoma.Identity;
 import dev.stoma.PolicyContext;
+import dev.stoma.spi.Admission;
+import dev.stoma.spi.IdentityForwarding;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -62,7 +64,7 @@ final class Passwords implements BasicAuthenticator.Check {
 
 	private final SingleFlight<Boolean> hashing = new SingleFlight<>();
 
-	Passwords(PolicyContext context, List<BasicAuth.User> users, Forwarding forwarding) {
+	Passwords(PolicyContext context, List<BasicAuth.User> users, IdentityForwarding forwarding) {
 		for (int i = 0; i < users.size(); i++) {
 			BasicAuth.User user = users.get(i);
 			String entry = "users[" + i + "]";

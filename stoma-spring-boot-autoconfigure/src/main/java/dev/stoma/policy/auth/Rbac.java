@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 
 import dev.stoma.Condition;
 import dev.stoma.GatewayException;
@@ -17,6 +18,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.RouteContext;
+import dev.stoma.spi.Guard;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 import reactor.core.publisher.Mono;
@@ -35,6 +37,12 @@ public final class Rbac extends PolicySpec {
 
 	/** The claim that holds permissions. */
 	private String permissionsClaim = "permissions";
+
+	/**
+	 * Whether commas part the permissions in a claim that is one string, as well as
+	 * spaces.
+	 */
+	private boolean commaSeparatedPermissions;
 
 	/** A further test. */
 	private @Nullable Condition condition;
@@ -75,6 +83,15 @@ public final class Rbac extends PolicySpec {
 		return this;
 	}
 
+	/**
+	 * Sets whether commas part the permissions in a claim that is one string; by default
+	 * only spaces do.
+	 */
+	public Rbac commaSeparatedPermissions(boolean commas) {
+		this.commaSeparatedPermissions = commas;
+		return this;
+	}
+
 	/** Requires a {@link Condition}, such as {@code claim('sub') == param('id')}. */
 	public Rbac condition(String condition) {
 		this.condition = Condition.of(condition);
@@ -106,10 +123,13 @@ public final class Rbac extends PolicySpec {
 		context.reserveHeader("x-user-permissions");
 		context.check(this.condition == null || this.conditionBean == null, "condition-bean",
 				"Give condition or condition-bean, not both");
+		context.doubtUnless(this.permissions != null || this.permissionsClaim.equals(new Rbac().permissionsClaim),
+				"permissions-claim", "Has no effect without permissions. List those that the caller needs");
 		Requirements requirements = new Requirements(Set.copyOf(Checks.names(context, "roles", this.roles)),
 				Checks.names(context, "permissions", this.permissions),
-				Checks.text(context, "permissions-claim", this.permissionsClaim), this.condition);
-		return new Running(requirements, beanTest(context), this.denyMessage, RouteChallenges.none());
+				Checks.text(context, "permissions-claim", this.permissionsClaim),
+				Claims.Separators.forScopes(this.commaSeparatedPermissions), this.condition);
+		return new Running(requirements, beanTest(context), this.denyMessage, UnaryOperator.identity());
 	}
 
 	@SuppressWarnings("unchecked")
@@ -126,7 +146,7 @@ public final class Rbac extends PolicySpec {
 		return null;
 	}
 
-	private record Requirements(Set<String> roles, List<String> permissions, String claim,
+	private record Requirements(Set<String> roles, List<String> permissions, String claim, Claims.Separators separators,
 			@Nullable Condition condition) {
 
 		boolean areMet(Identity identity, GatewayExchange exchange) {
@@ -135,7 +155,7 @@ public final class Rbac extends PolicySpec {
 			}
 			for (String permission : this.permissions) {
 				if (!identity.scopes().contains(permission)
-						&& !Claims.names(identity.claim(this.claim)).contains(permission)) {
+						&& !Claims.names(identity.claim(this.claim), this.separators).contains(permission)) {
 					return false;
 				}
 			}
@@ -153,18 +173,19 @@ public final class Rbac extends PolicySpec {
 	}
 
 	private record Running(Requirements requirements, @Nullable Function<GatewayExchange, Mono<Boolean>> test,
-			String message, RouteChallenges challenges) implements Policy {
+			String message, UnaryOperator<GatewayException> challenges) implements Guard {
 
 		@Override
 		public Policy forRoute(RouteContext context) {
-			return new Running(this.requirements, this.test, this.message, RouteChallenges.of(context));
+			return new Running(this.requirements, this.test, this.message, context::challenge);
 		}
 
 		@Override
 		public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
 			Identity identity = exchange.identity();
 			if (identity == null) {
-				throw this.challenges.unauthorized();
+				GatewayException refusal = this.challenges.apply(Refusals.unauthorized("Authentication is required"));
+				throw refusal.headers().isEmpty() ? Refusals.challenge(refusal, Refusals.BEARER) : refusal;
 			}
 			if (!this.requirements.areMet(identity, exchange)) {
 				throw denied();

@@ -156,4 +156,11 @@ final class RemoteKeys implements KeySource {
 	private record Attempt(long started, CompletableFuture<Boolean> done) {
 	}
 
+	/** Reports options of a key set that are changed where the keys are fixed. */
+	static void doubtUnused(PolicyContext context, boolean remote, Duration cacheTtl, Duration timeout) {
+		String problem = "Has no effect with a fixed key, as no key set is fetched. Remove it";
+		context.doubtUnless(remote || cacheTtl.equals(Duration.ofMinutes(5)), "jwks-cache-ttl", problem);
+		context.doubtUnless(remote || timeout.equals(Duration.ofSeconds(10)), "jwks-timeout", problem);
+	}
+
 }

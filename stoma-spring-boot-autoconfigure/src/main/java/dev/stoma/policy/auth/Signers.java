@@ -8,6 +8,8 @@ import java.util.function.Function;
 
 import dev.stoma.Identity;
 import dev.stoma.PolicyContext;
+import dev.stoma.spi.Admission;
+import dev.stoma.spi.IdentityForwarding;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -20,12 +22,12 @@ final class Signers {
 
 	private final Map<String, Signer> known = new HashMap<>();
 
-	private final Forwarding forwarding;
+	private final IdentityForwarding forwarding;
 
 	private final @Nullable Function<String, Mono<VerifyHttpSignature.Key>> resolver;
 
 	Signers(PolicyContext context, VerifyHttpSignature options) {
-		this.forwarding = new Forwarding(context);
+		this.forwarding = IdentityForwarding.of(context);
 		this.forwarding.keepEarlierIdentity();
 		this.resolver = options.keyResolverBean;
 		Checks.exactlyOne(context, List.of("keys", "key-resolver-bean"), options.keys.isEmpty() ? null : options.keys,

@@ -9,6 +9,8 @@ import dev.stoma.GatewayRequest;
 import dev.stoma.Identity;
 import dev.stoma.PolicyContext;
 import dev.stoma.internal.support.body.Json;
+import dev.stoma.spi.Admission;
+import dev.stoma.spi.IdentityForwarding;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,7 +20,7 @@ final class TokenRules {
 
 	private static final Pattern SCOPE = Pattern.compile("[!#-\\[\\]-~]*");
 
-	private final Forwarding forwarding;
+	private final IdentityForwarding forwarding;
 
 	private final String header;
 
@@ -34,33 +36,48 @@ final class TokenRules {
 
 	private final String rolesClaim;
 
+	private final Claims.Separators roleSeparators;
+
+	private final Claims.Separators scopeSeparators;
+
+	private final TokenKinds kinds;
+
 	/**
 	 * @param issuer the issuer to require
 	 * @param parameter the query parameter to read in place of the header
 	 */
 	TokenRules(PolicyContext context, TokenSpec<?> options, @Nullable String issuer, @Nullable String parameter) {
-		this.forwarding = new Forwarding(context);
-		this.parameter = (parameter != null) ? this.forwarding.credentialParameter(parameter, false) : null;
+		this.forwarding = IdentityForwarding.of(context);
+		this.parameter = (parameter != null) ? this.forwarding.credentialParameter("query-param", parameter, false)
+				: null;
 		this.header = (parameter != null) ? ""
 				: this.forwarding.credentialHeader("header-name", options.headerName, options.forwardToken);
-		this.forwarding.claimHeaders(options.forwardClaims);
+		options.forwardClaims.forEach((claim, name) -> this.forwarding.identityHeader("forward-claims", name,
+				(caller) -> caller.claim(claim)));
 		this.scheme = Credentials.scheme(context, options.tokenPrefix);
 		this.issuer = (issuer != null) ? Checks.text(context, "issuer", issuer) : null;
 		this.audience = Checks.names(context, "audience", options.audience);
 		this.scopes = Checks.names(context, "required-scopes", options.requiredScopes);
 		this.rolesClaim = Checks.text(context, "roles-claim", options.rolesClaim);
+		this.roleSeparators = Boolean.TRUE.equals(options.splitRoles) ? Claims.Separators.SPACES_AND_COMMAS
+				: Claims.Separators.NONE;
+		this.scopeSeparators = Claims.Separators.forScopes(options.commaSeparatedScopes);
+		this.kinds = new TokenKinds(Boolean.TRUE.equals(options.acceptIdTokens),
+				Boolean.TRUE.equals(options.acceptBoundTokens));
+		context.doubtUnless(
+				this.scopes.stream().noneMatch((scope) -> options.commaSeparatedScopes && scope.contains(",")),
+				"required-scopes",
+				"With comma-separated-scopes no scope holds a comma. Write several as a list: [read, write]");
 		context.check(this.scopes.stream().allMatch(SCOPE.asMatchPredicate()), "required-scopes",
 				"A scope is one ASCII word without quotes. Write several as a list: [read, write]");
 		context.check(options.cacheMaxEntries >= 0, "cache-max-entries", "Must not be negative");
 	}
 
-	String token(GatewayRequest request) {
+	/** The token, or null if the request has none. */
+	@Nullable String token(GatewayRequest request) {
 		String token = (this.parameter != null) ? Credentials.query(request, this.parameter)
 				: Credentials.afterScheme(Credentials.header(request, this.header), this.scheme);
-		if (token == null) {
-			throw Refusals.noToken();
-		}
-		if (token.length() > CompactJws.MAX_LENGTH) {
+		if (token != null && token.length() > CompactJws.MAX_LENGTH) {
 			throw Refusals.invalidToken("The token is longer than 16KB");
 		}
 		return token;
@@ -70,8 +87,8 @@ final class TokenRules {
 		Object scope = claims.get("scope");
 		return Identity.of(name)
 			.issuer((claims.get("iss") instanceof String text) ? text : null)
-			.roles(Claims.names(Json.lookUp(claims, this.rolesClaim)))
-			.scopes(Claims.names((scope != null) ? scope : claims.get("scp")))
+			.roles(Claims.names(Json.lookUp(claims, this.rolesClaim), this.roleSeparators))
+			.scopes(Claims.names((scope != null) ? scope : claims.get("scp"), this.scopeSeparators))
 			.claims(claims);
 	}
 
@@ -88,9 +105,13 @@ final class TokenRules {
 		return validity;
 	}
 
-	/** Checks issuer, audience and scopes. */
-	Admission admit(Identity identity) {
+	/**
+	 * Checks kind, issuer, audience and scopes.
+	 * @param mediaType the {@code typ} header, if the token is a JWT
+	 */
+	Admission admit(Identity identity, @Nullable String mediaType) {
 		Map<String, Object> claims = identity.claims();
+		this.kinds.check(mediaType, claims);
 		if (this.issuer != null && !this.issuer.equals(claims.get("iss"))) {
 			throw Refusals.invalidToken("The token is from another issuer");
 		}

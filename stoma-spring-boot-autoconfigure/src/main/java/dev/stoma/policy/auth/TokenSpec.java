@@ -6,6 +6,8 @@ import java.util.Map;
 
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
+import dev.stoma.internal.support.options.EditionDefault;
+import dev.stoma.spi.Sets;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,7 +35,32 @@ public abstract sealed class TokenSpec<S extends TokenSpec<S>> extends PolicySpe
 	/** The claim that holds the roles: a name, or a dotted path. */
 	String rolesClaim = "roles";
 
+	/**
+	 * Whether a roles claim that is one string is split at spaces and commas. By default
+	 * true on edition 1, false on edition 2.
+	 */
+	@EditionDefault({ "true", "false" })
+	@Nullable Boolean splitRoles;
+
+	/** Whether commas part scopes, as well as spaces. */
+	boolean commaSeparatedScopes;
+
+	/**
+	 * Whether OpenID Connect ID tokens pass. By default true on edition 1, false on
+	 * edition 2.
+	 */
+	@EditionDefault({ "true", "false" })
+	@Nullable Boolean acceptIdTokens;
+
+	/**
+	 * Whether tokens bound to a key pass without proof of it. By default true on edition
+	 * 1, false on edition 2.
+	 */
+	@EditionDefault({ "true", "false" })
+	@Nullable Boolean acceptBoundTokens;
+
 	/** Claims to send upstream, each with the name of its header. */
+	@Sets(Sets.Kind.IDENTITY_HEADERS)
 	Map<String, String> forwardClaims = new LinkedHashMap<>();
 
 	/** Whether the upstream gets the token. */
@@ -79,6 +106,33 @@ public abstract sealed class TokenSpec<S extends TokenSpec<S>> extends PolicySpe
 	/** Reads roles from this claim or dotted path rather than {@code roles}. */
 	public final S rolesClaim(String claim) {
 		this.rolesClaim = claim;
+		return self();
+	}
+
+	/** Sets whether a roles claim that is one string is split at spaces and commas. */
+	public final S splitRoles(boolean split) {
+		this.splitRoles = split;
+		return self();
+	}
+
+	/**
+	 * Sets whether commas part scopes, as some providers have it; by default only spaces
+	 * do.
+	 */
+	public final S commaSeparatedScopes(boolean commas) {
+		this.commaSeparatedScopes = commas;
+		return self();
+	}
+
+	/** Sets whether OpenID Connect ID tokens pass as access tokens. */
+	public final S acceptIdTokens(boolean accept) {
+		this.acceptIdTokens = accept;
+		return self();
+	}
+
+	/** Sets whether tokens bound to a key pass, as when the upstream checks the proof. */
+	public final S acceptBoundTokens(boolean accept) {
+		this.acceptBoundTokens = accept;
 		return self();
 	}
 

@@ -27,6 +27,9 @@ final class CacheCodec {
 				+ head.responseTime() + " " + response.body().length + "\n");
 		head.headers()
 			.forEach((header) -> text.append(header.getKey()).append(": ").append(header.getValue()).append('\n'));
+		if (response.revision() != null) {
+			text.append(StoredHeaders.REVISION).append(": ").append(response.revision()).append('\n');
+		}
 		byte[] start = text.append('\n').toString().getBytes(StandardCharsets.ISO_8859_1);
 		return ByteBuffer.allocate(start.length + response.body().length).put(start).put(response.body()).array();
 	}
@@ -70,9 +73,11 @@ final class CacheCodec {
 			Assert.isTrue(colon > 0, "Not a header");
 			headers.add(line.substring(0, colon), line.substring(colon + 2));
 		}
+		String revision = headers.get(StoredHeaders.REVISION);
+		headers.remove(StoredHeaders.REVISION);
 		ResponseHead head = ResponseHead.of(Integer.parseInt(first[1]), headers, Long.parseLong(first[2]),
 				Long.parseLong(first[3]));
-		return new StoredResponse(head, Freshness.of(head, defaults), body);
+		return new StoredResponse(head, Freshness.of(head, defaults), body, revision);
 	}
 
 }

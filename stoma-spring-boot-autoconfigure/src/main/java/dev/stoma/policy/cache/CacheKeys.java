@@ -36,11 +36,13 @@ final class CacheKeys {
 	}
 
 	/** All that keeps requests apart whatever the key is. */
-	static String scope(GatewayExchange exchange, String method, @Nullable Identity owner, String bodyDigest) {
+	static String scope(GatewayExchange exchange, String method, @Nullable Identity owner, String bodyDigest,
+			String reuseKey) {
 		GatewayRequest request = exchange.request();
 		StringBuilder scope = new StringBuilder(64).append(method).append(' ').append(request.scheme()).append("://");
 		appendAuthority(scope, exchange);
-		append(scope, "rule", exchange.attribute("routing.rule"));
+		append(scope, "rule", exchange.upstreamKey());
+		append(scope, "reuse", reuseKey.isEmpty() ? null : reuseKey);
 		append(scope, "body", bodyDigest.isEmpty() ? null : bodyDigest);
 		if (owner != null) {
 			append(scope, "issuer", owner.issuer());

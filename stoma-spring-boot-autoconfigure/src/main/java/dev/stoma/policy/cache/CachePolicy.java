@@ -177,6 +177,10 @@ public final class CachePolicy extends PolicySpec {
 			return this;
 		}
 		Template template = this.key;
+		context.doubtUnless(
+				this.maxEntrySize.compareTo(this.maxSize) <= 0
+						|| this.maxEntrySize.equals(new CachePolicy().maxEntrySize),
+				"max-entry-size", "No entry can be larger than max-size. Raise that too");
 		CacheSettings settings = new CacheSettings(defaults, methods,
 				(template != null) ? template::render : this.keyBean, vary, this.perIdentity,
 				Math.min(this.maxEntrySize.toBytes(), this.maxSize.toBytes()));
@@ -184,10 +188,10 @@ public final class CachePolicy extends PolicySpec {
 		CacheStore.Region region = store.region(context.id(), this.maxSize);
 		context.onClose(region);
 		StoreGuard guard = StoreGuard.of("The cache store");
-		return new ResponseCache(new CacheServices(settings, context.clock(), new Entries(region, guard, defaults),
+		return ResponseCache.of(new CacheServices(settings, context.clock(), new Entries(region, guard, defaults),
 				new Invalidation(store, guard), new Flights(context.clock()),
 				new Replies(context.name(), this.cacheStatusHeader.trim()),
-				new BufferBudget(this.maxSize.toBytes(), Duration.ZERO)), "", Set.of());
+				new BufferBudget(this.maxSize.toBytes(), Duration.ZERO)));
 	}
 
 	private static void checkMethods(PolicyContext context, Set<String> methods) {

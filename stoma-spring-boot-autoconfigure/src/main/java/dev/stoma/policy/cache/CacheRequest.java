@@ -5,12 +5,15 @@ import java.util.Set;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
+import dev.stoma.GatewayResponse;
 import dev.stoma.Identity;
+import dev.stoma.RouteContext;
 import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.store.CacheKey;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.util.AsciiString;
+import org.jspecify.annotations.Nullable;
 
 /** A request as the cache sees it: where its response is kept, and what it allows. */
 final class CacheRequest {
@@ -35,28 +38,39 @@ final class CacheRequest {
 
 	private final CacheKey key;
 
+	private final CachedRoute route;
+
+	private final String revision;
+
 	/**
 	 * Reads a request, which must then stay as it is.
-	 * @param credentialNames those of the route, other than Authorization and Cookie
+	 * @param reuseKey as {@link RouteContext#reuseKey}
 	 * @param bodyDigest stands for the body; empty for GET and HEAD
 	 */
-	CacheRequest(GatewayExchange exchange, CacheSettings settings, String route, Set<String> credentialNames,
+	CacheRequest(GatewayExchange exchange, CacheSettings settings, CachedRoute route, String reuseKey,
 			String bodyDigest) {
+		this.route = route;
+		this.revision = route.revision(exchange);
 		this.exchange = exchange;
 		this.request = exchange.request();
 		this.original = exchange.originalRequest();
 		this.headers = MessageParts.of(this.request).headers();
-		this.credentialNames = credentialNames;
+		this.credentialNames = route.credentialNames();
 		this.control = this.headers.contains(HttpHeaderNames.CACHE_CONTROL)
 				? CacheControl.parse(this.headers.getAll(HttpHeaderNames.CACHE_CONTROL)) : CacheControl.NONE;
-		this.target = CacheKeys.target(this.original, credentialNames);
-		Identity identity = exchange.identity();
-		Identity owner = (settings.perIdentity() && identity != null && !identity.name().isBlank()) ? identity : null;
+		this.target = CacheKeys.target(this.original, this.credentialNames);
+		Identity owner = owner(exchange, settings);
 		this.personal = owner != null;
 		String custom = (settings.key() != null) ? settings.key().apply(exchange) : null;
-		String scope = CacheKeys.scope(exchange, method(), owner, bodyDigest);
-		this.key = (custom != null && !custom.isBlank()) ? CacheKey.of(route, scope, custom)
-				: CacheKey.of(route, CacheKeys.withEdits(scope, this.request, this.target), this.target);
+		String scope = CacheKeys.scope(exchange, method(), owner, bodyDigest, reuseKey);
+		this.key = (custom != null && !custom.isBlank()) ? CacheKey.of(route.id(), scope, custom)
+				: CacheKey.of(route.id(), CacheKeys.withEdits(scope, this.request, this.target), this.target);
+	}
+
+	/** The caller for whom alone the response is kept, if any. */
+	static @Nullable Identity owner(GatewayExchange exchange, CacheSettings settings) {
+		Identity identity = exchange.identity();
+		return (settings.perIdentity() && identity != null && !identity.name().isBlank()) ? identity : null;
 	}
 
 	/** Whether the response could depend on something that no key covers. */
@@ -82,6 +96,24 @@ final class CacheRequest {
 
 	CacheKey key() {
 		return this.key;
+	}
+
+	/** As {@link RouteContext#revision}. */
+	String revision() {
+		return this.revision;
+	}
+
+	/**
+	 * Whether the response was stored for the upstream and the redactors that are in
+	 * force.
+	 */
+	boolean fits(StoredResponse stored) {
+		return stored.revision() == null || this.revision.equals(stored.revision());
+	}
+
+	/** Whether the response is from the upstream that the key names. */
+	boolean isAnsweredByKeyedUpstream(GatewayResponse response) {
+		return this.route.confirmUpstream(this.exchange, response);
 	}
 
 	/** The client's path and query. */

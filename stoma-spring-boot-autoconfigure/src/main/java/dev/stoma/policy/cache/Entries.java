@@ -41,7 +41,7 @@ final class Entries {
 
 	private static Lookup lookup(CacheRequest request, CacheKey key, @Nullable VariantIndex index,
 			Optional<CacheValue> value) {
-		if (!(value.orElse(null) instanceof StoredResponse stored)) {
+		if (!(value.orElse(null) instanceof StoredResponse stored) || !request.fits(stored)) {
 			return new Lookup(key, index, null, (index != null) ? "vary-miss" : "uri-miss");
 		}
 		boolean usable = request.caller().mayShare(stored.freshness()) && !request.needsUpstream();

@@ -128,6 +128,9 @@ final class Fetch {
 		return this.chain.next(attempt).flatMap((response) -> {
 			List<CacheFilter> expired = Invalidation.expiredBy(response);
 			return this.cache.invalidation().purge(expired).then(Mono.defer(() -> {
+				if (!this.request.isAnsweredByKeyedUpstream(response)) {
+					return foreign(exchange, response, validated != null);
+				}
 				if (validated == null || response.status() != 304
 						|| response.origin() != GatewayResponse.Origin.UPSTREAM) {
 					return received(response, !expired.isEmpty());
@@ -141,6 +144,16 @@ final class Fetch {
 		});
 	}
 
+	/** Another upstream's response is not stored, and its 304 confirms nothing. */
+	private Mono<GatewayResponse> foreign(GatewayExchange exchange, GatewayResponse response, boolean validating) {
+		if (validating && response.status() == 304) {
+			response.discard();
+			return send(exchange, null);
+		}
+		return Reuse.isError(response.status()) ? received(response, true)
+				: Mono.just(unstored(response, Outcome.SKIP));
+	}
+
 	private Mono<GatewayResponse> freshen(StoredResponse old, GatewayResponse update, boolean expires) {
 		long now = this.cache.clock().millis();
 		HttpHeaders merged = StoredHeaders.updated(old.head().headers(), dated(update, now));
@@ -149,9 +162,11 @@ final class Fetch {
 		Freshness freshness = Freshness.of(head, this.cache.settings().defaults());
 		Storability storability = storability(head, freshness, expires);
 		Mono<?> storing = (storability == Storability.STORABLE)
-				? store(new StoredResponse(forStore(head), freshness, old.body()), true) : refuse(storability, head);
-		return storing.then(Mono.fromSupplier(() -> reply(new StoredResponse(head, freshness, old.body()), now,
-				Outcome.REVALIDATED, "; fwd-status=" + update.status())));
+				? store(new StoredResponse(forStore(head), freshness, old.body(), this.request.revision()), true)
+				: refuse(storability, head);
+		return storing.then(
+				Mono.fromSupplier(() -> reply(new StoredResponse(head, freshness, old.body(), this.request.revision()),
+						now, Outcome.REVALIDATED, "; fwd-status=" + update.status())));
 	}
 
 	private Mono<GatewayResponse> received(GatewayResponse response, boolean expires) {
@@ -202,7 +217,8 @@ final class Fetch {
 	}
 
 	private Mono<GatewayResponse> record(GatewayResponse response, ResponseHead head, Freshness freshness) {
-		Function<byte[], Mono<Boolean>> store = (body) -> store(new StoredResponse(head, freshness, body), false);
+		Function<byte[], Mono<Boolean>> store = (body) -> store(
+				new StoredResponse(head, freshness, body, this.request.revision()), false);
 		explain(freshness, head.responseTime());
 		byte[] whole = (response.status() == 204) ? new byte[0] : MessageParts.of(response).payload().bytes();
 		if (whole != null) {

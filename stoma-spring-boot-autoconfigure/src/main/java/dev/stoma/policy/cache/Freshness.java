@@ -34,9 +34,12 @@ record Freshness(long lifetime, boolean stated, long bornAt, boolean noCache, bo
 		long stated = statedLifetime(head, eligible);
 		boolean revalidated = control.has("must-revalidate") || control.has("s-maxage");
 		boolean noCache = control.isNoCache() || control.uncachedFields().stream().anyMatch(StoredHeaders::isEssential);
+		// With no lifetime, must-revalidate was meant to stop reuse, and not to invite
+		// it.
+		boolean shareable = control.has("public") || (revalidated && stated != CacheControl.ABSENT);
 		return new Freshness((stated != CacheControl.ABSENT) ? stated : eligible ? defaults.ttl() : 0,
 				stated != CacheControl.ABSENT, head.responseTime() - initialAge(head), noCache,
-				!noCache && !revalidated && !control.has("proxy-revalidate"), revalidated || control.has("public"),
+				!noCache && !revalidated && !control.has("proxy-revalidate"), shareable,
 				orElse(control.millis("stale-while-revalidate"), defaults.staleWhileRevalidate()),
 				orElse(control.millis("stale-if-error"), defaults.staleIfError()));
 	}

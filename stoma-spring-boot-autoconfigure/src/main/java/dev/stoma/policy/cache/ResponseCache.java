@@ -3,8 +3,7 @@ package dev.stoma.policy.cache;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.Set;
-import java.util.stream.Collectors;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
@@ -17,6 +16,7 @@ import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.store.CacheFilter;
 import dev.stoma.store.CacheKey;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 import reactor.core.publisher.Mono;
 
 import org.springframework.util.unit.DataSize;
@@ -24,29 +24,40 @@ import org.springframework.util.unit.DataSize;
 /** Decides for each request whether to answer it, make it wait for another, or fetch. */
 final class ResponseCache implements Policy {
 
-	private static final Set<String> STANDARD_CREDENTIALS = Set.of("authorization", "cookie");
-
 	private static final Lookup STORE_DOWN = new Lookup(CacheKey.of("", "", ""), null, null, "uri-miss");
 
 	private final CacheServices cache;
 
-	private final String route;
+	private final CachedRoute route;
 
-	private final Set<String> credentialNames;
-
-	ResponseCache(CacheServices cache, String route, Set<String> credentialNames) {
+	private ResponseCache(CacheServices cache, CachedRoute route) {
 		this.cache = cache;
 		this.route = route;
-		this.credentialNames = credentialNames;
 	}
 
-	@Override
-	public Policy forRoute(RouteContext context) {
-		return new ResponseCache(this.cache, context.route().id(),
-				context.credentials()
-					.stream()
-					.filter((name) -> !STANDARD_CREDENTIALS.contains(name))
-					.collect(Collectors.toUnmodifiableSet()));
+	/**
+	 * A policy that caches once it is fitted to a route, without which no key is safe.
+	 */
+	static Policy of(CacheServices cache) {
+		AtomicBoolean warned = new AtomicBoolean();
+		return new Policy() {
+
+			@Override
+			public Policy forRoute(RouteContext context) {
+				return new ResponseCache(cache, new CachedRoute(context));
+			}
+
+			@Override
+			public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
+				if (!warned.getAndSet(true)) {
+					LoggerFactory.getLogger(CachePolicy.class)
+						.warn("Nothing is cached on route '{}': the policy that calls the cache must pass forRoute on to it",
+								exchange.route().id());
+				}
+				return chain.next(exchange);
+			}
+
+		};
 	}
 
 	@Override
@@ -90,8 +101,8 @@ final class ResponseCache implements Policy {
 			List<CacheFilter> obsolete = new ArrayList<>(Invalidation.expiredBy(response));
 			if (invalidates) {
 				GatewayRequest original = exchange.originalRequest();
-				obsolete.addAll(
-						Invalidation.changedBy(original, CacheKeys.target(original, this.credentialNames), response));
+				obsolete.addAll(Invalidation.changedBy(original,
+						CacheKeys.target(original, this.route.credentialNames()), response));
 			}
 			this.cache.replies().forward(response, Outcome.SKIP, "fwd=" + reason);
 			return this.cache.invalidation().purge(obsolete).thenReturn(response);
@@ -99,8 +110,11 @@ final class ResponseCache implements Policy {
 	}
 
 	private Mono<GatewayResponse> lookUp(GatewayExchange exchange, PolicyChain chain, String bodyDigest) {
-		CacheRequest request = new CacheRequest(exchange, this.cache.settings(), this.route, this.credentialNames,
-				bodyDigest);
+		String reuseKey = this.route.reuseKey(exchange, CacheRequest.owner(exchange, this.cache.settings()) != null);
+		if (reuseKey == null) {
+			return pass(exchange, chain, "bypass", false);
+		}
+		CacheRequest request = new CacheRequest(exchange, this.cache.settings(), this.route, reuseKey, bodyDigest);
 		if (exchange.isDebugging()) {
 			exchange.debug("x-stoma-cache-key", request.key().key());
 		}
@@ -158,7 +172,7 @@ final class ResponseCache implements Policy {
 	private @Nullable GatewayResponse collapsed(CacheRequest request, Lookup lookup, Flights.Result result) {
 		StoredResponse stored = result.stored();
 		long now = this.cache.clock().millis();
-		if (!result.isVariantFor(request) || !request.caller().mayShare(stored.freshness())
+		if (!result.isVariantFor(request) || !request.fits(stored) || !request.caller().mayShare(stored.freshness())
 				|| Reuse.of(request.control(), stored.freshness(), now) == Reuse.AFTER_VALIDATION) {
 			return null;
 		}

@@ -19,11 +19,15 @@ final class StoredHeaders {
 
 	static final AsciiString TAGS = AsciiString.cached("cache-tag");
 
+	/** Holds {@link StoredResponse#revision()} in a shared store. */
+	static final String REVISION = "x-cache-revision";
+
 	/**
 	 * About one hop or one attempt, besides the hop-by-hop headers. Trailers are not
 	 * kept.
 	 */
-	private static final Set<String> NEVER_STORED = Set.of("proxy-authentication-info", "trailer", "x-retry-count");
+	private static final Set<String> NEVER_STORED = Set.of("proxy-authentication-info", "trailer", "x-retry-count",
+			REVISION);
 
 	/** These describe the stored bytes, which a 304 does not replace. */
 	private static final Set<String> NEVER_UPDATED = Set.of("content-length", "content-encoding", "content-range",

@@ -2,10 +2,12 @@ package dev.stoma.policy.cache;
 
 import java.util.Map;
 
+import dev.stoma.RouteContext;
 import dev.stoma.store.CacheValue;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.util.AsciiString;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A complete response, with all that reusing it needs worked out beforehand. Immutable.
@@ -23,7 +25,10 @@ final class StoredResponse implements CacheValue {
 
 	private final byte[] body;
 
-	StoredResponse(ResponseHead head, Freshness freshness, byte[] body) {
+	private final @Nullable String revision;
+
+	StoredResponse(ResponseHead head, Freshness freshness, byte[] body, @Nullable String revision) {
+		this.revision = revision;
 		this.head = head;
 		this.freshness = freshness;
 		this.body = body;
@@ -39,6 +44,11 @@ final class StoredResponse implements CacheValue {
 
 	Freshness freshness() {
 		return this.freshness;
+	}
+
+	/** As {@link RouteContext#revision}; null if release 1.0.0 stored it. */
+	@Nullable String revision() {
+		return this.revision;
 	}
 
 	/** A copy of the headers that clients get. */

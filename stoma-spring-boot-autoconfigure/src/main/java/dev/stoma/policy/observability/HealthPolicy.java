@@ -95,6 +95,14 @@ public final class HealthPolicy extends PolicySpec {
 		OptionChecks.notNegative(context::check, "cache-ttl", this.cacheTtl);
 		OptionChecks.status(context::check, "unhealthy-status-code", this.unhealthyStatusCode);
 		context.declareTerminal();
+		if (this.upstreamProbes.isEmpty()) {
+			HealthPolicy defaults = new HealthPolicy();
+			String problem = "Has no effect without upstream-probes. List the URLs to probe, or remove it";
+			context.doubtUnless(method.equals(defaults.probeMethod), "probe-method", problem);
+			context.doubtUnless(this.probeTimeout.equals(defaults.probeTimeout), "probe-timeout", problem);
+			context.doubtUnless(this.unhealthyStatusCode == defaults.unhealthyStatusCode, "unhealthy-status-code",
+					problem);
+		}
 		List<HealthProbe> probes = new ArrayList<>();
 		for (int i = 0; i < this.upstreamProbes.size(); i++) {
 			HealthProbe probe = HealthProbe.of(this.upstreamProbes.get(i), context.webClient(),

@@ -128,6 +128,7 @@ public final class RequestLog extends PolicySpec {
 			context.check(BodyRedaction.isPath(path), "redact-paths", "'" + path
 					+ "' is not a dotted path such as user.card or *.pin. Arrays are walked through, so give no index");
 		}
+		doubtUnused(context);
 		Logger target = LoggerFactory.getLogger(this.logger.trim());
 		LogQueue.Outlet outlet = LogQueue.open(context,
 				(this.sinkBean != null) ? this.sinkBean : new LogLines(target, this.format));
@@ -136,6 +137,20 @@ public final class RequestLog extends PolicySpec {
 				new ExtraFields(context.name(), this.fields, this.fieldsBean),
 				new RequestLogger.Bodies(this.logRequestBody ? limit : 0, this.logResponseBody ? limit : 0,
 						new BodyRedaction(this.redactPaths)));
+	}
+
+	private void doubtUnused(PolicyContext context) {
+		RequestLog defaults = new RequestLog();
+		if (!this.logRequestBody && !this.logResponseBody) {
+			String problem = "Has no effect while no body is logged. Set log-request-body or log-response-body, or remove it";
+			context.doubtUnless(this.redactPaths.isEmpty(), "redact-paths", problem);
+			context.doubtUnless(this.maxBodyLength.equals(defaults.maxBodyLength), "max-body-length", problem);
+		}
+		if (this.sinkBean != null) {
+			String problem = "Has no effect with sink-bean, which gets the entries in place of the log. Remove it";
+			context.doubtUnless(this.logger.equals(defaults.logger), "logger", problem);
+			context.doubtUnless(this.format == defaults.format, "format", problem);
+		}
 	}
 
 	/** How an entry is handed to the logger. */

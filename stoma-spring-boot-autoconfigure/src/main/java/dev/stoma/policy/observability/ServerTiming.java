@@ -138,6 +138,10 @@ public final class ServerTiming extends PolicySpec {
 		else {
 			context.check(!conditioned, "visibility", "A condition applies only with 'visibility: conditional'");
 		}
+		context.doubtUnless(this.serverTimingHeader || this.responseTimeHeader, "server-timing-header",
+				"With both headers off, the policy does nothing. Turn one on, or remove the policy");
+		context.doubtUnless(this.serverTimingHeader || (this.descriptions.isEmpty() && this.descriptionBean == null),
+				"descriptions", "Has no effect with server-timing-header: false. Remove one of the two");
 		boolean debugOnly = this.visibility == Visibility.DEBUG_ONLY;
 		if (!debugOnly && this.serverTimingHeader) {
 			// A debug request is always timed.

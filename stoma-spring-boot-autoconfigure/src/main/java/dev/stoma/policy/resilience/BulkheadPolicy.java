@@ -86,7 +86,7 @@ public final class BulkheadPolicy extends KeyedSpec<BulkheadPolicy> {
 		int status = this.statusCode;
 		String seconds = Long.toString((this.retryAfter.toMillis() + 999) / 1000);
 		return new PerRoute<KeyedInstances<Bulkhead>>(pools(context),
-				(pools) -> new ConcurrencyLimit(pools, keys, status, seconds));
+				(pools, route) -> new ConcurrencyLimit(pools, keys, status, seconds));
 	}
 
 	private Function<RouteContext, Leases.Lease<KeyedInstances<Bulkhead>>> pools(PolicyContext context) {

@@ -55,6 +55,8 @@ final class Circuit {
 
 	private volatile boolean retired;
 
+	private volatile @Nullable String revision;
+
 	Circuit(CircuitBreaker breaker, @Nullable String key, boolean inline, CircuitGroup group) {
 		this.breaker = breaker;
 		this.key = key;
@@ -170,6 +172,17 @@ final class Circuit {
 			opening(new Opening(until, true), () -> this.breaker.transitionToOpenStateUntil(until));
 			this.openUntil = until;
 			this.record.adopted();
+		}
+	}
+
+	/** Starts afresh if a reload has put another upstream behind the circuit. */
+	void guard(String revision) {
+		String before = this.revision;
+		if (!revision.equals(before)) {
+			this.revision = revision;
+			if (before != null) {
+				reset();
+			}
 		}
 	}
 

@@ -9,6 +9,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
+import dev.stoma.GatewayExchange;
 import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.Priority;
@@ -138,11 +139,12 @@ public final class CircuitBreakerPolicy extends KeyedSpec<CircuitBreakerPolicy> 
 		InstanceOptions.leftToInstance(context, this.instance, "reset-timeout", this.resetTimeout);
 		InstanceOptions.leftToInstance(context, this.instance, "half-open-max", this.halfOpenMax);
 		Set<Integer> failing = OptionChecks.statuses(context::check, "failure-on", this.failureOn);
-		Keys keys = keys(context, (exchange) -> Objects.toString(exchange.attribute("routing.rule"), ""));
+		Keys keys = keys(context, GatewayExchange::upstreamKey);
 		Function<RouteContext, Leases.Lease<CircuitGroup>> groups = groups(context);
 		CircuitSharing sharing = this.shared ? CircuitSharing.of(context) : null;
 		Consumer<CircuitStateChangedEvent> listener = this.listenerBean;
 		int status = this.openStatusCode;
+		boolean perUpstream = this.instance == null && !hasKey();
 		return new PerRoute<CircuitGroup>((route) -> {
 			Leases.Lease<CircuitGroup> group = groups.apply(route);
 			Runnable leave = group.value().join(new CircuitGroup.User(route.route().id(), listener, sharing));
@@ -150,7 +152,7 @@ public final class CircuitBreakerPolicy extends KeyedSpec<CircuitBreakerPolicy> 
 				leave.run();
 				group.close();
 			});
-		}, (group) -> new CircuitGate(group, keys, failing, status));
+		}, (group, route) -> new CircuitGate(group, keys, failing, status, perUpstream ? route : null));
 	}
 
 	private Function<RouteContext, Leases.Lease<CircuitGroup>> groups(PolicyContext context) {

@@ -7,6 +7,8 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
+import dev.stoma.RouteContext;
+import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
@@ -22,7 +24,11 @@ final class CircuitGate implements Policy {
 
 	private final int openStatus;
 
-	CircuitGate(CircuitGroup group, Keys keys, Set<Integer> failing, int openStatus) {
+	/** Null if the circuits do not belong to one upstream each. */
+	private final @Nullable RouteContext route;
+
+	CircuitGate(CircuitGroup group, Keys keys, Set<Integer> failing, int openStatus, @Nullable RouteContext route) {
+		this.route = route;
 		this.group = group;
 		this.keys = keys;
 		this.failing = failing;
@@ -33,6 +39,10 @@ final class CircuitGate implements Policy {
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
 		return Mono.defer(() -> {
 			Circuit circuit = this.group.circuit(this.keys, exchange);
+			// Past max-keys, several upstreams share the common circuit.
+			if (this.route != null && (circuit.key() == null) == (exchange.upstreamKey() == null)) {
+				circuit.guard(this.route.revision(exchange));
+			}
 			Circuit.Permit permit = circuit.acquire();
 			CircuitState state = circuit.state();
 			exchange.attribute("circuit.state", state.toString());

@@ -48,6 +48,10 @@ public abstract sealed class KeyedSpec<S extends KeyedSpec<S>> extends PolicySpe
 		return self();
 	}
 
+	final boolean hasKey() {
+		return this.key != null || this.keyBean != null;
+	}
+
 	final Keys keys(PolicyContext context, Function<GatewayExchange, @Nullable String> byDefault) {
 		context.check(this.key == null || this.keyBean == null, "key-bean", "Give 'key' or 'key-bean', not both");
 		OptionChecks.range(context::check, "max-keys", this.maxKeys, 1, 1_000_000);

@@ -2,6 +2,7 @@ package dev.stoma.policy.resilience;
 
 import java.util.HashMap;
 import java.util.Map;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 
 import dev.stoma.GatewayExchange;
@@ -23,9 +24,9 @@ final class PerRoute<T> implements Policy {
 
 	private final Function<RouteContext, Leases.Lease<T>> state;
 
-	private final Function<T, Policy> running;
+	private final BiFunction<T, RouteContext, Policy> running;
 
-	PerRoute(Function<RouteContext, Leases.Lease<T>> state, Function<T, Policy> running) {
+	PerRoute(Function<RouteContext, Leases.Lease<T>> state, BiFunction<T, RouteContext, Policy> running) {
 		this.state = state;
 		this.running = running;
 	}
@@ -41,7 +42,7 @@ final class PerRoute<T> implements Policy {
 	public Policy forRoute(RouteContext context) {
 		Leases.Lease<T> kept = (Leases.Lease<T>) context.state(States.class, States::new).byPolicy.computeIfAbsent(this,
 				(self) -> this.state.apply(context));
-		return this.running.apply(kept.value());
+		return this.running.apply(kept.value(), context);
 	}
 
 	@Override

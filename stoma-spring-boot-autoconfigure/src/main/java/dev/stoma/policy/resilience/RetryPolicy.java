@@ -5,7 +5,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.function.Function;
 import java.util.function.IntToLongFunction;
 
 import dev.stoma.Policy;
@@ -162,6 +161,8 @@ public final class RetryPolicy extends PolicySpec {
 		InstanceOptions.leftToInstance(context, this.instance, "max-retries", this.maxRetries);
 		InstanceOptions.leftToInstance(context, this.instance, "backoff", this.backoff);
 		InstanceOptions.leftToInstance(context, this.instance, "base-delay", this.baseDelay);
+		context.doubtUnless(this.baseDelay == null || this.baseDelay.compareTo(this.maxDelay) <= 0, "base-delay",
+				"No wait is longer than max-delay, which is " + this.maxDelay.toMillis() + "ms. Raise that too");
 		String header = this.retryCountHeader.trim();
 		context.check(header.isEmpty() || HeaderText.whyNotEditable(header) == null, "retry-count-header",
 				"Must be a header name that the gateway does not set itself, or empty");
@@ -178,14 +179,14 @@ public final class RetryPolicy extends PolicySpec {
 				.getIntervalBiFunction()
 				.apply(n, Either.left(new UpstreamFailure("The upstream failed")));
 			return new PerRoute<Policy>((route) -> PerRoute.unowned(new Retrier(route, retry, waits, settings)),
-					Function.identity());
+					(retrier, route) -> retrier);
 		}
 		RetryConfig config = inlineConfig();
 		IntToLongFunction waits = inlineWaits();
 		return new PerRoute<Policy>((route) -> {
 			Leases.Lease<Retry> retry = catalog.add(Catalog.inlineName(route), config);
 			return new Leases.Lease<>(new Retrier(route, retry.value(), waits, settings), retry::close);
-		}, Function.identity());
+		}, (retrier, route) -> retrier);
 	}
 
 	/** The failure carries the wait that was chosen, so that events report it truly. */

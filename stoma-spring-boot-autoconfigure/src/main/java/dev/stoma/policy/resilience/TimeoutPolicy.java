@@ -103,7 +103,7 @@ public final class TimeoutPolicy extends PolicySpec {
 			.timeoutDuration(Objects.requireNonNullElse(this.duration, DURATION))
 			.build();
 		return new PerRoute<TimeLimiter>((route) -> catalog.add(Catalog.inlineName(route), config),
-				(limiter) -> new Deadline(limiter, settings));
+				(limiter, route) -> new Deadline(limiter, settings));
 	}
 
 }

@@ -5,6 +5,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -14,6 +15,7 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.HeaderTemplates;
 import dev.stoma.PolicyContext;
 import dev.stoma.Template;
+import dev.stoma.internal.expression.HeaderValues;
 import dev.stoma.internal.support.body.Json;
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.http.Percent;
@@ -40,7 +42,7 @@ final class CalloutRequest {
 
 	private final HttpMethod method;
 
-	private final Map<String, Template> headers;
+	private final Map<String, Function<GatewayExchange, String>> headers = new LinkedHashMap<>();
 
 	private final @Nullable Template body;
 
@@ -52,7 +54,10 @@ final class CalloutRequest {
 		context.check(body == null || !Set.of(HttpMethod.GET, HttpMethod.HEAD).contains(this.method), "body",
 				"A " + this.method + " has no body; set method to POST");
 		HeaderTemplates.of(headers, "headers", context);
-		this.headers = new LinkedHashMap<>(headers);
+		headers.forEach((name, template) -> {
+			Function<@Nullable Object, String> encoder = HeaderValues.encoderFor(name, template.names());
+			this.headers.put(name, (exchange) -> encoder.apply(template.value(exchange)));
+		});
 		this.body = body;
 		this.bodyEscape = escapeFor(headers);
 		Matcher parts = URL.matcher(String.valueOf(url));
@@ -89,8 +94,8 @@ final class CalloutRequest {
 				.body(BodyInserters.fromValue(json ? Json.bytes(this.body.value(exchange))
 						: this.body.render(exchange, this.bodyEscape).getBytes(StandardCharsets.UTF_8)));
 		}
-		this.headers.forEach((name, template) -> {
-			String value = HeaderText.ascii(template.render(exchange));
+		this.headers.forEach((name, renderer) -> {
+			String value = renderer.apply(exchange);
 			if (!value.isEmpty()) {
 				call.headers((all) -> all.set(name, value));
 			}

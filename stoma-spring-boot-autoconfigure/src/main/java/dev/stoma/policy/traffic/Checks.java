@@ -2,9 +2,9 @@ package dev.stoma.policy.traffic;
 
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
-import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 
 import dev.stoma.Condition;
@@ -41,10 +41,12 @@ final class Checks {
 	/**
 	 * An upstream at a literal URL. A fault does not quote it, as it may hold a secret.
 	 */
-	static Upstream target(String url, String option, PolicyContext context, UnaryOperator<UpstreamSpec> options) {
-		boolean valid = context.check(TARGET.matcher(url).matches(), option,
-				"Give a literal URL such as http://orders:8080/v2, without credentials, query or template parts");
-		return valid ? context.upstream(options.apply(Upstream.url(url))) : (exchange) -> Mono.empty();
+	static Upstream target(String url, String option, PolicyContext context,
+			Function<UpstreamSpec, Upstream> assembly) {
+		boolean valid = context.check(TARGET.matcher(url).matches(), option, url.contains("#{")
+				? "The URL is fixed, and takes no #{...}. Give each target a rule of its own; for a variable, write ${NAME}"
+				: "Give a literal URL such as http://orders:8080/v2, without credentials, query or template parts");
+		return valid ? assembly.apply(Upstream.url(url)) : (exchange) -> Mono.empty();
 	}
 
 	/** What the parser returns, or null after reporting its complaint as a fault. */

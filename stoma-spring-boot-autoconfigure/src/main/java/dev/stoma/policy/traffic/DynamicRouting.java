@@ -23,6 +23,7 @@ import dev.stoma.Priority;
 import dev.stoma.Template;
 import dev.stoma.Upstream;
 import dev.stoma.internal.support.http.PathRegex;
+import dev.stoma.spi.Sets;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -110,6 +111,7 @@ public final class DynamicRouting extends PolicySpec {
 		private @Nullable Function<String, String> rewriteBean;
 
 		/** Templates by request header. */
+		@Sets(Sets.Kind.HEADERS)
 		private Map<String, Template> headers = new LinkedHashMap<>();
 
 		private Rule() {
@@ -162,10 +164,14 @@ public final class DynamicRouting extends PolicySpec {
 			Function<String, String> rewrite = (regex != null)
 					? Checks.attempt(prefix + "rewrite-path", context, regex::compile) : this.rewriteBean;
 			String url = Objects.requireNonNullElse(this.target, "").trim();
-			return new Choice(Objects.requireNonNullElse(this.name, unnamed).trim(),
-					Checks.condition(this.condition, this.conditionBean, prefix + "condition", context), url,
-					Checks.target(url, prefix + "target", context, UnaryOperator.identity()), rewrite,
-					HeaderTemplates.of(this.headers, prefix + "headers", context));
+			if (regex != null && regex.replacement != null) {
+				PathRegex.findSlip(regex.replacement)
+					.ifPresent((slip) -> context.doubtUnless(false, prefix + "rewrite-path.replacement", slip));
+			}
+			String name = Objects.requireNonNullElse(this.name, unnamed).trim();
+			return new Choice(name, Checks.condition(this.condition, this.conditionBean, prefix + "condition", context),
+					url, Checks.target(url, prefix + "target", context, (spec) -> context.routingTarget(name, spec)),
+					rewrite, HeaderTemplates.of(this.headers, prefix + "headers", context));
 		}
 
 	}

@@ -16,6 +16,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.spi.Guard;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.ClassUtils;
@@ -93,7 +94,7 @@ public final class GeoIpFilter extends PolicySpec {
 		boolean allowAll = this.allow == null;
 		boolean allowUnknown = Objects.requireNonNullElse(this.allowUnknown, allowAll);
 		Function<GatewayExchange, String> locator = locator(context);
-		return (exchange, chain) -> {
+		return (Guard) (exchange, chain) -> {
 			String country = locator.apply(exchange).trim().toUpperCase(Locale.ROOT);
 			boolean known = CODE.matcher(country).matches() && !country.equals("XX");
 			if (known ? denied.contains(country) || !(allowAll || allowed.contains(country)) : !allowUnknown) {
@@ -110,6 +111,8 @@ public final class GeoIpFilter extends PolicySpec {
 			if (!ClassUtils.isPresent("com.maxmind.db.Reader", GeoIpFilter.class.getClassLoader())) {
 				throw context.fault("database", "Add the dependency com.maxmind.db:maxmind-db to read a database");
 			}
+			context.doubtUnless(this.countryHeader.equalsIgnoreCase(new GeoIpFilter().countryHeader), "country-header",
+					"Has no effect with a database. Remove one of the two");
 			CountryDatabase countries = CountryDatabase.open(this.database, context);
 			return (exchange) -> countries.countryOf(exchange.clientAddress());
 		}
@@ -121,7 +124,7 @@ public final class GeoIpFilter extends PolicySpec {
 
 	private static String fromHeader(GatewayExchange exchange, String name) {
 		if (!exchange.isFromTrustedProxy()) {
-			exchange.request().removeHeader(name);
+			exchange.request().removeHeaderInAnySpelling(name);
 			return "";
 		}
 		List<String> lines = exchange.request().headers(name);

@@ -16,6 +16,8 @@ import dev.stoma.Priority;
 import dev.stoma.Reads;
 import dev.stoma.Template;
 import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.spi.Guard;
+import dev.stoma.spi.Sets;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;
@@ -53,6 +55,7 @@ public final class HttpCallout extends PolicySpec {
 
 	/** Templates over a 2xx reply, by request header. The client's own are removed. */
 	@Reads({ Reads.RESPONSE, JSON })
+	@Sets(Sets.Kind.IDENTITY_HEADERS)
 	private Map<String, Template> setHeaders = new LinkedHashMap<>();
 
 	/** What the reply must meet for the request to go on. */
@@ -154,8 +157,11 @@ public final class HttpCallout extends PolicySpec {
 				OptionChecks.bufferSize(context::check, "max-response-size", this.maxResponseSize));
 		ReplyUse use = new ReplyUse(this.setAttributes, this.setHeaders, this.require, context);
 		CalloutRequest request = new CalloutRequest(this.url, this.method, this.headers, this.body, context);
-		return new Callout(request, client, use, Set.copyOf(this.denyStatuses), this.abortOnFailure,
+		Policy callout = new Callout(request, client, use, Set.copyOf(this.denyStatuses), this.abortOnFailure,
 				Objects.requireNonNullElse(this.handlerBean, Callout.NO_HANDLER));
+		boolean refuses = this.abortOnFailure || this.require != null || !this.denyStatuses.isEmpty()
+				|| this.handlerBean != null;
+		return refuses ? Guard.of(callout) : callout;
 	}
 
 }

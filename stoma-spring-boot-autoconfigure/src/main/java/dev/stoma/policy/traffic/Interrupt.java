@@ -12,6 +12,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.ResponseTemplate;
 import dev.stoma.Template;
+import dev.stoma.spi.Guard;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -77,7 +78,13 @@ public final class Interrupt extends PolicySpec {
 	public Policy assemble(PolicyContext context) {
 		Predicate<GatewayExchange> due = Checks.condition(this.condition, this.conditionBean, "condition", context);
 		ResponseTemplate answer = ResponseTemplate.of(this.statusCode, "status-code", this.body, this.headers, context);
-		return (exchange, chain) -> due.test(exchange) ? Mono.just(answer.render(exchange)) : chain.next(exchange);
+		if (this.statusCode / 100 != 4) {
+			return (exchange, chain) -> due.test(exchange) ? Mono.just(answer.render(exchange)) : chain.next(exchange);
+		}
+		// A refusal, so a condition that cannot be decided refuses too.
+		Predicate<GatewayExchange> passes = due.negate();
+		return (Guard) (exchange, chain) -> passes.test(exchange) ? chain.next(exchange)
+				: Mono.just(answer.render(exchange));
 	}
 
 }

@@ -9,6 +9,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.internal.support.http.IpRanges;
+import dev.stoma.spi.Guard;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -50,7 +51,7 @@ public final class IpFilter extends PolicySpec {
 		IpRanges allowed = ranges(this.allow, "allow", context);
 		IpRanges denied = ranges(this.deny, "deny", context);
 		boolean allowAll = this.allow == null;
-		return (exchange, chain) -> {
+		return (Guard) (exchange, chain) -> {
 			InetAddress address = exchange.clientAddress();
 			if (address == null || denied.contains(address) || !(allowAll || allowed.contains(address))) {
 				throw new GatewayException(403, "ip_denied", "Access from this address is denied");

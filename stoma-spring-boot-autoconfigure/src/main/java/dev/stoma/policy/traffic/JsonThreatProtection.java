@@ -5,13 +5,17 @@ import java.util.List;
 import java.util.regex.Pattern;
 
 import dev.stoma.GatewayException;
+import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
+import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
+import dev.stoma.PolicyChain;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.internal.support.http.MediaTypes;
 import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.spi.Guard;
 import reactor.core.publisher.Mono;
 
 import org.springframework.util.unit.DataSize;
@@ -99,8 +103,7 @@ public final class JsonThreatProtection extends PolicySpec {
 		DataSize limit = OptionChecks.bufferSize(context::check, "max-body-size", this.maxBodySize);
 		InspectedTypes types = new InspectedTypes(this.contentTypes, context);
 		JsonShape shape = new JsonShape(this.maxDepth, this.maxKeys, this.maxArraySize, this.maxStringLength);
-		return (exchange, chain) -> !types.select(exchange.request()) ? chain.next(exchange)
-				: text(exchange.request(), limit).doOnNext(shape::check).then(chain.next(exchange));
+		return new Running(types, limit, shape);
 	}
 
 	private static Mono<String> text(GatewayRequest request, DataSize limit) {
@@ -112,6 +115,21 @@ public final class JsonThreatProtection extends PolicySpec {
 			.text(limit)
 			.onErrorMap(GatewayException.class, (error) -> error.code().equals("invalid_body")
 					? new GatewayException(400, "invalid_json", error.getMessage()) : error);
+	}
+
+	private record Running(InspectedTypes types, DataSize limit, JsonShape shape) implements Guard {
+
+		@Override
+		public boolean controlsAccess() {
+			return false;
+		}
+
+		@Override
+		public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
+			return !this.types.select(exchange.request()) ? chain.next(exchange)
+					: text(exchange.request(), this.limit).doOnNext(this.shape::check).then(chain.next(exchange));
+		}
+
 	}
 
 }

@@ -11,6 +11,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Template;
 import dev.stoma.internal.support.Digests;
+import dev.stoma.internal.support.options.EditionDefault;
 import dev.stoma.internal.support.options.OptionChecks;
 import dev.stoma.store.Quota;
 import dev.stoma.store.RateLimitStore;
@@ -45,8 +46,12 @@ public final class RateLimit extends PolicySpec {
 	/** The message of a refusal. */
 	private String message = "Rate limit exceeded";
 
-	/** What becomes of a request when the store fails or is slow. */
-	private OnStoreError onStoreError = OnStoreError.ALLOW;
+	/**
+	 * What becomes of a request when the store fails or is slow. By default allow on
+	 * edition 1, local on edition 2.
+	 */
+	@EditionDefault({ "allow", "local" })
+	private @Nullable OnStoreError onStoreError;
 
 	private RateLimit() {
 		super("rate-limit", Priority.RATE_LIMIT);
@@ -113,8 +118,9 @@ public final class RateLimit extends PolicySpec {
 			.substring(0, 16);
 		Template template = this.key;
 		return new RateLimiter(context.bean(RateLimitStore.class), Quota.of(id, this.algorithm, max, this.window),
-				(template != null) ? template::render : this.keyBean,
-				new RateLimiter.Refusal(this.statusCode, this.message, this.onStoreError));
+				(template != null) ? template::render : this.keyBean, new RateLimiter.Refusal(this.statusCode,
+						this.message, Objects.requireNonNullElse(this.onStoreError, OnStoreError.LOCAL)),
+				context.clock());
 	}
 
 	/** What becomes of a request that cannot be counted. */
@@ -124,7 +130,10 @@ public final class RateLimit extends PolicySpec {
 		ALLOW,
 
 		/** It gets 503 {@code rate_limit_unavailable}. */
-		DENY
+		DENY,
+
+		/** This gateway counts on by itself, from the last remainder that it heard. */
+		LOCAL
 
 	}
 

@@ -2,23 +2,24 @@ package dev.stoma.policy.traffic;
 
 import java.net.Inet6Address;
 import java.nio.ByteBuffer;
+import java.time.Clock;
 import java.time.Duration;
 import java.util.function.Function;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
-import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.internal.support.Digests;
 import dev.stoma.internal.support.StoreGuard;
+import dev.stoma.spi.Guard;
 import dev.stoma.store.Allowance;
 import dev.stoma.store.Quota;
 import dev.stoma.store.RateLimitStore;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
-final class RateLimiter implements Policy {
+final class RateLimiter implements Guard {
 
 	private static final String LIMIT = "x-ratelimit-limit";
 
@@ -49,12 +50,22 @@ final class RateLimiter implements Policy {
 
 	private final Refusal refusal;
 
-	RateLimiter(RateLimitStore store, Quota quota, @Nullable Function<GatewayExchange, String> key, Refusal refusal) {
+	private final @Nullable LocalCount local;
+
+	RateLimiter(RateLimitStore store, Quota quota, @Nullable Function<GatewayExchange, String> key, Refusal refusal,
+			Clock clock) {
 		this.store = store;
+		this.local = (refusal.onStoreError() == RateLimit.OnStoreError.LOCAL)
+				? new LocalCount(quota, clock, store.isShared()) : null;
 		this.quota = quota;
 		this.limit = Integer.toString(quota.max());
 		this.key = key;
 		this.refusal = refusal;
+	}
+
+	@Override
+	public boolean controlsAccess() {
+		return false;
 	}
 
 	@Override
@@ -69,8 +80,8 @@ final class RateLimiter implements Policy {
 		// Marked, so that nobody can use up an address's quota by sending it as a key.
 		String marked = byAddress ? caller : "=" + caller;
 		String stored = (this.store.isShared() || marked.length() > MAX_PLAIN_KEY) ? Digests.sha256Hex(marked) : marked;
-		return this.guard.call(() -> this.store.take(this.quota, stored))
-			.onErrorReturn(UNKNOWN)
+		Mono<Allowance> answer = this.guard.call(() -> this.store.take(this.quota, stored));
+		return ((this.local != null) ? this.local.backUp(stored, answer) : answer).onErrorReturn(UNKNOWN)
 			.defaultIfEmpty(UNKNOWN)
 			.flatMap((allowance) -> proceed(exchange, chain, allowance));
 	}

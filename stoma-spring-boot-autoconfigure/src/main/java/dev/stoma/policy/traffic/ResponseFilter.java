@@ -13,6 +13,7 @@ import dev.stoma.PolicyChain;
 import dev.stoma.RouteContext;
 import dev.stoma.internal.support.body.ContentCodings;
 import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.spi.Redactor;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import reactor.core.publisher.Flux;
@@ -23,7 +24,7 @@ import org.springframework.util.unit.DataSize;
 /**
  * The running form of {@link ResourceFilter}.
  */
-record ResponseFilter(JsonPruner pruner, InspectedTypes types, DataSize limit) implements Policy {
+record ResponseFilter(JsonPruner pruner, InspectedTypes types, DataSize limit) implements Redactor {
 
 	private static final Logger logger = LoggerFactory.getLogger(ResourceFilter.class);
 

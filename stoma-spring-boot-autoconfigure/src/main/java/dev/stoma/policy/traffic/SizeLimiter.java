@@ -6,14 +6,19 @@ import dev.stoma.Body;
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
-import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
+import dev.stoma.spi.Guard;
 import reactor.core.publisher.Mono;
 
 /**
  * The running form of {@link RequestLimit}.
  */
-record SizeLimiter(long max, String message) implements Policy {
+record SizeLimiter(long max, String message) implements Guard {
+
+	@Override
+	public boolean controlsAccess() {
+		return false;
+	}
 
 	@Override
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {

@@ -11,6 +11,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.spi.Guard;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -101,7 +102,9 @@ public final class SslEnforce extends PolicySpec {
 				+ (this.preload ? "; preload" : "");
 		String port = (this.httpsPort == 443) ? "" : ":" + this.httpsPort;
 		boolean redirect = this.redirect;
-		return (exchange, chain) -> {
+		context.doubtUnless(redirect || (host == null && port.isEmpty()), (host != null) ? "https-host" : "https-port",
+				"Has no effect with redirect: false. Remove one of the two");
+		return (Guard) (exchange, chain) -> {
 			if (exchange.request().scheme().equals("https")) {
 				return chain.next(exchange).map((response) -> response.header("Strict-Transport-Security", hsts));
 			}

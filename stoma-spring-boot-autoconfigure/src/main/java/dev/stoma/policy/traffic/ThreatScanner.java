@@ -11,10 +11,10 @@ import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
-import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.policy.traffic.RegexThreatProtection.OnOversize;
 import dev.stoma.policy.traffic.RegexThreatProtection.Target;
+import dev.stoma.spi.Guard;
 import reactor.core.publisher.Mono;
 
 import org.springframework.util.unit.DataSize;
@@ -22,7 +22,7 @@ import org.springframework.util.unit.DataSize;
 /**
  * The running form of {@link RegexThreatProtection}.
  */
-final class ThreatScanner implements Policy {
+final class ThreatScanner implements Guard {
 
 	/** The threats that come before the first to need the body. */
 	private final List<Threat> early;
@@ -41,6 +41,11 @@ final class ThreatScanner implements Policy {
 		this.types = types;
 		this.limit = limit;
 		this.onOversize = onOversize;
+	}
+
+	@Override
+	public boolean controlsAccess() {
+		return false;
 	}
 
 	@Override

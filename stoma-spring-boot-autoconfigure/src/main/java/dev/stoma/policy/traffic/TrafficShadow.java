@@ -122,7 +122,9 @@ public final class TrafficShadow extends PolicySpec {
 		Set<String> methods = Set.copyOf(OptionChecks.methods(context::check, "methods", this.methods));
 		Duration timeout = Duration.ofMillis(OptionChecks.positiveMillis(context::check, "timeout", this.timeout));
 		Upstream upstream = Checks.target(Objects.requireNonNullElse(this.target, "").trim(), "target", context,
-				(spec) -> spec.rewriteLocation(false));
+				(spec) -> context.upstream(spec.rewriteLocation(false)));
+		context.doubtUnless(this.mirrorBody || this.maxBodySize.equals(new TrafficShadow().maxBodySize),
+				"max-body-size", "Has no effect with mirror-body: false. Remove one of the two");
 		DataSize limit = OptionChecks.bufferSize(context::check, "max-body-size", this.maxBodySize);
 		ShadowTarget destination = new ShadowTarget(upstream, timeout, new Semaphore(this.maxConcurrent),
 				new ShadowLosses(context, this.onErrorBean));

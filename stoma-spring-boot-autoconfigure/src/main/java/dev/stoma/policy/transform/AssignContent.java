@@ -9,6 +9,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.Priority;
 import dev.stoma.Reads;
 import dev.stoma.Template;
+import dev.stoma.spi.Redactor;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -68,7 +69,7 @@ public final class AssignContent extends BodySpec<AssignContent> {
 		checkIsMap(this.request, "request", context);
 		checkIsMap(this.response, "response", context);
 		ContentAssigner.Fields onResponse = new ContentAssigner.Fields(this.response, this.responseBean);
-		Policy assigner = new ContentAssigner(bodyRules(context),
+		Redactor assigner = new ContentAssigner(bodyRules(context),
 				new ContentAssigner.Fields(this.request, this.requestBean), onResponse);
 		return onResponse.vary() ? ResponseEditing.warningInsideCache(assigner) : assigner;
 	}

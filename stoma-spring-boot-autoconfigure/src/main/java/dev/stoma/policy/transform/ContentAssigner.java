@@ -14,13 +14,20 @@ import dev.stoma.PolicyChain;
 import dev.stoma.Template;
 import dev.stoma.internal.support.body.Json;
 import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.spi.Redactor;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
  * The running form of {@link AssignContent}.
  */
-record ContentAssigner(BodyRules rules, Fields onRequest, Fields onResponse) implements Policy {
+record ContentAssigner(BodyRules rules, Fields onRequest, Fields onResponse) implements Redactor {
+
+	/** A field that is set in a response hides the upstream's value. */
+	@Override
+	public Policy removals() {
+		return new ContentAssigner(this.rules, new Fields(null, null), this.onResponse);
+	}
 
 	@Override
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {

@@ -11,7 +11,6 @@ import dev.stoma.GatewayResponse;
 import dev.stoma.HeaderTemplates;
 import dev.stoma.PolicyContext;
 import dev.stoma.Template;
-import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.internal.support.options.OptionChecks;
 import org.jspecify.annotations.Nullable;
@@ -51,8 +50,8 @@ final class HeaderEdits {
 	}
 
 	static void remove(GatewayMessage<?> message, String name) {
-		if (message instanceof GatewayRequest) {
-			HeaderText.removeAnySpelling(MessageParts.of(message).headers(), name);
+		if (message instanceof GatewayRequest request) {
+			request.removeHeaderInAnySpelling(name);
 		}
 		else {
 			message.removeHeader(name);

@@ -17,6 +17,7 @@ import dev.stoma.Reads;
 import dev.stoma.Template;
 import dev.stoma.internal.support.body.JsonElements;
 import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.spi.Redactor;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;
@@ -118,7 +119,7 @@ public final class JsonStream extends PolicySpec {
 		this.set.values().forEach((template) -> read.addAll(template.names()));
 		boolean readsRequest = !Set.of(ITEM, "status", "responseHeader").containsAll(read);
 		boolean varies = readsRequest || this.mapperBean != null;
-		Policy policy = (exchange, chain) -> {
+		Redactor policy = (exchange, chain) -> {
 			ResponseEditing.askForEditable(exchange.request());
 			return chain.next(exchange).doOnNext((response) -> {
 				if (ResponseEditing.isSuccessWithContent(response)

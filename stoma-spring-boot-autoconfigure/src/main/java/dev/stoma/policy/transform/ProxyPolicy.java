@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 
 import dev.stoma.GatewayException;
@@ -15,6 +16,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Template;
 import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.spi.Sets;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -29,6 +31,7 @@ public final class ProxyPolicy extends PolicySpec {
 	private List<String> stripHeaders = List.of();
 
 	/** Templates by header name, set afterwards. An empty value removes the header. */
+	@Sets(Sets.Kind.HEADERS)
 	private Map<String, Template> headers = new LinkedHashMap<>();
 
 	/** Whether to send the client's Host in place of the target's. */
@@ -79,7 +82,7 @@ public final class ProxyPolicy extends PolicySpec {
 		boolean preserveHost = this.preserveHost;
 		Duration timeout = this.timeout;
 		OptionChecks.positive(context::check, "timeout", timeout);
-		return (exchange, chain) -> {
+		Policy edits = (exchange, chain) -> {
 			GatewayRequest request = exchange.request();
 			stripped.forEach((name) -> HeaderEdits.remove(request, name));
 			headers.apply(request, exchange);
@@ -97,6 +100,7 @@ public final class ProxyPolicy extends PolicySpec {
 			request.allowResponseTime(timeout);
 			return chain.next(exchange).timeout(timeout, Mono.error(ProxyPolicy::timedOut));
 		};
+		return RequestRemovals.around(edits, RequestRemovals.of(stripped, Set.of(), this.headers), List.of());
 	}
 
 	private static GatewayException timedOut() {

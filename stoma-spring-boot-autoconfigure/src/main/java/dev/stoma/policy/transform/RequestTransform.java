@@ -3,6 +3,7 @@ package dev.stoma.policy.transform;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.Policy;
@@ -11,6 +12,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Template;
 import dev.stoma.internal.support.http.RequestTargets;
+import dev.stoma.spi.Sets;
 
 /**
  * Renames, sets and removes request headers, in that order; then sets and removes query
@@ -19,15 +21,18 @@ import dev.stoma.internal.support.http.RequestTargets;
 public final class RequestTransform extends PolicySpec {
 
 	/** New names by old name. A header that has the new name already is replaced. */
+	@Sets(Sets.Kind.RENAMED_HEADERS)
 	private Map<String, String> renameHeaders = new LinkedHashMap<>();
 
 	/** Templates by header name. An empty value removes the header. */
+	@Sets(Sets.Kind.HEADERS)
 	private Map<String, Template> setHeaders = new LinkedHashMap<>();
 
 	/** Headers to remove. */
 	private List<String> removeHeaders = List.of();
 
 	/** Templates by query parameter. An empty value removes the parameter. */
+	@Sets(Sets.Kind.QUERY)
 	private Map<String, Template> setQuery = new LinkedHashMap<>();
 
 	/** Query parameters to remove. */
@@ -78,13 +83,16 @@ public final class RequestTransform extends PolicySpec {
 		Map<String, Template> set = new LinkedHashMap<>(this.setQuery);
 		List<String> removed = List.copyOf(this.removeQuery);
 		context.check(!set.containsKey(""), "set-query", "A parameter needs a name");
-		return Policy.onRequest((exchange) -> {
+		Policy edits = Policy.onRequest((exchange) -> {
 			headers.apply(exchange, null);
 			if (!set.isEmpty()) {
 				setParameters(set, exchange);
 			}
 			removed.forEach(exchange.request()::removeQuery);
 		});
+		return RequestRemovals.around(edits,
+				RequestRemovals.of(this.removeHeaders, this.renameHeaders.keySet(), this.setHeaders),
+				RequestRemovals.of(removed, Set.of(), set));
 	}
 
 	private static void setParameters(Map<String, Template> templates, GatewayExchange exchange) {

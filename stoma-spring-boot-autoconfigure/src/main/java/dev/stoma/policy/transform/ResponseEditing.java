@@ -10,6 +10,7 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.RouteContext;
 import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.spi.Redactor;
 import reactor.core.publisher.Mono;
 
 /**
@@ -47,11 +48,16 @@ final class ResponseEditing {
 	/**
 	 * Makes a policy whose edits depend on the caller warn if a cache would keep them.
 	 */
-	static Policy warningInsideCache(Policy policy) {
-		return new Policy() {
+	static Redactor warningInsideCache(Redactor policy) {
+		return new Redactor() {
 			@Override
 			public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
 				return policy.apply(exchange, chain);
+			}
+
+			@Override
+			public Policy removals() {
+				return policy.removals();
 			}
 
 			@Override

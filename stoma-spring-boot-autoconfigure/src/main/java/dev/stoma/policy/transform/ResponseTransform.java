@@ -10,6 +10,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Reads;
 import dev.stoma.Template;
+import dev.stoma.spi.Redactor;
 
 /**
  * Renames, sets and removes response headers, in that order. Refusals by outer policies
@@ -57,7 +58,7 @@ public final class ResponseTransform extends PolicySpec {
 	@Override
 	public Policy assemble(PolicyContext context) {
 		HeaderEdits headers = new HeaderEdits(this.renameHeaders, this.setHeaders, this.removeHeaders, context);
-		Policy policy = Policy.onResponse(headers::apply);
+		Redactor policy = Policy.onResponse(headers::apply)::apply;
 		return this.setHeaders.values().stream().allMatch(Template::isLiteral) ? policy
 				: ResponseEditing.warningInsideCache(policy);
 	}

@@ -5,8 +5,8 @@ import java.util.List;
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
-import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
+import dev.stoma.spi.Guard;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
@@ -14,9 +14,14 @@ import reactor.core.publisher.Mono;
  * The running form of a {@link ValidationSpec}.
  */
 record Validator(BodyRules rules, List<BodyValidator> checks, int rejectStatus, String prefix,
-		boolean detailed) implements Policy {
+		boolean detailed) implements Guard {
 
 	static final int MAX_ERRORS = 10;
+
+	@Override
+	public boolean controlsAccess() {
+		return false;
+	}
 
 	@Override
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {

@@ -156,7 +156,7 @@ class JwtAuthTests extends GatewayFixture {
 				"x-none: forged", "Connection: x-user")
 			.passed();
 		assertThat(Stream.of("x-user", "x-groups", "x-org", "x-org-id", "x-none").map(this::forwarded))
-			.containsExactly("zo%C3%ABx: 1", "a,b", "{\"id\":1.50}", "1.50", null);
+			.containsExactly("zo%C3%AB%0D%0Ax: 1", "a,b", "{\"id\":1.50}", "1.50", null);
 		assertThat(forwarded("authorization")).startsWith("Bearer ");
 	}
 

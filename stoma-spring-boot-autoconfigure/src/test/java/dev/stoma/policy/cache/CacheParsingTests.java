@@ -63,7 +63,7 @@ class CacheParsingTests {
 		ResponseHead head = ResponseHead.of(200, new DefaultHttpHeaders().add("A", "é: 1").add("A", ""), 1, 2);
 		byte[] body = { '\n', '\n', 0, -1 };
 		StoredResponse decoded = (StoredResponse) CacheCodec
-			.decode(new StoredResponse(head, Freshness.of(head, DEFAULTS), body).toBytes(), DEFAULTS);
+			.decode(new StoredResponse(head, Freshness.of(head, DEFAULTS), body, "r1").toBytes(), DEFAULTS);
 		assertThat(decoded.body()).isEqualTo(body);
 		assertThat(decoded.head().headers().getAll("a")).containsExactly("é: 1", "");
 	}

@@ -12,6 +12,7 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
+import dev.stoma.Upstream;
 import dev.stoma.store.CacheFilter;
 import dev.stoma.store.CachePurger;
 import dev.stoma.store.CacheStore;
@@ -205,8 +206,11 @@ class CacheStorageTests extends CacheFixture {
 
 	@Test
 	void keyIsScopedByOriginRuleEditsAndPrefix() {
+		Upstream beta = (exchange) -> Mono.just(GatewayResponse.of(200).origin(GatewayResponse.Origin.UPSTREAM));
 		start(TestGateway.builder().trustedProxies("127.0.0.1").policies(Policy.onRequest((exchange) -> {
-			exchange.attribute("routing.rule", exchange.request().header("x-rule"));
+			if (exchange.request().header("x-rule") != null) {
+				exchange.request().upstream(beta);
+			}
 			exchange.request().query("tenant", Objects.requireNonNullElse(exchange.request().header("x-tenant"), ""));
 		}).priority(1), CachePolicy.create()));
 		List<String> requests = List.of("x-none: 1", "Host: other.test", "Host: gateway.test:1337",

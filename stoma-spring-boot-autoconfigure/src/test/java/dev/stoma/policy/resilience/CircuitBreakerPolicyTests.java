@@ -16,6 +16,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Route;
 import dev.stoma.RouteContext;
+import dev.stoma.Upstream;
 import dev.stoma.test.TestClock;
 import dev.stoma.test.TestGateway;
 import dev.stoma.testing.RawMessage;
@@ -177,10 +178,11 @@ class CircuitBreakerPolicyTests extends ResilienceSupport {
 	}
 
 	@Test
-	void eachRoutingRuleHasItsOwnCircuit() {
-		start(builder(Policy.onRequest((exchange) -> exchange.attribute("routing.rule", exchange.request().query("r")))
-			.priority(Priority.ROUTING), after(1)));
-		this.upstream.next(500);
+	void eachChosenUpstreamHasItsOwnCircuit() {
+		Upstream beta = (exchange) -> Mono.just(GatewayResponse.of(500).origin(GatewayResponse.Origin.UPSTREAM));
+		start(builder(Policy.onRequest((exchange) -> exchange.request().upstream(beta))
+			.priority(Priority.ROUTING)
+			.when("query('r') == 'beta'"), after(1)));
 		assertThat(statuses(2, "/x?r=beta")).containsExactly(500, 503);
 		assertThat(statuses(1, "/x")).containsExactly(200);
 	}

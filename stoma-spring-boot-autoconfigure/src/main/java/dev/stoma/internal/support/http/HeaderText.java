@@ -115,40 +115,61 @@ public final class HeaderText {
 		return tokens;
 	}
 
-	/** Whether two names are the same to a server that reads {@code _} as {@code -}. */
-	public static boolean sameName(CharSequence name, String lowerCaseWithDashes) {
-		if (name.length() != lowerCaseWithDashes.length()) {
+	/**
+	 * Whether two names are the same to a server that makes variables of them, as CGI
+	 * does: it reads any punctuation as {@code _}.
+	 */
+	public static boolean sameName(CharSequence name, CharSequence other) {
+		if (name.length() != other.length()) {
 			return false;
 		}
 		for (int i = 0; i < name.length(); i++) {
-			char c = name.charAt(i);
-			if (((c == '_') ? '-' : AsciiString.toLowerCase(c)) != lowerCaseWithDashes.charAt(i)) {
+			if (canonical(name.charAt(i)) != canonical(other.charAt(i))) {
 				return false;
 			}
 		}
 		return true;
 	}
 
-	/** Adds a template's result as {@link #ascii} text, unless that is empty. */
-	public static void addRendered(HttpHeaders headers, String name, String value) {
-		String text = ascii(value);
-		if (!text.isEmpty()) {
-			headers.add(name, text);
+	/** The one spelling of all names that are {@link #sameName the same}. */
+	public static String canonicalName(CharSequence name) {
+		char[] letters = new char[name.length()];
+		for (int i = 0; i < letters.length; i++) {
+			letters[i] = canonical(name.charAt(i));
 		}
+		return new String(letters);
 	}
 
-	/** Removes a header, with its underscore spellings. */
+	private static char canonical(char c) {
+		char lower = AsciiString.toLowerCase(c);
+		return ((lower >= 'a' && lower <= 'z') || (c >= '0' && c <= '9')) ? lower : '-';
+	}
+
+	/** The values of all headers with {@link #sameName the same} name. */
+	public static List<String> valuesInAnySpelling(HttpHeaders headers, CharSequence name) {
+		List<String> values = List.of();
+		for (Iterator<Map.Entry<CharSequence, CharSequence>> all = headers.iteratorCharSequence(); all.hasNext();) {
+			Map.Entry<CharSequence, CharSequence> header = all.next();
+			if (sameName(header.getKey(), name)) {
+				values = values.isEmpty() ? new ArrayList<>(1) : values;
+				values.add(header.getValue().toString());
+			}
+		}
+		return values;
+	}
+
+	/** Removes all headers with {@link #sameName the same} name. */
 	public static void removeAnySpelling(HttpHeaders headers, String name) {
-		String canonical = name.toLowerCase(Locale.ROOT).replace('_', '-');
-		for (CharSequence found = find(headers, canonical); found != null; found = find(headers, canonical)) {
+
+		for (CharSequence found = find(headers, name); found != null; found = find(headers, name)) {
 			headers.remove(found);
 		}
 	}
 
-	private static @Nullable CharSequence find(HttpHeaders headers, String canonical) {
+	private static @Nullable CharSequence find(HttpHeaders headers, String wanted) {
 		for (Iterator<Map.Entry<CharSequence, CharSequence>> all = headers.iteratorCharSequence(); all.hasNext();) {
 			CharSequence name = all.next().getKey();
-			if (sameName(name, canonical)) {
+			if (sameName(name, wanted)) {
 				return name;
 			}
 		}

@@ -1,5 +1,6 @@
 package dev.stoma.internal.support.http;
 
+import java.util.Optional;
 import java.util.function.UnaryOperator;
 
 import com.google.re2j.Pattern;
@@ -14,6 +15,9 @@ public final class PathRegex {
 
 	private static final java.util.regex.Pattern GROUP = java.util.regex.Pattern
 		.compile("\\\\.|\\$(\\d)|\\$\\{(\\w+)}|\\$");
+
+	private static final java.util.regex.Pattern SLIP = java.util.regex.Pattern
+		.compile("#\\{[^}]*}|(?<![$\\\\])\\{\\*?\\w+}|\\\\\\d");
 
 	private PathRegex() {
 	}
@@ -40,6 +44,15 @@ public final class PathRegex {
 			Assert.isTrue(known, () -> "The replacement uses " + use.group() + ", but the regex has no such group");
 		});
 		return (path) -> pattern.matcher(path).replaceFirst(template);
+	}
+
+	/** Finds what reads like a variable in a replacement, and would be sent as it is. */
+	public static Optional<String> findSlip(String replacement) {
+		return SLIP.matcher(replacement)
+			.results()
+			.findFirst()
+			.map((slip) -> "'" + slip.group()
+					+ "' is sent as plain text: a replacement knows only the groups of its regex. Capture that part in the regex, and write $1");
 	}
 
 }

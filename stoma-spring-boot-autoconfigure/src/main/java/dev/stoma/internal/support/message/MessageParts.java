@@ -31,6 +31,14 @@ public final class MessageParts {
 
 	private @Nullable SignalType ending;
 
+	private @Nullable GuardReads guardReads;
+
+	private @Nullable JudgedValues judged;
+
+	private @Nullable ChosenUpstream answeredBy;
+
+	boolean hasWithheldHeaders;
+
 	MessageParts() {
 	}
 
@@ -83,6 +91,43 @@ public final class MessageParts {
 		this.tunnel = tunnel;
 	}
 
+	/** Makes this a copy of a request, which shares its body. */
+	public void copyFrom(MessageParts request) {
+		this.headers = request.headers().copy();
+		this.payload = request.payload;
+		this.guardReads = request.guardReads;
+		this.judged = request.judged;
+		this.hasWithheldHeaders = request.hasWithheldHeaders;
+	}
+
+	/** The reads of the guard that is judging this request, if one is. */
+	public @Nullable GuardReads guardReads() {
+		return this.guardReads;
+	}
+
+	public void guardReads(@Nullable GuardReads reads) {
+		this.guardReads = reads;
+	}
+
+	/** Watches the reads from now on as a guard's. */
+	public GuardReads beginGuardReads() {
+		this.guardReads = new GuardReads(this.judged);
+		return this.guardReads;
+	}
+
+	public void judged(JudgedValues judged) {
+		this.judged = judged;
+	}
+
+	/** The upstream that gave this response, unless that was the route's own. */
+	public @Nullable ChosenUpstream answeredBy() {
+		return this.answeredBy;
+	}
+
+	public void answeredBy(ChosenUpstream upstream) {
+		this.answeredBy = upstream;
+	}
+
 	/** Records who will end this message, and says whether that is news. */
 	public boolean claim(Object owner) {
 		boolean changed = this.owner != owner;
@@ -126,6 +171,15 @@ public final class MessageParts {
 		if (hooks != null) {
 			hooks.accept(signal);
 		}
+	}
+
+	/**
+	 * An upstream other than the route's own.
+	 *
+	 * @param key its key on the route
+	 * @param routed whether the request was routed to it, rather than sent by a policy
+	 */
+	public record ChosenUpstream(String key, boolean routed) {
 	}
 
 }

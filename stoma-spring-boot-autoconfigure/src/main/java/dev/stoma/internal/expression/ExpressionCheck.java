@@ -1,5 +1,6 @@
-package dev.stoma;
+package dev.stoma.internal.expression;
 
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -38,6 +39,9 @@ import org.springframework.util.Assert;
  */
 final class ExpressionCheck {
 
+	/** The extra name that stands for {@code status} and {@code responseHeader}. */
+	private static final String RESPONSE = "response";
+
 	private static final Set<String> VALUES = Set.of("method", "path", "host", "ip", "principal", "requestId");
 
 	private static final Set<String> FUNCTIONS = Set.of("header", "query", "cookie", "param", "claim", "attr",
@@ -50,7 +54,7 @@ final class ExpressionCheck {
 	private static final Set<String> TAKE_A_REGEX = Set.of("matches", "replaceAll", "replaceFirst", "split");
 
 	private static final Set<Class<?>> FORBIDDEN = Set.of(TypeReference.class, BeanReference.class,
-			ConstructorReference.class, FunctionReference.class, Assign.class, OpInc.class, OpDec.class);
+			ConstructorReference.class, FunctionReference.class, OpInc.class, OpDec.class);
 
 	private final Set<String> values = new HashSet<>(VALUES);
 
@@ -60,10 +64,12 @@ final class ExpressionCheck {
 
 	private final Map<String, IpRanges> ranges = new HashMap<>();
 
+	private final List<LiteralTest> literalTests = new ArrayList<>();
+
 	ExpressionCheck(Set<String> extraNames) {
 		for (String name : extraNames) {
-			this.values.add(name.equals(Reads.RESPONSE) ? "status" : name);
-			this.functions.add(name.equals(Reads.RESPONSE) ? "responseHeader" : name);
+			this.values.add(name.equals(RESPONSE) ? "status" : name);
+			this.functions.add(name.equals(RESPONSE) ? "responseHeader" : name);
 		}
 	}
 
@@ -73,6 +79,10 @@ final class ExpressionCheck {
 
 	Map<String, IpRanges> ranges() {
 		return Map.copyOf(this.ranges);
+	}
+
+	List<LiteralTest> literalTests() {
+		return List.copyOf(this.literalTests);
 	}
 
 	/**
@@ -85,6 +95,7 @@ final class ExpressionCheck {
 			for (int i = 1; i < node.getChildCount(); i++) {
 				visitStep(node.getChild(i), atRoot);
 			}
+			collectLiteralTest(node, atRoot);
 			return;
 		}
 		if (atRoot && node instanceof PropertyOrFieldReference property) {
@@ -94,9 +105,19 @@ final class ExpressionCheck {
 			checkCall(call);
 		}
 		visitStep(node, atRoot);
+		collectLiteralTest(node, atRoot);
+	}
+
+	private void collectLiteralTest(SpelNode node, boolean atRoot) {
+		if (atRoot) {
+			this.literalTests.addAll(LiteralTest.in(node));
+		}
 	}
 
 	private void visitStep(SpelNode node, boolean atRoot) {
+		if (node instanceof Assign) {
+			throw new IllegalArgumentException("A single '=' is not allowed, as it would assign. To compare, write ==");
+		}
 		if (FORBIDDEN.contains(node.getClass())
 				|| (node instanceof VariableReference && !node.toStringAST().equals("#this"))) {
 			throw new IllegalArgumentException("'" + node.toStringAST()

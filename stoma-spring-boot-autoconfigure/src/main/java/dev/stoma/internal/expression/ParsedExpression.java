@@ -1,4 +1,4 @@
-package dev.stoma;
+package dev.stoma.internal.expression;
 
 import java.util.Arrays;
 import java.util.List;
@@ -9,6 +9,7 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 import dev.stoma.internal.support.http.IpRanges;
+import dev.stoma.internal.support.message.GuardReads;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.expression.EvaluationException;
@@ -26,10 +27,11 @@ import org.springframework.util.Assert;
 /**
  * A SpEL expression that has passed {@link ExpressionCheck}.
  */
-final class ParsedExpression {
+public final class ParsedExpression {
 
-	private static final SpelExpressionParser PARSER = new SpelExpressionParser(
-			new SpelParserConfiguration(SpelCompilerMode.OFF, null));
+	private static final SpelParserConfiguration INTERPRETED = new SpelParserConfiguration(SpelCompilerMode.OFF, null);
+
+	private static final SpelExpressionParser PARSER = new SpelExpressionParser(INTERPRETED);
 
 	private final SpelExpression expression;
 
@@ -37,15 +39,19 @@ final class ParsedExpression {
 
 	private final Map<String, IpRanges> ranges;
 
+	private final List<LiteralTest> literalTests;
+
 	private ParsedExpression(SpelExpression expression, Set<String> extraNames) {
 		ExpressionCheck check = new ExpressionCheck(extraNames);
 		check.visit(expression.getAST(), true);
-		this.expression = expression;
+		this.expression = new SpelExpression(expression.getExpressionString(),
+				AbsentComparison.insertInto(expression.getAST()), INTERPRETED);
+		this.literalTests = check.literalTests();
 		this.names = check.names();
 		this.ranges = check.ranges();
 	}
 
-	static ParsedExpression parse(String text, Set<String> extraNames) {
+	public static ParsedExpression parse(String text, Set<String> extraNames) {
 		Assert.hasText(text, "The expression is empty. In YAML, quote text that starts with #");
 		return new ParsedExpression(parsing(() -> PARSER.parseRaw(text)), extraNames);
 	}
@@ -74,11 +80,43 @@ final class ParsedExpression {
 		}
 	}
 
-	@Nullable Object evaluate(GatewayExchange exchange, @Nullable GatewayResponse response,
-			Map<String, ? extends @Nullable Object> extras) {
+	public @Nullable Object evaluate(Variables variables) {
+		return evaluate(root(variables));
+	}
+
+	/**
+	 * Evaluates a condition. Null counts as false; any other value but a boolean throws.
+	 * @return null if the result hangs on a comparison of two absent values
+	 */
+	public @Nullable Boolean decide(Variables variables) {
+		ExpressionRoot root = root(variables);
+		boolean holds = holds(root);
+		if (!root.comparedAbsentValues) {
+			return holds;
+		}
+		root.invertsAbsentComparisons = true;
+		return (holds(root) == holds) ? holds : null;
+	}
+
+	private boolean holds(ExpressionRoot root) {
+		Object value = evaluate(root);
+		if (value == null || value instanceof Boolean) {
+			return Boolean.TRUE.equals(value);
+		}
+		throw new IllegalStateException("The condition \"" + this + "\" gave a value that is not true or false");
+	}
+
+	private ExpressionRoot root(Variables variables) {
+		GuardReads reads = this.literalTests.isEmpty() ? null : variables.guardReads();
+		if (reads != null) {
+			this.literalTests.forEach((test) -> test.check(variables, reads));
+		}
+		return new ExpressionRoot(variables, this.ranges);
+	}
+
+	private @Nullable Object evaluate(ExpressionRoot root) {
 		try {
-			return this.expression.getValue(ExpressionScope.CONTEXT,
-					new ExpressionScope(exchange, response, extras, this.ranges));
+			return this.expression.getValue(ExpressionRoot.CONTEXT, root);
 		}
 		catch (RuntimeException ex) {
 			// The cause is left out: its message can quote a client's text or a
@@ -89,7 +127,7 @@ final class ParsedExpression {
 		}
 	}
 
-	Set<String> names() {
+	public Set<String> names() {
 		return this.names;
 	}
 

@@ -1,4 +1,4 @@
-package dev.stoma;
+package dev.stoma.internal.expression;
 
 import java.util.ArrayList;
 import java.util.Collection;
@@ -7,16 +7,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 
 import dev.stoma.internal.support.body.Json;
 import org.jspecify.annotations.Nullable;
 
-/**
- * One node of a parsed {@link Template}.
- */
-sealed interface TemplateNode {
+/** One node of a parsed template. */
+public sealed interface TemplateNode {
 
 	@Nullable Object value(Function<ParsedExpression, @Nullable Object> evaluate);
 
@@ -26,22 +25,22 @@ sealed interface TemplateNode {
 		return asText(value(evaluate));
 	}
 
-	static TemplateNode parse(@Nullable Object source, Set<String> extraNames) {
-		if (source instanceof Template template) {
-			throw new IllegalArgumentException("Give the text of \"" + template + "\", not a parsed template");
-		}
+	static TemplateNode parse(@Nullable Object source, Set<String> extraNames,
+			Consumer<@Nullable Object> checkConstant) {
+
 		if (source instanceof Map<?, ?> map) {
 			Map<String, TemplateNode> fields = new LinkedHashMap<>();
-			map.forEach((key, value) -> fields.put(String.valueOf(key), parse(value, extraNames)));
+			map.forEach((key, value) -> fields.put(String.valueOf(key), parse(value, extraNames, checkConstant)));
 			return new Fields(fields);
 		}
 		if (source instanceof Collection<?> items) {
-			return new Items(items.stream().map((item) -> parse(item, extraNames)).toList());
+			return new Items(items.stream().map((item) -> parse(item, extraNames, checkConstant)).toList());
 		}
 		if (source instanceof String text && text.contains("#{")) {
 			List<TemplateNode> parts = ParsedExpression.parseTemplate(text, extraNames, Constant::new, Part::new);
 			return (parts.size() == 1) ? parts.get(0) : new Joined(parts);
 		}
+		checkConstant.accept(source);
 		return new Constant(source);
 	}
 

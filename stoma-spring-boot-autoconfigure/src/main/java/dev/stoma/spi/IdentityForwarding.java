@@ -1,30 +1,28 @@
-package dev.stoma.policy.auth;
+package dev.stoma.spi;
 
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 
 import dev.stoma.GatewayRequest;
 import dev.stoma.Identity;
 import dev.stoma.PolicyContext;
-import dev.stoma.internal.support.body.Json;
+import dev.stoma.internal.expression.TemplateNode;
+import dev.stoma.internal.support.http.CallerHeaders;
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.options.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What an authentication policy does with a caller it has verified: it vouches for the
- * identity, takes the credential out of the request and sets the identity headers.
+ * What an {@link Authenticator} does with a caller that it has verified: it vouches for
+ * the identity, takes the credential out of the request and sets the identity headers.
+ * Set it up while the policy is assembled; {@link #admit} is then safe on any thread.
  */
-final class Forwarding {
+public final class IdentityForwarding {
 
 	private final PolicyContext context;
 
@@ -40,13 +38,24 @@ final class Forwarding {
 
 	private boolean replacesIdentity = true;
 
-	Forwarding(PolicyContext context) {
+	private IdentityForwarding(PolicyContext context) {
 		this.context = context;
 		this.source = context.id();
 	}
 
-	/** Declares a header that carries the credential, and returns its checked name. */
-	String credentialHeader(String option, String name, boolean forward) {
+	/** Starts the set-up for the policy that is being assembled. */
+	public static IdentityForwarding of(PolicyContext context) {
+		return new IdentityForwarding(context);
+	}
+
+	/**
+	 * Declares a header that carries the credential.
+	 * @param option the option that names it, as YAML spells it
+	 * @param name the header's name
+	 * @param forward whether the upstream gets it
+	 * @return the checked name
+	 */
+	public String credentialHeader(String option, String name, boolean forward) {
 		String header = take(option, name);
 		this.context.declareCredential(header);
 		if (!forward) {
@@ -55,9 +64,10 @@ final class Forwarding {
 		return header;
 	}
 
-	/** Declares a parameter that carries the credential, and returns its checked name. */
-	String credentialParameter(String name, boolean forward) {
-		String parameter = Checks.text(this.context, "query-param", name);
+	/** As {@link #credentialHeader}, for a query parameter. */
+	public String credentialParameter(String option, String name, boolean forward) {
+		String parameter = name.strip();
+		this.context.check(!parameter.isEmpty(), option, "Must have a value");
 		this.context.declareCredential(parameter);
 		if (!forward) {
 			this.removedParameters.add(parameter);
@@ -65,45 +75,43 @@ final class Forwarding {
 		return parameter;
 	}
 
-	/** Declares a header that no client may send, and returns its checked name. */
-	String reserve(String option, String name) {
+	/**
+	 * Tells the upstream something of the caller, in a header that no client can send.
+	 * @param option the option that names the header, as YAML spells it
+	 * @param name the header's name
+	 * @param value gives text, a list or a map; null sends no header
+	 * @return the checked name
+	 */
+	public String identityHeader(String option, String name, Function<Identity, @Nullable Object> value) {
 		String header = take(option, name);
 		this.context.reserveHeader(header);
+		this.headers.put(header, value);
 		return header;
 	}
 
-	void nameHeader(@Nullable String header) {
-		if (header != null) {
-			this.headers.put(reserve("identity-header", header), Identity::name);
-		}
-	}
-
-	void claimHeaders(Map<String, String> claims) {
-		claims.forEach((claim, header) -> this.headers.put(reserve("forward-claims", header),
-				(identity) -> identity.claim(claim)));
-	}
-
-	/** For signatures, which say who sent a message rather than for whom. */
-	void keepEarlierIdentity() {
+	/**
+	 * Sets the identity only if there is none, as for a signature over a user's request.
+	 */
+	public void keepEarlierIdentity() {
 		this.replacesIdentity = false;
 	}
 
 	private String take(String option, String name) {
 		String header = OptionChecks.editableHeader(this.context::check, option, name);
-		this.context.check(this.taken.add(header.toLowerCase(Locale.ROOT).replace('_', '-')), option,
+		this.context.check(this.taken.add(HeaderText.canonicalName(header)), option,
 				"This policy already uses the header '" + header + "' for something else");
 		return header;
 	}
 
-	/** Works everything out now, so that an admission that is kept costs little. */
-	Admission admit(Identity caller) {
+	/** The admission of a verified caller. It can be kept, and used for many requests. */
+	public Admission admit(Identity caller) {
 		// The policy's id comes first: whoever holds one key can claim any issuer.
 		Identity identity = caller
 			.issuer((caller.issuer() != null) ? this.source + "#" + caller.issuer() : this.source);
 		List<Header> values = new ArrayList<>(this.headers.size());
 		this.headers.forEach((name, reader) -> {
 			Object value = reader.apply(identity);
-			values.add(new Header(name, (value != null) ? HeaderText.ascii(text(value)) : null));
+			values.add(new Header(name, (value != null) ? CallerHeaders.encode(value, TemplateNode::asText) : null));
 		});
 		return (exchange, chain) -> {
 			if (this.replacesIdentity || exchange.identity() == null) {
@@ -116,10 +124,10 @@ final class Forwarding {
 
 	private void edit(GatewayRequest request, List<Header> values) {
 		for (String header : this.removedHeaders) {
-			request.removeHeader(header);
+			request.removeHeaderInAnySpelling(header);
 		}
 		for (String parameter : this.removedParameters) {
-			if (request.query(parameter) != null) {
+			if (!request.queries(parameter).isEmpty()) {
 				request.removeQuery(parameter);
 			}
 		}
@@ -128,18 +136,10 @@ final class Forwarding {
 				request.header(header.name, header.value);
 			}
 			else {
-				// An earlier policy may have set it for the identity that this one
-				// replaces.
+				// An earlier policy may have set it for the identity being replaced.
 				request.removeHeader(header.name);
 			}
 		}
-	}
-
-	private static String text(Object value) {
-		if (value instanceof Collection<?> list) {
-			return list.stream().filter(Objects::nonNull).map(Forwarding::text).collect(Collectors.joining(","));
-		}
-		return (value instanceof Map) ? Json.text(value) : value.toString();
 	}
 
 	private record Header(String name, @Nullable String value) {

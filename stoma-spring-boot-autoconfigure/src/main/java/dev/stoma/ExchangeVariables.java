@@ -1,0 +1,75 @@
+package dev.stoma;
+
+import java.net.InetAddress;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.Function;
+
+import dev.stoma.internal.expression.Variables;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.http.LenientReadings;
+import dev.stoma.internal.support.message.GuardReads;
+import dev.stoma.internal.support.message.MessageParts;
+import org.jspecify.annotations.Nullable;
+
+/** An exchange, as conditions and templates read it. */
+record ExchangeVariables(GatewayExchange exchange, @Nullable GatewayResponse response,
+		Map<String, ? extends @Nullable Object> extras) implements Variables {
+
+	@Override
+	public @Nullable Object value(String name) {
+		Identity identity = this.exchange.identity();
+		return switch (name) {
+			// Some upstreams take "delete" for DELETE, so a condition must too.
+			case "method" -> this.exchange.request().method().toUpperCase(Locale.ROOT);
+			case "path" -> this.exchange.request().decodedPath();
+			case "host" -> this.exchange.request().host();
+			case "ip" -> this.exchange.clientIp();
+			case "principal" -> (identity != null && !identity.name().isEmpty()) ? identity.name() : null;
+			case "requestId" -> this.exchange.requestId();
+			case "status" -> (this.response != null) ? Integer.valueOf(this.response.status()) : null;
+			default -> this.extras.get(name);
+		};
+	}
+
+	@Override
+	@SuppressWarnings("unchecked")
+	public @Nullable Object call(String name, String argument) {
+		Identity identity = this.exchange.identity();
+		return switch (name) {
+			case "header" -> readable(this.exchange.request().header(argument));
+			case "query" -> this.exchange.request().query(argument);
+			case "cookie" -> readable(this.exchange.request().cookie(argument));
+			case "param" -> this.exchange.param(argument);
+			case "claim" -> (identity != null) ? identity.claim(argument) : null;
+			case "attr" -> this.exchange.attribute(argument);
+			case "hasRole" -> identity != null && identity.roles().contains(argument);
+			case "hasScope" -> identity != null && identity.scopes().contains(argument);
+			case "responseHeader" -> (this.response != null) ? readable(this.response.header(argument)) : null;
+			default -> (this.extras.get(name) instanceof Function<?, ?> function)
+					? ((Function<String, ?>) function).apply(argument) : null;
+		};
+	}
+
+	private static @Nullable String readable(@Nullable String headerValue) {
+		return (headerValue != null) ? HeaderText.readable(headerValue) : null;
+	}
+
+	@Override
+	public @Nullable InetAddress clientAddress() {
+		return this.exchange.clientAddress();
+	}
+
+	@Override
+	public List<String> methodOverrides() {
+		GatewayRequest request = this.exchange.request();
+		return LenientReadings.methodOverrides(MessageParts.of(request).headers(), request.rawQuery());
+	}
+
+	@Override
+	public @Nullable GuardReads guardReads() {
+		return MessageParts.of(this.exchange.request()).guardReads();
+	}
+
+}

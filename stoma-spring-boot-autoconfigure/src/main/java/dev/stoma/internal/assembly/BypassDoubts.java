@@ -1,0 +1,153 @@
+package dev.stoma.internal.assembly;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+import dev.stoma.internal.routing.RouteKey;
+import dev.stoma.internal.routing.Router;
+import dev.stoma.internal.support.http.Percent;
+import dev.stoma.internal.support.http.RequestTargets;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reports a route by which a client reaches a guarded route's paths on the same server,
+ * with none of the checks but those that both have: because it rewrites paths, or because
+ * its {@code order} puts it in front.
+ */
+final class BypassDoubts {
+
+	/** Stands for the part of a path that the client chooses. */
+	private static final String CHOSEN = "zz0";
+
+	private final Map<CompiledRoute, RoutePlan> routes;
+
+	private final Router<CompiledRoute> router;
+
+	private final Map<CompiledRoute, Set<String>> accessGuards = new HashMap<>();
+
+	BypassDoubts(Map<CompiledRoute, RoutePlan> routes, Router<CompiledRoute> router) {
+		this.routes = routes;
+		this.router = router;
+		routes.forEach((route, plan) -> this.accessGuards.put(route, plan.guards(true)));
+	}
+
+	void report() {
+		Map<Object, List<RouteKey<CompiledRoute>>> byServer = new LinkedHashMap<>();
+		for (RouteKey<CompiledRoute> key : this.router.keys()) {
+			if (!key.headByImplication()) {
+				reportOutranked(key);
+				plan(key).upstream.servers()
+					.forEach((server) -> byServer.computeIfAbsent(server, (first) -> new ArrayList<>()).add(key));
+			}
+		}
+		byServer.values()
+			.stream()
+			.filter((keys) -> keys.stream().anyMatch((key) -> plan(key).upstream.changesPaths()))
+			.forEach(this::reportAliases);
+	}
+
+	private void reportOutranked(RouteKey<CompiledRoute> guarded) {
+		List<String> sample = guards(guarded).isEmpty() ? null : guarded.path().sample();
+		RouteKey<CompiledRoute> winner = (sample != null) ? winner(guarded, guarded, sample) : null;
+		if (winner != null && winner.order() < guarded.order() && winner.path().compareTo(guarded.path()) > 0
+				&& skipsGuards(winner, guarded) && winner.route().isLaxerThan(guarded.route())) {
+			plan(winner).site.doubtUnless(false, "order",
+					"With this order it takes the requests of route '" + guarded.route().id() + "' (" + guarded.path()
+							+ ") to the same upstream, past that route's guards. Give that route a lower order");
+		}
+	}
+
+	private void reportAliases(List<RouteKey<CompiledRoute>> keys) {
+		// Grouped by their guards, so that routes that are guarded alike cost nothing.
+		Map<Set<String>, NavigableMap<String, RouteKey<CompiledRoute>>> guarded = new HashMap<>();
+		for (RouteKey<CompiledRoute> key : keys) {
+			List<String> sample = guards(key).isEmpty() ? null : key.path().sample();
+			List<String> sent = (sample != null) ? upstreamSegments(key, sample) : List.of();
+			if (sample != null && sent.size() > sample.size() - key.path().literalPrefix().size()) {
+				guarded.computeIfAbsent(guards(key), (first) -> new TreeMap<>()).put(String.join("/", sent), key);
+			}
+		}
+		for (RouteKey<CompiledRoute> open : keys) {
+			List<String> sample = open.path().isOpenEnded() ? open.path().sample() : null;
+			if (sample != null && !guarded.isEmpty()) {
+				reportAlias(open, sample.subList(0, sample.size() - 1), guarded);
+			}
+		}
+	}
+
+	private void reportAlias(RouteKey<CompiledRoute> open, List<String> prefix,
+			Map<Set<String>, NavigableMap<String, RouteKey<CompiledRoute>>> guarded) {
+		String sent = String.join("/", upstreamSegments(open, joined(prefix, CHOSEN)));
+		if (!sent.endsWith(CHOSEN)) {
+			return;
+		}
+		String start = sent.substring(0, sent.length() - CHOSEN.length());
+		guarded.entrySet()
+			.stream()
+			.filter((group) -> group.getKey().size() > guards(open).size() && group.getKey().containsAll(guards(open)))
+			.flatMap((group) -> group.getValue().subMap(start, start + Character.MAX_VALUE).entrySet().stream())
+			.filter((target) -> reaches(open, joined(prefix, target.getKey().substring(start.length())), prefix.size(),
+					target.getValue()))
+			.findFirst()
+			.ifPresent((target) -> plan(open).site.doubtUnless(false, "path",
+					"A request for /" + String.join("/", joined(prefix, target.getKey().substring(start.length())))
+							+ " reaches the upstream as /" + target.getKey() + ", past the guards of route '"
+							+ target.getValue().route().id()
+							+ "'. Narrow this route, or add a guarded one for that path"));
+	}
+
+	private boolean reaches(RouteKey<CompiledRoute> open, List<String> path, int fixed,
+			RouteKey<CompiledRoute> guarded) {
+		// The guarded route must name more of the path than the open one fixes.
+		int unnamed = Objects.requireNonNull(guarded.path().sample()).size() - guarded.path().literalPrefix().size();
+		return path.size() - unnamed > fixed && !path.equals(guarded.path().sample())
+				&& open.equals(winner(open, guarded, path));
+	}
+
+	/**
+	 * The key that takes the path on the one route's host, with a method of the other's.
+	 */
+	private @Nullable RouteKey<CompiledRoute> winner(RouteKey<CompiledRoute> host, RouteKey<CompiledRoute> methods,
+			List<String> path) {
+		return this.router.candidates(host.host().replace("*", "0"), path)
+			.stream()
+			.filter((key) -> (!key.conditional() || key.equals(host)) && (key.methods().isEmpty()
+					|| methods.methods().isEmpty() || !Collections.disjoint(key.methods(), methods.methods())))
+			.findFirst()
+			.orElse(null);
+	}
+
+	private List<String> upstreamSegments(RouteKey<CompiledRoute> key, List<String> segments) {
+		String path = plan(key).upstream
+			.upstreamPath(segments.stream().map(Percent::encode).collect(Collectors.joining("/", "/", "")));
+		return (path != null) ? RequestTargets.segments(path) : List.of();
+	}
+
+	private static List<String> joined(List<String> prefix, String rest) {
+		return Stream.concat(prefix.stream(), Arrays.stream(rest.split("/", -1))).toList();
+	}
+
+	private boolean skipsGuards(RouteKey<CompiledRoute> open, RouteKey<CompiledRoute> guarded) {
+		return guards(guarded).containsAll(guards(open)) && !guards(guarded).equals(guards(open));
+	}
+
+	private Set<String> guards(RouteKey<CompiledRoute> key) {
+		return Objects.requireNonNull(this.accessGuards.get(key.route()));
+	}
+
+	private RoutePlan plan(RouteKey<CompiledRoute> key) {
+		return Objects.requireNonNull(this.routes.get(key.route()));
+	}
+
+}

@@ -1,0 +1,101 @@
+package dev.stoma.internal.assembly;
+
+import java.util.Set;
+import java.util.stream.Stream;
+
+import dev.stoma.internal.support.http.HeaderText;
+
+/** Reports policies that are right alone, but not in their place on a route. */
+final class ChainDoubts {
+
+	private ChainDoubts() {
+	}
+
+	/**
+	 * @param identityAtStart whether the application may have authenticated the caller
+	 */
+	static void report(RoutePlan plan, Set<String> identityHeaders, boolean identityAtStart) {
+		Set<String> ownIdentityHeaders = IdentityHeaders.setOn(plan);
+		for (int i = 0; i < plan.steps.size(); i++) {
+			RoutePlan.Step outer = plan.steps.get(i);
+			plan.inside(i).forEach((inner) -> reportPair(outer, inner));
+			for (RequestEdit edit : outer.options().edits) {
+				boolean forged = edit.isHeader() && edit.readsOnlyClientText() && identityHeaders.contains(edit.name())
+						&& !readsOneOf(edit, ownIdentityHeaders);
+				outer.site()
+					.doubtUnless(!forged, edit.option(), "This takes '" + edit.name()
+							+ "' from the client, but the gateway tells this upstream who is calling by that header. Take it from 'principal' or claim(), or use another header");
+			}
+		}
+		if (!identityAtStart) {
+			reportEarlyIdentityReads(plan);
+		}
+	}
+
+	private static boolean readsOneOf(RequestEdit edit, Set<String> headers) {
+		Stream<String> sources = (edit.renamedFrom() != null) ? Stream.of(edit.renamedFrom())
+				: ExpressionOption.arguments(String.valueOf(edit.template()), "header");
+		return sources.map(HeaderText::canonicalName).anyMatch(headers::contains);
+	}
+
+	private static void reportPair(RoutePlan.Step outer, RoutePlan.Step inner) {
+		AssembledPolicy policy = inner.policy();
+		String type = outer.use().type();
+		if (type.equals("cache")) {
+			moveOut(outer, inner, policy.controlsAccess,
+					"It runs inside the cache '%s', so a hit reaches callers whom it would refuse");
+			moveOut(outer, inner, policy.choosesUpstream(),
+					"It chooses the upstream inside the cache '%s', which therefore stores nothing");
+			moveOut(outer, inner,
+					policy.redactor && inner.options().expressions.stream()
+						.anyMatch((expression) -> expression.onTheWayOut() && expression.readsIdentity()),
+					"It edits the response for one caller inside the cache '%s', which may serve that to others");
+			moveOut(outer, inner, policy.redactor && inner.expressions()
+				.anyMatch((expression) -> !expression.onTheWayOut()
+						&& Set.of("when", "skip").contains(expression.option()) && expression.names().contains("attr")),
+					"Its condition reads an attribute inside the cache '%s', which cannot know when it applies");
+		}
+		if (type.equals("circuit-breaker")) {
+			moveOut(outer, inner, policy.choosesUpstream(),
+					"It chooses the upstream inside the circuit breaker '%s', so all its upstreams share one circuit");
+		}
+		if (outer.policy().terminal && !outer.policy().choosesUpstream() && !outer.use().isConditional()) {
+			moveOut(outer, inner, policy.guard, "It never runs, because '%s' answers first");
+		}
+		if (outer.policy().authenticator != null) {
+			for (RequestEdit edit : inner.options().edits) {
+				moveOut(outer, inner, edit.copiesOtherClientText() && outer.policy().credentials.contains(edit.name()),
+						"It replaces the credential that '%s' checked with other text from the client");
+			}
+		}
+	}
+
+	private static void moveOut(RoutePlan.Step outer, RoutePlan.Step inner, boolean doubtful, String problem) {
+		if (doubtful) {
+			inner.site()
+				.doubtUnless(false, "priority",
+						problem.formatted(outer.use().name()) + ". Give it a priority below " + outer.use().priority());
+		}
+	}
+
+	private static void reportEarlyIdentityReads(RoutePlan plan) {
+		RoutePlan.Step first = plan.steps.stream()
+			.filter((step) -> step.policy().authenticator != null)
+			.findFirst()
+			.orElse(null);
+		if (first == null) {
+			return;
+		}
+		for (RoutePlan.Step step : plan.steps.subList(0, plan.steps.indexOf(first))) {
+			step.expressions()
+				.filter((expression) -> expression.readsIdentity() && !expression.onTheWayOut())
+				.forEach((expression) -> step.site()
+					.doubtUnless(false, expression.option(), "It reads the caller before '" + first.use().name()
+							+ "' has found out who that is. Give it a priority above " + first.use().priority()));
+		}
+		ExpressionOption.of("when", plan.declared.when(), false)
+			.forEach((when) -> plan.site.doubtUnless(!when.readsIdentity(), "when", "A route is chosen before '"
+					+ first.use().name() + "' runs, so the caller is not known here. Use rbac or dynamic-routing"));
+	}
+
+}

@@ -1,0 +1,116 @@
+package dev.stoma.internal.assembly;
+
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+import dev.stoma.Policy;
+import dev.stoma.Route;
+import dev.stoma.Upstream;
+import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.support.http.CallerHeaders;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.internal.upstream.UpstreamAssembler;
+import dev.stoma.internal.upstream.UpstreamProfile;
+import dev.stoma.spi.Sets;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The headers by which the gateway tells each server who is calling. A server that is
+ * told on one route believes the header on all, so no route may pass it a client's own. A
+ * policy that is dropped, replaced or disabled counts too: the server does not know that.
+ */
+final class IdentityHeaders {
+
+	private final Map<Object, Set<String>> byServer = new HashMap<>();
+
+	private final Set<String> everywhere = new HashSet<>();
+
+	private final Function<Policy, DeclaredOptions> options;
+
+	private final UpstreamAssembler upstreams;
+
+	IdentityHeaders(GatewayModel model, List<RoutePlan> plans, Function<Policy, DeclaredOptions> options,
+			UpstreamAssembler upstreams) {
+		this.options = options;
+		this.upstreams = upstreams;
+		Site site = model.faults.site(null, null, model);
+		for (String name : OptionChecks.editableHeaders(site::check, "identity-headers", model.identityHeaders)) {
+			site.check(!CallerHeaders.isStandard(name), "identity-headers",
+					"'" + name + "' is a standard header, which clients must be able to send");
+			this.everywhere.add(HeaderText.canonicalName(name));
+		}
+		List<RequestEdit> global = withEdits(List.of(), model.policies);
+		model.routes.forEach((route) -> addDeclared(route, global, null));
+		plans.forEach((plan) -> add(plan.servers, setOn(plan)));
+	}
+
+	private void addDeclared(Route route, List<RequestEdit> inherited, @Nullable Upstream outer) {
+		List<RequestEdit> edits = withEdits(inherited, route.getPolicies());
+		Upstream upstream = (route.getUpstream() != null) ? route.getUpstream() : outer;
+		if (route.getRoutes().isEmpty()) {
+			UpstreamProfile profile = this.upstreams.profile(upstream);
+			add(profile.servers(), among(edits, Set.of()));
+			add(profile.servers(), among(RequestEdit.in(Sets.Kind.HEADERS, "", profile.headers()), Set.of()));
+		}
+		route.getRoutes().forEach((child) -> addDeclared(child, edits, upstream));
+	}
+
+	private List<RequestEdit> withEdits(List<RequestEdit> edits, List<Policy> policies) {
+		return Stream
+			.concat(edits.stream(), policies.stream().flatMap((policy) -> this.options.apply(policy).edits.stream()))
+			.toList();
+	}
+
+	private void add(Set<Object> servers, Set<String> headers) {
+		if (!headers.isEmpty()) {
+			servers
+				.forEach((server) -> this.byServer.computeIfAbsent(server, (key) -> new HashSet<>()).addAll(headers));
+		}
+	}
+
+	/** The identity headers that the route itself sets. */
+	static Set<String> setOn(RoutePlan plan) {
+		return among(plan.edits,
+				plan.steps.stream()
+					.flatMap((step) -> step.policy().reservedHeaders.stream())
+					.collect(Collectors.toSet()));
+	}
+
+	private static Set<String> among(List<RequestEdit> edits, Set<String> reserved) {
+		Set<String> headers = new TreeSet<>(reserved);
+		edits.stream().filter(RequestEdit::isIdentityHeader).map(RequestEdit::name).forEach(headers::add);
+		for (RequestEdit edit : edits) {
+			if (edit.renamedFrom() != null && headers.contains(edit.renamedFrom())) {
+				headers.add(edit.name());
+			}
+		}
+		headers.removeIf(CallerHeaders::isStandard);
+		return headers;
+	}
+
+	/** The headers whose client's values the route must not send. */
+	Set<String> withheldOn(RoutePlan plan) {
+		Set<String> headers = new HashSet<>(this.everywhere);
+		plan.servers.forEach((server) -> headers.addAll(toldTo(server)));
+		// A credential that a guard has checked is the client's to send.
+		plan.steps.stream()
+			.filter((step) -> step.policy().guard && !step.use().isConditional())
+			.flatMap((step) -> step.policy().credentials.stream())
+			.map(HeaderText::canonicalName)
+			.forEach(headers::remove);
+		return headers;
+	}
+
+	Set<String> toldTo(Object server) {
+		return this.byServer.getOrDefault(server, Set.of());
+	}
+
+}

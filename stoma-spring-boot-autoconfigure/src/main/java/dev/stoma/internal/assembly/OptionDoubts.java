@@ -1,0 +1,110 @@
+package dev.stoma.internal.assembly;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+
+import dev.stoma.Reads;
+import dev.stoma.Template;
+import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.routing.PathShape;
+import dev.stoma.internal.support.http.RequestTargets;
+import dev.stoma.internal.support.options.Suggestions;
+import dev.stoma.internal.upstream.UpstreamProfile;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reports templates and prefixes that can have no effect. What several routes share is in
+ * doubt only if it fits none of them.
+ */
+final class OptionDoubts {
+
+	/** What people write for an expression when they forget its braces. */
+	private static final Pattern UNWRAPPED = Pattern
+		.compile("[#$]?\\{?\\s*((?:principal|ip|host|path|method|requestId|\\w+\\(['\"]).*?)\\s*}?");
+
+	/** By what is declared: the report to make, or null once it has fitted a route. */
+	private final Map<List<Object>, @Nullable Runnable> reports = new LinkedHashMap<>();
+
+	private OptionDoubts() {
+	}
+
+	static void report(List<RoutePlan> plans) {
+		OptionDoubts doubts = new OptionDoubts();
+		plans.forEach(doubts::check);
+		doubts.reports.values().stream().filter(Objects::nonNull).forEach(Runnable::run);
+	}
+
+	private void check(RoutePlan plan) {
+		ExpressionOption.of("when", plan.declared.when(), false).forEach((when) -> check(when, plan, plan.site));
+		plan.steps
+			.forEach((step) -> step.expressions().forEach((expression) -> check(expression, plan, step.use().site())));
+		for (UpstreamProfile upstream : plan.upstreams) {
+			Site site = plan.site.within("upstream", upstream.stated());
+			upstream.expressions()
+				.forEach((option, template) -> ExpressionOption.of(option, template, false)
+					.forEach((expression) -> check(expression, plan, site)));
+			String prefix = upstream.stated().stripPrefix;
+			if (prefix != null) {
+				List<String> segments = RequestTargets.segments(prefix.trim());
+				fits(List.of(upstream), plan.shapes.stream().anyMatch((shape) -> shape.canStartWith(segments)),
+						() -> site.doubtUnless(false, "strip-prefix", "No request of the route starts with "
+								+ prefix.trim() + ": its full path, base-path and scopes included, is "
+								+ plan.shapes.stream().map(PathShape::toString).collect(Collectors.joining(", "))
+								+ ". Give the leading segments of that"));
+			}
+		}
+	}
+
+	private void check(ExpressionOption expression, RoutePlan plan, Site site) {
+		expression.arguments("param").forEach((name) -> {
+			Set<String> variables = plan.shapes.stream()
+				.flatMap((shape) -> shape.variableNames().stream())
+				.collect(Collectors.toSet());
+			fits(List.of(expression.expression(), name), variables.contains(name),
+					() -> site.doubtUnless(false, expression.option(),
+							"The route's path has no variable {" + name + "}, so param('" + name + "') is always null. "
+									+ (variables.isEmpty() ? "For a query parameter, write query('" + name + "')"
+											: Suggestions.remedy(name, variables))));
+		});
+		if (expression.expression() instanceof Template template && template.isLiteral()) {
+			String meant = unwrappedExpression(template.toString(), expression.option());
+			fits(List.of(template), meant == null,
+					() -> site.doubtUnless(false, expression.option(),
+							"This is plain text, the same for every request. To evaluate it, write \"#{" + meant
+									+ "}\", with the quotes"));
+		}
+	}
+
+	private static @Nullable String unwrappedExpression(String text, String option) {
+		Matcher match = UNWRAPPED.matcher(text.trim());
+		if (!match.matches()) {
+			return null;
+		}
+		String meant = match.group(1);
+		// Outside a key, a word such as "path" is as likely to be meant as text.
+		boolean plainWord = meant.equals(text.trim()) && !meant.contains("(") && !meant.equals("principal");
+		try {
+			return ((plainWord && !option.endsWith("key"))
+					|| Template.of("#{" + meant + "}", Reads.RESPONSE).names().isEmpty()) ? null : meant;
+		}
+		catch (IllegalArgumentException notAnExpression) {
+			return null;
+		}
+	}
+
+	private void fits(List<Object> declared, boolean fits, Runnable report) {
+		if (fits) {
+			this.reports.put(declared, null);
+		}
+		else if (!this.reports.containsKey(declared)) {
+			this.reports.put(declared, report);
+		}
+	}
+
+}

@@ -1,0 +1,115 @@
+package dev.stoma.internal.assembly;
+
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+import dev.stoma.Policy;
+import dev.stoma.PolicyDeclaration;
+import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.lifecycle.OptionFields;
+import dev.stoma.internal.routing.PathShape;
+import dev.stoma.internal.support.Digests;
+import dev.stoma.internal.upstream.UpstreamProfile;
+import dev.stoma.spi.Sets;
+
+/** A route whose policies are assembled, and whose chain is still to be built. */
+final class RoutePlan {
+
+	final Inheritance declared;
+
+	final Site site;
+
+	final List<PathShape> shapes;
+
+	/** The enabled policies, outermost first. */
+	final List<Step> steps;
+
+	final UpstreamProfile upstream;
+
+	/** The route's own upstream, and those of its policies. */
+	final List<UpstreamProfile> upstreams;
+
+	final Set<Object> servers;
+
+	/** What its policies and upstreams set on the request. */
+	final List<RequestEdit> edits;
+
+	RoutePlan(Inheritance declared, Site site, PolicyAssembler policies, Function<Policy, DeclaredOptions> options) {
+		this.declared = declared;
+		this.site = site;
+		this.shapes = declared.paths()
+			.stream()
+			.map((path) -> site.attempt("path", () -> PathShape.parse(path)))
+			.filter(Objects::nonNull)
+			.toList();
+		this.steps = declared.policies()
+			.stream()
+			.filter((use) -> use.declaration().isEnabled())
+			.sorted(Comparator.comparingInt(PolicyUse::priority))
+			.map((use) -> new Step(use.withPolicy(policies.effective(use)), policies.assemble(use),
+					options.apply(use.declaration()),
+					site.faults().site(declared.id(), use.name(), use.site().declared())))
+			.toList();
+		this.upstream = policies.upstreams().profile(declared.upstream());
+		this.upstreams = Stream
+			.concat(Stream.of(this.upstream),
+					this.steps.stream()
+						.flatMap((step) -> step.policy().upstreams.stream())
+						.map(AssembledPolicy.OwnUpstream::profile))
+			.toList();
+		this.servers = this.upstreams.stream()
+			.flatMap((profile) -> profile.servers().stream())
+			.collect(Collectors.toUnmodifiableSet());
+		this.edits = Stream
+			.concat(this.steps.stream().flatMap((step) -> step.options().edits.stream()),
+					this.upstreams.stream()
+						.flatMap((profile) -> RequestEdit.in(Sets.Kind.HEADERS, "upstream.headers", profile.headers())
+							.stream()))
+			.toList();
+	}
+
+	List<Step> inside(int index) {
+		return this.steps.subList(index + 1, this.steps.size());
+	}
+
+	/** Text for each guard, equal for guards that make the same check. */
+	Set<String> guards(boolean accessOnly) {
+		return this.steps.stream()
+			.filter((step) -> accessOnly ? step.policy().controlsAccess : step.policy().guard)
+			.map((step) -> step.digest((code) -> Integer.toHexString(System.identityHashCode(code))))
+			.collect(Collectors.toUnmodifiableSet());
+	}
+
+	/**
+	 * One policy on the route.
+	 *
+	 * @param site where to report what is wrong with it on this route
+	 */
+	record Step(PolicyUse use, AssembledPolicy policy, DeclaredOptions options, Site site) {
+
+		/** Its expressions, with {@code when} and {@code skip}. */
+		Stream<ExpressionOption> expressions() {
+			return Stream
+				.of(ExpressionOption.of("when", this.use.declaration().getWhen(), false),
+						ExpressionOption.of("skip", this.use.declaration().getSkip(), false),
+						this.options.expressions.stream())
+				.flatMap(Function.identity());
+		}
+
+		/** A digest of its type, options and conditions. */
+		String digest(Function<Object, String> code) {
+			PolicyDeclaration declaration = this.use.declaration();
+			return Digests.sha256Hex(OptionFields.describe(
+					Arrays.asList(this.use.type(), this.use.options(), declaration.getWhen(), declaration.getSkip()),
+					code));
+		}
+
+	}
+
+}

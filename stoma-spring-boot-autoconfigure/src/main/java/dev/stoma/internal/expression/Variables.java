@@ -1,0 +1,26 @@
+package dev.stoma.internal.expression;
+
+import java.net.InetAddress;
+import java.util.List;
+
+import dev.stoma.internal.support.message.GuardReads;
+import org.jspecify.annotations.Nullable;
+
+/** What the names in an expression stand for, in one evaluation. */
+public interface Variables {
+
+	/** The value of a name such as {@code principal}. */
+	@Nullable Object value(String name);
+
+	/** The result of a function such as {@code header('x')}. */
+	@Nullable Object call(String name, String argument);
+
+	@Nullable InetAddress clientAddress();
+
+	/** Other methods that the request asks to be taken for. */
+	List<String> methodOverrides();
+
+	/** Where to report a doubtful reading. Null unless a guard is reading. */
+	@Nullable GuardReads guardReads();
+
+}

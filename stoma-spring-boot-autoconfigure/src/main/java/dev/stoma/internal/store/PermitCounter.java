@@ -1,0 +1,88 @@
+package dev.stoma.internal.store;
+
+import java.time.Clock;
+import java.time.Duration;
+
+import dev.stoma.store.Allowance;
+import dev.stoma.store.Quota;
+
+/** The permits that one caller has used of one quota. */
+public final class PermitCounter {
+
+	private final Duration window;
+
+	/** When the window opened, or when the bucket was last brought up to date. */
+	private long since;
+
+	/**
+	 * Permits used. A bucket counts each as the window's milliseconds, so that a
+	 * millisecond gives back a whole number.
+	 */
+	private double used;
+
+	public PermitCounter(Duration window) {
+		this.window = window;
+	}
+
+	public Duration window() {
+		return this.window;
+	}
+
+	/**
+	 * Brings the count into line with what another counter of the same quota has
+	 * answered.
+	 */
+	public synchronized void follow(Quota quota, Allowance heard, Clock clock) {
+		long now = clock.millis();
+		long window = this.window.toMillis();
+		if (quota.algorithm() != Quota.Algorithm.FIXED_WINDOW) {
+			this.since = now;
+			this.used = (double) heard.reset().toMillis() * quota.max();
+			return;
+		}
+		long opened = now + heard.reset().toMillis() - window;
+		int spent = quota.max() - heard.remaining();
+		// Answers arrive late and out of order, so within a window the count only rises.
+		boolean sameWindow = this.used > 0 && opened - this.since < window / 2;
+		this.used = sameWindow ? Math.min(quota.max(), Math.max(spent, this.used + 1)) : spent;
+		this.since = sameWindow ? Math.min(this.since, opened) : opened;
+	}
+
+	public synchronized Allowance take(Quota quota, Clock clock) {
+		long now = clock.millis();
+		// A clock set back must not lengthen the wait.
+		this.since = Math.min(this.since, now);
+		return (quota.algorithm() == Quota.Algorithm.FIXED_WINDOW)
+				? fromWindow(quota.max(), this.window.toMillis(), now)
+				: fromBucket(quota.max(), this.window.toMillis(), now);
+	}
+
+	private Allowance fromWindow(int max, long window, long now) {
+		if (this.used == 0 || now - this.since >= window) {
+			this.since = now;
+			this.used = 0;
+		}
+		Duration left = Duration.ofMillis(this.since + window - now);
+		if (this.used >= max) {
+			return Allowance.refused(left, left);
+		}
+		this.used++;
+		return Allowance.granted(max - (int) this.used, left);
+	}
+
+	private Allowance fromBucket(int max, long window, long now) {
+		double capacity = (double) max * window;
+		this.used = Math.max(0, this.used - (double) (now - this.since) * max);
+		this.since = now;
+		if (this.used + window > capacity) {
+			return Allowance.refused(timeToRefill(this.used + window - capacity, max), timeToRefill(this.used, max));
+		}
+		this.used += window;
+		return Allowance.granted((int) ((capacity - this.used) / window), timeToRefill(this.used, max));
+	}
+
+	private static Duration timeToRefill(double amount, int max) {
+		return Duration.ofMillis((long) Math.ceil(amount / max));
+	}
+
+}

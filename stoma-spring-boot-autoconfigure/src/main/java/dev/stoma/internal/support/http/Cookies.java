@@ -1,0 +1,28 @@
+package dev.stoma.internal.support.http;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** Reads {@code Cookie} headers. Unlike Netty's decoder, it drops no odd cookie. */
+public final class Cookies {
+
+	private Cookies() {
+	}
+
+	/** The names and unquoted values, in the order sent. */
+	public static Stream<Map.Entry<String, String>> pairs(List<String> lines) {
+		return lines.stream()
+			.flatMap((line) -> Arrays.stream(line.split(";", -1)))
+			.filter((pair) -> pair.indexOf('=') > 0)
+			.map((pair) -> {
+				int equals = pair.indexOf('=');
+				String value = pair.substring(equals + 1).trim();
+				boolean quoted = value.length() > 1 && value.startsWith("\"") && value.endsWith("\"");
+				return Map.entry(pair.substring(0, equals).trim(),
+						quoted ? value.substring(1, value.length() - 1) : value);
+			});
+	}
+
+}

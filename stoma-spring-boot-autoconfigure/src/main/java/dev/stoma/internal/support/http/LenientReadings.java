@@ -1,0 +1,140 @@
+package dev.stoma.internal.support.http;
+
+import java.text.Normalizer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.util.AsciiString;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How common servers read a request more leniently than HTTP does. A guard must allow for
+ * each of these readings, since the gateway does not know what its upstream runs.
+ */
+public final class LenientReadings {
+
+	private static final List<AsciiString> METHOD_HEADERS = Stream
+		.of("x-http-method-override", "x-http-method", "x-method-override")
+		.map(AsciiString::cached)
+		.toList();
+
+	private static final Pattern SLASH = Pattern.compile("[/\\\\]");
+
+	private LenientReadings() {
+	}
+
+	/** Whether {@link #segments} would read the raw path just as routing does. */
+	public static boolean isPlainPath(String rawPath) {
+		for (int i = 0; i < rawPath.length(); i++) {
+			char c = rawPath.charAt(i);
+			boolean endsSegment = i + 1 == rawPath.length() || rawPath.charAt(i + 1) == '/';
+			if ((c >= 'A' && c <= 'Z') || c == '%' || c == ';' || c == '\\' || c <= ' ' || c > '~'
+					|| (c == '.' && endsSegment)) {
+				return false;
+			}
+		}
+		return true;
+	}
+
+	/**
+	 * The segments of a path, decoded twice and each read by {@link #segment}.
+	 * @param decodeSlashes whether an encoded slash or a backslash parts segments
+	 */
+	public static List<String> segments(String path, boolean decodeSlashes) {
+		Stream<String> decoded = Arrays.stream(path.split("/", -1))
+			.map((raw) -> Percent.decode(Percent.decode(raw, false), false));
+		return (decodeSlashes ? decoded.flatMap(SLASH::splitAsStream) : decoded).map(LenientReadings::segment)
+			.filter((segment) -> !segment.isEmpty())
+			.toList();
+	}
+
+	/**
+	 * A decoded segment without letter case (Express, ASP.NET), outer spaces and final
+	 * dots (Windows), and whatever follows a delimiter that decoding has brought out.
+	 */
+	public static String segment(String decoded) {
+		String text = foldCase(decoded);
+		int end = 0;
+		while (end < text.length() && ";?#\0".indexOf(text.charAt(end)) < 0) {
+			end++;
+		}
+		while (end > 0 && (text.charAt(end - 1) == '.' || text.charAt(end - 1) <= ' ')) {
+			end--;
+		}
+		return text.substring(0, end).trim();
+	}
+
+	/** Lower case, also for letters such as the Kelvin sign that only map to ASCII. */
+	public static String foldCase(String text) {
+		return Normalizer.normalize(text, Normalizer.Form.NFKC)
+			.toUpperCase(Locale.ROOT)
+			.toLowerCase(Locale.ROOT)
+			.replace("i\u0307", "i");
+	}
+
+	/** The upper-case methods that a request asks to be taken for. */
+	public static List<String> methodOverrides(HttpHeaders headers, @Nullable String rawQuery) {
+		List<String> named = new ArrayList<>(0);
+		for (AsciiString header : METHOD_HEADERS) {
+			named.addAll(HeaderText.valuesInAnySpelling(headers, header));
+		}
+		if (rawQuery != null && (rawQuery.contains("ethod") || rawQuery.indexOf('%') >= 0)) {
+			named.addAll(queryValues(rawQuery, "_method"));
+		}
+		return named.isEmpty() ? named
+				: HeaderText.tokens(named).stream().map((method) -> method.toUpperCase(Locale.ROOT)).toList();
+	}
+
+	/**
+	 * Every value that some server would give for a query parameter: in any letter case
+	 * (ASP.NET), as {@code name[]} (PHP, Rails, Express), or after a semicolon.
+	 */
+	public static List<String> queryValues(@Nullable String rawQuery, String name) {
+		if (rawQuery == null) {
+			return List.of();
+		}
+		String wanted = parameterName(name);
+		List<String> values = new ArrayList<>(1);
+		for (String pair : rawQuery.split("&", -1)) {
+			addIfNamed(pair, wanted, values);
+			if (pair.indexOf(';') >= 0) {
+				Arrays.stream(pair.split(";", -1)).skip(1).forEach((part) -> addIfNamed(part, wanted, values));
+			}
+		}
+		return values;
+	}
+
+	private static void addIfNamed(String pair, String wanted, List<String> values) {
+		int equals = pair.indexOf('=');
+		String name = parameterName(Percent.decode((equals < 0) ? pair : pair.substring(0, equals), true));
+		if (name.equals(wanted) || name.startsWith(wanted + "[") || name.equals("[" + wanted + "]")) {
+			values.add((equals < 0) ? "" : Percent.decode(pair.substring(equals + 1), true));
+		}
+	}
+
+	/** PHP reads a dot or a space in a name as an underscore, and ends it at a NUL. */
+	private static String parameterName(String name) {
+		int end = name.indexOf('\0');
+		return ((end < 0) ? name : name.substring(0, end)).trim()
+			.toLowerCase(Locale.ROOT)
+			.replace('.', '_')
+			.replace(' ', '_');
+	}
+
+	/** Every value that some server would give for a cookie. */
+	public static List<String> cookieValues(HttpHeaders headers, String name) {
+		String wanted = parameterName(name);
+		return Cookies.pairs(headers.getAll(HttpHeaderNames.COOKIE))
+			.filter((cookie) -> parameterName(Percent.decode(cookie.getKey(), false)).equals(wanted))
+			.map(Map.Entry::getValue)
+			.toList();
+	}
+
+}

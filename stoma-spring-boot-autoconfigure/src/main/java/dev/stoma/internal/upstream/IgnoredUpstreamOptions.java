@@ -1,0 +1,69 @@
+package dev.stoma.internal.upstream;
+
+import java.util.LinkedHashMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+
+import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.support.http.PathRegex;
+import dev.stoma.internal.support.options.UpstreamOptions;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reports the options that an upstream states and its kind has no use for. Those of
+ * {@code stoma.upstream-defaults} are for whichever upstreams can use them.
+ */
+final class IgnoredUpstreamOptions {
+
+	private IgnoredUpstreamOptions() {
+	}
+
+	static void report(UpstreamOptions stated, UpstreamOptions effective, Site site) {
+		Map<String, @Nullable Object> pool = options("balance", stated.balance, "hash-key", stated.hashKey,
+				"health-check", stated.healthCheck);
+		Map<String, @Nullable Object> http = options("preserve-host", stated.preserveHost, "rewrite-location",
+				stated.rewriteLocation, "max-connections", stated.maxConnections, "max-idle-time", stated.maxIdleTime,
+				"ssl-bundle", stated.sslBundle, "protocol", stated.protocol);
+		http.putAll(pool);
+		String url = Objects.requireNonNullElse(stated.url, "").trim().toLowerCase(Locale.ROOT);
+		if (url.startsWith("lb:")) {
+			report(pool,
+					"Spring Cloud LoadBalancer picks and checks the instances of an lb:// upstream. Set this under spring.cloud.loadbalancer",
+					site);
+		}
+		else if (stated.url != null) {
+			report(pool, "With one address there is nothing to choose from. List a pool under 'urls', or remove this",
+					site);
+		}
+		else if (stated.lambda != null) {
+			report(http, "A Lambda upstream does not use this option. Remove it", site);
+		}
+		else if (stated.urls == null) {
+			report(http, "An upstream that is called in process does not use this option. Remove it", site);
+			report(options("connect-timeout", stated.connectTimeout, "response-timeout", stated.responseTimeout),
+					"An upstream that is called in process has no time limit of its own. Use the timeout policy", site);
+		}
+		boolean plain = url.startsWith("http:") || (stated.urls != null && stated.urls.stream()
+			.noneMatch((address) -> String.valueOf(address.url).trim().regionMatches(true, 0, "https:", 0, 6)));
+		site.doubtUnless(!plain || stated.sslBundle == null, "ssl-bundle",
+				"The upstream is called without TLS. Write https://, or remove this");
+		if (effective.rewritePath != null && effective.rewritePath.replacement != null) {
+			PathRegex.findSlip(effective.rewritePath.replacement)
+				.ifPresent((slip) -> site.doubtUnless(false, "rewrite-path.replacement", slip));
+		}
+	}
+
+	private static Map<String, @Nullable Object> options(@Nullable Object... namesAndValues) {
+		Map<String, @Nullable Object> options = new LinkedHashMap<>();
+		for (int i = 0; i < namesAndValues.length; i += 2) {
+			options.put(String.valueOf(namesAndValues[i]), namesAndValues[i + 1]);
+		}
+		return options;
+	}
+
+	private static void report(Map<String, @Nullable Object> options, String problem, Site site) {
+		options.forEach((name, value) -> site.doubtUnless(value == null, name, problem));
+	}
+
+}

@@ -1,0 +1,145 @@
+package dev.stoma.internal.upstream;
+
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+import dev.stoma.GatewayException;
+import dev.stoma.Template;
+import dev.stoma.Upstream;
+import dev.stoma.internal.fault.Faults;
+import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.lifecycle.OptionFields;
+import dev.stoma.internal.support.Memoized;
+import dev.stoma.internal.support.options.UpstreamOptions;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What an upstream's declaration says about it, read without assembling it. The compiler
+ * compares routes by it.
+ */
+public final class UpstreamProfile {
+
+	/** The server that stands for the application's own handlers. */
+	public static final String APPLICATION = "application";
+
+	static final UpstreamProfile NONE = new UpstreamProfile(Set.of(), new UpstreamOptions(), new UpstreamOptions());
+
+	private final Set<Object> servers;
+
+	private final UpstreamOptions stated;
+
+	private final UpstreamOptions options;
+
+	private final Map<String, Template> headers = new LinkedHashMap<>();
+
+	private final Map<String, Template> expressions = new LinkedHashMap<>();
+
+	private final Supplier<RequestRewrite> rewrite;
+
+	private UpstreamProfile(Set<Object> servers, UpstreamOptions stated, UpstreamOptions options) {
+		this.servers = servers;
+		this.stated = stated;
+		this.options = options;
+		// Assembly reports the faults.
+		Site silent = new Faults().site(null, null, null);
+		Objects.requireNonNullElse(options.headers, Map.<String, String>of())
+			.forEach((name, text) -> silent.attempt("", () -> this.headers.put(name, Template.of(text))));
+		this.headers.forEach((name, template) -> {
+			if (stated.headers != null && stated.headers.containsKey(name)) {
+				this.expressions.put("headers." + name, template);
+			}
+		});
+		Optional.ofNullable(stated.hashKey)
+			.ifPresent((text) -> silent.attempt("", () -> this.expressions.put("hash-key", Template.of(text))));
+		this.rewrite = Memoized.of(() -> new RequestRewrite(options, silent));
+	}
+
+	static UpstreamProfile ofHandler(Upstream handler) {
+		return new UpstreamProfile(Set.of(handler), new UpstreamOptions(), new UpstreamOptions());
+	}
+
+	static UpstreamProfile of(UpstreamOptions stated, UpstreamOptions withDefaults) {
+		Set<Object> servers = new LinkedHashSet<>();
+		urls(stated).forEach((url) -> servers.add(url.server()));
+		if (stated.service != null || Boolean.TRUE.equals(stated.local)) {
+			servers.add(APPLICATION);
+		}
+		if (stated.handler != null) {
+			servers.add(stated.handler);
+		}
+		if (stated.lambda != null) {
+			servers.add("lambda " + stated.lambda.function);
+		}
+		return new UpstreamProfile(servers, stated, withDefaults);
+	}
+
+	private static List<UpstreamUrl> urls(UpstreamOptions options) {
+		Site silent = new Faults().site(null, null, null);
+		return Stream
+			.concat(Stream.ofNullable(options.url),
+					Stream.ofNullable(options.urls).flatMap(List::stream).map((address) -> String.valueOf(address.url)))
+			.map((text) -> silent.attempt("", () -> UpstreamUrl.parse(text)))
+			.filter(Objects::nonNull)
+			.toList();
+	}
+
+	/**
+	 * The servers that it reaches. Two upstreams that share one are the same upstream.
+	 */
+	public Set<Object> servers() {
+		return this.servers;
+	}
+
+	/** The options as they were written, without {@code stoma.upstream-defaults}. */
+	public UpstreamOptions stated() {
+		return this.stated;
+	}
+
+	public Map<String, Template> headers() {
+		return this.headers;
+	}
+
+	/** The templates that it states, by option. */
+	public Map<String, Template> expressions() {
+		return this.expressions;
+	}
+
+	/** Whether the path that it sends can differ from the one that it is given. */
+	public boolean changesPaths() {
+		return this.options.stripPrefix != null || this.options.rewritePath != null
+				|| urls(this.options).stream().anyMatch((url) -> !url.basePath().isEmpty());
+	}
+
+	/**
+	 * The path that its first address gets, or null if only running Java code could tell.
+	 */
+	public @Nullable String upstreamPath(String path) {
+		if (this.options.rewriteFunction != null) {
+			return null;
+		}
+		try {
+			RequestRewrite rewrite = this.rewrite.get();
+			return urls(this.options).stream().map(UpstreamUrl::basePath).findFirst().orElse("")
+					+ rewrite.path(path, rewrite.stripped(path));
+		}
+		catch (GatewayException refused) {
+			return null;
+		}
+	}
+
+	/** Where requests go, in text that is the same on every gateway. */
+	public String destination() {
+		UpstreamOptions known = this.options;
+		return OptionFields.describe(Arrays.asList(urls(known).stream().map(UpstreamUrl::toString).sorted().toList(),
+				known.local, known.lambda, known.stripPrefix, known.rewritePath), (code) -> "");
+	}
+
+}

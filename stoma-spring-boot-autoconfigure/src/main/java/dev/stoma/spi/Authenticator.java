@@ -1,0 +1,44 @@
+package dev.stoma.spi;
+
+import dev.stoma.GatewayException;
+import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayResponse;
+import dev.stoma.PolicyChain;
+import reactor.core.publisher.Mono;
+
+/**
+ * A policy that finds out who is calling. Judging is kept apart from acting, so that
+ * {@code any-of} can try one without leaving a mark on the request.
+ */
+public interface Authenticator extends Guard {
+
+	/**
+	 * Judges the request, and changes nothing in it. A bad credential is a
+	 * {@link GatewayException}, thrown or signalled.
+	 * @param exchange the request
+	 * @return what to do with the request, or nothing if it has no credential of this
+	 * kind
+	 */
+	Mono<Admission> authenticate(GatewayExchange exchange);
+
+	/**
+	 * Adds the headers that tell a caller what to send, such as {@code WWW-Authenticate}.
+	 * @param refusal a 401
+	 * @return the same refusal
+	 */
+	default GatewayException challenge(GatewayException refusal) {
+		return refusal;
+	}
+
+	/** The refusal of a request that has no credential of this kind. */
+	default GatewayException missingCredential() {
+		return challenge(new GatewayException(401, "unauthorized", "Authentication is required"));
+	}
+
+	@Override
+	default Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
+		return authenticate(exchange).switchIfEmpty(Mono.error(this::missingCredential))
+			.flatMap((admission) -> admission.proceed(exchange, chain));
+	}
+
+}
