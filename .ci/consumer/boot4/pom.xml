@@ -12,7 +12,7 @@
 
 	<groupId>dev.stoma</groupId>
 	<artifactId>stoma-consumer-boot4</artifactId>
-	<version>1.1.0</version>
+	<version>0</version>
 	<description>What a user of Spring Boot 4 declares: the starter alone or, with -Poptional, every optional library too</description>
 
 	<properties>
@@ -25,7 +25,7 @@
 		<dependency>
 			<groupId>dev.stoma</groupId>
 			<artifactId>stoma-spring-boot-starter</artifactId>
-			<version>1.1.0</version>
+			<version>${stoma.version}</version>
 			<exclusions>
 				<exclusion>
 					<groupId>io.github.resilience4j</groupId>
