@@ -12,6 +12,7 @@ management:
         include: [health, metrics, stoma]
 
 stoma:
+  edition: 2
   name: sample
   policies:
     - request-log
