@@ -1,8 +1,11 @@
 package dev.stoma.autoconfigure;
 
 import java.time.Clock;
+import java.time.Duration;
 import java.util.Objects;
 
+import dev.stoma.internal.config.GatewayConfig;
+import dev.stoma.internal.config.StomaSettings;
 import dev.stoma.internal.fault.Faults;
 import dev.stoma.internal.fault.Site;
 import dev.stoma.store.CacheStore;
@@ -22,27 +25,47 @@ import org.springframework.context.annotation.Condition;
 import org.springframework.context.annotation.ConditionContext;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
-import org.springframework.core.env.Environment;
+import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.type.AnnotatedTypeMetadata;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+import org.springframework.util.unit.DataSize;
 
 /**
  * With {@code stoma.store: redis}, keeps state in the Redis that
  * {@code spring.data.redis.*} names.
  */
 @AutoConfiguration(before = StomaStoreAutoConfiguration.class)
-@Conditional({ OnStomaEnabled.class, StomaRedisAutoConfiguration.OnRedisChosen.class })
+@Conditional(OnStomaEnabled.class)
 public final class StomaRedisAutoConfiguration {
 
 	private static final String DEPENDENCY = "Add the dependency "
 			+ "org.springframework.boot:spring-boot-starter-data-redis-reactive";
 
+	/** A purge as a whole may take this long, and is made of several calls. */
+	private static final Duration MAX_TIMEOUT = Duration.ofSeconds(30);
+
 	@Bean
+	@Conditional(OnRedisChosen.class)
 	ModelCustomizer stomaRedisCheck(ApplicationContext context) {
 		return (model) -> model.faults.site(null, null, null)
 			.check(context.containsBean("stomaRedisStores"), "stoma.store",
 					"Redis needs Spring Data Redis and Lettuce. " + DEPENDENCY);
+	}
+
+	@Bean
+	ModelCustomizer stomaUnusedRedisSettingsCheck(ConfigurableEnvironment environment) {
+		StomaSettings settings = settings(environment);
+		return (model) -> {
+			if (settings.store != StomaSettings.Store.REDIS && settings.redis.maxCacheSize != null) {
+				model.faults.site(null, null, null)
+					.warn("stoma.redis.max-cache-size has no effect without stoma.store: redis");
+			}
+		};
+	}
+
+	private static StomaSettings settings(ConfigurableEnvironment environment) {
+		return new GatewayConfig(environment.getPropertySources()).settings();
 	}
 
 	@Configuration(proxyBeanMethods = false)
@@ -52,7 +75,8 @@ public final class StomaRedisAutoConfiguration {
 	static class Stores {
 
 		@Bean
-		RedisStores stomaRedisStores(ObjectProvider<RedisConnectionFactory> factories, Environment environment) {
+		RedisStores stomaRedisStores(ObjectProvider<RedisConnectionFactory> factories,
+				ConfigurableEnvironment environment) {
 			String name = environment.getProperty("stoma.name", "stoma").trim();
 			Faults faults = new Faults();
 			Site site = faults.site(null, null, null);
@@ -64,9 +88,16 @@ public final class StomaRedisAutoConfiguration {
 			site.check(!Binder.get(environment).bind("spring.data.redis.masterreplica.nodes", String[].class).isBound(),
 					"stoma.store",
 					"Static master and replica nodes are not supported. Name one server, Sentinel or a cluster");
+			StomaSettings settings = settings(environment);
+			Duration timeout = settings.storeTimeout;
+			DataSize maxCacheSize = settings.redis.maxCacheSize;
+			site.check(timeout.compareTo(MAX_TIMEOUT) <= 0 && timeout.toMillis() > 0, "stoma.store-timeout",
+					"Must be from 1ms to 30s");
+			site.check(maxCacheSize == null || maxCacheSize.toMegabytes() > 0, "stoma.redis.max-cache-size",
+					"Must be at least 1MB. Give a unit, as in 256MB");
 			faults.throwIfAny();
-			RedisStores stores = site.attempt("stoma.name",
-					() -> RedisStores.connect((LettuceConnectionFactory) Objects.requireNonNull(factory), name));
+			RedisStores stores = site.attempt("stoma.name", () -> RedisStores
+				.connect((LettuceConnectionFactory) Objects.requireNonNull(factory), name, timeout, maxCacheSize));
 			faults.throwIfAny();
 			return Objects.requireNonNull(stores);
 		}

@@ -41,6 +41,12 @@ public final class StomaSettings {
 	/** Where rate limits, the cache, open circuits and nonces are kept. */
 	public Store store = Store.MEMORY;
 
+	/** The longest wait for a call to a store. */
+	public Duration storeTimeout = Duration.ofMillis(250);
+
+	/** What applies only with Redis as the store. */
+	public Redis redis = new Redis();
+
 	/** Whether to reload when a configuration file changes. */
 	public boolean watch;
 
@@ -80,6 +86,16 @@ public final class StomaSettings {
 	public enum ErrorFormat {
 
 		JSON, PROBLEM
+
+	}
+
+	/** The keys under {@code stoma.redis}. */
+	public static final class Redis {
+
+		/**
+		 * The most that cached responses take in Redis. By default, maxmemory decides.
+		 */
+		public @Nullable DataSize maxCacheSize;
 
 	}
 

@@ -47,7 +47,8 @@ public final class GatewayLoader {
 	private static final Map<String, Function<StomaSettings, @Nullable Object>> FIXED = new TreeMap<>(
 			Map.of("enabled", (s) -> s.enabled, "name", (s) -> s.name, "filter-order", (s) -> s.filterOrder, "store",
 					(s) -> s.store, "watch", (s) -> s.watch, "max-buffered", (s) -> s.maxBuffered, "body-timeout",
-					(s) -> s.bodyTimeout, "send-timeout", (s) -> s.sendTimeout));
+					(s) -> s.bodyTimeout, "send-timeout", (s) -> s.sendTimeout, "store-timeout", (s) -> s.storeTimeout,
+					"redis.max-cache-size", (s) -> s.redis.maxCacheSize));
 
 	private final ListableBeanFactory beans;
 

@@ -9,7 +9,7 @@ import io.netty.channel.EventLoopGroup;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps shared event loops running between sessions. Lettuce ends them with their last
+ * Keeps shared event loops running between connections. Lettuce ends them with their last
  * client, yet leaves a timer for each failed connection, which logs an error if it finds
  * them gone.
  */

@@ -19,14 +19,14 @@ final class RedisCircuitStore implements CircuitStore {
 
 	private final RedisScript script = RedisScript.load("circuits");
 
-	private final RedisLink link;
+	private final ReconnectingRedisClient redis;
 
 	private final List<String> keys;
 
 	private final Clock clock;
 
-	RedisCircuitStore(RedisLink link, String prefix, Clock clock) {
-		this.link = link;
+	RedisCircuitStore(ReconnectingRedisClient redis, String prefix, Clock clock) {
+		this.redis = redis;
 		this.keys = List.of(prefix + "circuits");
 		this.clock = clock;
 	}
@@ -47,7 +47,7 @@ final class RedisCircuitStore implements CircuitStore {
 	}
 
 	private <T> Mono<T> run(String action, String name, long until, Function<byte[], @Nullable T> reader) {
-		return this.link.run(this.script, this.keys,
+		return this.redis.run(this.script, this.keys,
 				List.of(action, this.clock.millis(), URLEncoder.encode(name, StandardCharsets.UTF_8), until), reader);
 	}
 

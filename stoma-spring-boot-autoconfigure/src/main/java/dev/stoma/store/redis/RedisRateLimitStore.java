@@ -12,19 +12,19 @@ final class RedisRateLimitStore implements RateLimitStore {
 
 	private final RedisScript take = RedisScript.load("rate-limit-take");
 
-	private final RedisLink link;
+	private final ReconnectingRedisClient redis;
 
 	private final String prefix;
 
-	RedisRateLimitStore(RedisLink link, String prefix) {
-		this.link = link;
+	RedisRateLimitStore(ReconnectingRedisClient redis, String prefix) {
+		this.redis = redis;
 		this.prefix = prefix + "rate:";
 	}
 
 	@Override
 	public Mono<Allowance> take(Quota quota, String key) {
 		String algorithm = (quota.algorithm() == Quota.Algorithm.FIXED_WINDOW) ? "window" : "bucket";
-		return this.link.run(this.take, List.of(this.prefix + quota.id() + ":" + key),
+		return this.redis.run(this.take, List.of(this.prefix + quota.id() + ":" + key),
 				List.of(algorithm, quota.max(), quota.window().toMillis()), RedisRateLimitStore::allowance);
 	}
 

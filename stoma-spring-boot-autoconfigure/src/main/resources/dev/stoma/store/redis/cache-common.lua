@@ -1,5 +1,5 @@
 -- Precedes each cache script. All keys of a shard share one cluster slot.
-local index, expiry, purges, invalidated = KEYS[1], KEYS[2], KEYS[3], KEYS[4]
+local index, expiry, purges, invalidated, sizes = KEYS[1], KEYS[2], KEYS[3], KEYS[4], KEYS[5]
 
 -- How long purges are remembered, and so the longest fetch that can be stored.
 local MEMORY_MILLIS = 600000
@@ -40,6 +40,24 @@ local function unlist(member)
 		redis.call('ZREM', index, member)
 		redis.call('ZREM', expiry, member)
 	end
+end
+
+-- Gives an entry's bytes back to the budget, if they were counted.
+local function uncount(id)
+	local size = redis.call('ZSCORE', sizes, id)
+	if size then
+		redis.call('ZINCRBY', sizes, whole(-size), 'total')
+		redis.call('ZREM', sizes, id)
+	end
+end
+
+-- Removes an entry and every trace of it. Answers whether there was one.
+local function remove(id)
+	local key = entryKey(id)
+	unlist(memberOf(key))
+	local removed = redis.call('UNLINK', key) == 1
+	uncount(id)
+	return removed
 end
 
 local function globMatches(glob, text)

@@ -10,15 +10,16 @@ for _, member in ipairs(page) do
 	local entry = split(member, '\n')
 	if #entry == 8 and matches(filter, entry) then
 		unlist(member)
-		local key = entryKey(entry[8])
-		if memberOf(key) == member and redis.call('UNLINK', key) == 1 and entry[7] == 'response' then
+		if memberOf(entryKey(entry[8])) == member and remove(entry[8]) and entry[7] == 'response' then
 			purged = purged + 1
 		end
 	end
 end
 
--- Logged after the removals, since a Redis that is full refuses a script that begins by adding.
 if after == '' then
+	-- A full Redis refuses a script whose first write adds data, so this one removes nothing
+	-- first. A purge must work then too, and its log is bounded.
+	redis.call('ZREM', purges, '')
 	local now = whole(microseconds())
 	if slot ~= '' then
 		-- Every write invalidates a URL, so these are too many to list: they share slots.

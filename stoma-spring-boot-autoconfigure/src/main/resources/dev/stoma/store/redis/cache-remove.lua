@@ -1,5 +1,3 @@
 -- ARGV: id.
-local key = entryKey(ARGV[1])
-unlist(memberOf(key))
-redis.call('UNLINK', key)
+remove(ARGV[1])
 return ''

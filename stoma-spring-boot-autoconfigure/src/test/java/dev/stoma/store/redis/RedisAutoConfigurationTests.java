@@ -8,6 +8,7 @@ import java.util.Set;
 import dev.stoma.autoconfigure.StomaAutoConfiguration;
 import dev.stoma.autoconfigure.StomaRedisAutoConfiguration;
 import dev.stoma.autoconfigure.StomaStoreAutoConfiguration;
+import dev.stoma.internal.support.StoreGuard;
 import dev.stoma.store.CachePurger;
 import dev.stoma.store.CacheStore;
 import dev.stoma.store.CircuitStore;
@@ -15,13 +16,17 @@ import dev.stoma.store.NonceStore;
 import dev.stoma.store.RateLimitStore;
 import dev.stoma.testing.DocsExample;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import reactor.core.publisher.Mono;
 
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.autoconfigure.data.redis.RedisAutoConfiguration;
 import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.boot.test.context.runner.ReactiveWebApplicationContextRunner;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.core.env.PropertySource;
+import org.springframework.util.unit.DataSize;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -87,6 +92,44 @@ class RedisAutoConfigurationTests {
 							&& second.ask((client) -> client.exists("stoma:shop:v1:nonce:n")));
 				});
 		}
+	}
+
+	@Test
+	void storeTimeoutAndCacheSizeApply() {
+		try (RedisProcess redis = new RedisProcess().start()) {
+			this.withRedis
+				.withPropertyValues("stoma.store=redis", "stoma.store-timeout=10s", "stoma.redis.max-cache-size=1MB",
+						"spring.data.redis.host=127.0.0.1", "spring.data.redis.port=" + redis.port)
+				.run((context) -> {
+					NonceStore nonces = context.getBean(NonceStore.class);
+					RedisProcess.eventually(() -> nonces.claim("warm", Duration.ofMinutes(1)).block() != null);
+					redis.ask((client) -> client.clientPause(600));
+					// As a policy calls it, whose own deadline must not cut the call
+					// short.
+					assertThat(StoreGuard.of("The store").call(() -> nonces.claim("n", Duration.ofMinutes(1))).block())
+						.isTrue();
+					CacheStore.Region region = context.getBean(CacheStore.class).region("r", DataSize.ofMegabytes(64));
+					assertThat(CacheCalls.put(region, "/small", 900_000)).isTrue();
+					assertThat(CacheCalls.put(region, "/large", 1_100_000)).isFalse();
+				});
+		}
+	}
+
+	@Test
+	void faultySettingsAreNamed() {
+		this.withRedis
+			.withPropertyValues("stoma.store=redis", "stoma.store-timeout=0s", "stoma.redis.max-cache-size=1KB")
+			.run((context) -> assertThat(context).getFailure()
+				.hasStackTraceContaining("stoma.store-timeout")
+				.hasStackTraceContaining("from 1ms to 30s")
+				.hasStackTraceContaining("stoma.redis.max-cache-size"));
+	}
+
+	@Test
+	@ExtendWith(OutputCaptureExtension.class)
+	void cacheSizeWithoutRedisIsWarnedOf(CapturedOutput log) {
+		this.runner.withPropertyValues("stoma.redis.max-cache-size=1GB")
+			.run((context) -> assertThat(log).contains("max-cache-size has no effect"));
 	}
 
 	@Test

@@ -3,7 +3,10 @@ package dev.stoma.store.redis;
 import java.util.List;
 import java.util.stream.IntStream;
 
+import dev.stoma.store.CacheEntry;
+import dev.stoma.store.CacheFilter;
 import dev.stoma.store.CacheStore;
+import dev.stoma.store.CacheValue;
 import org.junit.jupiter.api.Test;
 import redis.clients.jedis.Jedis;
 
@@ -11,6 +14,7 @@ import org.springframework.data.redis.connection.RedisClusterConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.entry;
 
 class RedisClusterTests extends RedisContract {
 
@@ -27,6 +31,14 @@ class RedisClusterTests extends RedisContract {
 			.allMatch((node) -> node.ask(Jedis::clusterInfo).contains("cluster_state:ok")));
 		return new LettuceConnectionFactory(
 				new RedisClusterConfiguration(List.of("127.0.0.1:" + this.nodes.get(0).port)));
+	}
+
+	@Test
+	void shardsShareTheBudget() {
+		CacheStore.Region region = region(cache(), "r");
+		CacheValue large = CacheValue.of(new byte[500_000]);
+		IntStream.range(0, 120).forEach((i) -> put(region, CacheEntry.of(key("/" + i), large, HOUR)));
+		assertThat(cache().purge(CacheFilter.all()).block()).isBetween(48L, 64L);
 	}
 
 	@Test

@@ -18,6 +18,7 @@ import org.junit.jupiter.api.TestInstance;
 import redis.clients.jedis.Jedis;
 
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+import org.springframework.util.unit.DataSize;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -32,7 +33,7 @@ abstract class RedisContract extends StoreContract {
 
 	@BeforeAll
 	void connect() {
-		this.stores = RedisStores.connect(startRedis(), "shop");
+		this.stores = RedisStores.connect(startRedis(), "shop", Duration.ofSeconds(5), DataSize.ofMegabytes(32));
 		RedisProcess.eventually(() -> cache().purge(CacheFilter.all()).block() == 0);
 	}
 

@@ -21,6 +21,7 @@ import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactor
 import org.springframework.util.FileSystemUtils;
 import org.springframework.util.function.SingletonSupplier;
 import org.springframework.util.function.ThrowingSupplier;
+import org.springframework.util.unit.DataSize;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -28,8 +29,10 @@ import static org.awaitility.Awaitility.await;
 /** A real Redis server on loopback, which a test can stop, freeze and start again. */
 final class RedisProcess implements AutoCloseable {
 
+	/** The embedded Redis 6.2, unless {@code -Dredis.binary} names another. */
 	private static final Supplier<File> BINARY = SingletonSupplier
-		.of(ThrowingSupplier.of(() -> ExecutableProvider.newJarResourceProvider().get()));
+		.of(ThrowingSupplier.of(() -> (System.getProperty("redis.binary") != null)
+				? new File(System.getProperty("redis.binary")) : ExecutableProvider.newJarResourceProvider().get()));
 
 	private static final int CLUSTER_BUS_OFFSET = 10_000;
 
@@ -88,6 +91,16 @@ final class RedisProcess implements AutoCloseable {
 
 	RedisStores connect(String name) {
 		return RedisStores.connect(new LettuceConnectionFactory("127.0.0.1", this.port), name);
+	}
+
+	/** With a timeout that a busy machine does not reach. */
+	RedisStores connectPatiently(DataSize maxCacheSize) {
+		return RedisStores.connect(new LettuceConnectionFactory("127.0.0.1", this.port), "shop", Duration.ofSeconds(5),
+				maxCacheSize);
+	}
+
+	String address() {
+		return "127.0.0.1:" + this.port;
 	}
 
 	/** Leaves connections open, and answers nothing on them. */

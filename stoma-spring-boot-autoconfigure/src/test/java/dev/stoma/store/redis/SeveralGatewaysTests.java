@@ -144,12 +144,17 @@ class SeveralGatewaysTests {
 		this.redis.start();
 		LiveGateway running = warmGateway();
 		long before = warnings(log);
+		eventually(() -> "HIT".equals(running.get("/cached/written").header("x-cache")));
 		this.redis.freeze();
 		assertOutage(running);
 		LiveGateway starting = gateway();
 		assertOutage(starting);
 		assertOutage(running);
+		assertThat(running.request("PUT", "/cached/written", "1").status()).isEqualTo(200);
 		this.redis.thaw();
+		eventually(() -> this.redis.ask((client) -> client.zrange("stoma:shop:v1:cache:{0}:index", 0, -1))
+			.stream()
+			.noneMatch((member) -> member.startsWith("/cached/written")));
 		awaitRedis(running);
 		awaitRedis(starting);
 		assertThat(warnings(log) - before).isEqualTo(2);
@@ -181,6 +186,10 @@ class SeveralGatewaysTests {
 			.isEqualTo(Map.of("orders/eu", Instant.parse("2100-01-01T00:00:30Z")));
 		try (RedisStores stores = this.redis.connect("shop")) {
 			assertThat(stores.nonces().claim("0123abcd", Duration.ofMinutes(1)).block()).isFalse();
+			assertThat(CacheCalls.isHit(CacheCalls.region(stores), "/sized")).isTrue();
+			assertThat(stores.cache().purge(CacheFilter.all().key("/sized")).block()).isOne();
+			assertThat(this.redis.<Double>ask((client) -> client.zscore("stoma:shop:v1:cache:{0}:sizes", "total")))
+				.isZero();
 		}
 	}
 
