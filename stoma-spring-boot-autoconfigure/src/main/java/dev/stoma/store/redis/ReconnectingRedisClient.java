@@ -39,12 +39,14 @@ final class ReconnectingRedisClient implements AutoCloseable {
 
 	private static final Retry BACKOFF = Retry.backoff(Long.MAX_VALUE, Duration.ofMillis(100)).maxBackoff(MAX_BACKOFF);
 
+	private static final String OTHER_MASTERS = "The rest of the Redis cluster";
+
 	private final RedisScript probe = RedisScript.load("probe");
 
 	private final StoreGuard guard = StoreGuard.of("Redis");
 
 	/** Keeps calls to healthy masters from announcing the end of another's outage. */
-	private final StoreGuard otherMastersGuard = StoreGuard.of("The rest of the Redis cluster");
+	private volatile StoreGuard otherMastersGuard = StoreGuard.of(OTHER_MASTERS);
 
 	private final Set<String> mastersBeingProbed = ConcurrentHashMap.newKeySet();
 
@@ -68,6 +70,11 @@ final class ReconnectingRedisClient implements AutoCloseable {
 
 	private boolean reconnecting;
 
+	/**
+	 * Set while the current connection works, but its Sentinel no longer vouches for it.
+	 */
+	private volatile boolean outdated;
+
 	private ReconnectingRedisClient(RedisConnectionSettings settings, String prefix) {
 		this.settings = settings;
 		this.probePrefix = prefix + "probe:";
@@ -78,7 +85,10 @@ final class ReconnectingRedisClient implements AutoCloseable {
 		ReconnectingRedisClient client = new ReconnectingRedisClient(settings, prefix);
 		client.reconnect();
 		client.started.asMono().timeout(START_TIMEOUT, Mono.fromRunnable(client::reportConnectFailure)).block();
-		client.heartbeat.update(Flux.interval(HEARTBEAT_INTERVAL).subscribe((tick) -> client.probeAllMasters()));
+		client.heartbeat.update(Flux.interval(HEARTBEAT_INTERVAL).subscribe((tick) -> {
+			client.probeAllMasters();
+			client.checkSentinel();
+		}));
 		return client;
 	}
 
@@ -151,6 +161,20 @@ final class ReconnectingRedisClient implements AutoCloseable {
 		}
 	}
 
+	private void checkSentinel() {
+		Connected connected = this.current;
+		if (connected != null && connected.sentinel() != null && !this.outdated && !connected.health().hasFailures()) {
+			connected.sentinel().namesSameMaster().filter((same) -> !same).subscribe((other) -> replace(connected));
+		}
+	}
+
+	private synchronized void replace(Connected connected) {
+		if (connected.equals(this.current)) {
+			this.outdated = true;
+			reconnect();
+		}
+	}
+
 	private void checkMaster(Connected connected, String key) {
 		String master = connected.topology().masterOf(key);
 		if (connected.equals(this.current) && connected.health().outage(key) == null
@@ -198,8 +222,14 @@ final class ReconnectingRedisClient implements AutoCloseable {
 
 	private synchronized Mono<Void> finishRound() {
 		Connected connected = this.current;
-		this.reconnecting = connected == null || connected.health().hasFailures();
-		return this.reconnecting ? Mono.error(this.connectFailure) : Mono.empty();
+		this.reconnecting = connected == null || connected.health().hasFailures() || this.outdated;
+		if (this.reconnecting) {
+			return Mono.error(this.connectFailure);
+		}
+		// The old one gets no more calls, by which it would learn that the outage is
+		// over.
+		this.otherMastersGuard = StoreGuard.of(OTHER_MASTERS);
+		return Mono.empty();
 	}
 
 	private Mono<Boolean> tryCandidate(RedisConfiguration servers) {
@@ -217,6 +247,7 @@ final class ReconnectingRedisClient implements AutoCloseable {
 
 	/** Probes every master, which also leaves no handshake for a call to wait on. */
 	private Mono<Connected> open(ScriptConnection connection) {
+		SentinelMonitor sentinel = connection.monitorSentinel();
 		return connection.loadTopology().publishOn(Schedulers.boundedElastic()).flatMap((topology) -> {
 			Connected previous = this.current;
 			List<String> failedKeys = (previous != null) ? previous.health().failedKeys() : List.of();
@@ -227,7 +258,7 @@ final class ReconnectingRedisClient implements AutoCloseable {
 				.distinct(topology::masterOf)
 				.flatMap((key) -> probe(connection, key).doOnError((error) -> health.markFailed(key, error))
 					.onErrorComplete())
-				.then(Mono.just(new Connected(connection, topology, health, keys)));
+				.then(Mono.just(new Connected(connection, topology, health, keys, sentinel)));
 		});
 	}
 
@@ -240,7 +271,7 @@ final class ReconnectingRedisClient implements AutoCloseable {
 				this.connectFailure = failure;
 			}
 			else {
-				better |= previous == null || previous.hasFailed(key);
+				better |= previous == null || this.outdated || previous.hasFailed(key);
 			}
 		}
 		if (!better || this.reconnection.isDisposed()) {
@@ -253,6 +284,7 @@ final class ReconnectingRedisClient implements AutoCloseable {
 			}
 		}
 		this.current = next;
+		this.outdated = false;
 		if (previous != null) {
 			// Calls to its healthy masters may still be under way.
 			closeLater(previous.connection(), this.settings.callTimeout());
@@ -307,7 +339,7 @@ final class ReconnectingRedisClient implements AutoCloseable {
 
 	/** A connection, with what is known of its masters and the keys that probe them. */
 	private record Connected(ScriptConnection connection, RedisTopology topology, MasterHealth health,
-			List<String> probeKeys) {
+			List<String> probeKeys, @Nullable SentinelMonitor sentinel) {
 
 		// Lettuce may have moved a failed key to another master since.
 		boolean hasFailed(String key) {

@@ -4,15 +4,20 @@ import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 
+import io.lettuce.core.RedisClient;
 import io.lettuce.core.cluster.RedisClusterClient;
+import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
+import org.springframework.data.redis.connection.NamedNode;
 import org.springframework.data.redis.connection.ReactiveRedisConnection;
 import org.springframework.data.redis.connection.RedisConfiguration;
+import org.springframework.data.redis.connection.RedisSentinelConfiguration;
 import org.springframework.data.redis.connection.ReturnType;
 import org.springframework.data.redis.connection.lettuce.LettuceClientConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
@@ -38,6 +43,17 @@ final class ScriptConnection implements AutoCloseable {
 		this.factory.afterPropertiesSet();
 		this.factory.start();
 		this.connection = this.factory.getReactiveConnection();
+	}
+
+	/**
+	 * Blocks, and must come before any script, so that no failover falls between the two.
+	 * Null without Sentinel.
+	 */
+	@Nullable SentinelMonitor monitorSentinel() {
+		RedisSentinelConfiguration sentinel = this.factory.getSentinelConfiguration();
+		NamedNode master = (sentinel != null) ? sentinel.getMaster() : null;
+		return (master != null) ? new SentinelMonitor((RedisClient) this.factory.getRequiredNativeClient(),
+				Objects.requireNonNull(master.getName())) : null;
 	}
 
 	/** Must come before any script, for which Spring would load it by blocking. */

@@ -114,6 +114,22 @@ class RedisFailoverTests {
 	}
 
 	@Test
+	void plannedFailoverIsFollowedWhileTheOldMasterStillTakesWrites() {
+		RedisProcess master = redis();
+		RedisProcess promoted = redis();
+		RedisProcess sentinel = redis("--sentinel");
+		sentinel.ask((redis) -> redis.sentinelMonitor("main", "127.0.0.1", master.port, 1));
+		RedisStores stores = connect(
+				new RedisSentinelConfiguration().master("main").sentinel("127.0.0.1", sentinel.port));
+		eventually(() -> counts(stores, "k"));
+
+		sentinel.ask(
+				(redis) -> redis.sentinelRemove("main") + redis.sentinelMonitor("main", "127.0.0.1", promoted.port, 1));
+		withinTenSeconds(() -> counts(stores, "k") && promoted.ask((redis) -> redis.exists(COUNT + "k")));
+		eventually(() -> !master.<String>ask(Jedis::clientList).contains("cmd=eval"));
+	}
+
+	@Test
 	void demotedMasterIsLeftEvenByAnIdleGateway() {
 		RedisProcess demoted = redis();
 		RedisProcess promoted = redis();
