@@ -46,3 +46,11 @@ stoma:
         - type: rbac
           roles: [admin]
       upstream: backend
+    readings:
+      path: /readings/**
+      policies:
+        - type: any-of
+          policies:
+            - partner
+            - {type: device-auth, secrets: {meter-7: demo-device-secret}}  # the application's own
+      upstream: backend

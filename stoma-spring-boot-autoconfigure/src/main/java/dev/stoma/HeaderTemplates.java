@@ -8,7 +8,6 @@ import java.util.function.Function;
 import dev.stoma.internal.expression.HeaderValues;
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.message.MessageParts;
-import dev.stoma.internal.support.options.OptionChecks;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
 
@@ -45,7 +44,9 @@ public final class HeaderTemplates {
 	 * @return the headers, ready to apply
 	 */
 	public static HeaderTemplates of(Map<String, Template> headers, String option, PolicyContext context) {
-		OptionChecks.headerKeys(context::check, option, headers.keySet());
+		HeaderText.checkEditable(headers.keySet(),
+				(name, problem) -> context.check(false, option + "." + name, problem));
+
 		return new HeaderTemplates(headers);
 	}
 

@@ -5,6 +5,7 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 
 import dev.stoma.internal.support.RequestMdc;
+import dev.stoma.internal.support.message.WebFilterHost;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
@@ -101,8 +102,9 @@ public interface Policy {
 	 * what it changes reaches the inner ones. A {@code ResponseStatusException} from it
 	 * becomes an error response with that status.
 	 */
+	@SuppressWarnings("unchecked")
 	static Policy of(WebFilter filter) {
-		return new WebFilterPolicy(filter);
+		return (exchange, chain) -> ((WebFilterHost<PolicyChain, GatewayResponse>) exchange).applyFilter(filter, chain);
 	}
 
 	/** As {@link #onRequest}, for an action that blocks: it runs off the event loop. */

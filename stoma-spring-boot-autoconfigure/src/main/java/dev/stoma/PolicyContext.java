@@ -1,6 +1,7 @@
 package dev.stoma;
 
 import java.time.Clock;
+import java.time.Duration;
 import java.util.Optional;
 
 import org.springframework.core.io.Resource;
@@ -61,6 +62,9 @@ public interface PolicyContext {
 	 * @return the upstream to choose
 	 */
 	Upstream routingTarget(String name, Upstream upstream);
+
+	/** How long a request should wait for a store: {@code stoma.store-timeout}. */
+	Duration storeTimeout();
 
 	/** Whether {@code stoma.trusted-proxies} lists any address. */
 	boolean hasTrustedProxies();

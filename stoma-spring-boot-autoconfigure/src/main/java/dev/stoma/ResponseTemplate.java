@@ -6,7 +6,6 @@ import java.util.Map;
 
 import dev.stoma.internal.expression.TemplateNode;
 import dev.stoma.internal.support.body.Json;
-import dev.stoma.internal.support.options.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,7 +40,7 @@ public final class ResponseTemplate {
 	 */
 	public static ResponseTemplate of(int status, String statusOption, @Nullable Template body,
 			Map<String, Template> headers, PolicyContext context) {
-		OptionChecks.status(context::check, statusOption, status);
+		context.check(status >= 200 && status <= 599, statusOption, "Must be from 200 to 599, not " + status);
 		context.doubtUnless(body == null || !hasNoContent(status), "body", "A response of status " + status
 				+ " has no body, so this is never sent. Remove it, or give another status");
 		return new ResponseTemplate(status, body, HeaderTemplates.of(headers, "headers", context));

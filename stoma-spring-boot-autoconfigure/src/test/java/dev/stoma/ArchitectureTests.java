@@ -13,6 +13,7 @@ import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.domain.JavaType;
 import com.tngtech.archunit.core.domain.properties.HasModifiers;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
+import dev.stoma.internal.support.message.MessageParts;
 import org.jspecify.annotations.NullMarked;
 import org.junit.jupiter.api.Test;
 
@@ -20,8 +21,11 @@ import org.springframework.http.HttpHeaders;
 import org.springframework.util.MultiValueMap;
 
 import static com.tngtech.archunit.base.DescribedPredicate.not;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.equivalentTo;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.simpleName;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
@@ -43,6 +47,18 @@ class ArchitectureTests {
 			"tools.jackson..", "io.netty..", "reactor.netty..", "com.nimbusds..", "io.github.resilience4j..");
 
 	/**
+	 * Those that work on Netty's headers or on a body's buffer: the cache and CORS for
+	 * speed, shadows and timeouts to watch a body without reading it.
+	 */
+	private static final DescribedPredicate<JavaClass> NETTY_POLICIES = resideInAnyPackage("..policy.cache",
+			"..policy.cors", "..policy.shadow", "..policy.timeout")
+		.or(simpleName("UploadWatch"));
+
+	/** These pass requests on to a handler. */
+	private static final DescribedPredicate<JavaClass> WRAPPERS = simpleName("PerRoutePolicy")
+		.or(simpleName("RequestRemovals"));
+
+	/**
 	 * Methods of Spring 6's {@code HttpHeaders} that Spring 7 lacks or declares
 	 * differently.
 	 */
@@ -57,17 +73,20 @@ class ArchitectureTests {
 			.layer("api").definedBy("dev.stoma")
 			.layer("spi").definedBy("dev.stoma.spi..")
 			.layer("policy").definedBy("dev.stoma.policy..")
+			.layer("handlers").definedBy("dev.stoma.internal.policy..")
 			.layer("store").definedBy("dev.stoma.store..", "dev.stoma.internal.store..")
 			.layer("rules").definedBy("dev.stoma.rules..")
 			.layer("support").definedBy("dev.stoma.internal.support..")
 			.layer("expression").definedBy("dev.stoma.internal.expression..")
 			.layer("internal").definedBy(resideInAPackage("dev.stoma.internal..").and(not(resideInAnyPackage(
-					"dev.stoma.internal.support..", "dev.stoma.internal.expression..", "dev.stoma.internal.store.."))))
+					"dev.stoma.internal.support..", "dev.stoma.internal.expression..", "dev.stoma.internal.store..",
+					"dev.stoma.internal.policy.."))))
 			.layer("wiring").definedBy("dev.stoma.autoconfigure..", "dev.stoma.actuate..")
 			.layer("test").definedBy("dev.stoma.test..")
 			.whereLayer("api").mayOnlyAccessLayers("expression", "support")
 			.whereLayer("spi").mayOnlyAccessLayers("api", "expression", "support")
-			.whereLayer("policy").mayOnlyAccessLayers("api", "spi", "store", "rules", "expression", "support")
+			.whereLayer("policy").mayOnlyAccessLayers("api", "spi", "handlers", "store", "rules", "support")
+			.whereLayer("handlers").mayOnlyAccessLayers("api", "spi", "store", "rules", "expression", "support")
 			.whereLayer("store").mayOnlyAccessLayers("api", "spi", "support")
 			.whereLayer("rules").mayNotAccessAnyLayer()
 			.whereLayer("support").mayNotAccessAnyLayer()
@@ -82,6 +101,44 @@ class ArchitectureTests {
 	@Test
 	void packagesFormNoCycles() {
 		slices().matching("dev.(**)").should().beFreeOfCycles().check(MAIN);
+	}
+
+	@Test
+	void onlyTheNamedPoliciesReachBehindTheMessageApi() {
+		noClasses()
+			.that(resideInAnyPackage("dev.stoma.policy..", "dev.stoma.internal.policy..").and(not(NETTY_POLICIES)))
+			.should()
+			.dependOnClassesThat(
+					resideInAnyPackage("io.netty..", "reactor.netty..").and(not(simpleName("DateFormatter")))
+						.or(equivalentTo(MessageParts.class)))
+			.check(MAIN);
+	}
+
+	@Test
+	void policyPackagesHoldOnlyPublicTypes() {
+		classes().that()
+			.resideInAPackage("dev.stoma.policy..")
+			.and()
+			.areTopLevelClasses()
+			.and()
+			.doNotHaveSimpleName("package-info")
+			.should()
+			.bePublic()
+			.check(MAIN);
+	}
+
+	@Test
+	void theClassThatRunsAPolicyIsAHandler() {
+		classes().that()
+			.resideInAPackage("dev.stoma.internal.policy..")
+			.and()
+			.areTopLevelClasses()
+			.and()
+			.implement(Policy.class)
+			.and(not(WRAPPERS))
+			.should()
+			.haveSimpleNameEndingWith("Handler")
+			.check(MAIN);
 	}
 
 	@Test

@@ -4,6 +4,7 @@ import dev.stoma.GatewayException;
 import dev.stoma.GatewayResponse;
 import dev.stoma.GlobalPolicy;
 import dev.stoma.Policy;
+import dev.stoma.PolicyFactory;
 import dev.stoma.Route;
 import reactor.core.publisher.Mono;
 
@@ -27,6 +28,11 @@ class DemoRoutes {
 	@Bean
 	Route orders(Policy partner) {
 		return Route.path("/orders/**").policy(partner).to("backend");
+	}
+
+	@Bean
+	PolicyFactory<DeviceAuth> deviceAuth() {
+		return PolicyFactory.of("device-auth", DeviceAuth.class, DeviceAuth::assemble);
 	}
 
 	@Bean

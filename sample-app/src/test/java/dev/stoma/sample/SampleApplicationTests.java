@@ -39,6 +39,18 @@ class SampleApplicationTests {
 	}
 
 	@Test
+	void triesItsOwnAuthenticatorInsideAnyOf() {
+		get("/readings/1").expectStatus().isUnauthorized();
+		get("/readings/1", "x-device", "meter-7:wrong").expectStatus().isUnauthorized();
+		get("/readings/1", "x-api-key", "demo-reader-key").expectStatus().isOk();
+		get("/readings/1", "x-device", "meter-7:demo-device-secret").expectBody()
+			.jsonPath("headers.x-device-id")
+			.isEqualTo("meter-7")
+			.jsonPath("headers.x-device")
+			.doesNotExist();
+	}
+
+	@Test
 	void limitsTheRate() {
 		for (int status : List.of(200, 200, 200, 429)) {
 			get("/limited").expectStatus().isEqualTo(status);

@@ -63,7 +63,7 @@ public final class StomaEndpoint {
 			case "" -> summary();
 			case "routes" -> table().routes().stream().map(RouteViews::outline).toList();
 			case "circuits" -> this.state.circuits();
-			case "explain" -> new Explanation(table(), TrialRequest.of(method, path, host, ip, header)).toMap();
+			case "explain" -> new RoutingExplanation(table(), TrialRequest.of(method, path, host, ip, header)).toMap();
 			default -> route(nameUnder("routes", resource));
 		});
 	}

@@ -6,8 +6,8 @@ import java.util.Objects;
 
 import dev.stoma.internal.config.GatewayConfig;
 import dev.stoma.internal.config.StomaSettings;
+import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.fault.Faults;
-import dev.stoma.internal.fault.Site;
 import dev.stoma.store.CacheStore;
 import dev.stoma.store.CircuitStore;
 import dev.stoma.store.NonceStore;
@@ -41,9 +41,6 @@ public final class StomaRedisAutoConfiguration {
 
 	private static final String DEPENDENCY = "Add the dependency "
 			+ "org.springframework.boot:spring-boot-starter-data-redis-reactive";
-
-	/** A purge as a whole may take this long, and is made of several calls. */
-	private static final Duration MAX_TIMEOUT = Duration.ofSeconds(30);
 
 	@Bean
 	@Conditional(OnRedisChosen.class)
@@ -79,7 +76,7 @@ public final class StomaRedisAutoConfiguration {
 				ConfigurableEnvironment environment) {
 			String name = environment.getProperty("stoma.name", "stoma").trim();
 			Faults faults = new Faults();
-			Site site = faults.site(null, null, null);
+			FaultReporter site = faults.site(null, null, null);
 			RedisConnectionFactory factory = factories.getIfUnique();
 			site.check(factory instanceof LettuceConnectionFactory, "stoma.store",
 					"Redis needs one LettuceConnectionFactory bean, or a primary one. " + DEPENDENCY
@@ -91,8 +88,7 @@ public final class StomaRedisAutoConfiguration {
 			StomaSettings settings = settings(environment);
 			Duration timeout = settings.storeTimeout;
 			DataSize maxCacheSize = settings.redis.maxCacheSize;
-			site.check(timeout.compareTo(MAX_TIMEOUT) <= 0 && timeout.toMillis() > 0, "stoma.store-timeout",
-					"Must be from 1ms to 30s");
+
 			site.check(maxCacheSize == null || maxCacheSize.toMegabytes() > 0, "stoma.redis.max-cache-size",
 					"Must be at least 1MB. Give a unit, as in 256MB");
 			faults.throwIfAny();

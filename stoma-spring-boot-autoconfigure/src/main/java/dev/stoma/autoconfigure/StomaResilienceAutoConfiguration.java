@@ -1,5 +1,6 @@
 package dev.stoma.autoconfigure;
 
+import dev.stoma.internal.policy.circuitbreaker.CircuitDirectory;
 import dev.stoma.internal.support.Leases;
 import dev.stoma.policy.resilience.Circuits;
 import io.github.resilience4j.bulkhead.BulkheadRegistry;
@@ -26,7 +27,7 @@ import org.springframework.context.annotation.Import;
 		"io.github.resilience4j.springboot.retry.autoconfigure.RetryAutoConfiguration",
 		"io.github.resilience4j.springboot.timelimiter.autoconfigure.TimeLimiterAutoConfiguration" })
 @ConditionalOnProperty(name = "stoma.enabled", matchIfMissing = true)
-@Import(Circuits.class)
+@Import({ CircuitDirectory.class, Circuits.class })
 public final class StomaResilienceAutoConfiguration {
 
 	@Bean

@@ -5,7 +5,7 @@ import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
 import java.util.function.UnaryOperator;
 
-import dev.stoma.internal.web.ServerMends;
+import dev.stoma.internal.web.NettyServerCustomization;
 import reactor.netty.http.server.HttpServer;
 
 import org.springframework.boot.autoconfigure.AutoConfiguration;
@@ -26,7 +26,7 @@ public final class StomaServerAutoConfiguration {
 
 	@Bean
 	WebServerFactoryCustomizer<WebServerFactory> stomaServerCustomizer() {
-		return (factory) -> customize(factory, ServerMends::applyTo);
+		return (factory) -> customize(factory, NettyServerCustomization::applyTo);
 	}
 
 	/**

@@ -17,7 +17,7 @@ final class AsyncRule<T> extends Rule<T> {
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(T subject, Call call) {
+	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
 		return this.check.apply(subject, call.context())
 			.map((violations) -> Decision.reporting(this.name, violations))
 			.switchIfEmpty(Mono.error(() -> new IllegalStateException("Rule " + this.name + " gave no answer")));

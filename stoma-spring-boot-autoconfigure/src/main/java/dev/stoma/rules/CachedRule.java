@@ -39,7 +39,7 @@ final class CachedRule<T> extends Rule<T> {
 	}
 
 	@Override
-	Decision doDecide(T subject, Call call) {
+	Decision doDecide(T subject, Evaluation call) {
 		Key key = keyOf(subject, call);
 		Instant now = call.context().clock().instant();
 		Decision kept = find(key, now);
@@ -47,7 +47,7 @@ final class CachedRule<T> extends Rule<T> {
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(T subject, Call call) {
+	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
 		Key key = keyOf(subject, call);
 		Instant now = call.context().clock().instant();
 		Decision kept = find(key, now);
@@ -58,10 +58,10 @@ final class CachedRule<T> extends Rule<T> {
 	@Override
 	Outcome doCheck(T subject, RuleContext context) {
 		// With no strategy, so that test and evaluate share their entries
-		return doDecide(subject, new Call(context, null)).outcome();
+		return doDecide(subject, new Evaluation(context, null)).outcome();
 	}
 
-	private @Nullable Key keyOf(T subject, Call call) {
+	private @Nullable Key keyOf(T subject, Evaluation call) {
 		Object own = this.key.apply(subject);
 		return (own != null) ? new Key(own, call.context().tenant(), call.context().user(), call.strategy()) : null;
 	}

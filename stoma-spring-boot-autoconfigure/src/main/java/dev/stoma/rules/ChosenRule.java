@@ -21,12 +21,12 @@ final class ChosenRule<T> extends Rule<T> {
 	}
 
 	@Override
-	Decision doDecide(T subject, Call call) {
+	Decision doDecide(T subject, Evaluation call) {
 		return this.choice.apply(subject, call.context()).decide(subject, call);
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(T subject, Call call) {
+	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
 		return this.choice.apply(subject, call.context()).decideAsync(subject, call);
 	}
 

@@ -41,14 +41,14 @@ public final class Conditional<T> extends Rule<T> {
 	}
 
 	@Override
-	Decision doDecide(T subject, Call call) {
+	Decision doDecide(T subject, Evaluation call) {
 		Decision condition = this.condition.decide(subject, call);
 		return (condition.outcome() == Outcome.ERROR) ? undecided(condition)
 				: decided(condition, branch(condition.outcome()).decide(subject, call));
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(T subject, Call call) {
+	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
 		return this.condition.decideAsync(subject, call).flatMap((condition) -> {
 			if (condition.outcome() == Outcome.ERROR) {
 				return Mono.just(undecided(condition));

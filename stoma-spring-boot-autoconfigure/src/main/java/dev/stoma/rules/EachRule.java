@@ -37,14 +37,14 @@ final class EachRule<E> extends Rule<Iterable<? extends @Nullable E>> {
 	}
 
 	@Override
-	Decision doDecide(Iterable<? extends @Nullable E> elements, Call call) {
-		return Verdicts.ALL.decide(this.name, index(elements),
+	Decision doDecide(Iterable<? extends @Nullable E> elements, Evaluation call) {
+		return OutcomeFolding.ALL.decide(this.name, index(elements),
 				(element) -> PropertyRule.<E>decideValue(element.path(), this.rule, element.value(), call), call);
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(Iterable<? extends @Nullable E> elements, Call call) {
-		return Verdicts.ALL.decideAsync(this.name, index(elements),
+	Mono<Decision> doDecideAsync(Iterable<? extends @Nullable E> elements, Evaluation call) {
+		return OutcomeFolding.ALL.decideAsync(this.name, index(elements),
 				(element) -> PropertyRule.<E>decideValueAsync(element.path(), this.rule, element.value(), call), call);
 	}
 

@@ -9,11 +9,11 @@ import reactor.core.publisher.Mono;
 /** All of several rules, or any of them. */
 final class Junction<T> extends Rule<T> {
 
-	private final Verdicts verdicts;
+	private final OutcomeFolding verdicts;
 
 	private final List<Rule<? super T>> parts;
 
-	Junction(Verdicts verdicts, List<? extends Rule<? super T>> parts) {
+	Junction(OutcomeFolding verdicts, List<? extends Rule<? super T>> parts) {
 		super(describe(verdicts, parts), Timing.of(parts));
 		this.verdicts = verdicts;
 		this.parts = List.copyOf(parts);
@@ -22,7 +22,7 @@ final class Junction<T> extends Rule<T> {
 	/**
 	 * Keeps a chain of {@code and}s or of {@code or}s flat, in its name and on the stack.
 	 */
-	static <T> Rule<T> extend(Verdicts verdicts, Rule<? super T> first, Rule<? super T> next) {
+	static <T> Rule<T> extend(OutcomeFolding verdicts, Rule<? super T> first, Rule<? super T> next) {
 		List<Rule<? super T>> parts = new ArrayList<>();
 		if (first instanceof Junction<? super T> junction && junction.verdicts == verdicts) {
 			parts.addAll(junction.parts);
@@ -34,7 +34,7 @@ final class Junction<T> extends Rule<T> {
 		return new Junction<>(verdicts, parts);
 	}
 
-	private static String describe(Verdicts verdicts, List<? extends Rule<?>> parts) {
+	private static String describe(OutcomeFolding verdicts, List<? extends Rule<?>> parts) {
 		if (parts.isEmpty()) {
 			return verdicts.whenEmpty.isAllowed() ? "ALWAYS" : "NEVER";
 		}
@@ -51,12 +51,12 @@ final class Junction<T> extends Rule<T> {
 	}
 
 	@Override
-	Decision doDecide(T subject, Call call) {
+	Decision doDecide(T subject, Evaluation call) {
 		return this.verdicts.decide(this.name, this.parts, (part) -> part.decide(subject, call), call);
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(T subject, Call call) {
+	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
 		return this.verdicts.decideAsync(this.name, this.parts, (part) -> part.decideAsync(subject, call), call);
 	}
 

@@ -23,12 +23,12 @@ abstract class MappedRule<T> extends Rule<T> {
 	}
 
 	@Override
-	final Decision doDecide(T subject, Call call) {
+	final Decision doDecide(T subject, Evaluation call) {
 		return restate(this.inner.decide(subject, call));
 	}
 
 	@Override
-	final Mono<Decision> doDecideAsync(T subject, Call call) {
+	final Mono<Decision> doDecideAsync(T subject, Evaluation call) {
 		return this.inner.decideAsync(subject, call).map(this::restate);
 	}
 

@@ -34,18 +34,18 @@ final class ObservedRule<T> extends Rule<T> {
 	}
 
 	@Override
-	Decision doDecide(T subject, Call call) {
+	Decision doDecide(T subject, Evaluation call) {
 		long start = System.nanoTime();
 		return report(subject, call, this.inner.decide(subject, call), start);
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(T subject, Call call) {
+	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
 		long start = System.nanoTime();
 		return this.inner.decideAsync(subject, call).map((decision) -> report(subject, call, decision, start));
 	}
 
-	private Decision report(T subject, Call call, Decision decision, long start) {
+	private Decision report(T subject, Evaluation call, Decision decision, long start) {
 		Duration duration = Duration.ofNanos(System.nanoTime() - start);
 		try {
 			this.listener.accept(new DecisionEvent(this.id, subject, call.context(), decision, duration));

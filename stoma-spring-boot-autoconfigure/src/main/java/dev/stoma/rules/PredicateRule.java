@@ -31,7 +31,7 @@ final class PredicateRule<T> extends Rule<T> {
 	}
 
 	@Override
-	Decision doDecide(T subject, Call call) {
+	Decision doDecide(T subject, Evaluation call) {
 		return this.predicate.test(subject, call.context()) ? this.passed : this.failed;
 	}
 

@@ -31,12 +31,12 @@ final class PropertyRule<T, V> extends Rule<T> {
 	}
 
 	@Override
-	Decision doDecide(T subject, Call call) {
+	Decision doDecide(T subject, Evaluation call) {
 		return decideValue(this.field, this.rule, this.property.apply(subject), call);
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(T subject, Call call) {
+	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
 		return decideValueAsync(this.field, this.rule, this.property.apply(subject), call);
 	}
 
@@ -44,11 +44,11 @@ final class PropertyRule<T, V> extends Rule<T> {
 		return (value != null) ? rule.check(value, context) : Outcome.FAILED;
 	}
 
-	static <V> Decision decideValue(String path, Rule<? super V> rule, @Nullable V value, Call call) {
+	static <V> Decision decideValue(String path, Rule<? super V> rule, @Nullable V value, Evaluation call) {
 		return under(path, rule, (value != null) ? rule.decide(value, call) : Decision.reporting(rule.name, MISSING));
 	}
 
-	static <V> Mono<Decision> decideValueAsync(String path, Rule<? super V> rule, @Nullable V value, Call call) {
+	static <V> Mono<Decision> decideValueAsync(String path, Rule<? super V> rule, @Nullable V value, Evaluation call) {
 		if (value == null) {
 			return Mono.just(decideValue(path, rule, null, call));
 		}

@@ -15,7 +15,7 @@ final class ReportingRule<T> extends Rule<T> {
 	}
 
 	@Override
-	Decision doDecide(T subject, Call call) {
+	Decision doDecide(T subject, Evaluation call) {
 		return Decision.reporting(this.name, this.check.apply(subject, call.context()));
 	}
 

@@ -27,11 +27,11 @@ final class RetriedRule<T> extends Rule<T> {
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(T subject, Call call) {
+	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
 		return attempt(subject, call, 0);
 	}
 
-	private Mono<Decision> attempt(T subject, Call call, int retried) {
+	private Mono<Decision> attempt(T subject, Evaluation call, int retried) {
 		return this.inner.decideAsync(subject, call).flatMap((decision) -> {
 			if (decision.outcome() != Outcome.ERROR || retried == this.retries) {
 				return Mono.just(decision);

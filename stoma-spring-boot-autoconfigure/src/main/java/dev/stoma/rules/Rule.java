@@ -82,12 +82,12 @@ public abstract class Rule<T> {
 
 	/** Holds when both hold. */
 	public final <S extends T> Rule<S> and(Rule<? super S> other) {
-		return Junction.extend(Verdicts.ALL, this, other);
+		return Junction.extend(OutcomeFolding.ALL, this, other);
 	}
 
 	/** Holds when either holds. */
 	public final <S extends T> Rule<S> or(Rule<? super S> other) {
-		return Junction.extend(Verdicts.ANY, this, other);
+		return Junction.extend(OutcomeFolding.ANY, this, other);
 	}
 
 	/** Gives the rule another name; a composed rule keeps its parts in the trace. */
@@ -195,7 +195,7 @@ public abstract class Rule<T> {
 
 	/** Evaluates in a context. */
 	public final Decision evaluate(T subject, RuleContext context) {
-		return decide(subject, new Call(context, null));
+		return decide(subject, new Evaluation(context, null));
 	}
 
 	/** Evaluates with the given strategy throughout. */
@@ -205,7 +205,7 @@ public abstract class Rule<T> {
 
 	/** Evaluates in a context, with the given strategy throughout. */
 	public final Decision evaluate(T subject, RuleContext context, Strategy strategy) {
-		return decide(subject, new Call(context, strategy));
+		return decide(subject, new Evaluation(context, strategy));
 	}
 
 	/** Evaluates any rule, plain or async, on each subscription. */
@@ -215,7 +215,7 @@ public abstract class Rule<T> {
 
 	/** Evaluates any rule in a context. */
 	public final Mono<Decision> evaluateAsync(T subject, RuleContext context) {
-		return decideAsync(subject, new Call(context, null));
+		return decideAsync(subject, new Evaluation(context, null));
 	}
 
 	/** Evaluates any rule with the given strategy throughout. */
@@ -225,7 +225,7 @@ public abstract class Rule<T> {
 
 	/** Evaluates any rule in a context, with the given strategy throughout. */
 	public final Mono<Decision> evaluateAsync(T subject, RuleContext context, Strategy strategy) {
-		return decideAsync(subject, new Call(context, strategy));
+		return decideAsync(subject, new Evaluation(context, strategy));
 	}
 
 	/**
@@ -282,7 +282,7 @@ public abstract class Rule<T> {
 		}
 	}
 
-	final Decision decide(T subject, Call call) {
+	final Decision decide(T subject, Evaluation call) {
 		refuseAsync();
 		try {
 			return doDecide(subject, call);
@@ -295,7 +295,7 @@ public abstract class Rule<T> {
 		}
 	}
 
-	final Mono<Decision> decideAsync(T subject, Call call) {
+	final Mono<Decision> decideAsync(T subject, Evaluation call) {
 		return Mono.defer(() -> {
 			try {
 				return isAsync() ? doDecideAsync(subject, call) : Mono.just(doDecide(subject, call));
@@ -315,16 +315,16 @@ public abstract class Rule<T> {
 
 	/** Override to find the verdict without building a decision. */
 	Outcome doCheck(T subject, RuleContext context) {
-		return doDecide(subject, new Call(context, Strategy.FAIL_FAST)).outcome();
+		return doDecide(subject, new Evaluation(context, Strategy.FAIL_FAST)).outcome();
 	}
 
 	/** Every rule that can be plain overrides this. */
-	Decision doDecide(T subject, Call call) {
+	Decision doDecide(T subject, Evaluation call) {
 		throw new Timing.AsyncRuleException(this.name);
 	}
 
 	/** Every rule that can be async overrides this. */
-	Mono<Decision> doDecideAsync(T subject, Call call) {
+	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
 		return Mono.just(doDecide(subject, call));
 	}
 

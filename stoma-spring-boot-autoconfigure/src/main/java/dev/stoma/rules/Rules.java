@@ -91,24 +91,24 @@ public final class Rules {
 	@SafeVarargs
 	@SuppressWarnings("varargs")
 	public static <T> Rule<T> allOf(Rule<? super T>... rules) {
-		return new Junction<T>(Verdicts.ALL, Arrays.asList(rules));
+		return new Junction<T>(OutcomeFolding.ALL, Arrays.asList(rules));
 	}
 
 	/** As {@link #allOf(Rule...)}. */
 	public static <T> Rule<T> allOf(List<? extends Rule<? super T>> rules) {
-		return new Junction<T>(Verdicts.ALL, rules);
+		return new Junction<T>(OutcomeFolding.ALL, rules);
 	}
 
 	/** Holds when at least one rule does, and so not when there is none. */
 	@SafeVarargs
 	@SuppressWarnings("varargs")
 	public static <T> Rule<T> anyOf(Rule<? super T>... rules) {
-		return new Junction<T>(Verdicts.ANY, Arrays.asList(rules));
+		return new Junction<T>(OutcomeFolding.ANY, Arrays.asList(rules));
 	}
 
 	/** As {@link #anyOf(Rule...)}. */
 	public static <T> Rule<T> anyOf(List<? extends Rule<? super T>> rules) {
-		return new Junction<T>(Verdicts.ANY, rules);
+		return new Junction<T>(OutcomeFolding.ANY, rules);
 	}
 
 	/** Starts {@code when(condition).then(rule).otherwise(rule)}. */

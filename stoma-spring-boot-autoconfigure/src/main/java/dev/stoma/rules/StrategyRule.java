@@ -23,12 +23,12 @@ final class StrategyRule<T> extends Rule<T> {
 	}
 
 	@Override
-	Decision doDecide(T subject, Call call) {
+	Decision doDecide(T subject, Evaluation call) {
 		return this.inner.decide(subject, call.orStrategy(this.strategy));
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(T subject, Call call) {
+	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
 		return this.inner.decideAsync(subject, call.orStrategy(this.strategy));
 	}
 

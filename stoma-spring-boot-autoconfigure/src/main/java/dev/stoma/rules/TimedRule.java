@@ -23,7 +23,7 @@ final class TimedRule<T> extends Rule<T> {
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(T subject, Call call) {
+	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
 		Mono<Decision> decision = this.inner.decideAsync(subject, call);
 		if (!this.inner.isAsync()) {
 			// Code that runs on the caller's thread could not be abandoned

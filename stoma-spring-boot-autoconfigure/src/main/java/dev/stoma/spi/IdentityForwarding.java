@@ -14,7 +14,6 @@ import dev.stoma.PolicyContext;
 import dev.stoma.internal.expression.TemplateNode;
 import dev.stoma.internal.support.http.CallerHeaders;
 import dev.stoma.internal.support.http.HeaderText;
-import dev.stoma.internal.support.options.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 /**

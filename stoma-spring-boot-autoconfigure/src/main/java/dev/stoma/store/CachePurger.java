@@ -3,7 +3,7 @@ package dev.stoma.store;
 import java.time.Duration;
 import java.util.Objects;
 
-import dev.stoma.internal.support.StoreGuard;
+import dev.stoma.spi.StoreGuard;
 import reactor.core.publisher.Mono;
 
 /**

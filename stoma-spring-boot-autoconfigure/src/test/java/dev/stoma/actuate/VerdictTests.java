@@ -21,7 +21,7 @@ class VerdictTests {
 				pass.name("b").skip(exchange -> exchange.identity() != null),
 				pass.name("c").skip(exchange -> exchange.request().header("absent").isEmpty()),
 				pass.name("d").when("attr('k') == 1").skip("method == 'GET'"))) {
-			Map<String, Object> explained = new Explanation(((GatewayEngine) gateway.gateway()).table(),
+			Map<String, Object> explained = new RoutingExplanation(((GatewayEngine) gateway.gateway()).table(),
 					TrialRequest.of(null, "/", null, null, null))
 				.toMap();
 			assertThat((List<?>) explained.get("policies")).map(policy -> Json.lookUp(policy, "outcome"))

@@ -4,7 +4,7 @@ import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 
 import dev.stoma.Route;
-import dev.stoma.internal.web.ServerMends;
+import dev.stoma.internal.web.NettyServerCustomization;
 import dev.stoma.test.TestGateway;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -33,7 +33,7 @@ public final class LiveGateway implements AutoCloseable {
 		});
 		webFlux.accept(builder);
 		this.gateway = gateway;
-		this.server = ServerMends
+		this.server = NettyServerCustomization
 			.applyTo(server
 				.apply(HttpServer.create().host("127.0.0.1").port(0).protocol(HttpProtocol.HTTP11, HttpProtocol.H2C)))
 			.handle(new ReactorHttpHandlerAdapter(builder.filter(gateway.filter()).build()))

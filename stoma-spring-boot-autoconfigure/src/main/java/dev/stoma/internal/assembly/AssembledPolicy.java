@@ -12,8 +12,8 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyDeclaration;
 import dev.stoma.PolicySpec;
 import dev.stoma.internal.lifecycle.OptionFields;
-import dev.stoma.internal.observe.SideUpstream;
-import dev.stoma.internal.support.Hooks;
+import dev.stoma.internal.observe.PolicyOwnedUpstream;
+import dev.stoma.internal.support.SafeCallbacks;
 import dev.stoma.internal.upstream.UpstreamProfile;
 import dev.stoma.spi.Authenticator;
 import dev.stoma.spi.Guard;
@@ -114,7 +114,7 @@ final class AssembledPolicy implements AutoCloseable {
 
 	@Override
 	public void close() {
-		this.closeables.forEach(Hooks::close);
+		this.closeables.forEach(SafeCallbacks::close);
 	}
 
 	/**
@@ -122,7 +122,7 @@ final class AssembledPolicy implements AutoCloseable {
 	 *
 	 * @param name its name as a routing target; null if the policy calls it
 	 */
-	record OwnUpstream(SideUpstream upstream, UpstreamProfile profile, @Nullable String name) {
+	record OwnUpstream(PolicyOwnedUpstream upstream, UpstreamProfile profile, @Nullable String name) {
 	}
 
 }

@@ -43,7 +43,7 @@ public final class CompiledRoute implements ServedRoute {
 
 	private final String upstream;
 
-	private final RequestScreen screen;
+	private final ClientHeaderSanitizer screen;
 
 	private final UpstreamKeys upstreamKeys;
 
@@ -55,8 +55,8 @@ public final class CompiledRoute implements ServedRoute {
 
 	private PolicyChain chain;
 
-	CompiledRoute(RoutePlan plan, AssembledUpstream target, RequestScreen screen) {
-		Inheritance route = plan.declared;
+	CompiledRoute(RoutePlan plan, AssembledUpstream target, ClientHeaderSanitizer screen) {
+		InheritedRouteOptions route = plan.declared;
 		this.id = route.id();
 		this.paths = plan.shapes.stream().map(PathShape::toString).toList();
 		this.methods = route.methods();

@@ -12,8 +12,8 @@ import dev.stoma.Upstream;
 import dev.stoma.internal.exchange.ErrorResponses;
 import dev.stoma.internal.exchange.ExchangeServices;
 import dev.stoma.internal.fault.ConfigurationException;
-import dev.stoma.internal.fault.Site;
-import dev.stoma.internal.lifecycle.Holdings;
+import dev.stoma.internal.fault.FaultReporter;
+import dev.stoma.internal.lifecycle.RouteTableResources;
 import dev.stoma.internal.observe.Instruments;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.routing.Router;
@@ -33,7 +33,7 @@ public final class GatewayCompiler {
 
 	private final GatewayServices services;
 
-	private final Holdings holdings;
+	private final RouteTableResources holdings;
 
 	private final PolicyResolver resolver;
 
@@ -41,9 +41,9 @@ public final class GatewayCompiler {
 
 	private final PolicyAssembler policies;
 
-	private final Site site;
+	private final FaultReporter site;
 
-	private GatewayCompiler(GatewayModel model, GatewayServices services, Holdings holdings) {
+	private GatewayCompiler(GatewayModel model, GatewayServices services, RouteTableResources holdings) {
 		this.model = model;
 		this.services = services;
 		this.holdings = holdings;
@@ -60,7 +60,7 @@ public final class GatewayCompiler {
 	 * @throws ConfigurationException listing every fault
 	 */
 	public static RouteTable compile(GatewayModel model, GatewayServices services, @Nullable RouteTable previous) {
-		Holdings holdings = new Holdings((previous != null) ? previous.holdings() : null);
+		RouteTableResources holdings = new RouteTableResources((previous != null) ? previous.holdings() : null);
 		try {
 			return new GatewayCompiler(model, services, holdings).compile();
 		}

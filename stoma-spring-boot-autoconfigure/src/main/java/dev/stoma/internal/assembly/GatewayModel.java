@@ -1,5 +1,6 @@
 package dev.stoma.internal.assembly;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -27,6 +28,8 @@ public final class GatewayModel {
 	public String name = "stoma";
 
 	public Edition edition = new Edition(1);
+
+	public Duration storeTimeout = Duration.ofMillis(250);
 
 	public boolean strict;
 

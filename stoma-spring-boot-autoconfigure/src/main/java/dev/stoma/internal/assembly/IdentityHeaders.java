@@ -13,12 +13,12 @@ import java.util.stream.Stream;
 import dev.stoma.Policy;
 import dev.stoma.Route;
 import dev.stoma.Upstream;
-import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.support.http.CallerHeaders;
 import dev.stoma.internal.support.http.HeaderText;
-import dev.stoma.internal.support.options.OptionChecks;
 import dev.stoma.internal.upstream.UpstreamAssembler;
 import dev.stoma.internal.upstream.UpstreamProfile;
+import dev.stoma.spi.OptionChecks;
 import dev.stoma.spi.Sets;
 import org.jspecify.annotations.Nullable;
 
@@ -41,7 +41,7 @@ final class IdentityHeaders {
 			UpstreamAssembler upstreams) {
 		this.options = options;
 		this.upstreams = upstreams;
-		Site site = model.faults.site(null, null, model);
+		FaultReporter site = model.faults.site(null, null, model);
 		for (String name : OptionChecks.editableHeaders(site::check, "identity-headers", model.identityHeaders)) {
 			site.check(!CallerHeaders.isStandard(name), "identity-headers",
 					"'" + name + "' is a standard header, which clients must be able to send");

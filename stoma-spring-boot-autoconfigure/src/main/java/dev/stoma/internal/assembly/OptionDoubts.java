@@ -11,7 +11,7 @@ import java.util.stream.Collectors;
 
 import dev.stoma.Reads;
 import dev.stoma.Template;
-import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.routing.PathShape;
 import dev.stoma.internal.support.http.RequestTargets;
 import dev.stoma.internal.support.options.Suggestions;
@@ -45,7 +45,7 @@ final class OptionDoubts {
 		plan.steps
 			.forEach((step) -> step.expressions().forEach((expression) -> check(expression, plan, step.use().site())));
 		for (UpstreamProfile upstream : plan.upstreams) {
-			Site site = plan.site.within("upstream", upstream.stated());
+			FaultReporter site = plan.site.within("upstream", upstream.stated());
 			upstream.expressions()
 				.forEach((option, template) -> ExpressionOption.of(option, template, false)
 					.forEach((expression) -> check(expression, plan, site)));
@@ -61,7 +61,7 @@ final class OptionDoubts {
 		}
 	}
 
-	private void check(ExpressionOption expression, RoutePlan plan, Site site) {
+	private void check(ExpressionOption expression, RoutePlan plan, FaultReporter site) {
 		expression.arguments("param").forEach((name) -> {
 			Set<String> variables = plan.shapes.stream()
 				.flatMap((shape) -> shape.variableNames().stream())

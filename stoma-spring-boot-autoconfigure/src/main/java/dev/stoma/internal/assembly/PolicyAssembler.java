@@ -1,5 +1,6 @@
 package dev.stoma.internal.assembly;
 
+import java.time.Duration;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -9,7 +10,7 @@ import java.util.Set;
 import dev.stoma.Policy;
 import dev.stoma.PolicyDeclaration;
 import dev.stoma.PolicySpec;
-import dev.stoma.internal.lifecycle.Holdings;
+import dev.stoma.internal.lifecycle.RouteTableResources;
 import dev.stoma.internal.upstream.UpstreamAssembler;
 import org.jspecify.annotations.Nullable;
 
@@ -24,7 +25,7 @@ final class PolicyAssembler {
 
 	private final GatewayServices services;
 
-	private final Holdings holdings;
+	private final RouteTableResources holdings;
 
 	private final PolicyResolver resolver;
 
@@ -34,7 +35,7 @@ final class PolicyAssembler {
 
 	private final Map<Policy, Policy> withDefaults = new IdentityHashMap<>();
 
-	PolicyAssembler(GatewayModel model, GatewayServices services, Holdings holdings, PolicyResolver resolver,
+	PolicyAssembler(GatewayModel model, GatewayServices services, RouteTableResources holdings, PolicyResolver resolver,
 			UpstreamAssembler upstreams) {
 		this.model = model;
 		this.services = services;
@@ -60,6 +61,10 @@ final class PolicyAssembler {
 		return this.holdings.keep(key, (kept) -> kept.serves(effective(use), this), () -> create(use));
 	}
 
+	Duration storeTimeout() {
+		return this.model.storeTimeout;
+	}
+
 	/** The policy with the edition's defaults. */
 	Policy effective(PolicyUse use) {
 		return this.withDefaults.computeIfAbsent(use.declaration().getPolicy(), this.model.edition::withDefaults);
@@ -68,7 +73,7 @@ final class PolicyAssembler {
 	private AssembledPolicy create(PolicyUse use) {
 		AssembledPolicy result = new AssembledPolicy(effective(use));
 		int doubtsBefore = this.model.faults.doubtCount();
-		AssemblyContext context = new AssemblyContext(this, use, result);
+		DefaultPolicyContext context = new DefaultPolicyContext(this, use, result);
 		int faultsBefore = this.model.faults.count();
 		use.site().attempt("", () -> {
 			Policy running = result.declared.assemble(context);

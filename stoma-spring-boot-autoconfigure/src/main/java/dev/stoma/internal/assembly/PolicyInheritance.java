@@ -5,7 +5,7 @@ import java.util.List;
 
 import dev.stoma.Policy;
 import dev.stoma.Route;
-import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.lifecycle.OptionFields;
 import dev.stoma.internal.support.options.Suggestions;
 
@@ -24,7 +24,7 @@ final class PolicyInheritance {
 		this.stackGuards = stackGuards;
 	}
 
-	List<PolicyUse> of(Route route, String id, List<PolicyUse> inherited, Site site) {
+	List<PolicyUse> of(Route route, String id, List<PolicyUse> inherited, FaultReporter site) {
 		List<PolicyUse> kept = new ArrayList<>(inherited);
 		for (String name : route.getWithout()) {
 			if (!kept.removeIf((use) -> use.name().equals(name))) {

@@ -9,7 +9,7 @@ import dev.stoma.PolicyChain;
 import dev.stoma.PolicyDeclaration;
 import dev.stoma.PolicyInfo;
 import dev.stoma.RouteContext;
-import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.fault.FaultReporter;
 import reactor.core.publisher.Mono;
 
 /**
@@ -24,7 +24,7 @@ import reactor.core.publisher.Mono;
  * @param site where its faults are reported
  */
 public record PolicyUse(String name, boolean namedByType, int priority, PolicyDeclaration declaration, String id,
-		Source source, Site site) implements PolicyInfo {
+		Source source, FaultReporter site) implements PolicyInfo {
 
 	@Override
 	public String type() {

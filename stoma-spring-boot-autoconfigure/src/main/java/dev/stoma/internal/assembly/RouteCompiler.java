@@ -10,7 +10,7 @@ import dev.stoma.PolicyChain;
 import dev.stoma.RouteContext;
 import dev.stoma.Upstream;
 import dev.stoma.internal.chain.Stage;
-import dev.stoma.internal.lifecycle.Holdings;
+import dev.stoma.internal.lifecycle.RouteTableResources;
 import dev.stoma.internal.observe.ChainBuilder;
 import dev.stoma.internal.observe.Instruments;
 import dev.stoma.internal.upstream.AssembledUpstream;
@@ -25,11 +25,11 @@ final class RouteCompiler {
 
 	private final IdentityHeaders identityHeaders;
 
-	private final Holdings holdings;
+	private final RouteTableResources holdings;
 
 	private final Instruments instruments;
 
-	RouteCompiler(UpstreamAssembler upstreams, IdentityHeaders identityHeaders, Holdings holdings,
+	RouteCompiler(UpstreamAssembler upstreams, IdentityHeaders identityHeaders, RouteTableResources holdings,
 			Instruments instruments) {
 		this.upstreams = upstreams;
 		this.identityHeaders = identityHeaders;
@@ -40,7 +40,7 @@ final class RouteCompiler {
 	CompiledRoute compile(RoutePlan plan) {
 
 		CompiledRoute route = new CompiledRoute(plan, upstream(plan),
-				new RequestScreen(plan, this.identityHeaders.withheldOn(plan)));
+				new ClientHeaderSanitizer(plan, this.identityHeaders.withheldOn(plan)));
 		Set<String> credentials = Stream
 			.concat(Stream.of("authorization", "cookie"),
 					plan.steps.stream().flatMap((step) -> step.policy().credentials.stream()))
@@ -57,7 +57,7 @@ final class RouteCompiler {
 					route.chainTo(own.upstream(), protection.apply(Stage.sendingTo(own.upstream()::call)));
 				}
 			}
-			RouteContext context = new RouteFitting(route, plan, i, credentials, this.holdings);
+			RouteContext context = new DefaultRouteContext(route, plan, i, credentials, this.holdings);
 			Policy fitted = policy.faulty ? null : step.site().attempt("", () -> policy.running.forRoute(context));
 			if (fitted != null) {
 				chain.wrap(i, fitted, step.use().declaration(), policy.guard);

@@ -17,7 +17,7 @@ import java.util.regex.Pattern;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.Route;
-import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.support.options.Suggestions;
 import org.jspecify.annotations.Nullable;
 
@@ -43,21 +43,22 @@ final class RouteFlattener {
 		this.policies = policies;
 	}
 
-	void forEachRoute(List<PolicyUse> global, BiConsumer<Inheritance, Site> action) {
+	void forEachRoute(List<PolicyUse> global, BiConsumer<InheritedRouteOptions, FaultReporter> action) {
 		String base = this.model.basePath.trim();
 		this.model.faults.site(null, null, this.model)
 			.check(base.isEmpty() || (base.startsWith("/") && !base.contains("*")), "base-path",
 					"Give a prefix that starts with a slash and has no wildcard, such as /api");
-		Inheritance gateway = new Inheritance("", List.of(base), List.of(), Set.of(), null, 0, global, Map.of(), null,
-				"");
+		InheritedRouteOptions gateway = new InheritedRouteOptions("", List.of(base), List.of(), Set.of(), null, 0,
+				global, Map.of(), null, "");
 		this.model.routes.forEach((route) -> visit(route, gateway, false, action));
 	}
 
-	private void visit(Route route, Inheritance outer, boolean outerHasPath, BiConsumer<Inheritance, Site> action) {
+	private void visit(Route route, InheritedRouteOptions outer, boolean outerHasPath,
+			BiConsumer<InheritedRouteOptions, FaultReporter> action) {
 		String own = Objects.requireNonNullElse(route.getId(),
 				String.join(",", route.getMethods()) + String.join(",", route.getPaths()));
 		String id = outer.id().isEmpty() ? own : outer.id() + "." + own;
-		Site site = this.model.faults.site(id, null, route);
+		FaultReporter site = this.model.faults.site(id, null, route);
 		boolean scope = !route.getRoutes().isEmpty();
 		if (!route.isEnabled() || !site.check(this.ids.add(id), "", "Two routes have this id. Rename one")) {
 			return;
@@ -66,7 +67,7 @@ final class RouteFlattener {
 		site.check(scope || hasPath, "path", "A route needs a path, such as /users/**");
 		Map<String, Object> metadata = new LinkedHashMap<>(outer.metadata());
 		metadata.putAll(route.getMetadata());
-		Inheritance all = new Inheritance(id, paths(route, outer, scope, site),
+		InheritedRouteOptions all = new InheritedRouteOptions(id, paths(route, outer, scope, site),
 				route.getHosts().isEmpty() ? outer.hosts() : hosts(route, site),
 				route.getMethods().isEmpty() ? outer.methods() : methods(route, site),
 				both(outer.when(), route.getWhen()), Objects.requireNonNullElse(route.getOrder(), outer.order()),
@@ -80,7 +81,7 @@ final class RouteFlattener {
 		route.getRoutes().forEach((child) -> visit(child, all, hasPath, action));
 	}
 
-	private static List<String> paths(Route route, Inheritance outer, boolean scope, Site site) {
+	private static List<String> paths(Route route, InheritedRouteOptions outer, boolean scope, FaultReporter site) {
 		if (route.getPaths().isEmpty()) {
 			return outer.paths();
 		}
@@ -94,7 +95,7 @@ final class RouteFlattener {
 		return paths;
 	}
 
-	private static List<String> hosts(Route route, Site site) {
+	private static List<String> hosts(Route route, FaultReporter site) {
 		List<String> hosts = new ArrayList<>();
 		for (String written : route.getHosts()) {
 			Matcher host = HOST.matcher(written.trim().toLowerCase(Locale.ROOT));
@@ -108,7 +109,7 @@ final class RouteFlattener {
 		return List.copyOf(hosts);
 	}
 
-	private static Set<String> methods(Route route, Site site) {
+	private static Set<String> methods(Route route, FaultReporter site) {
 		Set<String> methods = new LinkedHashSet<>();
 		for (String written : route.getMethods()) {
 			String method = written.trim().toUpperCase(Locale.ROOT);

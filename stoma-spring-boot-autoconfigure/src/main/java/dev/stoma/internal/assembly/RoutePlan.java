@@ -11,7 +11,7 @@ import java.util.stream.Stream;
 
 import dev.stoma.Policy;
 import dev.stoma.PolicyDeclaration;
-import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.lifecycle.OptionFields;
 import dev.stoma.internal.routing.PathShape;
 import dev.stoma.internal.support.Digests;
@@ -21,9 +21,9 @@ import dev.stoma.spi.Sets;
 /** A route whose policies are assembled, and whose chain is still to be built. */
 final class RoutePlan {
 
-	final Inheritance declared;
+	final InheritedRouteOptions declared;
 
-	final Site site;
+	final FaultReporter site;
 
 	final List<PathShape> shapes;
 
@@ -40,7 +40,8 @@ final class RoutePlan {
 	/** What its policies and upstreams set on the request. */
 	final List<RequestEdit> edits;
 
-	RoutePlan(Inheritance declared, Site site, PolicyAssembler policies, Function<Policy, DeclaredOptions> options) {
+	RoutePlan(InheritedRouteOptions declared, FaultReporter site, PolicyAssembler policies,
+			Function<Policy, DeclaredOptions> options) {
 		this.declared = declared;
 		this.site = site;
 		this.shapes = declared.paths()
@@ -91,7 +92,7 @@ final class RoutePlan {
 	 *
 	 * @param site where to report what is wrong with it on this route
 	 */
-	record Step(PolicyUse use, AssembledPolicy policy, DeclaredOptions options, Site site) {
+	record Step(PolicyUse use, AssembledPolicy policy, DeclaredOptions options, FaultReporter site) {
 
 		/** Its expressions, with {@code when} and {@code skip}. */
 		Stream<ExpressionOption> expressions() {

@@ -5,7 +5,7 @@ import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 
 import dev.stoma.internal.exchange.ExchangeServices;
-import dev.stoma.internal.lifecycle.Holdings;
+import dev.stoma.internal.lifecycle.RouteTableResources;
 import dev.stoma.internal.observe.Instruments;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.routing.Router;
@@ -20,7 +20,7 @@ public final class RouteTable {
 
 	private final ExchangeServices services;
 
-	private final Holdings holdings;
+	private final RouteTableResources holdings;
 
 	private final Instruments instruments;
 
@@ -34,7 +34,7 @@ public final class RouteTable {
 	private final Set<String> applicationHeaders;
 
 	RouteTable(Router<CompiledRoute> router, Set<String> applicationHeaders, ExchangeServices services,
-			Holdings holdings, Instruments instruments) {
+			RouteTableResources holdings, Instruments instruments) {
 		this.lenientRouter = new LenientRouter(router.keys());
 		this.applicationHeaders = applicationHeaders;
 		this.instruments = instruments;
@@ -70,7 +70,7 @@ public final class RouteTable {
 		return this.routes;
 	}
 
-	Holdings holdings() {
+	RouteTableResources holdings() {
 		return this.holdings;
 	}
 

@@ -13,7 +13,7 @@ import dev.stoma.PolicyFactory;
 import dev.stoma.Route;
 import dev.stoma.internal.assembly.GatewayModel;
 import dev.stoma.internal.assembly.PolicyReference;
-import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.fault.FaultReporter;
 
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.core.Ordered;
@@ -36,19 +36,19 @@ final class DeclaredBeans {
 	/** The factories by canonical type. A user's replaces a built-in one. */
 	Map<String, PolicyFactory<?>> factories() {
 		Map<String, PolicyFactory<?>> factories = new HashMap<>();
-		BuiltInPolicies.factories().forEach((factory) -> factories.put(Part.canonical(factory.type()), factory));
+		BuiltInPolicies.factories().forEach((factory) -> factories.put(SourceEntry.canonical(factory.type()), factory));
 		Map<String, String> owners = new HashMap<>();
 		for (String name : this.beans.getBeanNamesForType(PolicyFactory.class)) {
 			if (!name.startsWith(BuiltInPolicies.BEAN_PREFIX)) {
 				PolicyFactory<?> factory = this.beans.getBean(name, PolicyFactory.class);
-				String type = Part.canonical(factory.type());
+				String type = SourceEntry.canonical(factory.type());
 				String other = owners.put(type, name);
-				Site site = this.model.faults.site(null, factory.type(), null);
+				FaultReporter site = this.model.faults.site(null, factory.type(), null);
 				site.check(other == null, "",
 						"The beans '" + other + "' and '" + name + "' both add this type. Remove one");
-				Option.of(factory.optionsType())
+				BindableOption.of(factory.optionsType())
 					.keySet()
-					.forEach((option) -> site.check(!Option.of(CommonOptions.class).containsKey(option), option,
+					.forEach((option) -> site.check(!BindableOption.of(CommonOptions.class).containsKey(option), option,
 							"Every policy has this option. Rename the field in " + factory.optionsType().getName()));
 				factories.put(type, factory);
 			}

@@ -1,5 +1,6 @@
 package dev.stoma.internal.config;
 
+import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -23,7 +24,7 @@ import org.springframework.core.env.PropertySource;
 public final class GatewayConfig {
 
 	private static final List<String> KEYS = Stream.of(StomaSettings.class, Sections.class)
-		.flatMap((type) -> Option.of(type).keySet().stream())
+		.flatMap((type) -> BindableOption.of(type).keySet().stream())
 		.toList();
 
 	private final Iterable<PropertySource<?>> sources;
@@ -40,7 +41,7 @@ public final class GatewayConfig {
 
 	/** The keys of {@code stoma.definitions}. */
 	public synchronized Set<String> definitionNames() {
-		Setting definitions = quietly().get("definitions");
+		ConfigNode definitions = quietly().get("definitions");
 		return (definitions != null) ? definitions.entries(false).keySet() : Set.of();
 	}
 
@@ -48,28 +49,29 @@ public final class GatewayConfig {
 	public synchronized StomaSettings settings() {
 		OptionsBinder binder = new OptionsBinder(new Placeholders(this.sources), new StaticListableBeanFactory(),
 				PolicyCatalog.EMPTY);
-		return settings(binder, quietly(), new Setting(), new Owner(new Faults()));
+		return settings(binder, quietly(), new ConfigNode(), new BoundDeclaration(new Faults()));
 	}
 
-	private Map<String, Setting> quietly() {
-		Map<String, Setting> written = this.reader.read(this.sources, new Faults()::add).options(KEYS, (key, part) -> {
-		});
-		written.values().removeIf(Setting::isNull);
+	private Map<String, ConfigNode> quietly() {
+		Map<String, ConfigNode> written = this.reader.read(this.sources, new Faults()::add)
+			.options(KEYS, (key, part) -> {
+			});
+		written.values().removeIf(ConfigNode::isNull);
 		return written;
 	}
 
 	/** Everything that the sources and the beans declare, with its faults. */
 	public synchronized GatewayModel model(ListableBeanFactory beans) {
 		GatewayModel model = new GatewayModel();
-		Owner owner = new Owner(model.faults);
-		Setting root = this.reader.read(this.sources, model.faults::add);
+		BoundDeclaration owner = new BoundDeclaration(model.faults);
+		ConfigNode root = this.reader.read(this.sources, model.faults::add);
 		if (root.isMissing()) {
 			owner.warn("", root.location(), "Nothing is under this key. Are the lines below it indented?");
 		}
 		else if (!root.isNull()) {
 			OptionsBinder.isMap(root, KEYS, owner.place());
 		}
-		Map<String, Setting> written = OptionsBinder.read(root, KEYS, owner.place());
+		Map<String, ConfigNode> written = OptionsBinder.read(root, KEYS, owner.place());
 		RouteBinder.dropEmpty(written, owner, "policies", "definitions", "upstreams", "upstream-defaults", "routes");
 		DeclaredBeans declared = new DeclaredBeans(beans, model);
 		declared.addPolicies();
@@ -87,17 +89,21 @@ public final class GatewayConfig {
 		return model;
 	}
 
-	private static Setting section(Map<String, Setting> written, String name) {
-		return written.getOrDefault(name, new Setting());
+	private static ConfigNode section(Map<String, ConfigNode> written, String name) {
+		return written.getOrDefault(name, new ConfigNode());
 	}
 
-	private static StomaSettings settings(OptionsBinder binder, Map<String, Setting> written, Setting root,
-			Owner owner) {
+	private static StomaSettings settings(OptionsBinder binder, Map<String, ConfigNode> written, ConfigNode root,
+			BoundDeclaration owner) {
 		StomaSettings settings = Objects
 			.requireNonNull(binder.create(StomaSettings.class, written, root, owner.place()));
 		StomaSettings defaults = new StomaSettings();
 		BiConsumer<String, String> reject = (name,
 				problem) -> owner.place().at(name).reject(section(written, name), problem);
+		if (settings.storeTimeout.toMillis() < 1 || settings.storeTimeout.compareTo(Duration.ofSeconds(30)) > 0) {
+			reject.accept("store-timeout", "Must be from 1ms to 30s");
+			settings.storeTimeout = defaults.storeTimeout;
+		}
 		if (settings.edition < 1 || settings.edition > Edition.LATEST) {
 			reject.accept("edition", "This release knows editions 1 and 2");
 			settings.edition = defaults.edition;
@@ -129,6 +135,7 @@ public final class GatewayConfig {
 	private static void apply(StomaSettings settings, GatewayModel model) {
 		model.name = settings.name.strip();
 		model.edition = new Edition(settings.edition);
+		model.storeTimeout = settings.storeTimeout;
 		model.strict = Boolean.TRUE.equals(settings.strict);
 		model.stackGuards = Boolean.TRUE.equals(settings.stackGuards);
 		model.identityHeaders = settings.identityHeaders;
@@ -141,21 +148,21 @@ public final class GatewayConfig {
 		model.tracing = settings.tracing;
 	}
 
-	private static void bindSections(OptionsBinder binder, Map<String, Setting> written, Setting root, Owner owner,
-			GatewayModel model) {
-		Place place = owner.place();
+	private static void bindSections(OptionsBinder binder, Map<String, ConfigNode> written, ConfigNode root,
+			BoundDeclaration owner, GatewayModel model) {
+		BindingContext place = owner.place();
 		if (written.containsKey("policies")) {
-			Map<String, Setting> policies = Map.of("policies", section(written, "policies"));
+			Map<String, ConfigNode> policies = Map.of("policies", section(written, "policies"));
 			model.policies
 				.addAll(Objects.requireNonNull(binder.create(Sections.class, policies, root, place)).policies);
 		}
-		Place definitions = place.at("definitions");
+		BindingContext definitions = place.at("definitions");
 		binder.values().entries(section(written, "definitions"), false, definitions).forEach((name, setting) -> {
 			if (model.namedPolicies.put(name, binder.policies().bind(setting, definitions.at(name), name)) != null) {
 				definitions.at(name).reject(setting, "A Policy bean has this name too. Rename one");
 			}
 		});
-		Place upstreams = place.at("upstreams");
+		BindingContext upstreams = place.at("upstreams");
 		binder.values()
 			.entries(section(written, "upstreams"), false, upstreams)
 			.forEach(

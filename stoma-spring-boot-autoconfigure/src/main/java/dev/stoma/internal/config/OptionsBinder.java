@@ -58,18 +58,18 @@ final class OptionsBinder {
 		return this.upstreams;
 	}
 
-	private @Nullable Object composite(Setting setting, Class<?> type, Place place) {
+	private @Nullable Object composite(ConfigNode setting, Class<?> type, BindingContext place) {
 		if (type == Policy.class) {
 			return this.policies.bind(setting, place, null);
 		}
 		if (type == Upstream.class) {
 			return this.upstreams.bind(setting, place);
 		}
-		Setting url = (type == UpstreamOptions.Address.class) ? setting.shorthand() : null;
-		if (url == null && !isMap(setting, Option.of(type).keySet(), place)) {
+		ConfigNode url = (type == UpstreamOptions.Address.class) ? setting.shorthand() : null;
+		if (url == null && !isMap(setting, BindableOption.of(type).keySet(), place)) {
 			return null;
 		}
-		Map<String, Setting> written = read(setting, Option.of(type).keySet(), place);
+		Map<String, ConfigNode> written = read(setting, BindableOption.of(type).keySet(), place);
 		if (url != null) {
 			written.putIfAbsent("url", url);
 		}
@@ -77,7 +77,7 @@ final class OptionsBinder {
 	}
 
 	/** Checks that a setting has options, rather than a value or items. */
-	static boolean isMap(Setting setting, Collection<String> known, Place place) {
+	static boolean isMap(ConfigNode setting, Collection<String> known, BindingContext place) {
 		if (setting.scalar() != null || setting.isList()) {
 			place.reject(setting, "Give options here, as 'name: value' with a space after the colon. They are: "
 					+ String.join(", ", known));
@@ -87,9 +87,9 @@ final class OptionsBinder {
 	}
 
 	/** The options that are written, with a fault for each other key. */
-	static Map<String, Setting> read(Setting setting, Collection<String> known, Place place) {
-		Map<String, Setting> written = setting.options(known, (key, part) -> unknown(key, part, known, place));
-		written.values().removeIf(Setting::isNull);
+	static Map<String, ConfigNode> read(ConfigNode setting, Collection<String> known, BindingContext place) {
+		Map<String, ConfigNode> written = setting.options(known, (key, part) -> unknown(key, part, known, place));
+		written.values().removeIf(ConfigNode::isNull);
 		written.forEach((name, option) -> {
 			if (option.isRepeated()) {
 				place.at(name).reject(option, "This is given twice, in different spellings. Remove one");
@@ -98,7 +98,7 @@ final class OptionsBinder {
 		return written;
 	}
 
-	private static void unknown(String key, Part part, Collection<String> known, Place place) {
+	private static void unknown(String key, SourceEntry part, Collection<String> known, BindingContext place) {
 		String location = part.value().location();
 		if (part.isVariable()) {
 			// Kubernetes, for one, sets STOMA_PORT for a service named stoma.
@@ -116,7 +116,7 @@ final class OptionsBinder {
 			place.owner()
 				.reject(place.at(name).option(), location, "Write 'name: value', with a colon and a plain space");
 		}
-		else if (part.value() instanceof Value.Scalar scalar && scalar.type() == Value.Type.MISSING
+		else if (part.value() instanceof SourceValue.Scalar scalar && scalar.type() == SourceValue.Type.MISSING
 				&& !remedy.startsWith("Did")) {
 			place.owner()
 				.reject(place.option(), location,
@@ -129,10 +129,10 @@ final class OptionsBinder {
 	}
 
 	private static String remedy(String name, Collection<String> known) {
-		boolean belongsToUpstream = known.contains("without") && Option.of(UpstreamOptions.class)
+		boolean belongsToUpstream = known.contains("without") && BindableOption.of(UpstreamOptions.class)
 			.keySet()
 			.stream()
-			.anyMatch((option) -> Part.canonical(option).equals(Part.canonical(name)));
+			.anyMatch((option) -> SourceEntry.canonical(option).equals(SourceEntry.canonical(name)));
 		return belongsToUpstream
 				? "It belongs under 'upstream', as in upstream: {"
 						+ (UpstreamBinder.KINDS.contains(name) ? "" : "url: ..., ") + name + ": ...}"
@@ -140,11 +140,11 @@ final class OptionsBinder {
 	}
 
 	/** Makes an instance from those of the written options that are its own. */
-	<T> @Nullable T create(Class<T> type, Map<String, Setting> written, Setting whole, Place place) {
+	<T> @Nullable T create(Class<T> type, Map<String, ConfigNode> written, ConfigNode whole, BindingContext place) {
 		int before = place.owner().faultCount();
 		Map<String, Object> bound = new HashMap<>();
 		written.forEach((name, setting) -> {
-			Option option = Option.of(type).get(name);
+			BindableOption option = BindableOption.of(type).get(name);
 			Object value = (option != null) ? value(option, setting, written, place) : null;
 			if (value != null) {
 				bound.put(name, value);
@@ -165,15 +165,16 @@ final class OptionsBinder {
 		}
 	}
 
-	private @Nullable Object value(Option option, Setting setting, Map<String, Setting> siblings, Place parent) {
-		Place place = parent.at(option);
-		Setting own = (option.isBean() || Scalars.isSingle(option.type().toClass())) ? setting.withoutLongerVariables()
-				: setting;
+	private @Nullable Object value(BindableOption option, ConfigNode setting, Map<String, ConfigNode> siblings,
+			BindingContext parent) {
+		BindingContext place = parent.at(option);
+		ConfigNode own = (option.isBean() || Scalars.isSingle(option.type().toClass()))
+				? setting.withoutLongerVariables() : setting;
 		if (own.isAbsent()) {
 			return null;
 		}
-		Setting regex = option.name().equals("replacement") ? siblings.get("regex") : null;
-		Value.Scalar pattern = (regex != null) ? regex.scalar() : null;
+		ConfigNode regex = option.name().equals("replacement") ? siblings.get("regex") : null;
+		SourceValue.Scalar pattern = (regex != null) ? regex.scalar() : null;
 		if (pattern != null) {
 			// Otherwise ${path} would be the PATH variable.
 			place = place.withGroups(NAMED_GROUP.matcher(pattern.text())
@@ -185,7 +186,7 @@ final class OptionsBinder {
 				: this.values.bind(own, option.type(), place);
 	}
 
-	private @Nullable Object bean(Setting setting, Class<?> type, Place place) {
+	private @Nullable Object bean(ConfigNode setting, Class<?> type, BindingContext place) {
 		String text = this.values.text(setting, place);
 		if (text == null || place.owner().isDormant()) {
 			return null;
@@ -206,7 +207,7 @@ final class OptionsBinder {
 
 	private static <T> T instance(Class<T> type, Map<String, Object> bound) {
 		T instance = BeanUtils.instantiateClass(type);
-		Option.of(type).forEach((name, option) -> {
+		BindableOption.of(type).forEach((name, option) -> {
 			if (bound.containsKey(name)) {
 				ReflectionUtils.setField(option.field(), instance, bound.get(name));
 			}
@@ -214,8 +215,8 @@ final class OptionsBinder {
 		return instance;
 	}
 
-	private <T> T record(Class<T> type, Map<String, Object> bound, Setting whole, Place place) {
-		List<Option> options = List.copyOf(Option.of(type).values());
+	private <T> T record(Class<T> type, Map<String, Object> bound, ConfigNode whole, BindingContext place) {
+		List<BindableOption> options = List.copyOf(BindableOption.of(type).values());
 		Constructor<T> constructor;
 		try {
 			constructor = type.getDeclaredConstructor(
@@ -226,7 +227,7 @@ final class OptionsBinder {
 		}
 		@Nullable Object[] arguments = new Object[options.size()];
 		for (int i = 0; i < arguments.length; i++) {
-			Option option = options.get(i);
+			BindableOption option = options.get(i);
 			DefaultValue fallback = constructor.getParameters()[i].getAnnotation(DefaultValue.class);
 			Class<?> raw = option.type().toClass();
 			arguments[i] = bound.get(option.name());

@@ -22,7 +22,7 @@ import reactor.core.publisher.Mono;
  */
 final class PolicyBinder {
 
-	private static final Set<String> COMMON = Option.of(CommonOptions.class).keySet();
+	private static final Set<String> COMMON = BindableOption.of(CommonOptions.class).keySet();
 
 	private final OptionsBinder binder;
 
@@ -37,11 +37,11 @@ final class PolicyBinder {
 	 * Binds a policy. A faulty one yields a stand-in, so that what names it finds it.
 	 * @param definition its key, if it is a definition
 	 */
-	Policy bind(Setting setting, Place outer, @Nullable String definition) {
+	Policy bind(ConfigNode setting, BindingContext outer, @Nullable String definition) {
 		List<String> others = new ArrayList<>();
-		Map<String, Setting> common = setting.options(COMMON, (key, part) -> others.add(key));
-		Setting shorthand = setting.shorthand();
-		Setting typeSetting = common.getOrDefault("type", shorthand);
+		Map<String, ConfigNode> common = setting.options(COMMON, (key, part) -> others.add(key));
+		ConfigNode shorthand = setting.shorthand();
+		ConfigNode typeSetting = common.getOrDefault("type", shorthand);
 		String type = (typeSetting != null) ? this.binder.values().text(typeSetting, outer) : null;
 		if (typeSetting == null) {
 			outer.reject(setting, missingType(setting, others));
@@ -62,7 +62,7 @@ final class PolicyBinder {
 			return standIn(outer, definition, type + outer.option());
 		}
 		String label = label(common.get("name"), definition, (factory != null) ? factory.type() : type);
-		Owner owner = outer.owner().policy(label);
+		BoundDeclaration owner = outer.owner().policy(label);
 		Policy policy = declare(setting, owner, factory, type);
 		if (owner.hasFailed()) {
 			outer.owner().markFailed("?");
@@ -70,7 +70,7 @@ final class PolicyBinder {
 		return policy;
 	}
 
-	private String missingType(Setting setting, List<String> keys) {
+	private String missingType(ConfigNode setting, List<String> keys) {
 		if (setting.isList()) {
 			return "Give one policy here, not a list";
 		}
@@ -83,18 +83,19 @@ final class PolicyBinder {
 							+ "' belongs to the policy above, remove its dash"));
 	}
 
-	private static String label(@Nullable Setting name, @Nullable String definition, String type) {
-		Value.Scalar scalar = (name != null) ? name.scalar() : null;
+	private static String label(@Nullable ConfigNode name, @Nullable String definition, String type) {
+		SourceValue.Scalar scalar = (name != null) ? name.scalar() : null;
 		return (scalar != null && !scalar.text().isBlank()) ? scalar.text()
 				: Objects.requireNonNullElse(definition, type);
 	}
 
-	private Policy declare(Setting setting, Owner owner, @Nullable PolicyFactory<?> factory, String type) {
+	private Policy declare(ConfigNode setting, BoundDeclaration owner, @Nullable PolicyFactory<?> factory,
+			String type) {
 		Set<String> known = new LinkedHashSet<>(COMMON);
 		if (factory != null) {
-			known.addAll(Option.of(factory.optionsType()).keySet());
+			known.addAll(BindableOption.of(factory.optionsType()).keySet());
 		}
-		Map<String, Setting> written = OptionsBinder.read(setting, known, owner.place());
+		Map<String, ConfigNode> written = OptionsBinder.read(setting, known, owner.place());
 		CommonOptions common = Objects
 			.requireNonNull(this.binder.create(CommonOptions.class, written, setting, owner.place()));
 		if (!common.enabled) {
@@ -105,13 +106,14 @@ final class PolicyBinder {
 		return common.applyTo(policy);
 	}
 
-	private <O> Policy configure(PolicyFactory<O> factory, Map<String, Setting> written, Setting setting, Owner owner) {
+	private <O> Policy configure(PolicyFactory<O> factory, Map<String, ConfigNode> written, ConfigNode setting,
+			BoundDeclaration owner) {
 		O options = this.binder.create(factory.optionsType(), written, setting, owner.place());
 		return (options != null) ? new ConfiguredPolicy<>(factory, options, COMMON.containsAll(written.keySet()))
 				: new StandIn(factory.type());
 	}
 
-	private static Policy standIn(Place outer, @Nullable String definition, String name) {
+	private static Policy standIn(BindingContext outer, @Nullable String definition, String name) {
 		StandIn policy = new StandIn(Objects.requireNonNullElse(definition, name));
 		return outer.owner().isDormant() ? policy.enabled(false) : policy;
 	}

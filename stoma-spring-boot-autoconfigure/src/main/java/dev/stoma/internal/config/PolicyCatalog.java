@@ -19,7 +19,7 @@ record PolicyCatalog(Map<String, PolicyFactory<?>> factories, Set<String> names)
 	static final PolicyCatalog EMPTY = new PolicyCatalog(Map.of(), Set.of());
 
 	@Nullable PolicyFactory<?> factory(String type) {
-		return this.factories.get(Part.canonical(type));
+		return this.factories.get(SourceEntry.canonical(type));
 	}
 
 	String remedy(String typed) {

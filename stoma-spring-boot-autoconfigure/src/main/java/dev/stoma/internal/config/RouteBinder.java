@@ -14,7 +14,7 @@ import dev.stoma.Route;
  */
 final class RouteBinder {
 
-	private static final Set<String> KEYS = Option.of(RouteOptions.class).keySet();
+	private static final Set<String> KEYS = BindableOption.of(RouteOptions.class).keySet();
 
 	private static final List<String> MATCHING = List.of("methods", "hosts", "when", "order", "enabled");
 
@@ -26,10 +26,10 @@ final class RouteBinder {
 		this.binder = binder;
 	}
 
-	List<Route> bindAll(Setting routes, Owner parent) {
+	List<Route> bindAll(ConfigNode routes, BoundDeclaration parent) {
 		List<Route> bound = new ArrayList<>();
 		this.binder.values().entries(routes, false, parent.place().at("routes")).forEach((id, setting) -> {
-			Owner owner = parent.route(id);
+			BoundDeclaration owner = parent.route(id);
 			if (OptionsBinder.isMap(setting, KEYS, owner.place())) {
 				bound.add(bind(id, setting, owner));
 			}
@@ -37,12 +37,12 @@ final class RouteBinder {
 		return bound;
 	}
 
-	private Route bind(String id, Setting setting, Owner owner) {
-		Map<String, Setting> written = OptionsBinder.read(setting, KEYS, owner.place());
+	private Route bind(String id, ConfigNode setting, BoundDeclaration owner) {
+		Map<String, ConfigNode> written = OptionsBinder.read(setting, KEYS, owner.place());
 		boolean doubtful = owner.hasFailed();
 		dropEmpty(written, owner, "policies", "without", "metadata");
-		Map<String, Setting> own = new LinkedHashMap<>(written);
-		Setting children = own.remove("routes");
+		Map<String, ConfigNode> own = new LinkedHashMap<>(written);
+		ConfigNode children = own.remove("routes");
 		own.keySet().retainAll(Set.of("enabled"));
 		if (!create(own, setting, owner).enabled) {
 			owner.sleep();
@@ -73,14 +73,14 @@ final class RouteBinder {
 		return route;
 	}
 
-	private RouteOptions create(Map<String, Setting> written, Setting setting, Owner owner) {
+	private RouteOptions create(Map<String, ConfigNode> written, ConfigNode setting, BoundDeclaration owner) {
 		return Objects.requireNonNull(this.binder.create(RouteOptions.class, written, setting, owner.place()));
 	}
 
 	/** Accepts a section whose lines are all commented out, unless it hides another. */
-	static void dropEmpty(Map<String, Setting> written, Owner owner, String... sections) {
+	static void dropEmpty(Map<String, ConfigNode> written, BoundDeclaration owner, String... sections) {
 		for (String name : sections) {
-			Setting section = written.get(name);
+			ConfigNode section = written.get(name);
 			if (section != null && section.isMissing() && !section.isLayered()
 					&& Objects.requireNonNull(section.scalar()).flaw() == null) {
 				owner.warn(name, section.location(), "Nothing is listed here");

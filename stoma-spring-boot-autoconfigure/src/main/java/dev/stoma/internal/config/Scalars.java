@@ -45,11 +45,12 @@ final class Scalars {
 						&& (type.getName().startsWith("java.") || type.getName().startsWith("org.springframework.")));
 	}
 
-	static Object convert(String text, Value.Type written, Class<?> target) {
+	static Object convert(String text, SourceValue.Type written, Class<?> target) {
 		Class<?> type = ClassUtils.resolvePrimitiveIfNecessary(target);
 		if (type == String.class) {
 			// A trailing zero is lost on whatever else reads the file as a number.
-			Assert.isTrue(!isRetyped(text, written) && !(written == Value.Type.NUMBER && text.matches(".*\\.\\d+0")),
+			Assert.isTrue(
+					!isRetyped(text, written) && !(written == SourceValue.Type.NUMBER && text.matches(".*\\.\\d+0")),
 					() -> retyped(written));
 			return text;
 		}
@@ -71,10 +72,10 @@ final class Scalars {
 	}
 
 	/** The value as JSON would hold it. */
-	static Object plain(String text, Value.Type written) {
+	static Object plain(String text, SourceValue.Type written) {
 		Assert.isTrue(!isRetyped(text, written), () -> retyped(written));
-		if (written != Value.Type.NUMBER) {
-			return (written == Value.Type.BOOLEAN) ? bool(text) : text;
+		if (written != SourceValue.Type.NUMBER) {
+			return (written == SourceValue.Type.BOOLEAN) ? bool(text) : text;
 		}
 		BigDecimal number = new BigDecimal(text);
 		if (number.scale() > 0 || number.precision() > 18) {
@@ -84,13 +85,14 @@ final class Scalars {
 		return (whole == (int) whole) ? (Object) (int) whole : (Object) whole;
 	}
 
-	private static boolean isRetyped(String text, Value.Type written) {
-		return (written == Value.Type.BOOLEAN && !text.equalsIgnoreCase("true") && !text.equalsIgnoreCase("false"))
-				|| (written == Value.Type.NUMBER && !PLAIN_NUMBER.matcher(text).matches());
+	private static boolean isRetyped(String text, SourceValue.Type written) {
+		return (written == SourceValue.Type.BOOLEAN && !text.equalsIgnoreCase("true")
+				&& !text.equalsIgnoreCase("false"))
+				|| (written == SourceValue.Type.NUMBER && !PLAIN_NUMBER.matcher(text).matches());
 	}
 
-	private static String retyped(Value.Type written) {
-		return "is " + ((written == Value.Type.BOOLEAN) ? "a boolean (true or false)" : "a number")
+	private static String retyped(SourceValue.Type written) {
+		return "is " + ((written == SourceValue.Type.BOOLEAN) ? "a boolean (true or false)" : "a number")
 				+ " to YAML, which changes it. Put it in quotes";
 	}
 
@@ -153,7 +155,7 @@ final class Scalars {
 
 	private static Object constant(String word, Class<?> type) {
 		for (Object constant : type.getEnumConstants()) {
-			if (Part.canonical(((Enum<?>) constant).name()).equals(Part.canonical(word))) {
+			if (SourceEntry.canonical(((Enum<?>) constant).name()).equals(SourceEntry.canonical(word))) {
 				return constant;
 			}
 		}

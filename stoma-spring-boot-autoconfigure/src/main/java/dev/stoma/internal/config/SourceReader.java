@@ -45,12 +45,12 @@ final class SourceReader {
 	 * @param sources the highest precedence first
 	 * @param faults is told what is wrong with a source as a whole
 	 */
-	Setting read(Iterable<PropertySource<?>> sources, Consumer<Fault> faults) {
+	ConfigNode read(Iterable<PropertySource<?>> sources, Consumer<Fault> faults) {
 		List<EnumerablePropertySource<?>> ascending = enumerable(sources);
 		Collections.reverse(ascending);
-		Setting root = new Setting();
+		ConfigNode root = new ConfigNode();
 		for (int rank = 0; rank < ascending.size(); rank++) {
-			read(ascending.get(rank), new Part.Layer(rank, kind(ascending.get(rank))), root, faults);
+			read(ascending.get(rank), new SourceEntry.Layer(rank, kind(ascending.get(rank))), root, faults);
 		}
 		return root;
 	}
@@ -71,18 +71,19 @@ final class SourceReader {
 		}
 	}
 
-	private static Part.Kind kind(PropertySource<?> source) {
+	private static SourceEntry.Kind kind(PropertySource<?> source) {
 		if (source instanceof SystemEnvironmentPropertySource) {
-			return Part.Kind.VARIABLES;
+			return SourceEntry.Kind.VARIABLES;
 		}
 		return (source instanceof OriginTrackedMapPropertySource || FILE.matcher(source.getName()).find())
-				? Part.Kind.DOCUMENT : Part.Kind.OVERRIDES;
+				? SourceEntry.Kind.DOCUMENT : SourceEntry.Kind.OVERRIDES;
 	}
 
-	private void read(EnumerablePropertySource<?> source, Part.Layer layer, Setting root, Consumer<Fault> faults) {
+	private void read(EnumerablePropertySource<?> source, SourceEntry.Layer layer, ConfigNode root,
+			Consumer<Fault> faults) {
 		List<String> ours = new ArrayList<>();
 		for (String name : source.getPropertyNames()) {
-			String flaw = (layer.kind() == Part.Kind.DOCUMENT) ? flaw(name) : null;
+			String flaw = (layer.kind() == SourceEntry.Kind.DOCUMENT) ? flaw(name) : null;
 			if (flaw != null) {
 				faults.accept(new Fault(null, null, null, location(source, name), flaw));
 				return;
@@ -91,7 +92,7 @@ final class SourceReader {
 				ours.add(name);
 			}
 		}
-		if (!ours.isEmpty() && document(source, ours.get(0)) instanceof Value.Mapping document) {
+		if (!ours.isEmpty() && document(source, ours.get(0)) instanceof SourceValue.Mapping document) {
 			document.entries().forEach((key, value) -> add(root, layer, key, value));
 		}
 		else {
@@ -110,22 +111,22 @@ final class SourceReader {
 		return (name.indexOf('\0') >= 0) ? "The file is in UTF-16. Save it as UTF-8" : null;
 	}
 
-	private static void add(Setting root, Part.Layer layer, String name, Value value) {
+	private static void add(ConfigNode root, SourceEntry.Layer layer, String name, SourceValue value) {
 		Matcher ours = OURS.matcher(name);
 		if (!ours.matches()) {
 			return;
 		}
 		String path = Objects.requireNonNullElse(ours.group(1), "");
 		boolean underscored = !path.isEmpty() && name.charAt(ours.start(1) - 1) == '_';
-		boolean variables = layer.kind() == Part.Kind.VARIABLES;
-		if (underscored ? variables : (!path.isEmpty() || layer.kind() == Part.Kind.DOCUMENT)) {
+		boolean variables = layer.kind() == SourceEntry.Kind.VARIABLES;
+		if (underscored ? variables : (!path.isEmpty() || layer.kind() == SourceEntry.Kind.DOCUMENT)) {
 			// Containers can set variables whose names are spelled as properties.
-			root.add(new Part((variables && !underscored) ? new Part.Layer(layer.rank(), Part.Kind.OVERRIDES) : layer,
-					path, value));
+			root.add(new SourceEntry((variables && !underscored)
+					? new SourceEntry.Layer(layer.rank(), SourceEntry.Kind.OVERRIDES) : layer, path, value));
 		}
 	}
 
-	private @Nullable Value document(PropertySource<?> source, String name) {
+	private @Nullable SourceValue document(PropertySource<?> source, String name) {
 		if (!(source instanceof OriginTrackedMapPropertySource) || !YAML.matcher(source.getName()).find()
 				|| !(OriginLookup.getOrigin(source, name) instanceof TextResourceOrigin origin)
 				|| origin.getResource() == null || origin.getLocation() == null) {
@@ -146,12 +147,12 @@ final class SourceReader {
 		}
 	}
 
-	private static Value property(PropertySource<?> source, String name) {
+	private static SourceValue property(PropertySource<?> source, String name) {
 		Object value = source.getProperty(name);
 		String text = Objects.toString(value, "");
-		Value.Type type = (value instanceof Boolean) ? Value.Type.BOOLEAN
-				: (value instanceof Number) ? Value.Type.NUMBER : Value.Type.TEXT;
-		return new Value.Scalar(mended(source, text), type, location(source, name), null);
+		SourceValue.Type type = (value instanceof Boolean) ? SourceValue.Type.BOOLEAN
+				: (value instanceof Number) ? SourceValue.Type.NUMBER : SourceValue.Type.TEXT;
+		return new SourceValue.Scalar(mended(source, text), type, location(source, name), null);
 	}
 
 	/**

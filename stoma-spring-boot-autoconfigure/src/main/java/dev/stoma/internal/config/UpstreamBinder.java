@@ -18,7 +18,7 @@ final class UpstreamBinder {
 	/** The keys that say what an upstream is, and so cannot be defaults. */
 	static final Set<String> KINDS = Set.of("url", "urls", "handler", "service", "local", "lambda");
 
-	private static final Set<String> KEYS = Option.of(UpstreamOptions.class).keySet();
+	private static final Set<String> KEYS = BindableOption.of(UpstreamOptions.class).keySet();
 
 	private final OptionsBinder binder;
 
@@ -26,11 +26,11 @@ final class UpstreamBinder {
 		this.binder = binder;
 	}
 
-	Upstream bind(Setting setting, Place outer) {
-		Owner owner = outer.owner().nested(outer.option());
-		Place place = owner.place();
-		Setting shorthand = setting.shorthand();
-		Map<String, Setting> written = (shorthand != null || OptionsBinder.isMap(setting, KEYS, place))
+	Upstream bind(ConfigNode setting, BindingContext outer) {
+		BoundDeclaration owner = outer.owner().nested(outer.option());
+		BindingContext place = owner.place();
+		ConfigNode shorthand = setting.shorthand();
+		Map<String, ConfigNode> written = (shorthand != null || OptionsBinder.isMap(setting, KEYS, place))
 				? OptionsBinder.read(setting, KEYS, place) : new LinkedHashMap<>();
 		UpstreamOptions options = create(written, setting, place);
 		if (shorthand != null && Collections.disjoint(written.keySet(), KINDS)) {
@@ -50,13 +50,13 @@ final class UpstreamBinder {
 		return new ConfiguredUpstream(options);
 	}
 
-	UpstreamOptions bindDefaults(Setting setting, Place place) {
+	UpstreamOptions bindDefaults(ConfigNode setting, BindingContext place) {
 		if (!setting.isMissing() && !OptionsBinder.isMap(setting, KEYS, place)) {
 			return new UpstreamOptions();
 		}
-		Map<String, Setting> written = OptionsBinder.read(setting, KEYS, place);
+		Map<String, ConfigNode> written = OptionsBinder.read(setting, KEYS, place);
 		for (String kind : KINDS) {
-			Setting stated = written.remove(kind);
+			ConfigNode stated = written.remove(kind);
 			if (stated != null) {
 				place.at(kind).reject(stated, "This cannot be a default. Name the upstream in stoma.upstreams instead");
 			}
@@ -64,7 +64,7 @@ final class UpstreamBinder {
 		return create(written, setting, place);
 	}
 
-	private UpstreamOptions create(Map<String, Setting> written, Setting setting, Place place) {
+	private UpstreamOptions create(Map<String, ConfigNode> written, ConfigNode setting, BindingContext place) {
 		return Objects.requireNonNull(this.binder.create(UpstreamOptions.class, written, setting, place));
 	}
 

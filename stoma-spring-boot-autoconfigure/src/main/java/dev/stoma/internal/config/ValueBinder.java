@@ -39,7 +39,7 @@ final class ValueBinder {
 		this.composites = composites;
 	}
 
-	@Nullable Object bind(Setting setting, ResolvableType type, Place place) {
+	@Nullable Object bind(ConfigNode setting, ResolvableType type, BindingContext place) {
 		Class<?> raw = type.toClass();
 		if (setting.isNull()) {
 			return place.reject(setting, "This is null. Give a value, or remove it");
@@ -70,8 +70,8 @@ final class ValueBinder {
 	}
 
 	/** The setting's text, with its placeholders filled in. */
-	@Nullable String text(Setting setting, Place place) {
-		Value.Scalar scalar = setting.scalar();
+	@Nullable String text(ConfigNode setting, BindingContext place) {
+		SourceValue.Scalar scalar = setting.scalar();
 		if (scalar == null) {
 			return place.reject(setting, "Give a single value here, not a " + (setting.isList() ? "list" : "map")
 					+ ". Put text in quotes if it starts with a bracket or has a colon before a space");
@@ -87,7 +87,7 @@ final class ValueBinder {
 		}
 	}
 
-	private @Nullable Object single(Setting setting, Class<?> type, Place place) {
+	private @Nullable Object single(ConfigNode setting, Class<?> type, BindingContext place) {
 		if (type == Condition.class) {
 			String text = text(setting, place);
 			if (text != null && text.isBlank()) {
@@ -98,7 +98,8 @@ final class ValueBinder {
 		return convert(setting, place, (text, written) -> Scalars.convert(text, written, type));
 	}
 
-	private @Nullable Object convert(Setting setting, Place place, BiFunction<String, Value.Type, Object> conversion) {
+	private @Nullable Object convert(ConfigNode setting, BindingContext place,
+			BiFunction<String, SourceValue.Type, Object> conversion) {
 		String text = text(setting, place);
 		try {
 			return (text != null) ? conversion.apply(text, Objects.requireNonNull(setting.scalar()).type()) : null;
@@ -108,14 +109,14 @@ final class ValueBinder {
 		}
 	}
 
-	private @Nullable Object expression(Setting setting, Place place, Function<String[], Object> parser) {
+	private @Nullable Object expression(ConfigNode setting, BindingContext place, Function<String[], Object> parser) {
 		String[] reads = place.reads().toArray(String[]::new);
 		try {
 			return parser.apply(reads);
 		}
 		catch (IllegalArgumentException ex) {
 			// The parser quotes the text, into which a variable may have put a secret.
-			Value.Scalar scalar = setting.scalar();
+			SourceValue.Scalar scalar = setting.scalar();
 			String message = String.valueOf(ex.getMessage());
 			if (scalar != null && scalar.text().contains("${")) {
 				message = withoutVariables(message, scalar.text());
@@ -139,7 +140,7 @@ final class ValueBinder {
 		return safe;
 	}
 
-	private @Nullable Object plain(Setting setting, Place place) {
+	private @Nullable Object plain(ConfigNode setting, BindingContext place) {
 		if (setting.isNull()) {
 			return null;
 		}
@@ -159,7 +160,7 @@ final class ValueBinder {
 		return map;
 	}
 
-	private @Nullable Object map(Setting setting, ResolvableType valueType, Place place) {
+	private @Nullable Object map(ConfigNode setting, ResolvableType valueType, BindingContext place) {
 		Class<?> raw = valueType.toClass();
 		Map<String, Object> map = new LinkedHashMap<>();
 		entries(setting, Scalars.isSingle(raw) || raw == Template.class, place).forEach((key, entry) -> {
@@ -180,24 +181,25 @@ final class ValueBinder {
 	}
 
 	/** The entries of a user's map, without those set to null. */
-	Map<String, Setting> entries(Setting setting, boolean flat, Place place) {
-		Value.Scalar scalar = setting.scalar();
+	Map<String, ConfigNode> entries(ConfigNode setting, boolean flat, BindingContext place) {
+		SourceValue.Scalar scalar = setting.scalar();
 		if ((setting.isList() && !setting.items().isEmpty()) || (scalar != null && !scalar.text().isEmpty())) {
 			place.reject(setting, "Give a map here, with 'key: value' on each line"
 					+ (setting.isList() ? " and no dashes" : ". A space must follow each colon"));
 			return Map.of();
 		}
-		Map<String, Setting> entries = setting.entries(flat);
-		entries.values().removeIf(Setting::isNull);
+		Map<String, ConfigNode> entries = setting.entries(flat);
+		entries.values().removeIf(ConfigNode::isNull);
 		return entries;
 	}
 
-	private @Nullable Object collection(Setting setting, ResolvableType type, Place place) {
+	private @Nullable Object collection(ConfigNode setting, ResolvableType type, BindingContext place) {
 		ResolvableType itemType = type.isArray() ? type.getComponentType() : type.asCollection().getGeneric(0);
 		Class<?> raw = itemType.toClass();
-		Value.Scalar scalar = setting.scalar();
-		List<Setting> items = items(setting, place);
-		if (scalar != null && scalar.type() == Value.Type.TEXT && raw != Template.class && raw != Condition.class) {
+		SourceValue.Scalar scalar = setting.scalar();
+		List<ConfigNode> items = items(setting, place);
+		if (scalar != null && scalar.type() == SourceValue.Type.TEXT && raw != Template.class
+				&& raw != Condition.class) {
 			String text = text(setting, place);
 			if (text == null) {
 				return null;
@@ -225,12 +227,12 @@ final class ValueBinder {
 		return collection;
 	}
 
-	private static List<Setting> items(Setting setting, Place place) {
+	private static List<ConfigNode> items(ConfigNode setting, BindingContext place) {
 		if (setting.mixesListAndMap()) {
 			place.reject(setting, "This is a list. Say which item is meant, by its index from 0");
 			return List.of();
 		}
-		TreeMap<Integer, Setting> items = setting.items();
+		TreeMap<Integer, ConfigNode> items = setting.items();
 		if (!items.isEmpty() && items.lastKey() != items.size() - 1) {
 			place.reject(items.lastEntry().getValue(), "The list's indexes must count up from 0 without a gap. "
 					+ "A list in a file replaces the lists of the files before it");
@@ -242,7 +244,7 @@ final class ValueBinder {
 	@FunctionalInterface
 	interface Composite {
 
-		@Nullable Object bind(Setting setting, Class<?> type, Place place);
+		@Nullable Object bind(ConfigNode setting, Class<?> type, BindingContext place);
 
 	}
 

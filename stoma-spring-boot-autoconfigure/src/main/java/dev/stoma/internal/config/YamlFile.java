@@ -38,7 +38,7 @@ final class YamlFile {
 
 	private final String[] lines;
 
-	private final TreeMap<Integer, Value> documentsByLine = new TreeMap<>();
+	private final TreeMap<Integer, SourceValue> documentsByLine = new TreeMap<>();
 
 	YamlFile(Resource resource, String name) throws IOException {
 		this.name = name;
@@ -56,22 +56,22 @@ final class YamlFile {
 	}
 
 	/** The document that holds a line, counted from zero. */
-	@Nullable Value documentAt(int line) {
-		Map.Entry<Integer, Value> document = this.documentsByLine.floorEntry(line);
+	@Nullable SourceValue documentAt(int line) {
+		Map.Entry<Integer, SourceValue> document = this.documentsByLine.floorEntry(line);
 		return (document != null) ? document.getValue() : null;
 	}
 
-	private Value convert(Node node, Node key, int depth) {
+	private SourceValue convert(Node node, Node key, int depth) {
 		Assert.isTrue(depth < 100, () -> this.name + " has an anchor that contains itself");
 		String location = this.name + ", line " + (key.getStartMark().getLine() + 1);
 		if (node instanceof SequenceNode sequence) {
-			return new Value.Sequence(
+			return new SourceValue.Sequence(
 					sequence.getValue().stream().map((item) -> convert(item, item, depth + 1)).toList(), location);
 		}
 		if (node instanceof MappingNode mapping) {
-			Map<String, Value> entries = new LinkedHashMap<>();
+			Map<String, SourceValue> entries = new LinkedHashMap<>();
 			for (NodeTuple entry : mapping.getValue()) {
-				Value value = convert(entry.getValueNode(), entry.getKeyNode(), depth + 1);
+				SourceValue value = convert(entry.getValueNode(), entry.getKeyNode(), depth + 1);
 				if (entry.getKeyNode().getTag().equals(Tag.MERGE)) {
 					merge(value, entries);
 				}
@@ -79,30 +79,31 @@ final class YamlFile {
 					entries.put((entry.getKeyNode() instanceof ScalarNode text) ? text.getValue() : "?", value);
 				}
 			}
-			return new Value.Mapping(entries, location);
+			return new SourceValue.Mapping(entries, location);
 		}
 		ScalarNode scalar = (ScalarNode) node;
-		return new Value.Scalar(scalar.getValue(), type(scalar), location, scalar.isPlain() ? flaw(scalar) : null);
+		return new SourceValue.Scalar(scalar.getValue(), type(scalar), location,
+				scalar.isPlain() ? flaw(scalar) : null);
 	}
 
-	private static void merge(Value merged, Map<String, Value> entries) {
-		if (merged instanceof Value.Mapping mapping) {
+	private static void merge(SourceValue merged, Map<String, SourceValue> entries) {
+		if (merged instanceof SourceValue.Mapping mapping) {
 			mapping.entries().forEach(entries::putIfAbsent);
 		}
-		else if (merged instanceof Value.Sequence sequence) {
+		else if (merged instanceof SourceValue.Sequence sequence) {
 			sequence.items().forEach((item) -> merge(item, entries));
 		}
 	}
 
-	private static Value.Type type(ScalarNode scalar) {
+	private static SourceValue.Type type(ScalarNode scalar) {
 		Tag tag = scalar.getTag();
 		if (tag.equals(Tag.NULL)) {
-			return scalar.getValue().isEmpty() ? Value.Type.MISSING : Value.Type.NULL;
+			return scalar.getValue().isEmpty() ? SourceValue.Type.MISSING : SourceValue.Type.NULL;
 		}
 		if (tag.equals(Tag.INT) || tag.equals(Tag.FLOAT)) {
-			return Value.Type.NUMBER;
+			return SourceValue.Type.NUMBER;
 		}
-		return tag.equals(Tag.BOOL) ? Value.Type.BOOLEAN : Value.Type.TEXT;
+		return tag.equals(Tag.BOOL) ? SourceValue.Type.BOOLEAN : SourceValue.Type.TEXT;
 	}
 
 	private @Nullable String flaw(ScalarNode scalar) {

@@ -13,6 +13,7 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
 import dev.stoma.Identity;
+import dev.stoma.PolicyChain;
 import dev.stoma.Timings;
 import dev.stoma.Upstream;
 import dev.stoma.internal.lifecycle.BackgroundWork;
@@ -20,6 +21,7 @@ import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.support.body.Payload;
 import dev.stoma.internal.support.http.HopByHop;
 import dev.stoma.internal.support.message.MessageParts;
+import dev.stoma.internal.support.message.WebFilterHost;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -29,33 +31,34 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.SignalType;
 
 import org.springframework.web.server.ServerWebExchange;
+import org.springframework.web.server.WebFilter;
 
 /**
  * The engine's {@link GatewayExchange}: a request of its own, over what forks share.
  */
-public final class Exchange implements GatewayExchange {
+public final class Exchange implements GatewayExchange, WebFilterHost<PolicyChain, GatewayResponse> {
 
 	private static final AsciiString TRACEPARENT = AsciiString.cached("traceparent");
 
 	private static final Pattern TRACEPARENT_FORM = Pattern.compile("[0-9a-f]{2}-[0-9a-f]{32}-[0-9a-f]{16}-");
 
-	private final Call call;
+	private final SharedExchangeState call;
 
-	private final Lifetime lifetime;
+	private final ExchangeLifetime lifetime;
 
-	private final Request request;
+	private final DefaultGatewayRequest request;
 
-	private Exchange(Call call, Lifetime lifetime, Request request) {
+	private Exchange(SharedExchangeState call, ExchangeLifetime lifetime, DefaultGatewayRequest request) {
 		this.call = call;
 		this.lifetime = lifetime;
 		this.request = request;
 	}
 
 	/** Starts an exchange, with the headers cleaned for the next hop. */
-	public static Exchange begin(Call call, @Nullable Identity identity) {
-		Inbound inbound = call.inbound();
-		Lifetime lifetime = new Lifetime(call.services());
-		Request request = new Request(inbound, call.client(), forwardableHeaders(call));
+	public static Exchange begin(SharedExchangeState call, @Nullable Identity identity) {
+		InboundRequest inbound = call.inbound();
+		ExchangeLifetime lifetime = new ExchangeLifetime(call.services());
+		DefaultGatewayRequest request = new DefaultGatewayRequest(inbound, call.client(), forwardableHeaders(call));
 		long length = inbound.declaredLength();
 		if (length != 0) {
 			// The server drops what is left unread.
@@ -66,14 +69,14 @@ public final class Exchange implements GatewayExchange {
 		return new Exchange(call, lifetime, request);
 	}
 
-	private static HttpHeaders forwardableHeaders(Call call) {
+	private static HttpHeaders forwardableHeaders(SharedExchangeState call) {
 		HttpHeaders sent = call.inbound().headers();
 		HttpHeaders kept = new DefaultHttpHeaders();
 		boolean trusted = call.client().isTrusted();
 		for (Iterator<Map.Entry<CharSequence, CharSequence>> all = sent.iteratorCharSequence(); all.hasNext();) {
 			Map.Entry<CharSequence, CharSequence> header = all.next();
 			CharSequence name = header.getKey();
-			if (!HopByHop.isStandard(name) && (trusted || !Client.isForwardingHeader(name))) {
+			if (!HopByHop.isStandard(name) && (trusted || !ClientOrigin.isForwardingHeader(name))) {
 				kept.add(name, header.getValue());
 			}
 		}
@@ -93,11 +96,11 @@ public final class Exchange implements GatewayExchange {
 		throw new IllegalArgumentException("Pass on the exchange that the policy was given, or a fork of it");
 	}
 
-	public Call call() {
+	public SharedExchangeState call() {
 		return this.call;
 	}
 
-	public Lifetime lifetime() {
+	public ExchangeLifetime lifetime() {
 		return this.lifetime;
 	}
 
@@ -119,19 +122,21 @@ public final class Exchange implements GatewayExchange {
 	 * This request as another route would see it, with nothing shared that can change.
 	 */
 	public Exchange asRoutedTo(RouteKey<? extends ServedRoute> key, List<String> segments) {
-		Call trial = new Call(this.call.inbound(), this.call.client(), this.call.services(), key, segments);
+		SharedExchangeState trial = new SharedExchangeState(this.call.inbound(), this.call.client(),
+				this.call.services(), key, segments);
 		trial.identity(identity());
 		return new Exchange(trial, this.lifetime, this.request);
 	}
 
 	@Override
-	public Request request() {
+	public DefaultGatewayRequest request() {
 		return this.request;
 	}
 
 	@Override
 	public GatewayRequest originalRequest() {
-		return new Request(this.call.inbound(), this.call.client(), this.call.inbound().wireHeaders().copy());
+		return new DefaultGatewayRequest(this.call.inbound(), this.call.client(),
+				this.call.inbound().wireHeaders().copy());
 	}
 
 	@Override
@@ -216,7 +221,7 @@ public final class Exchange implements GatewayExchange {
 
 	@Override
 	public Exchange fork() {
-		return new Exchange(this.call, this.lifetime, new Request(this.request));
+		return new Exchange(this.call, this.lifetime, new DefaultGatewayRequest(this.request));
 	}
 
 	@Override
@@ -230,9 +235,9 @@ public final class Exchange implements GatewayExchange {
 		if (!background.reserve()) {
 			return false;
 		}
-		Lifetime own = new Lifetime(this.call.services());
+		ExchangeLifetime own = new ExchangeLifetime(this.call.services());
 		own.onClosed(this.lifetime.join());
-		Exchange detached = new Exchange(this.call, own, new Request(this.request));
+		Exchange detached = new Exchange(this.call, own, new DefaultGatewayRequest(this.request));
 		background.run(Mono.defer(() -> work.apply(detached)), () -> own.end(null, 0, SignalType.ON_COMPLETE));
 		return true;
 	}
@@ -275,6 +280,11 @@ public final class Exchange implements GatewayExchange {
 	@Override
 	public ServerWebExchange serverExchange() {
 		return this.call.inbound().exchange();
+	}
+
+	@Override
+	public Mono<GatewayResponse> applyFilter(WebFilter filter, PolicyChain chain) {
+		return WebFilterBridge.apply(filter, this, chain);
 	}
 
 }

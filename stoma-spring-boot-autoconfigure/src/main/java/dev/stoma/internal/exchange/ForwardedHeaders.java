@@ -31,7 +31,7 @@ public record ForwardedHeaders(List<String> hops, @Nullable InetAddress client, 
 	private static final Pattern WITH_PORT = Pattern.compile("\\[([^\\]]*)](?::[\\w.-]+)?|([\\d.]+):[\\w.-]+");
 
 	public static ForwardedHeaders read(HttpHeaders headers, IpRanges trusted) {
-		List<String> hops = members(headers, Client.FOR);
+		List<String> hops = members(headers, ClientOrigin.FOR);
 		List<Map<String, String>> elements = hops.isEmpty()
 				? members(headers, "forwarded").stream().map(ForwardedHeaders::parameters).toList() : List.of();
 		if (hops.isEmpty()) {
@@ -44,10 +44,10 @@ public record ForwardedHeaders(List<String> hops, @Nullable InetAddress client, 
 		}
 		Map<String, String> element = elements.isEmpty() ? Map.of() : elements.get(index);
 		int fromRight = Math.max(1, hops.size() - index);
-		String scheme = pick(headers, Client.PROTO, fromRight, element.getOrDefault("proto", ""))
+		String scheme = pick(headers, ClientOrigin.PROTO, fromRight, element.getOrDefault("proto", ""))
 			.toLowerCase(Locale.ROOT);
-		String host = pick(headers, Client.HOST, fromRight, element.getOrDefault("host", ""));
-		String port = pick(headers, Client.PORT, fromRight, "");
+		String host = pick(headers, ClientOrigin.HOST, fromRight, element.getOrDefault("host", ""));
+		String port = pick(headers, ClientOrigin.PORT, fromRight, "");
 		return new ForwardedHeaders(hops, hops.isEmpty() ? null : address(hops.get(index)), switch (scheme) {
 			case "https", "wss" -> "https";
 			case "http", "ws" -> "http";

@@ -101,8 +101,8 @@ public final class Faults {
 		return this.locators.containsKey(declared);
 	}
 
-	public Site site(@Nullable String route, @Nullable String policy, @Nullable Object declared) {
-		return new Site(this, route, policy, declared, "");
+	public FaultReporter site(@Nullable String route, @Nullable String policy, @Nullable Object declared) {
+		return new FaultReporter(this, route, policy, declared, "");
 	}
 
 	public void throwIfAny() {

@@ -3,7 +3,7 @@ package dev.stoma.internal.inprocess;
 import java.time.Duration;
 
 import dev.stoma.Upstream;
-import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.support.options.UpstreamOptions;
 
 import org.springframework.beans.factory.BeanFactory;
@@ -40,7 +40,7 @@ public final class InProcessUpstreams {
 
 	/** Invokes an AWS Lambda function. The result is {@link AutoCloseable}. */
 	public static Upstream lambda(UpstreamOptions.Lambda options, Duration connectTimeout, Duration responseTimeout,
-			Site site) {
+			FaultReporter site) {
 		require("software.amazon.awssdk.services.lambda.LambdaAsyncClient", "lambda");
 		require("software.amazon.awssdk.http.nio.netty.NettyNioAsyncHttpClient", "netty-nio-client");
 		return LambdaUpstream.create(options, connectTimeout, responseTimeout, site);

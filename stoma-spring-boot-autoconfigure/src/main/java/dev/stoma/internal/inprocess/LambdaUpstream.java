@@ -14,7 +14,7 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.Upstream;
 import dev.stoma.internal.exchange.Exchange;
-import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.support.Timers;
 import dev.stoma.internal.support.options.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
@@ -71,7 +71,7 @@ final class LambdaUpstream implements Upstream, AutoCloseable {
 	}
 
 	static Upstream create(UpstreamOptions.Lambda options, Duration connectTimeout, Duration responseTimeout,
-			Site site) {
+			FaultReporter site) {
 		String function = Objects.requireNonNullElse(trimmed(options.function), "");
 		String endpoint = trimmed(options.endpoint);
 		boolean sound = site.check(function.matches("[\\w.:$-]+"), "lambda.function",
@@ -113,7 +113,7 @@ final class LambdaUpstream implements Upstream, AutoCloseable {
 		}
 	}
 
-	private static Region region(@Nullable String stated, String function, Site site) {
+	private static Region region(@Nullable String stated, String function, FaultReporter site) {
 		Matcher arn = ARN.matcher(function);
 		String name = (stated == null && arn.matches()) ? arn.group(1) : stated;
 		if (name != null) {

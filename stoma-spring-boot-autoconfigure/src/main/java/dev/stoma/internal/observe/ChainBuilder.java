@@ -10,6 +10,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.internal.chain.Stage;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.upstream.AssembledUpstream;
+import dev.stoma.spi.WithoutMdc;
 
 /**
  * Builds a route's chain from the inside out. With no instrument in use, the chain is
@@ -66,12 +67,12 @@ public final class ChainBuilder {
 	}
 
 	private static PolicyChain stage(PolicyInfo info, Policy policy, boolean guard, PolicyChain next) {
-		return isBuiltIn(info) ? Stage.of(info.name(), policy, guard, next)
+		return isWithoutMdc(info) ? Stage.of(info.name(), policy, guard, next)
 				: LogContext.inside(Stage.of(info.name(), policy, guard, LogContext.outside(next)));
 	}
 
-	private static boolean isBuiltIn(PolicyInfo policy) {
-		return policy.options() instanceof PolicySpec spec && spec.getClass().getName().startsWith("dev.stoma.policy.");
+	private static boolean isWithoutMdc(PolicyInfo policy) {
+		return policy.options() instanceof PolicySpec spec && spec.getClass().isAnnotationPresent(WithoutMdc.class);
 	}
 
 	public PolicyChain build() {
@@ -80,7 +81,8 @@ public final class ChainBuilder {
 			return first;
 		}
 		return (exchange) -> {
-			Watch watch = Watch.begin(this.instruments, this.policies, this.timed, Exchange.of(exchange));
+			InstrumentedObserver watch = InstrumentedObserver.begin(this.instruments, this.policies, this.timed,
+					Exchange.of(exchange));
 			return (watch != null) ? watch.around(first.next(exchange)) : first.next(exchange);
 		};
 	}

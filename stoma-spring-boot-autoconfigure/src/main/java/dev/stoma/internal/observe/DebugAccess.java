@@ -6,7 +6,7 @@ import java.util.Set;
 
 import dev.stoma.Condition;
 import dev.stoma.internal.exchange.Exchange;
-import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.support.FailureLog;
 import dev.stoma.internal.support.http.HeaderText;
 import org.jspecify.annotations.Nullable;
@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 record DebugAccess(String requestHeader, Condition condition, Set<String> allowed, FailureLog failures) {
 
 	/** Checks the options, and gives nothing if they are off or faulty. */
-	static @Nullable DebugAccess of(DebugHeaderSettings options, Site site) {
+	static @Nullable DebugAccess of(DebugHeaderSettings options, FaultReporter site) {
 		if (!options.enabled) {
 			return null;
 		}

@@ -1,7 +1,7 @@
 package dev.stoma.internal.observe;
 
 import dev.stoma.GatewayExchange;
-import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.fault.FaultReporter;
 import io.micrometer.observation.ObservationRegistry;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +20,7 @@ public final class Instruments {
 
 	private final boolean serverObserved;
 
-	public Instruments(DebugHeaderSettings debug, TracingSettings tracing, BeanFactory beans, Site site) {
+	public Instruments(DebugHeaderSettings debug, TracingSettings tracing, BeanFactory beans, FaultReporter site) {
 		ObservationRegistry registry = beans.getBeanProvider(ObservationRegistry.class).getIfUnique();
 		this.serverObserved = registry != null && registry != ObservationRegistry.NOOP;
 		this.debug = DebugAccess.of(debug, site.within("debug-headers", debug));

@@ -21,7 +21,7 @@ record PolicyProbe(int index, PolicyDeclaration conditions, boolean guard, Polic
 
 	@Override
 	public Mono<GatewayResponse> next(GatewayExchange exchange) {
-		Watch watch = Watch.of(exchange);
+		InstrumentedObserver watch = InstrumentedObserver.of(exchange);
 		return Mono.defer(() -> {
 			boolean applies = Stage.applies(this.conditions, this.guard, exchange);
 			Mono<GatewayResponse> response = (applies ? this.stage : this.rest).next(exchange);

@@ -47,7 +47,7 @@ final class Spans {
 	}
 
 	/** The spans of a call, unless the application leaves this request unobserved. */
-	@Nullable CallSpans begin(GatewayExchange exchange, List<PolicyInfo> policies) {
+	@Nullable RequestSpans begin(GatewayExchange exchange, List<PolicyInfo> policies) {
 		ServerRequestObservationContext observation = Instruments.serverObservation(exchange);
 		TracingContext tracing = (observation != null) ? observation.get(TracingContext.class) : null;
 		Span server = (tracing != null) ? tracing.getSpan() : null;
@@ -56,7 +56,7 @@ final class Spans {
 		}
 		// As a low-cardinality value it would become a tag that other requests lack.
 		observation.addHighCardinalityKeyValue(KeyValue.of("stoma.route", exchange.route().id()));
-		return new CallSpans(this, server, policies);
+		return new RequestSpans(this, server, policies);
 	}
 
 }

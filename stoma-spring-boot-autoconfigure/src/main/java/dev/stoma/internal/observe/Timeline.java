@@ -38,7 +38,7 @@ final class Timeline {
 		this.tallies = new Tally[policies.size() + 1];
 	}
 
-	synchronized Ending enter(int index, boolean applies) {
+	synchronized StageEndListener enter(int index, boolean applies) {
 		long entered = settleAround(index);
 		Tally tally = Objects.requireNonNullElseGet(this.tallies[index], Tally::new);
 		this.tallies[index] = tally;

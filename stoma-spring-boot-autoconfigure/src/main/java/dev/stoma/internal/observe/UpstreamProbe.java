@@ -27,13 +27,13 @@ final class UpstreamProbe implements PolicyChain {
 
 	@Override
 	public Mono<GatewayResponse> next(GatewayExchange exchange) {
-		Watch watch = Watch.of(exchange);
+		InstrumentedObserver watch = InstrumentedObserver.of(exchange);
 		if (watch == null) {
 			return this.stage.next(exchange);
 		}
 		return Mono.defer(() -> {
 			// An upstream from a policy's context opens its own span.
-			boolean chosen = Exchange.of(exchange).request().chosenUpstream() instanceof SideUpstream;
+			boolean chosen = Exchange.of(exchange).request().chosenUpstream() instanceof PolicyOwnedUpstream;
 			return watch.timed(this.index, true,
 					chosen ? this.stage.next(exchange) : watch.call(this.upstream, this.stage, exchange));
 		});

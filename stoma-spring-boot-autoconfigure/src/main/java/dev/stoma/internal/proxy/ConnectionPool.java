@@ -13,7 +13,7 @@ public abstract sealed class ConnectionPool implements AutoCloseable permits Htt
 
 	final Origin origin;
 
-	final Dialer dialer;
+	final ConnectionFactory dialer;
 
 	private long logSecond;
 
@@ -21,7 +21,7 @@ public abstract sealed class ConnectionPool implements AutoCloseable permits Htt
 
 	ConnectionPool(Origin origin) {
 		this.origin = origin;
-		this.dialer = new Dialer(origin);
+		this.dialer = new ConnectionFactory(origin);
 	}
 
 	/** Creates a pool. Blocks, to read key stores. */
@@ -40,7 +40,7 @@ public abstract sealed class ConnectionPool implements AutoCloseable permits Htt
 	abstract void acquire(UpstreamCall call, EventLoop loop, boolean fresh);
 
 	/** Takes back a link whose call ended cleanly. */
-	abstract void release(Link link);
+	abstract void release(UpstreamChannel link);
 
 	/** Closes idle connections now, and the others as their calls end. */
 	@Override

@@ -26,7 +26,7 @@ final class Http1Pool extends ConnectionPool {
 	private static final int MIN_WAITERS = 1000;
 
 	/** By event loop, or by sign-in. */
-	private final Map<Object, Deque<Link>> idle = new IdentityHashMap<>();
+	private final Map<Object, Deque<UpstreamChannel>> idle = new IdentityHashMap<>();
 
 	private final Deque<Waiter> waiters = new ArrayDeque<>();
 
@@ -40,10 +40,10 @@ final class Http1Pool extends ConnectionPool {
 
 	@Override
 	void acquire(UpstreamCall call, EventLoop loop, boolean fresh) {
-		Link link;
+		UpstreamChannel link;
 		boolean dial = false;
 		synchronized (this) {
-			Deque<Link> own = this.idle.get((call.signIn() != null) ? call.signIn() : loop);
+			Deque<UpstreamChannel> own = this.idle.get((call.signIn() != null) ? call.signIn() : loop);
 			link = (fresh || own == null) ? null : own.pollFirst();
 			if (link == null && this.open < this.origin.maxConnections()) {
 				this.open++;
@@ -74,7 +74,7 @@ final class Http1Pool extends ConnectionPool {
 		}
 	}
 
-	private @Nullable Link anyIdle() {
+	private @Nullable UpstreamChannel anyIdle() {
 		return this.idle.values()
 			.stream()
 			.filter((links) -> !links.isEmpty())
@@ -120,7 +120,7 @@ final class Http1Pool extends ConnectionPool {
 				return;
 			}
 			Channel channel = done.getNow();
-			Link link = new Link(this, channel, false);
+			UpstreamChannel link = new UpstreamChannel(this, channel, false);
 			channel.pipeline().addLast(new HttpRequestEncoder(), new ResponseDecoder(link), link);
 			channel.closeFuture().addListener((ended) -> forget(link));
 			link.dedicateTo(call.signIn());
@@ -129,7 +129,7 @@ final class Http1Pool extends ConnectionPool {
 	}
 
 	@Override
-	void release(Link link) {
+	void release(UpstreamChannel link) {
 		Waiter waiter = null;
 		boolean keep;
 		synchronized (this) {
@@ -154,11 +154,11 @@ final class Http1Pool extends ConnectionPool {
 		}
 	}
 
-	private static Object homeOf(Link link) {
+	private static Object homeOf(UpstreamChannel link) {
 		return Objects.requireNonNullElse(link.signIn(), link.channel().eventLoop());
 	}
 
-	private void forget(@Nullable Link link) {
+	private void forget(@Nullable UpstreamChannel link) {
 		Waiter waiter;
 		synchronized (this) {
 			if (link != null) {
@@ -178,13 +178,13 @@ final class Http1Pool extends ConnectionPool {
 
 	@Override
 	public void close() {
-		List<Link> unused = new ArrayList<>();
+		List<UpstreamChannel> unused = new ArrayList<>();
 		synchronized (this) {
 			this.closed = true;
 			this.idle.values().forEach(unused::addAll);
 			this.idle.clear();
 		}
-		unused.forEach(Link::close);
+		unused.forEach(UpstreamChannel::close);
 	}
 
 	private record Waiter(UpstreamCall call, EventLoop loop, Future<?> timer) {

@@ -75,7 +75,7 @@ final class Http2Pool extends ConnectionPool {
 	}
 
 	@Override
-	void release(Link link) {
+	void release(UpstreamChannel link) {
 		link.close();
 	}
 
@@ -98,7 +98,7 @@ final class Http2Pool extends ConnectionPool {
 
 		private final long openedAt = System.nanoTime();
 
-		private final Silence silence = new Silence();
+		private final Http2LivenessCheck silence = new Http2LivenessCheck();
 
 		private @Nullable Future<?> idleTimer;
 
@@ -197,7 +197,7 @@ final class Http2Pool extends ConnectionPool {
 				}
 				Channel stream = opening.getNow();
 				Http2Windows.keepOpen(stream);
-				Link link = new Link(Http2Pool.this, stream, reused);
+				UpstreamChannel link = new UpstreamChannel(Http2Pool.this, stream, reused);
 				stream.pipeline().addLast(new Http2StreamFrameToHttpObjectCodec(false), link);
 				this.silence.watch(stream);
 				stream.closeFuture().addListener((ended) -> streamEnded());

@@ -25,7 +25,7 @@ final class RawRelay implements Tunnel {
 	private final Side upstream;
 
 	/** Takes the connection over; called on its event loop once the 101 has been read. */
-	RawRelay(Link link) {
+	RawRelay(UpstreamChannel link) {
 		this.upstream = new Side(link.channel());
 		ChannelPipeline pipeline = link.channel().pipeline();
 		pipeline.remove(HttpRequestEncoder.class);

@@ -13,9 +13,9 @@ final class ResponseDecoder extends HttpResponseDecoder {
 
 	static final int MAX_HEADERS = 64 * 1024;
 
-	private final Link link;
+	private final UpstreamChannel link;
 
-	ResponseDecoder(Link link) {
+	ResponseDecoder(UpstreamChannel link) {
 		super(new HttpDecoderConfig().setMaxHeaderSize(MAX_HEADERS).setMaxChunkSize(Integer.MAX_VALUE));
 		this.link = link;
 	}

@@ -50,7 +50,7 @@ public final class UpstreamCall {
 
 	private @Nullable GatewayResponse response;
 
-	private volatile @Nullable Link link;
+	private volatile @Nullable UpstreamChannel link;
 
 	private volatile boolean cancelled;
 
@@ -108,14 +108,14 @@ public final class UpstreamCall {
 	}
 
 	/** Takes the link, unless the caller has left. */
-	boolean attach(Link link) {
+	boolean attach(UpstreamChannel link) {
 		this.link = link;
 		return !this.cancelled;
 	}
 
 	private void cancel() {
 		this.cancelled = true;
-		Link current = this.link;
+		UpstreamChannel current = this.link;
 		if (current != null) {
 			current.abandon(this);
 		}

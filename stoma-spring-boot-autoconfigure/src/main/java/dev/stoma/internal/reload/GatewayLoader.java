@@ -156,7 +156,7 @@ public final class GatewayLoader {
 	private GatewayModel reread() {
 		ConfigFiles files = read();
 		Faults faults = new Faults();
-		new Truncation(this.serving, files).check(false, faults);
+		new TruncationCheck(this.serving, files).check(false, faults);
 		faults.throwIfAny();
 		return model(files, this.sourced);
 	}
@@ -164,7 +164,7 @@ public final class GatewayLoader {
 	private boolean reloadChanged(boolean patient, Predicate<ConfigFiles> steady) {
 		return loadOrLog(() -> {
 			ConfigFiles files = read();
-			Truncation truncation = new Truncation(this.serving, files);
+			TruncationCheck truncation = new TruncationCheck(this.serving, files);
 			Faults faults = new Faults();
 			truncation.check(true, faults);
 			faults.throwIfAny();

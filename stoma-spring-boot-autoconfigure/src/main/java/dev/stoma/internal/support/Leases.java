@@ -4,6 +4,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 
 /**
  * Things that several policies of one gateway hold together. Each is made for its first
@@ -11,30 +12,33 @@ import java.util.function.Supplier;
  */
 public final class Leases {
 
-	private final Map<Object, Held> held = new HashMap<>();
+	private final Map<Object, ReferenceCounted> held = new HashMap<>();
 
 	@SuppressWarnings("unchecked")
 	public synchronized <T> Lease<T> take(Object key, Supplier<T> create) {
-		Held item = this.held.get(key);
+		ReferenceCounted item = this.held.get(key);
 		if (item == null) {
-			item = new Held(create.get());
+			item = new ReferenceCounted(create.get());
 			this.held.put(key, item);
 		}
-		item.holders++;
-		return new Lease<>((T) item.value, () -> giveBack(key));
+		item.retain();
+		return new Lease<>((T) item.value(), () -> giveBack(key));
 	}
 
-	private void giveBack(Object key) {
-		Held item;
-		synchronized (this) {
-			item = Objects.requireNonNull(this.held.get(key));
-			if (--item.holders > 0) {
-				return;
-			}
+	/**
+	 * A copy of all that is held, for a user whose keys and values are each of one type.
+	 */
+	public synchronized <K, V> Map<K, V> values(Class<K> keyType, Class<V> valueType) {
+		return this.held.entrySet()
+			.stream()
+			.collect(Collectors.toMap((entry) -> keyType.cast(entry.getKey()),
+					(entry) -> valueType.cast(entry.getValue().value())));
+	}
+
+	// Closes under the lock, so that a successor never overlaps with what it replaces.
+	private synchronized void giveBack(Object key) {
+		if (Objects.requireNonNull(this.held.get(key)).release()) {
 			this.held.remove(key);
-		}
-		if (item.value instanceof AutoCloseable resource) {
-			Hooks.close(resource);
 		}
 	}
 
@@ -50,18 +54,6 @@ public final class Leases {
 		@Override
 		public void close() {
 			this.release.run();
-		}
-
-	}
-
-	private static final class Held {
-
-		private final Object value;
-
-		private int holders;
-
-		Held(Object value) {
-			this.value = value;
 		}
 
 	}

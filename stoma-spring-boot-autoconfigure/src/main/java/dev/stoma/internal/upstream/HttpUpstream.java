@@ -15,8 +15,8 @@ import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
+import dev.stoma.internal.exchange.DefaultGatewayRequest;
 import dev.stoma.internal.exchange.Exchange;
-import dev.stoma.internal.exchange.Request;
 import dev.stoma.internal.proxy.ProxyClient;
 import dev.stoma.internal.proxy.ProxyFailure;
 import dev.stoma.internal.proxy.UpstreamCall;
@@ -103,7 +103,7 @@ final class HttpUpstream implements AssembledUpstream {
 
 	private Mono<GatewayResponse> attempt(Exchange exchange, Target target,
 			BiFunction<UpstreamCall, Throwable, Mono<GatewayResponse>> onFailure) {
-		Request request = exchange.request();
+		DefaultGatewayRequest request = exchange.request();
 		String stripped = this.rewrite.stripped(request.path());
 		String path = pathAndQuery(target.url, request, stripped);
 		HttpHeaders headers = withHostFirst(MessageParts.of(request).headers(),
@@ -123,7 +123,7 @@ final class HttpUpstream implements AssembledUpstream {
 			String location = this.rewriteLocation ? MessageParts.of(response).headers().get(HttpHeaderNames.LOCATION)
 					: null;
 			if (location != null) {
-				String mapped = Locations.toPublic(location, target.url, request,
+				String mapped = LocationRewriter.toPublic(location, target.url, request,
 						(stripped != null) ? this.rewrite.prefix() : "");
 				return mapped.equals(location) ? response : response.header("Location", mapped);
 			}

@@ -11,14 +11,14 @@ import java.util.Objects;
 import java.util.function.Function;
 
 import dev.stoma.Template;
-import dev.stoma.internal.fault.Site;
-import dev.stoma.internal.lifecycle.Holdings;
+import dev.stoma.internal.fault.FaultReporter;
+import dev.stoma.internal.lifecycle.RouteTableResources;
 import dev.stoma.internal.proxy.ConnectionPool;
 import dev.stoma.internal.proxy.Origin;
 import dev.stoma.internal.support.http.RequestTargets;
-import dev.stoma.internal.support.options.OptionChecks;
 import dev.stoma.internal.support.options.Suggestions;
 import dev.stoma.internal.support.options.UpstreamOptions;
+import dev.stoma.spi.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.BeanFactory;
@@ -33,15 +33,16 @@ final class HttpUpstreams {
 
 	private final UpstreamOptions options;
 
-	private final Site site;
+	private final FaultReporter site;
 
 	private final BeanFactory beans;
 
-	private final Holdings holdings;
+	private final RouteTableResources holdings;
 
 	private final Clock clock;
 
-	HttpUpstreams(UpstreamOptions options, Site site, BeanFactory beans, Holdings holdings, Clock clock) {
+	HttpUpstreams(UpstreamOptions options, FaultReporter site, BeanFactory beans, RouteTableResources holdings,
+			Clock clock) {
 		this.options = options;
 		this.site = site;
 		this.beans = beans;

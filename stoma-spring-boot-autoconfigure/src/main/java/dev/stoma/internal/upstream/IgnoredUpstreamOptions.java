@@ -5,7 +5,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 
-import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.support.http.PathRegex;
 import dev.stoma.internal.support.options.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
@@ -19,7 +19,7 @@ final class IgnoredUpstreamOptions {
 	private IgnoredUpstreamOptions() {
 	}
 
-	static void report(UpstreamOptions stated, UpstreamOptions effective, Site site) {
+	static void report(UpstreamOptions stated, UpstreamOptions effective, FaultReporter site) {
 		Map<String, @Nullable Object> pool = options("balance", stated.balance, "hash-key", stated.hashKey,
 				"health-check", stated.healthCheck);
 		Map<String, @Nullable Object> http = options("preserve-host", stated.preserveHost, "rewrite-location",
@@ -62,7 +62,7 @@ final class IgnoredUpstreamOptions {
 		return options;
 	}
 
-	private static void report(Map<String, @Nullable Object> options, String problem, Site site) {
+	private static void report(Map<String, @Nullable Object> options, String problem, FaultReporter site) {
 		options.forEach((name, value) -> site.doubtUnless(value == null, name, problem));
 	}
 

@@ -6,8 +6,8 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
 import dev.stoma.Upstream;
+import dev.stoma.internal.exchange.DefaultGatewayRequest;
 import dev.stoma.internal.exchange.Exchange;
-import dev.stoma.internal.exchange.Request;
 import dev.stoma.internal.support.message.MessageParts;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
@@ -43,7 +43,7 @@ final class InProcessUpstream implements AssembledUpstream {
 			return exchange;
 		}
 		Exchange copy = exchange.fork();
-		Request request = copy.request();
+		DefaultGatewayRequest request = copy.request();
 		HttpHeaders headers = MessageParts.of(request).headers();
 		if (this.rewrite != null) {
 			this.rewrite.editHeaders(exchange, headers, this.rewrite.stripped(request.path()) != null);

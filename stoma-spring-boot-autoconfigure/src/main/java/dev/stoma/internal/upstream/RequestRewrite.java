@@ -10,14 +10,13 @@ import java.util.function.UnaryOperator;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.Template;
-import dev.stoma.internal.exchange.Client;
-import dev.stoma.internal.exchange.Request;
+import dev.stoma.internal.exchange.ClientOrigin;
+import dev.stoma.internal.exchange.DefaultGatewayRequest;
 import dev.stoma.internal.expression.HeaderValues;
-import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.http.PathRegex;
 import dev.stoma.internal.support.http.RequestTargets;
-import dev.stoma.internal.support.options.OptionChecks;
 import dev.stoma.internal.support.options.UpstreamOptions;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
@@ -35,7 +34,7 @@ final class RequestRewrite {
 
 	private final Map<String, Function<GatewayExchange, String>> headers = new LinkedHashMap<>();
 
-	RequestRewrite(UpstreamOptions options, Site site) {
+	RequestRewrite(UpstreamOptions options, FaultReporter site) {
 		String strip = Objects.requireNonNullElse(options.stripPrefix, "/").trim();
 		site.check(strip.startsWith("/") && strip.chars().noneMatch((c) -> c == '*' || c == '{'), "strip-prefix",
 				"Give the leading segments themselves, such as /api, not a count or a pattern");
@@ -44,7 +43,7 @@ final class RequestRewrite {
 		this.rewrite = (options.rewritePath != null) ? site.attempt("rewrite-path", () -> regex(options.rewritePath))
 				: options.rewriteFunction;
 		Map<String, String> texts = Objects.requireNonNullElse(options.headers, Map.of());
-		OptionChecks.headerKeys(site::check, "headers", texts.keySet());
+		HeaderText.checkEditable(texts.keySet(), (name, problem) -> site.reject("headers." + name, problem));
 		texts.forEach((name, text) -> site.attempt("headers." + name,
 				() -> this.headers.computeIfAbsent(name, (key) -> renderer(name, Template.of(text)))));
 	}
@@ -92,7 +91,7 @@ final class RequestRewrite {
 			return path;
 		}
 		String rewritten = this.rewrite.apply(path.isEmpty() ? "/" : path);
-		return Request.checkedPath(rewritten.startsWith("/") ? rewritten : "/" + rewritten);
+		return DefaultGatewayRequest.checkedPath(rewritten.startsWith("/") ? rewritten : "/" + rewritten);
 	}
 
 	String prefix() {
@@ -101,8 +100,8 @@ final class RequestRewrite {
 
 	void editHeaders(GatewayExchange exchange, HttpHeaders target, boolean stripped) {
 		if (stripped) {
-			String outer = target.get(Client.PREFIX);
-			target.set(Client.PREFIX, (outer != null) ? outer.replaceAll("/$", "") + this.prefix : this.prefix);
+			String outer = target.get(ClientOrigin.PREFIX);
+			target.set(ClientOrigin.PREFIX, (outer != null) ? outer.replaceAll("/$", "") + this.prefix : this.prefix);
 		}
 		if (!this.headers.isEmpty()) {
 			this.headers.forEach((name, renderer) -> {

@@ -12,15 +12,15 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 import dev.stoma.Upstream;
-import dev.stoma.internal.fault.Site;
+import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.inprocess.InProcessUpstreams;
-import dev.stoma.internal.lifecycle.Holdings;
 import dev.stoma.internal.lifecycle.OptionFields;
+import dev.stoma.internal.lifecycle.RouteTableResources;
 import dev.stoma.internal.support.options.DeclaredUpstream;
 import dev.stoma.internal.support.options.DeclaredUpstreams;
-import dev.stoma.internal.support.options.OptionChecks;
 import dev.stoma.internal.support.options.Suggestions;
 import dev.stoma.internal.support.options.UpstreamOptions;
+import dev.stoma.spi.OptionChecks;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -39,7 +39,7 @@ public final class UpstreamAssembler {
 
 	private final BeanFactory beans;
 
-	private final Holdings holdings;
+	private final RouteTableResources holdings;
 
 	private final Clock clock;
 
@@ -48,7 +48,7 @@ public final class UpstreamAssembler {
 	private final Map<Upstream, UpstreamProfile> profiles = new IdentityHashMap<>();
 
 	public UpstreamAssembler(Map<String, Upstream> named, UpstreamOptions defaults, BeanFactory beans,
-			Holdings holdings, Clock clock) {
+			RouteTableResources holdings, Clock clock) {
 		this.clock = clock;
 		this.named = named;
 		this.defaults = defaults;
@@ -61,7 +61,7 @@ public final class UpstreamAssembler {
 	 * @param id names the declaration, so that a reload can find its state
 	 * @param poolOwner upstreams share connections only if this is equal
 	 */
-	public AssembledUpstream assemble(Upstream upstream, Site site, String id, String poolOwner) {
+	public AssembledUpstream assemble(Upstream upstream, FaultReporter site, String id, String poolOwner) {
 		if (upstream instanceof AssembledUpstream ready) {
 			return ready;
 		}
@@ -69,7 +69,7 @@ public final class UpstreamAssembler {
 			return new InProcessUpstream("handler", upstream, null);
 		}
 		UpstreamOptions own = DeclaredUpstreams.options(declared);
-		Site here = site.within("upstream", own);
+		FaultReporter here = site.within("upstream", own);
 		if (own.name != null) {
 			return byName(own.name, here, poolOwner);
 		}
@@ -104,7 +104,7 @@ public final class UpstreamAssembler {
 				(exchange) -> Mono.error(new IllegalStateException("There is no upstream")), null);
 	}
 
-	private AssembledUpstream byName(String name, Site site, String poolOwner) {
+	private AssembledUpstream byName(String name, FaultReporter site, String poolOwner) {
 		Upstream entry = this.named.get(name);
 		if (entry == null
 				|| (entry instanceof DeclaredUpstream declared && DeclaredUpstreams.options(declared).name != null)) {
@@ -138,7 +138,7 @@ public final class UpstreamAssembler {
 		return merged;
 	}
 
-	private AssembledUpstream build(UpstreamOptions options, Site site, String poolOwner) {
+	private AssembledUpstream build(UpstreamOptions options, FaultReporter site, String poolOwner) {
 		boolean local = Boolean.TRUE.equals(options.local);
 		long kinds = Stream.of(options.url, options.urls, options.handler, options.service, options.lambda)
 			.filter(Objects::nonNull)

@@ -14,8 +14,8 @@ import java.util.stream.Stream;
 import dev.stoma.GatewayException;
 import dev.stoma.Template;
 import dev.stoma.Upstream;
+import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.fault.Faults;
-import dev.stoma.internal.fault.Site;
 import dev.stoma.internal.lifecycle.OptionFields;
 import dev.stoma.internal.support.Memoized;
 import dev.stoma.internal.support.options.UpstreamOptions;
@@ -49,7 +49,7 @@ public final class UpstreamProfile {
 		this.stated = stated;
 		this.options = options;
 		// Assembly reports the faults.
-		Site silent = new Faults().site(null, null, null);
+		FaultReporter silent = new Faults().site(null, null, null);
 		Objects.requireNonNullElse(options.headers, Map.<String, String>of())
 			.forEach((name, text) -> silent.attempt("", () -> this.headers.put(name, Template.of(text))));
 		this.headers.forEach((name, template) -> {
@@ -82,7 +82,7 @@ public final class UpstreamProfile {
 	}
 
 	private static List<UpstreamUrl> urls(UpstreamOptions options) {
-		Site silent = new Faults().site(null, null, null);
+		FaultReporter silent = new Faults().site(null, null, null);
 		return Stream
 			.concat(Stream.ofNullable(options.url),
 					Stream.ofNullable(options.urls).flatMap(List::stream).map((address) -> String.valueOf(address.url)))

@@ -47,11 +47,11 @@ final class NettyResponse {
 
 	private final Channel channel;
 
-	private final Delivery delivery;
+	private final RouteDispatcher delivery;
 
 	private final Duration sendTimeout;
 
-	NettyResponse(HttpServerResponse response, Channel channel, Delivery delivery, Duration sendTimeout) {
+	NettyResponse(HttpServerResponse response, Channel channel, RouteDispatcher delivery, Duration sendTimeout) {
 		this.response = response;
 		this.channel = channel;
 		this.delivery = delivery;

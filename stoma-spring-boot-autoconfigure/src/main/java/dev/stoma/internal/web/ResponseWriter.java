@@ -42,7 +42,7 @@ final class ResponseWriter {
 		this.sendTimeout = sendTimeout;
 	}
 
-	Mono<Void> write(GatewayResponse response, Delivery delivery) {
+	Mono<Void> write(GatewayResponse response, RouteDispatcher delivery) {
 		Exchange exchange = delivery.exchange();
 		ServerHttpResponse server = exchange.serverExchange().getResponse();
 		MessageParts parts = MessageParts.of(response);
@@ -104,7 +104,7 @@ final class ResponseWriter {
 		}
 	}
 
-	private static Mono<Void> writeThroughSpring(ServerHttpResponse server, Payload payload, Delivery delivery) {
+	private static Mono<Void> writeThroughSpring(ServerHttpResponse server, Payload payload, RouteDispatcher delivery) {
 		AtomicLong sent = new AtomicLong();
 		delivery.sent(sent::get);
 		boolean small = payload.length() >= 0 && payload.length() <= Payload.PIECE;

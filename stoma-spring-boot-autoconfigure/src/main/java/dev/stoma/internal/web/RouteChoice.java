@@ -9,7 +9,7 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.internal.assembly.CompiledRoute;
 import dev.stoma.internal.assembly.RouteTable;
 import dev.stoma.internal.exchange.Exchange;
-import dev.stoma.internal.exchange.Inbound;
+import dev.stoma.internal.exchange.InboundRequest;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.routing.Router;
 import dev.stoma.internal.support.http.RequestTargets;
@@ -31,7 +31,7 @@ public final class RouteChoice {
 	}
 
 	/** The method to route by: for a CORS preflight, the one it asks for. */
-	public static String method(Inbound inbound) {
+	public static String method(InboundRequest inbound) {
 		String method = inbound.method();
 		if (method.equals("OPTIONS") && inbound.headers().contains(HttpHeaderNames.ORIGIN)) {
 			method = inbound.headers().get(REQUESTED_METHOD, method);

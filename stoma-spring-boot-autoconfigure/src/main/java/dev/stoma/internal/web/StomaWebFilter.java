@@ -7,7 +7,7 @@ import dev.stoma.Identity;
 import dev.stoma.internal.assembly.CompiledRoute;
 import dev.stoma.internal.assembly.RouteTable;
 import dev.stoma.internal.exchange.Exchange;
-import dev.stoma.internal.exchange.Inbound;
+import dev.stoma.internal.exchange.InboundRequest;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.support.http.HeaderText;
 import org.jspecify.annotations.Nullable;
@@ -56,7 +56,7 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 		if (table == null) {
 			return Mono.error(new IllegalStateException("The gateway has not started"));
 		}
-		RouteLookup lookup = RouteLookup.in(table, new Inbound(server));
+		RouteLookup lookup = RouteLookup.in(table, new InboundRequest(server));
 		if (lookup.candidates().isEmpty()) {
 			return passOn(lookup, application);
 		}
@@ -141,7 +141,7 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 			if (response != null) {
 				table.instruments().matched(exchange);
 				exchange.lifetime().onClosed(table::release);
-				return new Delivery(exchange, response, this.writer);
+				return new RouteDispatcher(exchange, response, this.writer);
 			}
 		}
 		return null;

@@ -2,31 +2,30 @@ package dev.stoma.policy.auth;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Function;
 
-import dev.stoma.GatewayException;
-import dev.stoma.GatewayExchange;
 import dev.stoma.Identity;
 import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Secret;
-import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.policy.apikey.ApiKeyAuthHandler;
+import dev.stoma.internal.policy.auth.AuthOptionChecks;
+import dev.stoma.internal.policy.auth.BeanCalls;
+import dev.stoma.internal.policy.auth.KnownSecrets;
 import dev.stoma.spi.Admission;
-import dev.stoma.spi.Authenticator;
 import dev.stoma.spi.IdentityForwarding;
 import dev.stoma.spi.Sets;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
  * Identifies the caller by an API key, from a list or through a validator.
  */
+@WithoutMdc
 public final class ApiKeyAuth extends PolicySpec {
-
-	private static final String CHALLENGE = "ApiKey realm=\"api\"";
 
 	/** The known keys. A name may have several, as during a rotation. */
 	private List<Key> keys = new ArrayList<>();
@@ -109,28 +108,21 @@ public final class ApiKeyAuth extends PolicySpec {
 		if (this.identityHeader != null) {
 			forwarding.identityHeader("identity-header", this.identityHeader, Identity::name);
 		}
-		Checks.exactlyOne(context, List.of("keys", "validator-bean"), this.keys.isEmpty() ? null : this.keys,
+		AuthOptionChecks.exactlyOne(context, List.of("keys", "validator-bean"), this.keys.isEmpty() ? null : this.keys,
 				this.validatorBean);
 		Function<String, Mono<Identity>> validator = this.validatorBean;
 		if (validator != null) {
-			return new Running(header, parameter,
-					(key) -> Beans.<Identity>call(() -> validator.apply(key))
-						.map(forwarding::admit)
-						.switchIfEmpty(Mono.error(ApiKeyAuth::unknown)));
+			return new ApiKeyAuthHandler(header, parameter,
+					(key) -> BeanCalls.<Identity>call(() -> validator.apply(key)).map(forwarding::admit));
 		}
 		KnownSecrets<Admission> known = new KnownSecrets<>();
 		for (int i = 0; i < this.keys.size(); i++) {
 			Key key = this.keys.get(i);
 			String entry = "keys[" + i + "]";
-			Identity caller = Identity.of(Checks.text(context, entry + ".name", key.name)).roles(key.roles);
+			Identity caller = Identity.of(AuthOptionChecks.text(context, entry + ".name", key.name)).roles(key.roles);
 			known.add(context, entry, "key", key.key, key.sha256, forwarding.admit(caller));
 		}
-		return new Running(header, parameter,
-				(key) -> Mono.just(Optional.ofNullable(known.find(key)).orElseThrow(ApiKeyAuth::unknown)));
-	}
-
-	private static GatewayException unknown() {
-		return Refusals.challenge(Refusals.unauthorized("The API key is not valid"), CHALLENGE);
+		return new ApiKeyAuthHandler(header, parameter, (key) -> Mono.justOrEmpty(known.find(key)));
 	}
 
 	/** One item of {@code keys}. */
@@ -158,29 +150,6 @@ public final class ApiKeyAuth extends PolicySpec {
 			this.key = key;
 			this.sha256 = sha256;
 			this.roles = List.of(roles);
-		}
-
-	}
-
-	private record Running(String header, @Nullable String parameter,
-			Function<String, Mono<Admission>> lookUp) implements Authenticator {
-
-		@Override
-		public Mono<Admission> authenticate(GatewayExchange exchange) {
-			String inHeader = Credentials.header(exchange.request(), this.header);
-			String inQuery = (this.parameter != null) ? Credentials.query(exchange.request(), this.parameter) : null;
-			String key = (inHeader != null) ? HeaderText.readable(inHeader) : inQuery;
-			return (key != null) ? this.lookUp.apply(key) : Mono.empty();
-		}
-
-		@Override
-		public GatewayException missingCredential() {
-			return challenge(Refusals.unauthorized("An API key is required"));
-		}
-
-		@Override
-		public GatewayException challenge(GatewayException refusal) {
-			return Refusals.challenge(refusal, CHALLENGE);
 		}
 
 	}

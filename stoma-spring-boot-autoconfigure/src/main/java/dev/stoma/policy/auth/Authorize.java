@@ -10,7 +10,11 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Template;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.internal.policy.authorize.AuthorizeClauses;
+import dev.stoma.internal.policy.authorize.AuthorizeHandler;
+import dev.stoma.internal.policy.authorize.ClauseSettings;
+import dev.stoma.internal.policy.authorize.ClauseSettings.Effect;
+import dev.stoma.internal.policy.authorize.WeeklyWindow;
 import dev.stoma.rules.Rule;
 import dev.stoma.rules.RuleRegistry;
 import dev.stoma.rules.Rules;
@@ -18,6 +22,8 @@ import dev.stoma.rules.Schedule;
 import dev.stoma.rules.Severity;
 import dev.stoma.rules.Strategy;
 import dev.stoma.spi.Guard;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +34,7 @@ import org.jspecify.annotations.Nullable;
  * Authorize.of(Authorize.allow("hasRole('editor')"), Authorize.forbid("method == 'DELETE'").code("no_delete"))
  * }</pre>
  */
+@WithoutMdc
 public final class Authorize extends PolicySpec {
 
 	/** The clauses. Each has one of allow, forbid, require or rule. */
@@ -132,9 +139,11 @@ public final class Authorize extends PolicySpec {
 		context.check(this.tenant == null || !this.tenant.isStructured(), "tenant",
 				"Must be text, not a map or a list");
 		boolean timed = OptionChecks.positive(context::check, "timeout", this.timeout);
-		Rule<GatewayExchange> rule = AuthorizeClauses.compile(this.rules, context).strategy(this.strategy);
-		Policy authorizer = new Authorizer((timed && rule.isAsync()) ? rule.timeout(this.timeout) : rule, this.tenant,
-				this.mode, context);
+		Rule<GatewayExchange> rule = AuthorizeClauses
+			.compile(this.rules.stream().map(Clause::toSettings).toList(), context)
+			.strategy(this.strategy);
+		Policy authorizer = new AuthorizeHandler((timed && rule.isAsync()) ? rule.timeout(this.timeout) : rule,
+				this.tenant, this.mode == Mode.ENFORCE, context);
 		return (this.mode == Mode.ENFORCE) ? Guard.of(authorizer) : authorizer;
 	}
 
@@ -146,12 +155,6 @@ public final class Authorize extends PolicySpec {
 
 		/** Is logged and counted, and the request passes. */
 		AUDIT
-
-	}
-
-	enum Effect {
-
-		ALLOW, FORBID, REQUIRE
 
 	}
 
@@ -195,6 +198,11 @@ public final class Authorize extends PolicySpec {
 		transient @Nullable Schedule schedule;
 
 		private Clause() {
+		}
+
+		private ClauseSettings toSettings() {
+			return new ClauseSettings(this.rule, this.allow, this.forbid, this.require, this.name, this.code,
+					this.message, this.severity, this.during, this.effect, this.instance, this.schedule);
 		}
 
 		private Clause(Effect effect, Rule<? super GatewayExchange> instance) {

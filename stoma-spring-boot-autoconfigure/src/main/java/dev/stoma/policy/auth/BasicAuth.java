@@ -10,14 +10,20 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Secret;
+import dev.stoma.internal.policy.auth.AuthOptionChecks;
+import dev.stoma.internal.policy.auth.BeanCalls;
+import dev.stoma.internal.policy.basicauth.BasicAuthHandler;
+import dev.stoma.internal.policy.basicauth.PasswordChecker;
 import dev.stoma.spi.IdentityForwarding;
 import dev.stoma.spi.Sets;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
  * HTTP Basic authentication (RFC 7617), against a list of users or through a validator.
  */
+@WithoutMdc
 public final class BasicAuth extends PolicySpec {
 
 	/** The known users. */
@@ -97,18 +103,23 @@ public final class BasicAuth extends PolicySpec {
 		}
 		context.check(this.realm.chars().noneMatch(Character::isISOControl), "realm",
 				"Must not hold control characters");
-		Checks.exactlyOne(context, List.of("users", "validator-bean"), this.users.isEmpty() ? null : this.users,
-				this.validatorBean);
+		AuthOptionChecks.exactlyOne(context, List.of("users", "validator-bean"),
+				this.users.isEmpty() ? null : this.users, this.validatorBean);
 		String challenge = "Basic realm=\"" + this.realm.replace("\\", "\\\\").replace("\"", "\\\"")
 				+ "\", charset=\"UTF-8\"";
 		Validator validator = this.validatorBean;
 		if (validator != null) {
-			return new BasicAuthenticator(challenge,
-					(name, password, exchange) -> Beans
+			return new BasicAuthHandler(challenge,
+					(name, password, exchange) -> BeanCalls
 						.<Identity>call(() -> validator.validate(name, password, exchange))
 						.map(forwarding::admit));
 		}
-		return new BasicAuthenticator(challenge, new Passwords(context, this.users, forwarding));
+		return new BasicAuthHandler(challenge,
+				new PasswordChecker(context,
+						this.users.stream()
+							.map((user) -> new PasswordChecker.User(user.name, user.password, user.roles))
+							.toList(),
+						forwarding));
 	}
 
 	/** Checks names and passwords in place of a list of users. */

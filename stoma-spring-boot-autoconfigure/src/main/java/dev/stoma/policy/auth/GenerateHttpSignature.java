@@ -7,11 +7,16 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.Priority;
 import dev.stoma.Secret;
+import dev.stoma.internal.policy.httpsignature.GenerateHttpSignatureHandler;
+import dev.stoma.internal.policy.httpsignature.GenerateHttpSignatureSettings;
+import dev.stoma.internal.policy.httpsignature.SignedMessage;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Signs the request as the upstream will get it (RFC 9421), afresh for each attempt.
  */
+@WithoutMdc
 public final class GenerateHttpSignature extends SignatureSpec<GenerateHttpSignature> {
 
 	/** The {@code keyid} parameter. */
@@ -90,7 +95,9 @@ public final class GenerateHttpSignature extends SignatureSpec<GenerateHttpSigna
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		return new HttpSigner(context, this);
+		return new GenerateHttpSignatureHandler(context,
+				new GenerateHttpSignatureSettings(check(context), this.keyId, this.algorithm, this.secret,
+						this.privateKey, this.components, this.contentDigest, this.expires, this.nonce));
 	}
 
 }

@@ -13,13 +13,17 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Secret;
 import dev.stoma.Template;
+import dev.stoma.internal.policy.jwt.GenerateJwtHandler;
+import dev.stoma.internal.policy.jwt.GenerateJwtSettings;
 import dev.stoma.spi.Sets;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
  * Mints a short-lived JWT for each request, which the upstream can trust.
  */
+@WithoutMdc
 public final class GenerateJwt extends PolicySpec {
 
 	/** A JOSE algorithm that fits the key, such as {@code ES256}. */
@@ -131,7 +135,10 @@ public final class GenerateJwt extends PolicySpec {
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		return new JwtMinter(context, this);
+		return new GenerateJwtHandler(context,
+				new GenerateJwtSettings(this.algorithm, this.secret, this.privateKey, this.keyId, this.issuer,
+						this.audience, this.expiresIn, this.claims, this.claimsBean, this.headerName,
+						this.tokenPrefix));
 	}
 
 }

@@ -8,7 +8,13 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Secret;
+import dev.stoma.internal.policy.auth.AuthOptionChecks;
+import dev.stoma.internal.policy.jose.JwsVerifier;
+import dev.stoma.internal.policy.jose.RemoteKeySet;
+import dev.stoma.internal.policy.jws.JwsHandler;
+import dev.stoma.internal.policy.jws.JwsSettings;
 import dev.stoma.spi.Sets;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -18,6 +24,7 @@ import org.springframework.util.unit.DataSize;
  * Verifies a compact JWS in a header, normally a signature over the body. It does not
  * stop replays; {@link VerifyHttpSignature} can.
  */
+@WithoutMdc
 public final class Jws extends PolicySpec {
 
 	/** A shared secret of at least 32 bytes: UTF-8 text, or {@code base64:...}. */
@@ -134,18 +141,20 @@ public final class Jws extends PolicySpec {
 	public Policy assemble(PolicyContext context) {
 		context.check(!this.forwardPayload || this.payloadSource == PayloadSource.EMBEDDED, "forward-payload",
 				"Needs payload-source: embedded. A signed body is forwarded as the body");
-		Checks.exactlyOne(context, List.of("secret", "public-key", "jwks-url"), this.secret, this.publicKey,
+		AuthOptionChecks.exactlyOne(context, List.of("secret", "public-key", "jwks-url"), this.secret, this.publicKey,
 				this.jwksUrl);
 
-		RemoteKeys.doubtUnused(context, this.jwksUrl != null, this.jwksCacheTtl, this.jwksTimeout);
+		RemoteKeySet.doubtUnused(context, this.jwksUrl != null, this.jwksCacheTtl, this.jwksTimeout);
 		context.doubtUnless(this.payloadSource == PayloadSource.BODY || this.maxBodySize.equals(new Jws().maxBodySize),
 				"max-body-size",
 				"Has no effect with payload-source: embedded, which leaves the body unsigned. Remove one of the two");
 		JwsVerifier verifier = (this.jwksUrl == null)
 				? new JwsVerifier(context, this.algorithms, this.secret, this.publicKey)
-				: new JwsVerifier(context, this.algorithms, new RemoteKeys(context,
-						Mono.just(Checks.url(context, "jwks-url", this.jwksUrl)), this.jwksCacheTtl, this.jwksTimeout));
-		return new JwsAuthenticator(context, this, verifier);
+				: new JwsVerifier(context, this.algorithms,
+						new RemoteKeySet(context, Mono.just(AuthOptionChecks.url(context, "jwks-url", this.jwksUrl)),
+								this.jwksCacheTtl, this.jwksTimeout));
+		return new JwsHandler(context, new JwsSettings(this.headerName, this.payloadSource == PayloadSource.EMBEDDED,
+				this.forwardPayload, this.forwardHeaderName, this.maxBodySize), verifier);
 	}
 
 	/** What a JWS signs. */

@@ -8,7 +8,13 @@ import java.util.Objects;
 import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.Secret;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.internal.policy.auth.AuthOptionChecks;
+import dev.stoma.internal.policy.jose.JwsVerifier;
+import dev.stoma.internal.policy.jose.RemoteKeySet;
+import dev.stoma.internal.policy.jwt.JwtAuthHandler;
+import dev.stoma.internal.policy.token.AccessTokenRules;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -16,6 +22,7 @@ import reactor.core.publisher.Mono;
  * Verifies a signed JWT and makes it the identity. Give one source of keys: a secret, a
  * public key, a key set's URL or an issuer to discover it from.
  */
+@WithoutMdc
 public final class JwtAuth extends TokenSpec<JwtAuth> {
 
 	/** A shared secret of at least 32 bytes: UTF-8 text, or {@code base64:...}. */
@@ -121,22 +128,22 @@ public final class JwtAuth extends TokenSpec<JwtAuth> {
 	@Override
 	public Policy assemble(PolicyContext context) {
 		String issuer = (this.issuer != null) ? this.issuer : this.issuerUri;
-		TokenRules rules = new TokenRules(context, this, issuer, null);
-		JwtAuthenticator.Settings settings = new JwtAuthenticator.Settings(
-				Checks.text(context, "name-claim", this.nameClaim), this.requireExp,
+		AccessTokenRules rules = new AccessTokenRules(context, tokenSettings(), issuer, null);
+		JwtAuthHandler.Settings settings = new JwtAuthHandler.Settings(
+				AuthOptionChecks.text(context, "name-claim", this.nameClaim), this.requireExp,
 				OptionChecks.millis(context::check, "clock-skew", this.clockSkew), Math.max(this.cacheMaxEntries, 0));
-		return new JwtAuthenticator(rules, verifier(context, issuer), context.clock(), settings);
+		return new JwtAuthHandler(rules, verifier(context, issuer), context.clock(), settings);
 	}
 
 	private JwsVerifier verifier(PolicyContext context, @Nullable String issuer) {
-		String option = Checks.exactlyOne(context, List.of("secret", "public-key", "jwks-url", "issuer-uri"),
+		String option = AuthOptionChecks.exactlyOne(context, List.of("secret", "public-key", "jwks-url", "issuer-uri"),
 				this.secret, this.publicKey, this.jwksUrl, this.issuerUri);
 		String remote = (this.jwksUrl != null) ? this.jwksUrl : this.issuerUri;
-		RemoteKeys.doubtUnused(context, remote != null, this.jwksCacheTtl, this.jwksTimeout);
+		RemoteKeySet.doubtUnused(context, remote != null, this.jwksCacheTtl, this.jwksTimeout);
 		if (remote == null) {
 			return new JwsVerifier(context, this.algorithms, this.secret, this.publicKey);
 		}
-		URI url = Checks.url(context, option, remote);
+		URI url = AuthOptionChecks.url(context, option, remote);
 		if (issuer == null || this.audience == null) {
 			context.warn("Without " + ((issuer == null) ? "'issuer' and " : "")
 					+ "'audience', tokens that the provider issued for other applications pass too");
@@ -145,10 +152,10 @@ public final class JwtAuth extends TokenSpec<JwtAuth> {
 		if (this.issuerUri != null) {
 			context.check(url.getRawQuery() == null && !remote.contains("/.well-known/"), option,
 					"Give the issuer itself, with no query and no /.well-known/ part");
-			location = RemoteKeys.discover(context, url, Objects.requireNonNull(issuer).strip());
+			location = RemoteKeySet.discover(context, url, Objects.requireNonNull(issuer).strip());
 		}
 		return new JwsVerifier(context, this.algorithms,
-				new RemoteKeys(context, location, this.jwksCacheTtl, this.jwksTimeout));
+				new RemoteKeySet(context, location, this.jwksCacheTtl, this.jwksTimeout));
 	}
 
 }

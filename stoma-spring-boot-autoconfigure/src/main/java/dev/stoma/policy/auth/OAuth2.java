@@ -1,27 +1,25 @@
 package dev.stoma.policy.auth;
 
-import java.time.Clock;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.Function;
-import java.util.regex.Pattern;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
-import dev.stoma.GatewayException;
-import dev.stoma.GatewayExchange;
-import dev.stoma.GatewayResponse;
 import dev.stoma.Identity;
 import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.Secret;
-import dev.stoma.internal.support.options.OptionChecks;
-import dev.stoma.spi.Admission;
-import dev.stoma.spi.Authenticator;
+import dev.stoma.internal.policy.auth.AuthOptionChecks;
+import dev.stoma.internal.policy.auth.BeanCalls;
+import dev.stoma.internal.policy.auth.KnownSecrets;
+import dev.stoma.internal.policy.oauth2.IntrospectionClient;
+import dev.stoma.internal.policy.oauth2.IntrospectionSettings;
+import dev.stoma.internal.policy.oauth2.OAuth2Handler;
+import dev.stoma.internal.policy.oauth2.TokenLookupCache;
+import dev.stoma.internal.policy.token.AccessTokenRules;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -29,6 +27,7 @@ import reactor.core.publisher.Mono;
  * Validates opaque access tokens: by introspection (RFC 7662), against a list, or through
  * a validator. {@link JwtAuth} serves JWTs without a call for each.
  */
+@WithoutMdc
 public final class OAuth2 extends TokenSpec<OAuth2> {
 
 	/** The provider's introspection endpoint. */
@@ -128,22 +127,26 @@ public final class OAuth2 extends TokenSpec<OAuth2> {
 	@Override
 	public Policy assemble(PolicyContext context) {
 		boolean inQuery = this.tokenLocation == TokenLocation.QUERY;
-		TokenRules rules = new TokenRules(context, this, this.issuer, inQuery ? this.queryParam : null);
+		AccessTokenRules rules = new AccessTokenRules(context, tokenSettings(), this.issuer,
+				inQuery ? this.queryParam : null);
 		long ttl = OptionChecks.millis(context::check, "cache-ttl", this.cacheTtl);
 		context.check((this.clientId == null) == (this.clientSecret == null), "client-secret",
 				"Give both client-id and client-secret, or neither");
-		Checks.exactlyOne(context, List.of("introspection-url", "tokens", "validator-bean"), this.introspectionUrl,
-				this.tokens.isEmpty() ? null : this.tokens, this.validatorBean);
+		AuthOptionChecks.exactlyOne(context, List.of("introspection-url", "tokens", "validator-bean"),
+				this.introspectionUrl, this.tokens.isEmpty() ? null : this.tokens, this.validatorBean);
 		context.check(this.clientId == null || this.introspectionUrl != null, "client-id",
 				"Is used only with introspection-url");
 		doubtUnused(context, inQuery);
 		Function<String, Mono<Identity>> validator = this.validatorBean;
 		Function<String, Mono<Identity>> source = !this.tokens.isEmpty() ? fixed(context)
-				: new TokenLookUps(
-						(validator != null) ? (token) -> Beans.call(() -> validator.apply(token))
-								: new Introspection(context, this, rules),
+				: new TokenLookupCache(
+						(validator != null) ? (token) -> BeanCalls.call(() -> validator.apply(token))
+								: new IntrospectionClient(context,
+										new IntrospectionSettings(this.introspectionUrl, this.clientId,
+												this.clientSecret, this.introspectionTimeout),
+										rules),
 						context.clock(), ttl, Math.max(this.cacheMaxEntries, 0));
-		return new Running(rules, source, context.clock(), inQuery);
+		return new OAuth2Handler(rules, source, context.clock(), inQuery);
 	}
 
 	private void doubtUnused(PolicyContext context, boolean inQuery) {
@@ -169,7 +172,7 @@ public final class OAuth2 extends TokenSpec<OAuth2> {
 		for (int i = 0; i < this.tokens.size(); i++) {
 			Token token = this.tokens.get(i);
 			String entry = "tokens[" + i + "]";
-			String name = Checks.text(context, entry + ".name", token.name);
+			String name = AuthOptionChecks.text(context, entry + ".name", token.name);
 			known.add(context, entry, "token", token.token, token.sha256,
 					Identity.of(name)
 						.roles(token.roles)
@@ -220,51 +223,6 @@ public final class OAuth2 extends TokenSpec<OAuth2> {
 			this.sha256 = sha256;
 			this.roles = List.copyOf(caller.roles());
 			this.scopes = List.copyOf(caller.scopes());
-		}
-
-	}
-
-	private record Running(TokenRules rules, Function<String, Mono<Identity>> source, Clock clock,
-			boolean inQuery) implements Authenticator {
-
-		/** A quoted string may hold commas. */
-		private static final Pattern DIRECTIVE = Pattern.compile("[^,\"\\s][^,\"]*+(\"[^\"]*+\")?");
-
-		@Override
-		public Mono<Admission> authenticate(GatewayExchange exchange) {
-			String token = this.rules.token(exchange.request());
-			return (token == null) ? Mono.empty()
-					: this.source.apply(token)
-						.map(this::admit)
-						.switchIfEmpty(Mono.error(() -> Refusals.invalidToken("The token is not active")));
-		}
-
-		private Admission admit(Identity caller) {
-			TokenRules.validity(caller.claims(), this.clock.millis(), Validity.SKEW);
-			Admission admission = this.rules.admit(caller, null);
-			return this.inQuery ? (exchange, chain) -> admission.proceed(exchange, chain).map(Running::markPrivate)
-					: admission;
-		}
-
-		/** A shared cache would see no credential in such a request (RFC 6750, 2.3). */
-		private static GatewayResponse markPrivate(GatewayResponse response) {
-			Stream<String> kept = DIRECTIVE.matcher(String.join(",", response.headers("cache-control")))
-				.results()
-				.map((directive) -> directive.group().trim())
-				.filter((directive) -> !Set.of("public", "private", "s-maxage")
-					.contains(directive.split("=", 2)[0].toLowerCase(Locale.ROOT)));
-			return response.header("Cache-Control",
-					Stream.concat(Stream.of("private"), kept).collect(Collectors.joining(", ")));
-		}
-
-		@Override
-		public GatewayException missingCredential() {
-			return Refusals.noToken();
-		}
-
-		@Override
-		public GatewayException challenge(GatewayException refusal) {
-			return Refusals.challenge(refusal, Refusals.BEARER);
 		}
 
 	}

@@ -1,6 +1,5 @@
 package dev.stoma.policy.auth;
 
-import java.util.Collections;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
@@ -8,25 +7,24 @@ import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 
 import dev.stoma.Condition;
-import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
-import dev.stoma.GatewayResponse;
-import dev.stoma.Identity;
 import dev.stoma.Policy;
-import dev.stoma.PolicyChain;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
-import dev.stoma.RouteContext;
-import dev.stoma.spi.Guard;
+import dev.stoma.internal.policy.auth.AuthOptionChecks;
+import dev.stoma.internal.policy.auth.BeanCalls;
+import dev.stoma.internal.policy.auth.Claims;
+import dev.stoma.internal.policy.rbac.RbacHandler;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 import reactor.core.publisher.Mono;
 
 /**
  * Authorises the verified identity. Every check that is given must pass; with none, any
  * identity does.
  */
+@WithoutMdc
 public final class Rbac extends PolicySpec {
 
 	/** Roles, of which the caller needs one. */
@@ -125,11 +123,12 @@ public final class Rbac extends PolicySpec {
 				"Give condition or condition-bean, not both");
 		context.doubtUnless(this.permissions != null || this.permissionsClaim.equals(new Rbac().permissionsClaim),
 				"permissions-claim", "Has no effect without permissions. List those that the caller needs");
-		Requirements requirements = new Requirements(Set.copyOf(Checks.names(context, "roles", this.roles)),
-				Checks.names(context, "permissions", this.permissions),
-				Checks.text(context, "permissions-claim", this.permissionsClaim),
+		RbacHandler.Requirements requirements = new RbacHandler.Requirements(
+				Set.copyOf(AuthOptionChecks.names(context, "roles", this.roles)),
+				AuthOptionChecks.names(context, "permissions", this.permissions),
+				AuthOptionChecks.text(context, "permissions-claim", this.permissionsClaim),
 				Claims.Separators.forScopes(this.commaSeparatedPermissions), this.condition);
-		return new Running(requirements, beanTest(context), this.denyMessage, UnaryOperator.identity());
+		return new RbacHandler(requirements, beanTest(context), this.denyMessage, UnaryOperator.identity());
 	}
 
 	@SuppressWarnings("unchecked")
@@ -139,67 +138,12 @@ public final class Rbac extends PolicySpec {
 			return (exchange) -> Mono.just(((Predicate<GatewayExchange>) bean).test(exchange));
 		}
 		if (bean instanceof Function<?, ?>) {
-			return (exchange) -> Beans.call(() -> ((Function<GatewayExchange, Mono<Boolean>>) bean).apply(exchange));
+			return (exchange) -> BeanCalls
+				.call(() -> ((Function<GatewayExchange, Mono<Boolean>>) bean).apply(exchange));
 		}
 		context.check(bean == null, "condition-bean",
 				"Must be a Predicate<GatewayExchange> or a Function<GatewayExchange, Mono<Boolean>>");
 		return null;
-	}
-
-	private record Requirements(Set<String> roles, List<String> permissions, String claim, Claims.Separators separators,
-			@Nullable Condition condition) {
-
-		boolean areMet(Identity identity, GatewayExchange exchange) {
-			if (!this.roles.isEmpty() && Collections.disjoint(this.roles, identity.roles())) {
-				return false;
-			}
-			for (String permission : this.permissions) {
-				if (!identity.scopes().contains(permission)
-						&& !Claims.names(identity.claim(this.claim), this.separators).contains(permission)) {
-					return false;
-				}
-			}
-			try {
-				return this.condition == null || this.condition.test(exchange);
-			}
-			catch (RuntimeException ex) {
-				// Only the type: the message of a failed expression can quote the client.
-				LoggerFactory.getLogger(Rbac.class)
-					.debug("The condition \"{}\" threw {}", this.condition, ex.getClass().getName());
-				return false;
-			}
-		}
-
-	}
-
-	private record Running(Requirements requirements, @Nullable Function<GatewayExchange, Mono<Boolean>> test,
-			String message, UnaryOperator<GatewayException> challenges) implements Guard {
-
-		@Override
-		public Policy forRoute(RouteContext context) {
-			return new Running(this.requirements, this.test, this.message, context::challenge);
-		}
-
-		@Override
-		public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
-			Identity identity = exchange.identity();
-			if (identity == null) {
-				GatewayException refusal = this.challenges.apply(Refusals.unauthorized("Authentication is required"));
-				throw refusal.headers().isEmpty() ? Refusals.challenge(refusal, Refusals.BEARER) : refusal;
-			}
-			if (!this.requirements.areMet(identity, exchange)) {
-				throw denied();
-			}
-			return (this.test == null) ? chain.next(exchange)
-					: this.test.apply(exchange)
-						.defaultIfEmpty(false)
-						.flatMap((passed) -> passed ? chain.next(exchange) : Mono.error(denied()));
-		}
-
-		private GatewayException denied() {
-			return new GatewayException(403, "forbidden", this.message);
-		}
-
 	}
 
 }

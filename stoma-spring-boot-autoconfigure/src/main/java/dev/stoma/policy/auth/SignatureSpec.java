@@ -1,10 +1,10 @@
 package dev.stoma.policy.auth;
 
-import java.util.Objects;
-
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.internal.policy.httpsignature.SignatureOptions;
+import dev.stoma.internal.policy.httpsignature.StructuredFields;
+import dev.stoma.spi.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;
@@ -60,32 +60,23 @@ public abstract sealed class SignatureSpec<S extends SignatureSpec<S>> extends P
 		return self();
 	}
 
-	Shared check(PolicyContext context) {
+	SignatureOptions check(PolicyContext context) {
 		context.check(this.label == null || StructuredFields.isKey(this.label), "label",
 				"Must start with a lower-case letter, and go on with those, digits or _-.*");
-		Shared shared = new Shared(this.label,
+		SignatureOptions shared = new SignatureOptions(this.label,
 				OptionChecks.editableHeader(context::check, "signature-header-name", this.signatureHeaderName),
 				OptionChecks.editableHeader(context::check, "signature-input-header-name",
 						this.signatureInputHeaderName),
 				OptionChecks.bufferSize(context::check, "max-body-size", this.maxBodySize));
-		context.check(!shared.signatureHeader.equalsIgnoreCase(shared.inputHeader), "signature-input-header-name",
+		context.check(!shared.signatureHeader().equalsIgnoreCase(shared.inputHeader()), "signature-input-header-name",
 				"Must differ from signature-header-name");
-		context.declareCredential(shared.signatureHeader);
+		context.declareCredential(shared.signatureHeader());
 		return shared;
 	}
 
 	@SuppressWarnings("unchecked")
 	private S self() {
 		return (S) this;
-	}
-
-	/** These options, checked. */
-	record Shared(@Nullable String label, String signatureHeader, String inputHeader, DataSize maxBodySize) {
-
-		String labelOrDefault() {
-			return Objects.requireNonNullElse(this.label, "sig1");
-		}
-
 	}
 
 }

@@ -6,6 +6,7 @@ import java.util.Map;
 
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
+import dev.stoma.internal.policy.token.AccessTokenSettings;
 import dev.stoma.internal.support.options.EditionDefault;
 import dev.stoma.spi.Sets;
 import org.jspecify.annotations.Nullable;
@@ -152,6 +153,12 @@ public abstract sealed class TokenSpec<S extends TokenSpec<S>> extends PolicySpe
 	public final S cacheMaxEntries(int entries) {
 		this.cacheMaxEntries = entries;
 		return self();
+	}
+
+	final AccessTokenSettings tokenSettings() {
+		return new AccessTokenSettings(this.audience, this.headerName, this.tokenPrefix, this.requiredScopes,
+				this.rolesClaim, this.splitRoles, this.commaSeparatedScopes, this.acceptIdTokens,
+				this.acceptBoundTokens, this.forwardClaims, this.forwardToken, this.cacheMaxEntries);
 	}
 
 	@SuppressWarnings("unchecked")

@@ -9,12 +9,18 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.Priority;
 import dev.stoma.Secret;
+import dev.stoma.internal.policy.httpsignature.SenderKey;
+import dev.stoma.internal.policy.httpsignature.SignedMessage;
+import dev.stoma.internal.policy.httpsignature.VerifyHttpSignatureHandler;
+import dev.stoma.internal.policy.httpsignature.VerifyHttpSignatureSettings;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
  * Authenticates a request by its signature (RFC 9421), and its body by the signed digest.
  */
+@WithoutMdc
 public final class VerifyHttpSignature extends SignatureSpec<VerifyHttpSignature> {
 
 	/** The known keys. */
@@ -94,8 +100,11 @@ public final class VerifyHttpSignature extends SignatureSpec<VerifyHttpSignature
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		SignatureRules rules = new SignatureRules(context, this);
-		return new HttpSignatureVerifier(context, rules, new Signers(context, this));
+		Function<String, Mono<Key>> resolver = this.keyResolverBean;
+		return new VerifyHttpSignatureHandler(context,
+				new VerifyHttpSignatureSettings(check(context), this.keys.stream().map(Key::toSettings).toList(),
+						(resolver != null) ? (id) -> resolver.apply(id).map(Key::toSettings) : null,
+						this.requiredComponents, this.requireDigest, this.requireNonce, this.maxAge, this.clockSkew));
 	}
 
 	/** A sender's key: one item of {@code keys}. */
@@ -121,6 +130,10 @@ public final class VerifyHttpSignature extends SignatureSpec<VerifyHttpSignature
 		List<String> roles = List.of();
 
 		private Key() {
+		}
+
+		private SenderKey toSettings() {
+			return new SenderKey(this.keyId, this.algorithm, this.secret, this.publicKey, this.name, this.roles);
 		}
 
 		/** A key with this id and algorithm, which needs a secret or a public key. */

@@ -14,11 +14,13 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Template;
-import dev.stoma.internal.support.StoreGuard;
-import dev.stoma.internal.support.body.BufferBudget;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.internal.policy.cache.CacheHandler;
+import dev.stoma.internal.policy.cache.CacheSettings;
+import dev.stoma.internal.policy.cache.Freshness;
+import dev.stoma.internal.policy.cache.Storability;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 import dev.stoma.store.CachePurger;
-import dev.stoma.store.CacheStore;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;
@@ -27,6 +29,7 @@ import org.springframework.util.unit.DataSize;
  * The {@code cache} policy: a shared HTTP cache that follows RFC 9111. To remove entries,
  * use the {@link CachePurger} bean.
  */
+@WithoutMdc
 public final class CachePolicy extends PolicySpec {
 
 	private static final Set<String> CACHEABLE_METHODS = Set.of("GET", "HEAD", "POST", "QUERY");
@@ -184,14 +187,7 @@ public final class CachePolicy extends PolicySpec {
 		CacheSettings settings = new CacheSettings(defaults, methods,
 				(template != null) ? template::render : this.keyBean, vary, this.perIdentity,
 				Math.min(this.maxEntrySize.toBytes(), this.maxSize.toBytes()));
-		CacheStore store = context.bean(CacheStore.class);
-		CacheStore.Region region = store.region(context.id(), this.maxSize);
-		context.onClose(region);
-		StoreGuard guard = StoreGuard.of("The cache store");
-		return ResponseCache.of(new CacheServices(settings, context.clock(), new Entries(region, guard, defaults),
-				new Invalidation(store, guard), new Flights(context.clock()),
-				new Replies(context.name(), this.cacheStatusHeader.trim()),
-				new BufferBudget(this.maxSize.toBytes(), Duration.ZERO)));
+		return CacheHandler.assemble(context, settings, this.maxSize, this.cacheStatusHeader.trim());
 	}
 
 	private static void checkMethods(PolicyContext context, Set<String> methods) {

@@ -15,12 +15,17 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Reads;
 import dev.stoma.Template;
+import dev.stoma.internal.policy.common.ExtraFields;
+import dev.stoma.internal.policy.metrics.AssignMetricsHandler;
+import dev.stoma.internal.policy.metrics.MeterLayout;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Adds tags of your own to the request meters of {@link MetricsReporter}. Their values
  * are worked out when the response ends, and kept in the attribute {@code metrics.tags}.
  */
+@WithoutMdc
 public final class AssignMetrics extends PolicySpec {
 
 	private static final Pattern NAME = Pattern.compile("[A-Za-z][A-Za-z0-9_.-]*");
@@ -79,7 +84,7 @@ public final class AssignMetrics extends PolicySpec {
 			context.check(exported.add(MeterLayout.exported(name)), "tags",
 					"'" + name + "' differs from another tag only in punctuation. Choose another name");
 		}
-		return new TagAssigner(this.tags.keySet(), new ExtraFields(context.name(), this.tags, this.tagsBean),
+		return new AssignMetricsHandler(this.tags.keySet(), new ExtraFields(context.name(), this.tags, this.tagsBean),
 				this.maxValues);
 	}
 

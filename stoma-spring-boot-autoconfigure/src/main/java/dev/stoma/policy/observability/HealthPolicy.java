@@ -10,7 +10,10 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.internal.policy.health.HealthHandler;
+import dev.stoma.internal.policy.health.HealthProbe;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 
 import org.springframework.http.HttpMethod;
 
@@ -18,6 +21,7 @@ import org.springframework.http.HttpMethod;
  * Answers with the gateway's health, and optionally that of its upstreams. The route
  * needs no upstream. Actuator's own health is not affected.
  */
+@WithoutMdc
 public final class HealthPolicy extends PolicySpec {
 
 	private static final Set<String> METHODS = Set.of("HEAD", "GET", "OPTIONS", "POST");
@@ -112,7 +116,7 @@ public final class HealthPolicy extends PolicySpec {
 				probes.add(probe);
 			}
 		}
-		return new HealthAnswer(probes, context.clock(), this.cacheTtl, this.includeUpstreamStatus,
+		return new HealthHandler(probes, context.clock(), this.cacheTtl, this.includeUpstreamStatus,
 				this.unhealthyStatusCode);
 	}
 

@@ -1,20 +1,21 @@
 package dev.stoma.policy.observability;
 
-import dev.stoma.GatewayExchange;
-import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
-import dev.stoma.PolicyChain;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
-import dev.stoma.RouteContext;
+import dev.stoma.internal.policy.common.MicrometerSupport;
+import dev.stoma.internal.policy.metrics.GatewayMeters;
+import dev.stoma.internal.policy.metrics.MetricsReporterHandler;
+import dev.stoma.internal.support.Leases;
+import dev.stoma.spi.WithoutMdc;
 import io.micrometer.core.instrument.MeterRegistry;
 import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
 
 /**
  * Records each request in Micrometer meters, once its response has ended.
  */
+@WithoutMdc
 public final class MetricsReporter extends PolicySpec {
 
 	/** Whether request durations are published with buckets, about 70 series each. */
@@ -55,36 +56,13 @@ public final class MetricsReporter extends PolicySpec {
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		if (!Meters.isAvailable()) {
-			throw context.fault("", "This policy needs Micrometer. Add " + Meters.STARTER);
+		if (!MicrometerSupport.isAvailable()) {
+			throw context.fault("", "This policy needs Micrometer. Add " + MicrometerSupport.STARTER);
 		}
 		context.requireTimings();
-		Shared.Lease<GatewayMeters> meters = GatewayMeters.lease(context, this.registryBean);
+		Leases.Lease<GatewayMeters> meters = GatewayMeters.lease(context, this.registryBean);
 		context.onClose(meters);
-		return new Reporter(meters.value(), this.histogram, this.perPolicy);
-	}
-
-	/** The policy before it is fitted to a route. */
-	private record Reporter(GatewayMeters meters, boolean histogram, boolean perPolicy) implements Policy {
-
-		@Override
-		public Policy forRoute(RouteContext context) {
-			if (this.histogram) {
-				MeterLayout.declareHistogram(context.route());
-			}
-			Shared.Lease<?> held = context.state(Shared.Lease.class, () -> this.meters.route(context.route().id()));
-			RouteMeters route = (RouteMeters) held.value();
-			return (exchange, chain) -> {
-				route.watch(exchange, this.perPolicy);
-				return chain.next(exchange);
-			};
-		}
-
-		@Override
-		public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
-			throw new IllegalStateException("metrics-reporter runs only once it has been given forRoute");
-		}
-
+		return new MetricsReporterHandler(meters.value(), this.histogram, this.perPolicy);
 	}
 
 }

@@ -13,7 +13,13 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Reads;
 import dev.stoma.Template;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.internal.policy.common.ExtraFields;
+import dev.stoma.internal.policy.requestlog.BodyRedaction;
+import dev.stoma.internal.policy.requestlog.LogQueue;
+import dev.stoma.internal.policy.requestlog.LogWriter;
+import dev.stoma.internal.policy.requestlog.RequestLogHandler;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -25,6 +31,7 @@ import org.springframework.util.unit.DataSize;
  * written on a thread of their own; if that falls 10,000 behind, further ones are dropped
  * and counted.
  */
+@WithoutMdc
 public final class RequestLog extends PolicySpec {
 
 	private static final DataSize MAX_CAPTURE = DataSize.ofMegabytes(1);
@@ -130,12 +137,13 @@ public final class RequestLog extends PolicySpec {
 		}
 		doubtUnused(context);
 		Logger target = LoggerFactory.getLogger(this.logger.trim());
-		LogQueue.Outlet outlet = LogQueue.open(context,
-				(this.sinkBean != null) ? this.sinkBean : new LogLines(target, this.format));
+		Consumer<LogEntry> sink = this.sinkBean;
+		LogQueue.Outlet outlet = LogQueue.open(context, (sink != null) ? (request) -> sink.accept(new LogEntry(request))
+				: new LogWriter(target, this.format == Format.JSON));
 		int limit = (int) this.maxBodyLength.toBytes();
-		return new RequestLogger(context, outlet, (this.sinkBean != null) ? () -> true : target::isInfoEnabled,
+		return new RequestLogHandler(context, outlet, (this.sinkBean != null) ? () -> true : target::isInfoEnabled,
 				new ExtraFields(context.name(), this.fields, this.fieldsBean),
-				new RequestLogger.Bodies(this.logRequestBody ? limit : 0, this.logResponseBody ? limit : 0,
+				new RequestLogHandler.Bodies(this.logRequestBody ? limit : 0, this.logResponseBody ? limit : 0,
 						new BodyRedaction(this.redactPaths)));
 	}
 

@@ -16,14 +16,17 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Reads;
+import dev.stoma.internal.policy.servertiming.ServerTimingHandler;
 import dev.stoma.internal.support.FailureLog;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Tells the client, in {@code Server-Timing} and {@code X-Response-Time}, where the time
  * up to the response's headers went.
  */
+@WithoutMdc
 public final class ServerTiming extends PolicySpec {
 
 	/** Who is told. */
@@ -148,8 +151,8 @@ public final class ServerTiming extends PolicySpec {
 			context.requireTimings();
 		}
 		FailureLog failures = new FailureLog("Policy '" + context.name() + "'");
-		return new TimingHeaders(context.name(), debugOnly, audience(failures),
-				new TimingHeaders.Layout(this.serverTimingHeader, this.responseTimeHeader, this.includeTotal,
+		return new ServerTimingHandler(context.name(), debugOnly, audience(failures),
+				new ServerTimingHandler.Layout(this.serverTimingHeader, this.responseTimeHeader, this.includeTotal,
 						this.precision, String.join(", ", this.timingAllowOrigin)),
 				describer(failures));
 	}

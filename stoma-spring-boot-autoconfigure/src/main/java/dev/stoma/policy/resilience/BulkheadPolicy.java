@@ -1,26 +1,24 @@
 package dev.stoma.policy.resilience;
 
-import java.time.Clock;
 import java.time.Duration;
 import java.util.Objects;
-import java.util.function.Function;
 
 import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.Priority;
-import dev.stoma.RouteContext;
-import dev.stoma.internal.support.Leases;
+import dev.stoma.internal.policy.bulkhead.BulkheadSettings;
+import dev.stoma.internal.policy.resilience.InstanceKeys;
+import dev.stoma.internal.policy.resilience.InstanceOptions;
 import dev.stoma.internal.support.options.InlineDefault;
-import dev.stoma.internal.support.options.OptionChecks;
-import io.github.resilience4j.bulkhead.Bulkhead;
-import io.github.resilience4j.bulkhead.BulkheadConfig;
-import io.github.resilience4j.bulkhead.BulkheadRegistry;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The {@code bulkhead} policy: caps the requests in flight on this gateway, and refuses
  * the rest at once.
  */
+@WithoutMdc
 public final class BulkheadPolicy extends KeyedSpec<BulkheadPolicy> {
 
 	@InlineDefault("max-concurrent-calls")
@@ -82,42 +80,11 @@ public final class BulkheadPolicy extends KeyedSpec<BulkheadPolicy> {
 		OptionChecks.errorStatus(context::check, "status-code", this.statusCode);
 		OptionChecks.notNegative(context::check, "retry-after", this.retryAfter);
 		InstanceOptions.leftToInstance(context, this.instance, "max-concurrent-calls", this.maxConcurrentCalls);
-		Keys keys = keys(context, (exchange) -> null);
-		int status = this.statusCode;
-		String seconds = Long.toString((this.retryAfter.toMillis() + 999) / 1000);
-		return new PerRoute<KeyedInstances<Bulkhead>>(pools(context),
-				(pools, route) -> new ConcurrencyLimit(pools, keys, status, seconds));
-	}
-
-	private Function<RouteContext, Leases.Lease<KeyedInstances<Bulkhead>>> pools(PolicyContext context) {
-		BulkheadRegistry registry = context.bean(BulkheadRegistry.class);
-		Catalog<Bulkhead, BulkheadConfig> catalog = new Catalog<>(context, registry, registry::bulkhead, Bulkhead::of);
-		Clock clock = context.clock();
-		if (this.instance != null) {
-			Bulkhead named = catalog.configured(context, this.instance.trim(), "bulkhead",
-					registry.getAllBulkheads().stream().map(Bulkhead::getName));
-			context.check(named.getBulkheadConfig().getMaxWaitDuration().isZero(), "instance",
-					"Its max-wait-duration must be 0: waiting for a permit would block an event loop");
-			return (route) -> catalog.share(named.getName(), () -> split(PerRoute.unowned(named), catalog, clock));
-		}
-		BulkheadConfig config = BulkheadConfig.custom()
-			.maxConcurrentCalls(Objects.requireNonNullElse(this.maxConcurrentCalls, MAX_CONCURRENT_CALLS))
-			.maxWaitDuration(Duration.ZERO)
-			.fairCallHandlingStrategyEnabled(false)
-			.build();
-		return (route) -> {
-			KeyedInstances<Bulkhead> pools = split(catalog.add(Catalog.inlineName(route), config), catalog, clock);
-			return new Leases.Lease<>(pools, pools::close);
-		};
-	}
-
-	private static KeyedInstances<Bulkhead> split(Leases.Lease<Bulkhead> common,
-			Catalog<Bulkhead, BulkheadConfig> catalog, Clock clock) {
-		Bulkhead model = common.value();
-		return new KeyedInstances<>(common, (key) -> catalog.addKeyed(model.getName(), key, model.getBulkheadConfig()),
-				(pool) -> pool.getMetrics().getAvailableConcurrentCalls() < pool.getMetrics()
-					.getMaxAllowedConcurrentCalls(),
-				clock);
+		InstanceKeys keys = keys(context, (exchange) -> null);
+		return new BulkheadSettings(this.instance,
+				Objects.requireNonNullElse(this.maxConcurrentCalls, MAX_CONCURRENT_CALLS), keys, this.statusCode,
+				this.retryAfter)
+			.assemble(context);
 	}
 
 }

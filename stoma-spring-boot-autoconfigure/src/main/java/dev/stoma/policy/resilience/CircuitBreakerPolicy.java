@@ -1,25 +1,23 @@
 package dev.stoma.policy.resilience;
 
-import java.time.Clock;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Consumer;
-import java.util.function.Function;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.Priority;
-import dev.stoma.RouteContext;
-import dev.stoma.internal.support.Leases;
+import dev.stoma.internal.policy.circuitbreaker.CircuitBreakerSettings;
+import dev.stoma.internal.policy.circuitbreaker.CircuitTransition;
+import dev.stoma.internal.policy.resilience.InstanceKeys;
+import dev.stoma.internal.policy.resilience.InstanceOptions;
 import dev.stoma.internal.support.options.InlineDefault;
-import dev.stoma.internal.support.options.OptionChecks;
-import io.github.resilience4j.circuitbreaker.CircuitBreaker;
-import io.github.resilience4j.circuitbreaker.CircuitBreakerConfig;
-import io.github.resilience4j.circuitbreaker.CircuitBreakerRegistry;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,6 +25,7 @@ import org.jspecify.annotations.Nullable;
  * later lets a few probes find out whether it is back. Without a key there is one circuit
  * for each route and {@code dynamic-routing} rule.
  */
+@WithoutMdc
 public final class CircuitBreakerPolicy extends KeyedSpec<CircuitBreakerPolicy> {
 
 	@InlineDefault("failure-threshold")
@@ -37,9 +36,6 @@ public final class CircuitBreakerPolicy extends KeyedSpec<CircuitBreakerPolicy> 
 
 	@InlineDefault("half-open-max")
 	private static final int HALF_OPEN_MAX = 1;
-
-	/** Long enough that no call is slow, and short enough to count in nanoseconds. */
-	private static final Duration NEVER_SLOW = Duration.ofDays(36_500);
 
 	/** Failures in a row that open the circuit. 5 unless {@code instance} is given. */
 	private @Nullable Integer failureThreshold;
@@ -139,64 +135,26 @@ public final class CircuitBreakerPolicy extends KeyedSpec<CircuitBreakerPolicy> 
 		InstanceOptions.leftToInstance(context, this.instance, "reset-timeout", this.resetTimeout);
 		InstanceOptions.leftToInstance(context, this.instance, "half-open-max", this.halfOpenMax);
 		Set<Integer> failing = OptionChecks.statuses(context::check, "failure-on", this.failureOn);
-		Keys keys = keys(context, GatewayExchange::upstreamKey);
-		Function<RouteContext, Leases.Lease<CircuitGroup>> groups = groups(context);
-		CircuitSharing sharing = this.shared ? CircuitSharing.of(context) : null;
-		Consumer<CircuitStateChangedEvent> listener = this.listenerBean;
-		int status = this.openStatusCode;
-		boolean perUpstream = this.instance == null && !hasKey();
-		return new PerRoute<CircuitGroup>((route) -> {
-			Leases.Lease<CircuitGroup> group = groups.apply(route);
-			Runnable leave = group.value().join(new CircuitGroup.User(route.route().id(), listener, sharing));
-			return new Leases.Lease<>(group.value(), () -> {
-				leave.run();
-				group.close();
-			});
-		}, (group, route) -> new CircuitGate(group, keys, failing, status, perUpstream ? route : null));
+		InstanceKeys keys = keys(context, GatewayExchange::upstreamKey);
+		return new CircuitBreakerSettings(this.instance,
+				Objects.requireNonNullElse(this.failureThreshold, FAILURE_THRESHOLD),
+				Objects.requireNonNullElse(this.resetTimeout, RESET_TIMEOUT),
+				Objects.requireNonNullElse(this.halfOpenMax, HALF_OPEN_MAX), failing, this.openStatusCode, keys,
+				this.instance == null && !hasKey(), this.shared,
+				(this.listenerBean != null) ? new Listener(this.listenerBean) : null)
+			.assemble(context);
 	}
 
-	private Function<RouteContext, Leases.Lease<CircuitGroup>> groups(PolicyContext context) {
-		CircuitBreakerRegistry registry = context.bean(CircuitBreakerRegistry.class);
-		Catalog<CircuitBreaker, CircuitBreakerConfig> catalog = new Catalog<>(context, registry,
-				registry::circuitBreaker, CircuitBreaker::of);
-		Circuits circuits = context.findBean(Circuits.class).orElse(null);
-		Clock clock = context.clock();
-		if (this.instance != null) {
-			CircuitBreaker named = catalog.configured(context, this.instance.trim(), "circuitbreaker",
-					registry.getAllCircuitBreakers().stream().map(CircuitBreaker::getName));
-			context.check(recordsFailures(named.getCircuitBreakerConfig()), "instance",
-					"It would never open: failures reach it as java.io.IOException, which its"
-							+ " record-exceptions or ignore-exceptions leave out");
-			return (route) -> catalog.share(named.getName(),
-					() -> new CircuitGroup(PerRoute.unowned(named), false, catalog, circuits, clock));
+	/**
+	 * Equal for one bean, which is then told once however many routes share a circuit.
+	 */
+	private record Listener(Consumer<CircuitStateChangedEvent> bean) implements Consumer<CircuitTransition> {
+
+		@Override
+		public void accept(CircuitTransition transition) {
+			this.bean.accept(new CircuitStateChangedEvent(transition));
 		}
-		CircuitBreakerConfig config = inlineConfig(clock);
-		return (route) -> {
-			CircuitGroup group = new CircuitGroup(catalog.add(Catalog.inlineName(route), config), true, catalog,
-					circuits, clock);
-			return new Leases.Lease<>(group, group::close);
-		};
-	}
 
-	private static boolean recordsFailures(CircuitBreakerConfig config) {
-		UpstreamFailure sample = new UpstreamFailure("The upstream failed");
-		return config.getRecordExceptionPredicate().test(sample) && !config.getIgnoreExceptionPredicate().test(sample);
-	}
-
-	/** A window in which every call has failed is a run of failures. */
-	private CircuitBreakerConfig inlineConfig(Clock clock) {
-		int threshold = Objects.requireNonNullElse(this.failureThreshold, FAILURE_THRESHOLD);
-		int probes = Objects.requireNonNullElse(this.halfOpenMax, HALF_OPEN_MAX);
-		// The minimum also decides how many probes are awaited, and each state caps it.
-		return BreakerClocks.builder(clock)
-			.slidingWindowSize(threshold)
-			.minimumNumberOfCalls(Math.max(threshold, probes))
-			.slidingWindowType(CircuitBreakerConfig.SlidingWindowType.COUNT_BASED)
-			.failureRateThreshold(100)
-			.slowCallDurationThreshold(NEVER_SLOW)
-			.waitDurationInOpenState(Objects.requireNonNullElse(this.resetTimeout, RESET_TIMEOUT))
-			.permittedNumberOfCallsInHalfOpenState(probes)
-			.build();
 	}
 
 }

@@ -1,5 +1,6 @@
 package dev.stoma.policy.resilience;
 
+import dev.stoma.internal.policy.circuitbreaker.CircuitTransition;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -8,44 +9,35 @@ import org.jspecify.annotations.Nullable;
  */
 public final class CircuitStateChangedEvent {
 
-	private final String name;
+	private final CircuitTransition transition;
 
-	private final @Nullable String key;
-
-	private final CircuitState from;
-
-	private final CircuitState to;
-
-	CircuitStateChangedEvent(String name, @Nullable String key, CircuitState from, CircuitState to) {
-		this.name = name;
-		this.key = key;
-		this.from = from;
-		this.to = to;
+	CircuitStateChangedEvent(CircuitTransition transition) {
+		this.transition = transition;
 	}
 
 	/** The circuit's name in Resilience4j's registry, which ends with any key. */
 	public String name() {
-		return this.name;
+		return this.transition.name();
 	}
 
 	/** The key, if the circuit is for one. */
 	public @Nullable String key() {
-		return this.key;
+		return this.transition.key();
 	}
 
 	/** The state before. */
 	public CircuitState from() {
-		return this.from;
+		return CircuitState.valueOf(this.transition.from().name());
 	}
 
 	/** The state now. */
 	public CircuitState to() {
-		return this.to;
+		return CircuitState.valueOf(this.transition.to().name());
 	}
 
 	@Override
 	public String toString() {
-		return "Circuit '" + this.name + "' went from " + this.from + " to " + this.to;
+		return this.transition.toString();
 	}
 
 }

@@ -3,6 +3,7 @@ package dev.stoma.policy.resilience;
 import java.time.Instant;
 import java.util.List;
 
+import dev.stoma.internal.policy.circuitbreaker.CircuitSnapshot;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,14 +25,14 @@ public final class CircuitStatus {
 
 	private final boolean shared;
 
-	CircuitStatus(Circuit circuit, List<String> routes, boolean shared) {
+	CircuitStatus(CircuitSnapshot circuit) {
 		this.name = circuit.name();
-		this.routes = routes;
+		this.routes = circuit.routes();
 		this.key = circuit.key();
-		this.state = circuit.state();
+		this.state = CircuitState.valueOf(circuit.state().name());
 		this.failures = circuit.failures();
 		this.openUntil = circuit.openUntil();
-		this.shared = shared;
+		this.shared = circuit.shared();
 	}
 
 	/** The name in Resilience4j's registry, which ends with any key. */

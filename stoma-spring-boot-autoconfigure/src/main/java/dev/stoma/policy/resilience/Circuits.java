@@ -1,11 +1,8 @@
 package dev.stoma.policy.resilience;
 
-import java.util.Comparator;
 import java.util.List;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 
-import reactor.core.publisher.Flux;
+import dev.stoma.internal.policy.circuitbreaker.CircuitDirectory;
 import reactor.core.publisher.Mono;
 
 import org.springframework.context.ApplicationEventPublisher;
@@ -15,20 +12,16 @@ import org.springframework.context.ApplicationEventPublisher;
  */
 public final class Circuits {
 
-	private final Set<CircuitGroup> groups = ConcurrentHashMap.newKeySet();
+	private final CircuitDirectory directory;
 
-	private final ApplicationEventPublisher events;
-
-	Circuits(ApplicationEventPublisher events) {
-		this.events = events;
+	Circuits(CircuitDirectory directory, ApplicationEventPublisher events) {
+		this.directory = directory;
+		directory.onTransition((transition) -> events.publishEvent(new CircuitStateChangedEvent(transition)));
 	}
 
 	/** Every circuit, by name. */
 	public List<CircuitStatus> list() {
-		return this.groups.stream()
-			.flatMap(CircuitGroup::statuses)
-			.sorted(Comparator.comparing(CircuitStatus::name))
-			.toList();
+		return this.directory.snapshots().map(CircuitStatus::new).toList();
 	}
 
 	/**
@@ -38,23 +31,7 @@ public final class Circuits {
 	 * @return whether there is such a circuit
 	 */
 	public Mono<Boolean> reset(String name) {
-		return Flux.fromIterable(this.groups)
-			.concatMapIterable((group) -> group.circuits().filter((circuit) -> circuit.name().equals(name)).toList())
-			.concatMap((circuit) -> circuit.reset().thenReturn(circuit))
-			.count()
-			.map((count) -> count > 0);
-	}
-
-	void add(CircuitGroup group) {
-		this.groups.add(group);
-	}
-
-	void remove(CircuitGroup group) {
-		this.groups.remove(group);
-	}
-
-	void publish(CircuitStateChangedEvent event) {
-		this.events.publishEvent(event);
+		return this.directory.reset(name);
 	}
 
 }

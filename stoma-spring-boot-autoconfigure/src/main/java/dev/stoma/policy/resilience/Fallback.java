@@ -7,8 +7,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 
-import dev.stoma.GatewayExchange;
-import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
@@ -17,9 +15,11 @@ import dev.stoma.Reads;
 import dev.stoma.ResponseTemplate;
 import dev.stoma.Template;
 import dev.stoma.Upstream;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.internal.policy.fallback.FallbackHandler;
+import dev.stoma.internal.policy.resilience.RequestReplay;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
 
 import org.springframework.util.unit.DataSize;
 
@@ -27,6 +27,7 @@ import org.springframework.util.unit.DataSize;
  * The {@code fallback} policy: answers in place of a failure from inside it, with a fixed
  * response or with a second upstream's.
  */
+@WithoutMdc
 public final class Fallback extends PolicySpec {
 
 	/** The statuses that count as failure, whoever made the response. */
@@ -108,46 +109,15 @@ public final class Fallback extends PolicySpec {
 		context.check(fixed != (this.upstream != null), "upstream",
 				"Give either 'upstream' or a fixed answer ('status', 'body', 'headers')");
 		if (this.upstream != null) {
-			Replay replay = Replay.checked(context, "methods",
-					Objects.requireNonNullElse(this.methods, Replay.IDEMPOTENT),
+			RequestReplay replay = RequestReplay.checked(context, "methods",
+					Objects.requireNonNullElse(this.methods, RequestReplay.IDEMPOTENT),
 					Objects.requireNonNullElse(this.maxBodySize, DataSize.ofMegabytes(1)));
-			return secondUpstream(context.name(), failing, replay, context.upstream(this.upstream));
+			return FallbackHandler.secondUpstream(context.name(), failing, replay, context.upstream(this.upstream));
 		}
 		context.check(this.methods == null, "methods", "Applies only with 'upstream'. Use 'when' for a fixed answer");
 		context.check(this.maxBodySize == null, "max-body-size", "Applies only with 'upstream'");
-		return fixedAnswer(context.name(), failing, ResponseTemplate.of(Objects.requireNonNullElse(this.status, 200),
-				"status", this.body, this.headers, context));
-	}
-
-	private static Policy fixedAnswer(String name, Set<Integer> failing, ResponseTemplate template) {
-		return (exchange, chain) -> chain.next(exchange).map((first) -> {
-			if (!failing.contains(first.status())) {
-				return first;
-			}
-			giveUp(name, exchange, first);
-			GatewayResponse answer = template.render(exchange, first);
-			return (answer.header("Cache-Control") != null) ? answer : standIn(answer);
-		});
-	}
-
-	private static Policy secondUpstream(String name, Set<Integer> failing, Replay replay, Upstream second) {
-		return (exchange, chain) -> replay.run(exchange, chain, () -> chain.next(exchange.fork()).flatMap((first) -> {
-			if (!failing.contains(first.status())) {
-				return Mono.just(first);
-			}
-			giveUp(name, exchange, first);
-			return second.send(exchange).map((answer) -> (answer.error() != null) ? answer : standIn(answer));
-		}));
-	}
-
-	private static void giveUp(String name, GatewayExchange exchange, GatewayResponse failure) {
-		exchange.trace(name, "fallback", Map.of("status", failure.status()));
-		failure.discard();
-	}
-
-	/** Keeps an answer out of the gateway's cache, and out of those further on. */
-	private static GatewayResponse standIn(GatewayResponse answer) {
-		return answer.origin(GatewayResponse.Origin.GATEWAY).header("Cache-Control", "no-store");
+		return FallbackHandler.fixedAnswer(context.name(), failing, ResponseTemplate
+			.of(Objects.requireNonNullElse(this.status, 200), "status", this.body, this.headers, context));
 	}
 
 }

@@ -6,7 +6,8 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Template;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.internal.policy.resilience.InstanceKeys;
+import dev.stoma.spi.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -52,14 +53,14 @@ public abstract sealed class KeyedSpec<S extends KeyedSpec<S>> extends PolicySpe
 		return this.key != null || this.keyBean != null;
 	}
 
-	final Keys keys(PolicyContext context, Function<GatewayExchange, @Nullable String> byDefault) {
+	final InstanceKeys keys(PolicyContext context, Function<GatewayExchange, @Nullable String> byDefault) {
 		context.check(this.key == null || this.keyBean == null, "key-bean", "Give 'key' or 'key-bean', not both");
 		OptionChecks.range(context::check, "max-keys", this.maxKeys, 1, 1_000_000);
 		Template template = this.key;
 		if (template != null) {
-			return new Keys(template::render, this.maxKeys);
+			return new InstanceKeys(template::render, this.maxKeys);
 		}
-		return new Keys((this.keyBean != null) ? this.keyBean::apply : byDefault, this.maxKeys);
+		return new InstanceKeys((this.keyBean != null) ? this.keyBean::apply : byDefault, this.maxKeys);
 	}
 
 	@SuppressWarnings("unchecked")

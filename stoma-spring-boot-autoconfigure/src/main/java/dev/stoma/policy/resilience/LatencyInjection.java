@@ -1,24 +1,20 @@
 package dev.stoma.policy.resilience;
 
 import java.time.Duration;
-import java.util.concurrent.ThreadLocalRandom;
 
-import dev.stoma.GatewayExchange;
-import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
-import dev.stoma.PolicyChain;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
-import dev.stoma.RouteContext;
-import dev.stoma.internal.support.Timers;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.internal.policy.latency.LatencyInjectionHandler;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
 
 /**
  * The {@code latency-injection} policy: delays requests on purpose, for chaos tests.
  */
+@WithoutMdc
 public final class LatencyInjection extends PolicySpec {
 
 	/** The pause before the policies inside this one run. */
@@ -61,29 +57,7 @@ public final class LatencyInjection extends PolicySpec {
 		if (this.delay == null) {
 			throw context.fault("delay", "Give the pause, such as 500ms");
 		}
-		return new Pause(this.delay, this.jitter, this.probability);
-	}
-
-	private record Pause(Duration delay, double jitter, double probability) implements Policy {
-
-		@Override
-		public Policy forRoute(RouteContext context) {
-			context.warn("Requests are delayed on purpose, by " + this.delay.toMillis() + "ms");
-			return this;
-		}
-
-		@Override
-		public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
-			ThreadLocalRandom random = ThreadLocalRandom.current();
-			if (random.nextDouble() >= this.probability) {
-				return chain.next(exchange);
-			}
-			Duration pause = this.delay
-				.plusNanos((long) (this.delay.toNanos() * this.jitter * random.nextDouble(-1, 1)));
-			exchange.attribute("latency.injected", pause);
-			return Mono.delay(pause, Timers.here()).then(chain.next(exchange));
-		}
-
+		return new LatencyInjectionHandler(this.delay, this.jitter, this.probability);
 	}
 
 }

@@ -4,21 +4,19 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
-import java.util.concurrent.ThreadLocalRandom;
-import java.util.function.IntToLongFunction;
 
 import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
-import dev.stoma.internal.support.Leases;
+import dev.stoma.internal.policy.resilience.InstanceOptions;
+import dev.stoma.internal.policy.resilience.RequestReplay;
+import dev.stoma.internal.policy.retry.RetryHandler;
+import dev.stoma.internal.policy.retry.RetrySettings;
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.options.InlineDefault;
-import dev.stoma.internal.support.options.OptionChecks;
-import io.github.resilience4j.core.functions.Either;
-import io.github.resilience4j.retry.Retry;
-import io.github.resilience4j.retry.RetryConfig;
-import io.github.resilience4j.retry.RetryRegistry;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;
@@ -27,6 +25,7 @@ import org.springframework.util.unit.DataSize;
  * The {@code retry} policy: runs everything inside it again after a passing failure of
  * the upstream.
  */
+@WithoutMdc
 public final class RetryPolicy extends PolicySpec {
 
 	@InlineDefault("max-retries")
@@ -57,7 +56,7 @@ public final class RetryPolicy extends PolicySpec {
 	private List<Integer> retryOn = List.of(502, 503, 504);
 
 	/** Methods that may be sent again. */
-	private List<String> retryMethods = Replay.IDEMPOTENT;
+	private List<String> retryMethods = RequestReplay.IDEMPOTENT;
 
 	/** The longest wait for response headers in one attempt. */
 	private @Nullable Duration perTryTimeout;
@@ -166,42 +165,14 @@ public final class RetryPolicy extends PolicySpec {
 		String header = this.retryCountHeader.trim();
 		context.check(header.isEmpty() || HeaderText.whyNotEditable(header) == null, "retry-count-header",
 				"Must be a header name that the gateway does not set itself, or empty");
-		Retrier.Settings settings = new Retrier.Settings(
+		RetryHandler.Settings settings = new RetryHandler.Settings(
 				OptionChecks.statuses(context::check, "retry-on", this.retryOn),
-				Replay.checked(context, "retry-methods", this.retryMethods, this.maxBodySize), this.maxDelay.toMillis(),
-				this.perTryTimeout, this.budget, header, context.clock());
-		RetryRegistry registry = context.bean(RetryRegistry.class);
-		Catalog<Retry, RetryConfig> catalog = new Catalog<>(context, registry, registry::retry, Retry::of);
-		if (this.instance != null) {
-			Retry retry = catalog.configured(context, this.instance.trim(), "retry",
-					registry.getAllRetries().stream().map(Retry::getName));
-			IntToLongFunction waits = (n) -> retry.getRetryConfig()
-				.getIntervalBiFunction()
-				.apply(n, Either.left(new UpstreamFailure("The upstream failed")));
-			return new PerRoute<Policy>((route) -> PerRoute.unowned(new Retrier(route, retry, waits, settings)),
-					(retrier, route) -> retrier);
-		}
-		RetryConfig config = inlineConfig();
-		IntToLongFunction waits = inlineWaits();
-		return new PerRoute<Policy>((route) -> {
-			Leases.Lease<Retry> retry = catalog.add(Catalog.inlineName(route), config);
-			return new Leases.Lease<>(new Retrier(route, retry.value(), waits, settings), retry::close);
-		}, (retrier, route) -> retrier);
-	}
-
-	/** The failure carries the wait that was chosen, so that events report it truly. */
-	private RetryConfig inlineConfig() {
-		return RetryConfig.custom()
-			.maxAttempts(Objects.requireNonNullElse(this.maxRetries, MAX_RETRIES) + 1)
-			.retryOnException((error) -> error instanceof UpstreamFailure failure && failure.waitMillis() >= 0)
-			.intervalBiFunction((attempt, outcome) -> ((UpstreamFailure) outcome.getLeft()).waitMillis())
-			.build();
-	}
-
-	private IntToLongFunction inlineWaits() {
-		long base = Objects.requireNonNullElse(this.baseDelay, BASE_DELAY).toMillis();
-		double growth = (Objects.requireNonNullElse(this.backoff, BACKOFF) == Backoff.FIXED) ? 1 : 2;
-		return (n) -> Math.round(base * Math.pow(growth, n - 1.0) * ThreadLocalRandom.current().nextDouble(0.5, 1.5));
+				RequestReplay.checked(context, "retry-methods", this.retryMethods, this.maxBodySize),
+				this.maxDelay.toMillis(), this.perTryTimeout, this.budget, header, context.clock());
+		return new RetrySettings(this.instance, Objects.requireNonNullElse(this.maxRetries, MAX_RETRIES),
+				Objects.requireNonNullElse(this.baseDelay, BASE_DELAY),
+				Objects.requireNonNullElse(this.backoff, BACKOFF) == Backoff.EXPONENTIAL, settings)
+			.assemble(context);
 	}
 
 	/** How the wait between attempts grows. */

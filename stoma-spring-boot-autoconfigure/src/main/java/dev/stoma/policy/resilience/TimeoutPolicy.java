@@ -7,17 +7,18 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
+import dev.stoma.internal.policy.resilience.InstanceOptions;
+import dev.stoma.internal.policy.timeout.TimeoutSettings;
 import dev.stoma.internal.support.options.InlineDefault;
-import dev.stoma.internal.support.options.OptionChecks;
-import io.github.resilience4j.timelimiter.TimeLimiter;
-import io.github.resilience4j.timelimiter.TimeLimiterConfig;
-import io.github.resilience4j.timelimiter.TimeLimiterRegistry;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The {@code timeout} policy: one deadline for the response headers, over every attempt
  * inside it.
  */
+@WithoutMdc
 public final class TimeoutPolicy extends PolicySpec {
 
 	@InlineDefault("duration")
@@ -88,22 +89,9 @@ public final class TimeoutPolicy extends PolicySpec {
 		OptionChecks.positive(context::check, "idle-timeout", this.idleTimeout);
 		OptionChecks.errorStatus(context::check, "status-code", this.statusCode);
 		InstanceOptions.leftToInstance(context, this.instance, "duration", this.duration);
-		TimeLimiterRegistry registry = context.bean(TimeLimiterRegistry.class);
-		Catalog<TimeLimiter, TimeLimiterConfig> catalog = new Catalog<>(context, registry, registry::timeLimiter,
-				TimeLimiter::of);
-		Deadline.Settings settings = new Deadline.Settings(this.statusCode, this.message, this.idleTimeout,
-				context.clock());
-		if (this.instance != null) {
-			TimeLimiter limiter = catalog.configured(context, this.instance.trim(), "timelimiter",
-					registry.getAllTimeLimiters().stream().map(TimeLimiter::getName));
-			OptionChecks.positive(context::check, "instance", limiter.getTimeLimiterConfig().getTimeoutDuration());
-			return new Deadline(limiter, settings);
-		}
-		TimeLimiterConfig config = TimeLimiterConfig.custom()
-			.timeoutDuration(Objects.requireNonNullElse(this.duration, DURATION))
-			.build();
-		return new PerRoute<TimeLimiter>((route) -> catalog.add(Catalog.inlineName(route), config),
-				(limiter, route) -> new Deadline(limiter, settings));
+		return new TimeoutSettings(this.instance, Objects.requireNonNullElse(this.duration, DURATION), this.idleTimeout,
+				this.statusCode, this.message)
+			.assemble(context);
 	}
 
 }

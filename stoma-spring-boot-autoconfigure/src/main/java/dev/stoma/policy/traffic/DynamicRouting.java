@@ -12,18 +12,19 @@ import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 
 import dev.stoma.Condition;
-import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
-import dev.stoma.GatewayRequest;
 import dev.stoma.HeaderTemplates;
 import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Template;
-import dev.stoma.Upstream;
+import dev.stoma.internal.policy.common.TrafficOptionChecks;
+import dev.stoma.internal.policy.routing.DynamicRoutingHandler;
+import dev.stoma.internal.policy.routing.DynamicRoutingHandler.Choice;
 import dev.stoma.internal.support.http.PathRegex;
 import dev.stoma.spi.Sets;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,6 +32,7 @@ import org.jspecify.annotations.Nullable;
  * rule's target takes {@code stoma.upstream-defaults}, and none of the options of the
  * route's own upstream.
  */
+@WithoutMdc
 public final class DynamicRouting extends PolicySpec {
 
 	/** The rules, in the order they are tried. */
@@ -73,18 +75,7 @@ public final class DynamicRouting extends PolicySpec {
 		if (!fallthrough) {
 			context.declareTerminal();
 		}
-		return (exchange, chain) -> {
-			for (Choice choice : choices) {
-				if (choice.condition().test(exchange)) {
-					choice.applyTo(exchange);
-					return chain.next(exchange);
-				}
-			}
-			if (!fallthrough) {
-				throw new GatewayException(404, "no_route", "No routing rule matches the request");
-			}
-			return chain.next(exchange);
-		};
+		return new DynamicRoutingHandler(List.copyOf(choices), fallthrough);
 	}
 
 	/** Which requests go to one target, and how. */
@@ -162,15 +153,18 @@ public final class DynamicRouting extends PolicySpec {
 			context.check(regex == null || this.rewriteBean == null, prefix + "rewrite-bean",
 					"Give either rewrite-path or rewrite-bean, not both");
 			Function<String, String> rewrite = (regex != null)
-					? Checks.attempt(prefix + "rewrite-path", context, regex::compile) : this.rewriteBean;
+					? TrafficOptionChecks.attempt(prefix + "rewrite-path", context, regex::compile) : this.rewriteBean;
 			String url = Objects.requireNonNullElse(this.target, "").trim();
 			if (regex != null && regex.replacement != null) {
 				PathRegex.findSlip(regex.replacement)
 					.ifPresent((slip) -> context.doubtUnless(false, prefix + "rewrite-path.replacement", slip));
 			}
 			String name = Objects.requireNonNullElse(this.name, unnamed).trim();
-			return new Choice(name, Checks.condition(this.condition, this.conditionBean, prefix + "condition", context),
-					url, Checks.target(url, prefix + "target", context, (spec) -> context.routingTarget(name, spec)),
+			return new Choice(name,
+					TrafficOptionChecks.condition(this.condition, this.conditionBean, prefix + "condition", context),
+					url,
+					TrafficOptionChecks.target(url, prefix + "target", context,
+							(spec) -> context.routingTarget(name, spec)),
 					rewrite, HeaderTemplates.of(this.headers, prefix + "headers", context));
 		}
 
@@ -183,22 +177,6 @@ public final class DynamicRouting extends PolicySpec {
 				throw new IllegalArgumentException("Give both 'regex' and 'replacement'");
 			}
 			return PathRegex.compile(this.regex, this.replacement);
-		}
-
-	}
-
-	private record Choice(String name, Predicate<GatewayExchange> condition, String url, Upstream upstream,
-			@Nullable Function<String, String> rewrite, HeaderTemplates headers) {
-
-		void applyTo(GatewayExchange exchange) {
-			GatewayRequest request = exchange.request();
-			exchange.attribute("routing.rule", this.name);
-			exchange.attribute("routing.target", this.url);
-			this.headers.apply(request, exchange);
-			if (this.rewrite != null) {
-				request.path(this.rewrite.apply(request.path()));
-			}
-			request.upstream(this.upstream);
 		}
 
 	}

@@ -6,17 +6,17 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.regex.Pattern;
 
-import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
-import dev.stoma.internal.support.http.HeaderText;
-import dev.stoma.internal.support.options.OptionChecks;
-import dev.stoma.spi.Guard;
+import dev.stoma.internal.policy.common.TrafficOptionChecks;
+import dev.stoma.internal.policy.ipfilter.CountryDatabase;
+import dev.stoma.internal.policy.ipfilter.GeoIpFilterHandler;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.ClassUtils;
@@ -25,9 +25,8 @@ import org.springframework.util.ClassUtils;
  * The {@code geo-ip-filter} policy: admits or refuses clients by country, which it learns
  * from a MaxMind database or from a header that a trusted proxy sets.
  */
+@WithoutMdc
 public final class GeoIpFilter extends PolicySpec {
-
-	private static final Pattern CODE = Pattern.compile("[A-Z][A-Z0-9]");
 
 	/** Not in ISO 3166, but in common use for Kosovo and for Tor. */
 	private static final Set<String> UNOFFICIAL = Set.of("XK", "T1");
@@ -88,21 +87,13 @@ public final class GeoIpFilter extends PolicySpec {
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		Checks.allowOrDeny(this.allow, this.deny, context);
+		TrafficOptionChecks.allowOrDeny(this.allow, this.deny, context);
 		Set<String> allowed = codes(this.allow, "allow", context);
 		Set<String> denied = codes(this.deny, "deny", context);
 		boolean allowAll = this.allow == null;
 		boolean allowUnknown = Objects.requireNonNullElse(this.allowUnknown, allowAll);
 		Function<GatewayExchange, String> locator = locator(context);
-		return (Guard) (exchange, chain) -> {
-			String country = locator.apply(exchange).trim().toUpperCase(Locale.ROOT);
-			boolean known = CODE.matcher(country).matches() && !country.equals("XX");
-			if (known ? denied.contains(country) || !(allowAll || allowed.contains(country)) : !allowUnknown) {
-				throw refusal();
-			}
-			exchange.attribute("geo.country", known ? country : null);
-			return chain.next(exchange);
-		};
+		return new GeoIpFilterHandler(locator, allowed, denied, allowAll, allowUnknown);
 	}
 
 	/** What finds a request's country, giving empty text if there is none. */
@@ -119,26 +110,7 @@ public final class GeoIpFilter extends PolicySpec {
 		String name = OptionChecks.headerName(context::check, "country-header", this.countryHeader);
 		context.check(context.hasTrustedProxies(), "database",
 				"Give a database, or list the proxies that set '" + name + "' in stoma.trusted-proxies");
-		return (exchange) -> fromHeader(exchange, name);
-	}
-
-	private static String fromHeader(GatewayExchange exchange, String name) {
-		if (!exchange.isFromTrustedProxy()) {
-			exchange.request().removeHeaderInAnySpelling(name);
-			return "";
-		}
-		List<String> lines = exchange.request().headers(name);
-		// A client that names the header in Connection has had it removed.
-		List<String> codes = HeaderText.tokens(lines.isEmpty() ? exchange.originalRequest().headers(name) : lines);
-		if (codes.size() > 1 && Set.copyOf(codes).size() > 1) {
-			// One may be the client's own, and counting it as unknown could admit it.
-			throw refusal();
-		}
-		return codes.isEmpty() ? "" : codes.get(0);
-	}
-
-	private static GatewayException refusal() {
-		return new GatewayException(403, "geo_denied", "Access from this region is denied");
+		return (exchange) -> GeoIpFilterHandler.fromHeader(exchange, name);
 	}
 
 	private static Set<String> codes(@Nullable List<String> entries, String option, PolicyContext context) {
@@ -146,7 +118,7 @@ public final class GeoIpFilter extends PolicySpec {
 		Set<String> codes = new HashSet<>();
 		for (String entry : Objects.requireNonNullElse(entries, List.<String>of())) {
 			String code = entry.trim().toUpperCase(Locale.ROOT);
-			boolean usable = context.check(CODE.matcher(code).matches(), option,
+			boolean usable = context.check(GeoIpFilterHandler.CODE.matcher(code).matches(), option,
 					"'" + entry + "' is not a two-letter country code such as DE")
 					&& context.check(!code.equals("UK"), option, "The code of the United Kingdom is GB")
 					&& context.check(!code.equals("XX"), option, "XX means no country; use allow-unknown");

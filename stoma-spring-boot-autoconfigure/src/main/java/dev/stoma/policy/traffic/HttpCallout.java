@@ -4,7 +4,6 @@ import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.stream.IntStream;
 
@@ -15,9 +14,14 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Reads;
 import dev.stoma.Template;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.internal.policy.callout.CalloutClient;
+import dev.stoma.internal.policy.callout.CalloutReplyProcessor;
+import dev.stoma.internal.policy.callout.CalloutRequest;
+import dev.stoma.internal.policy.callout.HttpCalloutHandler;
 import dev.stoma.spi.Guard;
+import dev.stoma.spi.OptionChecks;
 import dev.stoma.spi.Sets;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;
@@ -27,6 +31,7 @@ import org.springframework.util.unit.DataSize;
  * the request. Templates and conditions over the reply may read {@code status},
  * {@code responseHeader('x')} and {@code json('a.b')}.
  */
+@WithoutMdc
 public final class HttpCallout extends PolicySpec {
 
 	private static final String JSON = "json";
@@ -155,10 +160,14 @@ public final class HttpCallout extends PolicySpec {
 		OptionChecks.positive(context::check, "timeout", this.timeout);
 		CalloutClient client = new CalloutClient(context.webClient(), this.timeout,
 				OptionChecks.bufferSize(context::check, "max-response-size", this.maxResponseSize));
-		ReplyUse use = new ReplyUse(this.setAttributes, this.setHeaders, this.require, context);
+		CalloutReplyProcessor use = new CalloutReplyProcessor(this.setAttributes, this.setHeaders, this.require,
+				context);
 		CalloutRequest request = new CalloutRequest(this.url, this.method, this.headers, this.body, context);
-		Policy callout = new Callout(request, client, use, Set.copyOf(this.denyStatuses), this.abortOnFailure,
-				Objects.requireNonNullElse(this.handlerBean, Callout.NO_HANDLER));
+		CalloutHandler handler = (this.handlerBean != null) ? this.handlerBean : new CalloutHandler() {
+		};
+		Policy callout = new HttpCalloutHandler(request, client, use, Set.copyOf(this.denyStatuses),
+				this.abortOnFailure,
+				new HttpCalloutHandler.Callbacks(handler::prepare, handler::onReply, handler::onError));
 		boolean refuses = this.abortOnFailure || this.require != null || !this.denyStatuses.isEmpty()
 				|| this.handlerBean != null;
 		return refuses ? Guard.of(callout) : callout;

@@ -12,15 +12,18 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.ResponseTemplate;
 import dev.stoma.Template;
+import dev.stoma.internal.policy.common.TrafficOptionChecks;
+import dev.stoma.internal.policy.interrupt.InterruptHandler;
 import dev.stoma.spi.Guard;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
 
 /**
  * The {@code interrupt} policy: answers in place of the upstream while a condition holds.
  * The answer is the gateway's own, so it is never retried, cached or counted as a
  * failure.
  */
+@WithoutMdc
 public final class Interrupt extends PolicySpec {
 
 	/** When to answer. */
@@ -76,15 +79,14 @@ public final class Interrupt extends PolicySpec {
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		Predicate<GatewayExchange> due = Checks.condition(this.condition, this.conditionBean, "condition", context);
+		Predicate<GatewayExchange> due = TrafficOptionChecks.condition(this.condition, this.conditionBean, "condition",
+				context);
 		ResponseTemplate answer = ResponseTemplate.of(this.statusCode, "status-code", this.body, this.headers, context);
 		if (this.statusCode / 100 != 4) {
-			return (exchange, chain) -> due.test(exchange) ? Mono.just(answer.render(exchange)) : chain.next(exchange);
+			return new InterruptHandler(due, answer);
 		}
 		// A refusal, so a condition that cannot be decided refuses too.
-		Predicate<GatewayExchange> passes = due.negate();
-		return (Guard) (exchange, chain) -> passes.test(exchange) ? chain.next(exchange)
-				: Mono.just(answer.render(exchange));
+		return Guard.of(new InterruptHandler(due.negate().negate(), answer));
 	}
 
 }

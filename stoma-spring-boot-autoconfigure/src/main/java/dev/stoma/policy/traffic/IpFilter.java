@@ -1,21 +1,22 @@
 package dev.stoma.policy.traffic;
 
-import java.net.InetAddress;
 import java.util.List;
 
-import dev.stoma.GatewayException;
 import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
+import dev.stoma.internal.policy.common.TrafficOptionChecks;
+import dev.stoma.internal.policy.ipfilter.IpFilterHandler;
 import dev.stoma.internal.support.http.IpRanges;
-import dev.stoma.spi.Guard;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The {@code ip-filter} policy: admits or refuses clients by address. Behind a proxy it
  * needs {@code stoma.trusted-proxies}, or it sees only the proxy.
  */
+@WithoutMdc
 public final class IpFilter extends PolicySpec {
 
 	/** The only addresses and CIDR ranges that may call. */
@@ -47,17 +48,11 @@ public final class IpFilter extends PolicySpec {
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		Checks.allowOrDeny(this.allow, this.deny, context);
+		TrafficOptionChecks.allowOrDeny(this.allow, this.deny, context);
 		IpRanges allowed = ranges(this.allow, "allow", context);
 		IpRanges denied = ranges(this.deny, "deny", context);
 		boolean allowAll = this.allow == null;
-		return (Guard) (exchange, chain) -> {
-			InetAddress address = exchange.clientAddress();
-			if (address == null || denied.contains(address) || !(allowAll || allowed.contains(address))) {
-				throw new GatewayException(403, "ip_denied", "Access from this address is denied");
-			}
-			return chain.next(exchange);
-		};
+		return new IpFilterHandler(allowed, denied, allowAll);
 	}
 
 	private static IpRanges ranges(@Nullable List<String> entries, String option, PolicyContext context) {
@@ -65,7 +60,7 @@ public final class IpFilter extends PolicySpec {
 			return IpRanges.NONE;
 		}
 		return IpRanges.of(entries.stream()
-			.filter((entry) -> Checks.attempt(option, context, () -> IpRanges.of(List.of(entry))) != null)
+			.filter((entry) -> TrafficOptionChecks.attempt(option, context, () -> IpRanges.of(List.of(entry))) != null)
 			.toList());
 	}
 

@@ -1,22 +1,17 @@
 package dev.stoma.policy.traffic;
 
-import java.nio.charset.Charset;
 import java.util.List;
-import java.util.regex.Pattern;
 
-import dev.stoma.GatewayException;
-import dev.stoma.GatewayExchange;
-import dev.stoma.GatewayRequest;
-import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
-import dev.stoma.PolicyChain;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
+import dev.stoma.internal.policy.common.InspectedTypes;
+import dev.stoma.internal.policy.threat.JsonLimits;
+import dev.stoma.internal.policy.threat.JsonThreatProtectionHandler;
 import dev.stoma.internal.support.http.MediaTypes;
-import dev.stoma.internal.support.options.OptionChecks;
-import dev.stoma.spi.Guard;
-import reactor.core.publisher.Mono;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 
 import org.springframework.util.unit.DataSize;
 
@@ -24,12 +19,8 @@ import org.springframework.util.unit.DataSize;
  * The {@code json-threat-protection} policy: bounds the shape of JSON request bodies. A
  * body that passes is forwarded as it came. Limits are inclusive.
  */
+@WithoutMdc
 public final class JsonThreatProtection extends PolicySpec {
-
-	/**
-	 * In others, such as Shift_JIS, bytes that look like quotes can be something else.
-	 */
-	private static final Pattern SAFE_CHARSET = Pattern.compile("UTF-.*|US-ASCII|ISO-8859-.*|windows-125.");
 
 	/** The deepest nesting of objects and arrays; an empty object is 1. */
 	private int maxDepth = 20;
@@ -102,34 +93,8 @@ public final class JsonThreatProtection extends PolicySpec {
 		context.check(this.maxStringLength >= 0, "max-string-length", "Must not be negative");
 		DataSize limit = OptionChecks.bufferSize(context::check, "max-body-size", this.maxBodySize);
 		InspectedTypes types = new InspectedTypes(this.contentTypes, context);
-		JsonShape shape = new JsonShape(this.maxDepth, this.maxKeys, this.maxArraySize, this.maxStringLength);
-		return new Running(types, limit, shape);
-	}
-
-	private static Mono<String> text(GatewayRequest request, DataSize limit) {
-		Charset charset = InspectedTypes.charset(request);
-		if (charset != null && !SAFE_CHARSET.matcher(charset.name()).matches()) {
-			throw InspectedTypes.unsupported("JSON is not accepted in " + charset.name() + "; send UTF-8");
-		}
-		return request.body()
-			.text(limit)
-			.onErrorMap(GatewayException.class, (error) -> error.code().equals("invalid_body")
-					? new GatewayException(400, "invalid_json", error.getMessage()) : error);
-	}
-
-	private record Running(InspectedTypes types, DataSize limit, JsonShape shape) implements Guard {
-
-		@Override
-		public boolean controlsAccess() {
-			return false;
-		}
-
-		@Override
-		public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
-			return !this.types.select(exchange.request()) ? chain.next(exchange)
-					: text(exchange.request(), this.limit).doOnNext(this.shape::check).then(chain.next(exchange));
-		}
-
+		JsonLimits shape = new JsonLimits(this.maxDepth, this.maxKeys, this.maxArraySize, this.maxStringLength);
+		return new JsonThreatProtectionHandler(types, limit, shape);
 	}
 
 }

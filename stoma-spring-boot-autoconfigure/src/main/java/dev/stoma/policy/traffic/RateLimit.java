@@ -10,9 +10,11 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Template;
+import dev.stoma.internal.policy.ratelimit.RateLimitHandler;
 import dev.stoma.internal.support.Digests;
 import dev.stoma.internal.support.options.EditionDefault;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 import dev.stoma.store.Quota;
 import dev.stoma.store.RateLimitStore;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +23,7 @@ import org.jspecify.annotations.Nullable;
  * The {@code rate-limit} policy: caps the requests of each client, or of each key. One
  * declaration has one count, however many routes it covers.
  */
+@WithoutMdc
 public final class RateLimit extends PolicySpec {
 
 	private static final Duration MAX_WINDOW = Duration.ofDays(366);
@@ -117,10 +120,12 @@ public final class RateLimit extends PolicySpec {
 		String id = Digests.sha256Hex(context.id() + " " + this.algorithm + " " + max + " " + this.window.toMillis())
 			.substring(0, 16);
 		Template template = this.key;
-		return new RateLimiter(context.bean(RateLimitStore.class), Quota.of(id, this.algorithm, max, this.window),
-				(template != null) ? template::render : this.keyBean, new RateLimiter.Refusal(this.statusCode,
-						this.message, Objects.requireNonNullElse(this.onStoreError, OnStoreError.LOCAL)),
-				context.clock());
+		return new RateLimitHandler(context.bean(RateLimitStore.class), Quota.of(id, this.algorithm, max, this.window),
+				(template != null) ? template::render : this.keyBean,
+				new RateLimitHandler.Refusal(this.statusCode, this.message,
+						RateLimitHandler.StoreFailure
+							.valueOf(Objects.requireNonNullElse(this.onStoreError, OnStoreError.LOCAL).name())),
+				context);
 	}
 
 	/** What becomes of a request that cannot be counted. */

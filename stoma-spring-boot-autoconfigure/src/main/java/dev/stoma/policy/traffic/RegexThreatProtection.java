@@ -11,7 +11,11 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.internal.policy.common.InspectedTypes;
+import dev.stoma.internal.policy.common.TrafficOptionChecks;
+import dev.stoma.internal.policy.threat.RegexThreatProtectionHandler;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;
@@ -20,6 +24,7 @@ import org.springframework.util.unit.DataSize;
  * The {@code regex-threat-protection} policy: refuses requests that contain a pattern,
  * raw or decoded. Patterns are RE2, which matches in linear time.
  */
+@WithoutMdc
 public final class RegexThreatProtection extends PolicySpec {
 
 	/** What to look for. The first that matches decides the message. */
@@ -87,19 +92,23 @@ public final class RegexThreatProtection extends PolicySpec {
 	public Policy assemble(PolicyContext context) {
 		context.check(!this.patterns.isEmpty(), "patterns", "List at least one pattern");
 		context.check(this.flags.trim().matches("[ims]*"), "flags", "Use only the letters i, m and s");
-		List<ThreatScanner.Threat> threats = new ArrayList<>();
+		List<RegexThreatProtectionHandler.Threat> threats = new ArrayList<>();
 		for (int i = 0; i < this.patterns.size(); i++) {
 			Entry entry = this.patterns.get(i);
 			String option = "patterns[" + i + "]";
 			List<Target> targets = entry.targets().isEmpty() ? List.of(Target.values()) : entry.targets();
-			Pattern pattern = Checks.attempt(option + ".regex", context, () -> compile(entry.regex()));
+			Pattern pattern = TrafficOptionChecks.attempt(option + ".regex", context, () -> compile(entry.regex()));
 			if (pattern != null) {
-				threats.add(new ThreatScanner.Threat(pattern, EnumSet.copyOf(targets),
+				threats.add(new RegexThreatProtectionHandler.Threat(pattern,
+						EnumSet.copyOf(targets.stream()
+							.map((target) -> RegexThreatProtectionHandler.RequestPart.valueOf(target.name()))
+							.toList()),
 						Objects.requireNonNullElse(entry.message(), "The request has content that is not allowed")));
 			}
 		}
-		return new ThreatScanner(threats, new InspectedTypes(this.contentTypes, context),
-				OptionChecks.bufferSize(context::check, "max-body-size", this.maxBodySize), this.onOversize);
+		return new RegexThreatProtectionHandler(threats, new InspectedTypes(this.contentTypes, context),
+				OptionChecks.bufferSize(context::check, "max-body-size", this.maxBodySize),
+				this.onOversize == OnOversize.SCAN_PREFIX);
 	}
 
 	private Pattern compile(@Nullable String regex) {

@@ -4,6 +4,8 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
+import dev.stoma.internal.policy.requestlimit.RequestLimitHandler;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;
@@ -12,6 +14,7 @@ import org.springframework.util.unit.DataSize;
  * The {@code request-limit} policy: caps the size of the request body as it is sent,
  * without buffering it.
  */
+@WithoutMdc
 public final class RequestLimit extends PolicySpec {
 
 	/** The largest body that passes. Zero allows none. */
@@ -41,7 +44,7 @@ public final class RequestLimit extends PolicySpec {
 	public Policy assemble(PolicyContext context) {
 		long max = (this.maxSize != null) ? this.maxSize.toBytes() : -1;
 		context.check(max >= 0, "max-size", "Give the size of the largest body, such as 1MB");
-		return new SizeLimiter(max, this.message);
+		return new RequestLimitHandler(max, this.message);
 	}
 
 }

@@ -6,8 +6,14 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
+import dev.stoma.internal.policy.common.InspectedTypes;
+import dev.stoma.internal.policy.common.TrafficOptionChecks;
+import dev.stoma.internal.policy.resourcefilter.FieldPaths;
+import dev.stoma.internal.policy.resourcefilter.JsonPruner;
+import dev.stoma.internal.policy.resourcefilter.ResourceFilterHandler;
 import dev.stoma.internal.support.http.MediaTypes;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;
@@ -16,6 +22,7 @@ import org.springframework.util.unit.DataSize;
  * The {@code resource-filter} policy: removes fields from JSON responses. Other types
  * stream through unread.
  */
+@WithoutMdc
 public final class ResourceFilter extends PolicySpec {
 
 	/** Whether the fields are the ones to keep or the ones to remove. */
@@ -68,8 +75,8 @@ public final class ResourceFilter extends PolicySpec {
 		context.check(this.mode != null, "mode", "Give allow to keep only the fields, or deny to remove them");
 		context.check(!this.fields.isEmpty(), "fields", "List at least one field, such as user.password");
 		FieldPaths paths = new FieldPaths();
-		this.fields.forEach((field) -> Checks.attempt("fields", context, () -> paths.add(field.trim())));
-		return new ResponseFilter(new JsonPruner(paths, this.mode == Mode.ALLOW),
+		this.fields.forEach((field) -> TrafficOptionChecks.attempt("fields", context, () -> paths.add(field.trim())));
+		return new ResourceFilterHandler(new JsonPruner(paths, this.mode == Mode.ALLOW),
 				new InspectedTypes(this.contentTypes, context),
 				OptionChecks.bufferSize(context::check, "max-body-size", this.maxBodySize));
 	}

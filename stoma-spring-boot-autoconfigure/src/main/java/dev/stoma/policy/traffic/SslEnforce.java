@@ -3,23 +3,21 @@ package dev.stoma.policy.traffic;
 import java.time.Duration;
 import java.util.regex.Pattern;
 
-import dev.stoma.GatewayException;
-import dev.stoma.GatewayRequest;
-import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
-import dev.stoma.internal.support.options.OptionChecks;
-import dev.stoma.spi.Guard;
+import dev.stoma.internal.policy.sslenforce.SslEnforceHandler;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
 
 /**
  * The {@code ssl-enforce} policy: turns plain HTTP away, and sends
  * {@code Strict-Transport-Security} over HTTPS. Behind a proxy that ends TLS it needs
  * {@code stoma.trusted-proxies}.
  */
+@WithoutMdc
 public final class SslEnforce extends PolicySpec {
 
 	private static final Duration YEAR = Duration.ofDays(365);
@@ -104,24 +102,7 @@ public final class SslEnforce extends PolicySpec {
 		boolean redirect = this.redirect;
 		context.doubtUnless(redirect || (host == null && port.isEmpty()), (host != null) ? "https-host" : "https-port",
 				"Has no effect with redirect: false. Remove one of the two");
-		return (Guard) (exchange, chain) -> {
-			if (exchange.request().scheme().equals("https")) {
-				return chain.next(exchange).map((response) -> response.header("Strict-Transport-Security", hsts));
-			}
-			if (!redirect) {
-				throw new GatewayException(403, "ssl_required", "HTTPS is required");
-			}
-			return Mono.just(redirection(exchange.originalRequest(), host, port));
-		};
-	}
-
-	private static GatewayResponse redirection(GatewayRequest request, @Nullable String host, String port) {
-		String query = request.rawQuery();
-		// A 301 would let a client repeat any other method as a GET.
-		boolean safe = request.method().equals("GET") || request.method().equals("HEAD");
-		return GatewayResponse.of(safe ? 301 : 308)
-			.header("Location", "https://" + ((host != null) ? host : request.host()) + port + request.path()
-					+ ((query != null) ? "?" + query : ""));
+		return new SslEnforceHandler(hsts, redirect, host, port);
 	}
 
 }

@@ -14,7 +14,12 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Upstream;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.internal.policy.common.TrafficOptionChecks;
+import dev.stoma.internal.policy.shadow.DroppedCopies;
+import dev.stoma.internal.policy.shadow.ShadowTarget;
+import dev.stoma.internal.policy.shadow.TrafficShadowHandler;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;
@@ -23,6 +28,7 @@ import org.springframework.util.unit.DataSize;
  * The {@code traffic-shadow} policy: copies a sample of requests to a second upstream and
  * discards its replies. Nothing that befalls a copy reaches the client.
  */
+@WithoutMdc
 public final class TrafficShadow extends PolicySpec {
 
 	/** The URL to copy to. The request's path and query are appended. */
@@ -121,14 +127,15 @@ public final class TrafficShadow extends PolicySpec {
 		context.check(this.maxConcurrent > 0, "max-concurrent", "Must be at least 1");
 		Set<String> methods = Set.copyOf(OptionChecks.methods(context::check, "methods", this.methods));
 		Duration timeout = Duration.ofMillis(OptionChecks.positiveMillis(context::check, "timeout", this.timeout));
-		Upstream upstream = Checks.target(Objects.requireNonNullElse(this.target, "").trim(), "target", context,
-				(spec) -> context.upstream(spec.rewriteLocation(false)));
+		Upstream upstream = TrafficOptionChecks.target(Objects.requireNonNullElse(this.target, "").trim(), "target",
+				context, (spec) -> context.upstream(spec.rewriteLocation(false)));
 		context.doubtUnless(this.mirrorBody || this.maxBodySize.equals(new TrafficShadow().maxBodySize),
 				"max-body-size", "Has no effect with mirror-body: false. Remove one of the two");
 		DataSize limit = OptionChecks.bufferSize(context::check, "max-body-size", this.maxBodySize);
 		ShadowTarget destination = new ShadowTarget(upstream, timeout, new Semaphore(this.maxConcurrent),
-				new ShadowLosses(context, this.onErrorBean));
-		return new Shadower(new Shadower.Sample(methods, this.percentage, "shadow.seen." + context.id()), destination,
+				new DroppedCopies(context, this.onErrorBean));
+		return new TrafficShadowHandler(
+				new TrafficShadowHandler.Sample(methods, this.percentage, "shadow.seen." + context.id()), destination,
 				this.mirrorBody ? limit : null, this.forwardCredentials ? Set.of() : Set.of("x-api-key"));
 	}
 

@@ -9,13 +9,17 @@ import dev.stoma.PolicyContext;
 import dev.stoma.Priority;
 import dev.stoma.Reads;
 import dev.stoma.Template;
+import dev.stoma.internal.policy.assign.AssignContentHandler;
+import dev.stoma.internal.policy.common.ResponseEditing;
 import dev.stoma.spi.Redactor;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
  * Sets top-level fields of a JSON object in the request, the response or both.
  */
+@WithoutMdc
 public final class AssignContent extends BodySpec<AssignContent> {
 
 	/** Fields for the request's body. Strings at any depth are templates. */
@@ -68,9 +72,9 @@ public final class AssignContent extends BodySpec<AssignContent> {
 	public Policy assemble(PolicyContext context) {
 		checkIsMap(this.request, "request", context);
 		checkIsMap(this.response, "response", context);
-		ContentAssigner.Fields onResponse = new ContentAssigner.Fields(this.response, this.responseBean);
-		Redactor assigner = new ContentAssigner(bodyRules(context),
-				new ContentAssigner.Fields(this.request, this.requestBean), onResponse);
+		AssignContentHandler.Fields onResponse = new AssignContentHandler.Fields(this.response, this.responseBean);
+		Redactor assigner = new AssignContentHandler(bodyRules(context),
+				new AssignContentHandler.Fields(this.request, this.requestBean), onResponse);
 		return onResponse.vary() ? ResponseEditing.warningInsideCache(assigner) : assigner;
 	}
 

@@ -4,8 +4,9 @@ import java.util.List;
 
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
+import dev.stoma.internal.policy.common.JsonBodyRules;
 import dev.stoma.internal.support.http.MediaTypes;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.spi.OptionChecks;
 
 import org.springframework.util.unit.DataSize;
 
@@ -47,8 +48,8 @@ public abstract sealed class BodySpec<S extends BodySpec<S>> extends PolicySpec 
 		return self();
 	}
 
-	final BodyRules bodyRules(PolicyContext context) {
-		return new BodyRules(
+	final JsonBodyRules bodyRules(PolicyContext context) {
+		return new JsonBodyRules(
 				MediaTypes.of(this.contentTypes, (problem) -> context.check(false, "content-types", problem)),
 				this.allowOtherTypes, OptionChecks.bufferSize(context::check, "max-body-size", this.maxBodySize));
 	}

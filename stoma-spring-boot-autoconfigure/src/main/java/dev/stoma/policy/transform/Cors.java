@@ -11,13 +11,17 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Reads;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.internal.policy.cors.AllowedOrigins;
+import dev.stoma.internal.policy.cors.CorsHandler;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Answers CORS preflights, and tells browsers which origins may read a route's responses,
  * its refusals included. The upstream's own CORS headers are dropped.
  */
+@WithoutMdc
 public final class Cors extends PolicySpec {
 
 	private static final String ORIGIN = "origin";
@@ -121,7 +125,7 @@ public final class Cors extends PolicySpec {
 				"Credentials cannot be allowed for every origin (\"*\"). List the trusted ones under 'origins'");
 		OptionChecks.notNegative(context::check, "max-age", this.maxAge);
 		context.check(!this.methods.isEmpty(), "methods", "List at least one method");
-		return new CorsHeaders(allowed, OptionChecks.methods(context::check, "methods", this.methods),
+		return new CorsHandler(allowed, OptionChecks.methods(context::check, "methods", this.methods),
 				OptionChecks.headerNames(context::check, "allow-headers", this.allowHeaders),
 				OptionChecks.headerNames(context::check, "expose-headers", this.exposeHeaders), this.maxAge,
 				this.credentials);

@@ -15,9 +15,13 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Reads;
 import dev.stoma.Template;
+import dev.stoma.internal.policy.common.ResponseEditing;
+import dev.stoma.internal.policy.jsonstream.ElementEdits;
+import dev.stoma.internal.policy.jsonstream.JsonStreamHandler;
 import dev.stoma.internal.support.body.JsonElements;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.spi.OptionChecks;
 import dev.stoma.spi.Redactor;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.unit.DataSize;
@@ -26,22 +30,21 @@ import org.springframework.util.unit.DataSize;
  * Edits the elements of a JSON array, or the lines of NDJSON, while a 2xx response
  * streams. It holds one element at a time; see {@link Body#editJsonElements}.
  */
+@WithoutMdc
 public final class JsonStream extends PolicySpec {
-
-	static final String ITEM = "item";
 
 	/** The JSON Pointer of the array, such as /data/items. Empty for the root. */
 	private String array = "";
 
 	/** Which elements stay; reads 'item'. */
-	@Reads({ Reads.RESPONSE, ITEM })
+	@Reads({ Reads.RESPONSE, ElementEdits.ITEM })
 	private @Nullable Condition keep;
 
 	/** New names by old name, for the top-level fields of each element. */
 	private Map<String, String> rename = new LinkedHashMap<>();
 
 	/** Templates by field name, set after renaming; they read 'item'. */
-	@Reads({ Reads.RESPONSE, ITEM })
+	@Reads({ Reads.RESPONSE, ElementEdits.ITEM })
 	private Map<String, Template> set = new LinkedHashMap<>();
 
 	/** Fields that are then removed. */
@@ -70,7 +73,7 @@ public final class JsonStream extends PolicySpec {
 
 	/** Keeps only the elements for which a condition over {@code item} holds. */
 	public JsonStream keep(String condition) {
-		this.keep = Condition.of(condition, Reads.RESPONSE, ITEM);
+		this.keep = Condition.of(condition, Reads.RESPONSE, ElementEdits.ITEM);
 		return this;
 	}
 
@@ -82,7 +85,7 @@ public final class JsonStream extends PolicySpec {
 
 	/** Sets a top-level field of each element from a template over {@code item}. */
 	public JsonStream set(String field, Object template) {
-		this.set.put(field, Template.of(template, Reads.RESPONSE, ITEM));
+		this.set.put(field, Template.of(template, Reads.RESPONSE, ElementEdits.ITEM));
 		return this;
 	}
 
@@ -117,19 +120,9 @@ public final class JsonStream extends PolicySpec {
 				new LinkedHashMap<>(this.set), List.copyOf(this.remove), this.mapperBean);
 		Set<String> read = new HashSet<>((this.keep != null) ? this.keep.names() : Set.of());
 		this.set.values().forEach((template) -> read.addAll(template.names()));
-		boolean readsRequest = !Set.of(ITEM, "status", "responseHeader").containsAll(read);
+		boolean readsRequest = !Set.of(ElementEdits.ITEM, "status", "responseHeader").containsAll(read);
 		boolean varies = readsRequest || this.mapperBean != null;
-		Redactor policy = (exchange, chain) -> {
-			ResponseEditing.askForEditable(exchange.request());
-			return chain.next(exchange).doOnNext((response) -> {
-				if (ResponseEditing.isSuccessWithContent(response)
-						&& response.body()
-							.editJsonElements(pointer, limit, (item, out) -> edits.apply(item, out, exchange, response))
-						&& varies) {
-					ResponseEditing.dropValidators(response);
-				}
-			});
-		};
+		Redactor policy = new JsonStreamHandler(pointer, limit, edits, varies);
 		return readsRequest ? ResponseEditing.warningInsideCache(policy) : policy;
 	}
 

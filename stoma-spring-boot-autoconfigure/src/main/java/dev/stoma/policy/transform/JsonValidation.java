@@ -1,8 +1,11 @@
 package dev.stoma.policy.transform;
 
+import dev.stoma.spi.WithoutMdc;
+
 /**
  * Checks a JSON request body, and answers 422 if it is well-formed but fails.
  */
+@WithoutMdc
 public final class JsonValidation extends ValidationSpec<JsonValidation> {
 
 	private JsonValidation() {

@@ -4,21 +4,22 @@ import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
-import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.ResponseTemplate;
 import dev.stoma.Template;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.internal.policy.mock.MockHandler;
+import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
 
 /**
  * Answers in place of the upstream, which the route then need not have. Other policies
  * treat the answer as an upstream's.
  */
+@WithoutMdc
 public final class MockPolicy extends PolicySpec {
 
 	/** The status, from 200 to 599. */
@@ -84,10 +85,7 @@ public final class MockPolicy extends PolicySpec {
 		if (!this.allowInProduction) {
 			context.warn("A mock answers in place of the upstream. If that is meant, set allow-in-production");
 		}
-		return (exchange, chain) -> {
-			Mono<GatewayResponse> response = Mono.just(answer.render(exchange).origin(GatewayResponse.Origin.UPSTREAM));
-			return delay.isZero() ? response : response.delayElement(delay);
-		};
+		return new MockHandler(answer, delay);
 	}
 
 }

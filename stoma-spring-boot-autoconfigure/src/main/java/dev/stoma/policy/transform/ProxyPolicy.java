@@ -7,25 +7,24 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 
-import dev.stoma.GatewayException;
-import dev.stoma.GatewayRequest;
 import dev.stoma.HeaderTemplates;
 import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Template;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.internal.policy.headers.ProxyHandler;
+import dev.stoma.internal.policy.headers.RequestRemovals;
+import dev.stoma.spi.OptionChecks;
 import dev.stoma.spi.Sets;
+import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
 
 /**
  * Last adjustments to the upstream call. Requests are forwarded without it too.
  */
+@WithoutMdc
 public final class ProxyPolicy extends PolicySpec {
-
-	private static final String FORWARDED_PREFIX = "x-forwarded-prefix";
 
 	/** Headers to remove, the gateway's own forwarding headers included. */
 	private List<String> stripHeaders = List.of();
@@ -78,33 +77,12 @@ public final class ProxyPolicy extends PolicySpec {
 		List<String> stripped = OptionChecks.editableHeaders(context::check, "strip-headers", this.stripHeaders);
 		HeaderTemplates headers = HeaderTemplates.of(this.headers, "headers", context);
 		boolean decidesPrefix = Stream.concat(stripped.stream(), this.headers.keySet().stream())
-			.anyMatch(FORWARDED_PREFIX::equalsIgnoreCase);
+			.anyMatch(ProxyHandler.FORWARDED_PREFIX::equalsIgnoreCase);
 		boolean preserveHost = this.preserveHost;
 		Duration timeout = this.timeout;
 		OptionChecks.positive(context::check, "timeout", timeout);
-		Policy edits = (exchange, chain) -> {
-			GatewayRequest request = exchange.request();
-			stripped.forEach((name) -> HeaderEdits.remove(request, name));
-			headers.apply(request, exchange);
-			if (decidesPrefix) {
-				// The one forwarding header that is added after the policies have run.
-				List<String> prefix = request.headers(FORWARDED_PREFIX);
-				request.beforeSend((target, sent) -> sent.put(FORWARDED_PREFIX, prefix));
-			}
-			if (preserveHost) {
-				request.preserveHost();
-			}
-			if (timeout == null) {
-				return chain.next(exchange);
-			}
-			request.allowResponseTime(timeout);
-			return chain.next(exchange).timeout(timeout, Mono.error(ProxyPolicy::timedOut));
-		};
+		Policy edits = new ProxyHandler(stripped, headers, decidesPrefix, preserveHost, timeout);
 		return RequestRemovals.around(edits, RequestRemovals.of(stripped, Set.of(), this.headers), List.of());
-	}
-
-	private static GatewayException timedOut() {
-		return new GatewayException(504, "gateway_timeout", "The upstream did not answer in time").asUpstreamFailure();
 	}
 
 }

@@ -5,19 +5,22 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-import dev.stoma.GatewayExchange;
 import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Template;
-import dev.stoma.internal.support.http.RequestTargets;
+import dev.stoma.internal.policy.headers.HeaderEdits;
+import dev.stoma.internal.policy.headers.RequestRemovals;
+import dev.stoma.internal.policy.headers.RequestTransformHandler;
 import dev.stoma.spi.Sets;
+import dev.stoma.spi.WithoutMdc;
 
 /**
  * Renames, sets and removes request headers, in that order; then sets and removes query
  * parameters.
  */
+@WithoutMdc
 public final class RequestTransform extends PolicySpec {
 
 	/** New names by old name. A header that has the new name already is replaced. */
@@ -83,25 +86,10 @@ public final class RequestTransform extends PolicySpec {
 		Map<String, Template> set = new LinkedHashMap<>(this.setQuery);
 		List<String> removed = List.copyOf(this.removeQuery);
 		context.check(!set.containsKey(""), "set-query", "A parameter needs a name");
-		Policy edits = Policy.onRequest((exchange) -> {
-			headers.apply(exchange, null);
-			if (!set.isEmpty()) {
-				setParameters(set, exchange);
-			}
-			removed.forEach(exchange.request()::removeQuery);
-		});
+		Policy edits = new RequestTransformHandler(headers, set, removed);
 		return RequestRemovals.around(edits,
 				RequestRemovals.of(this.removeHeaders, this.renameHeaders.keySet(), this.setHeaders),
 				RequestRemovals.of(removed, Set.of(), set));
-	}
-
-	private static void setParameters(Map<String, Template> templates, GatewayExchange exchange) {
-		String query = exchange.request().rawQuery();
-		for (Map.Entry<String, Template> parameter : templates.entrySet()) {
-			String value = parameter.getValue().render(exchange);
-			query = RequestTargets.withQueryValue(query, parameter.getKey(), value.isEmpty() ? null : value);
-		}
-		exchange.request().rawQuery(query);
 	}
 
 }

@@ -1,8 +1,11 @@
 package dev.stoma.policy.transform;
 
+import dev.stoma.spi.WithoutMdc;
+
 /**
  * Checks a JSON request body, and answers 400 if it fails.
  */
+@WithoutMdc
 public final class RequestValidation extends ValidationSpec<RequestValidation> {
 
 	private RequestValidation() {

@@ -10,12 +10,17 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Reads;
 import dev.stoma.Template;
+import dev.stoma.internal.policy.common.ResponseEditing;
+import dev.stoma.internal.policy.headers.HeaderEdits;
+import dev.stoma.internal.policy.headers.ResponseTransformHandler;
 import dev.stoma.spi.Redactor;
+import dev.stoma.spi.WithoutMdc;
 
 /**
  * Renames, sets and removes response headers, in that order. Refusals by outer policies
  * are not edited; give it priority 3 to reach those too.
  */
+@WithoutMdc
 public final class ResponseTransform extends PolicySpec {
 
 	/** New names by old name. A header that has the new name already is replaced. */
@@ -58,7 +63,7 @@ public final class ResponseTransform extends PolicySpec {
 	@Override
 	public Policy assemble(PolicyContext context) {
 		HeaderEdits headers = new HeaderEdits(this.renameHeaders, this.setHeaders, this.removeHeaders, context);
-		Redactor policy = Policy.onResponse(headers::apply)::apply;
+		Redactor policy = new ResponseTransformHandler(headers);
 		return this.setHeaders.values().stream().allMatch(Template::isLiteral) ? policy
 				: ResponseEditing.warningInsideCache(policy);
 	}

@@ -10,7 +10,12 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.Priority;
 import dev.stoma.Reads;
-import dev.stoma.internal.support.options.OptionChecks;
+import dev.stoma.internal.policy.common.JsonBodyRules;
+import dev.stoma.internal.policy.validation.BodyCheck;
+import dev.stoma.internal.policy.validation.SchemaCheck;
+import dev.stoma.internal.policy.validation.SchemaCompiler;
+import dev.stoma.internal.policy.validation.ValidationHandler;
+import dev.stoma.spi.OptionChecks;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -96,8 +101,8 @@ public abstract sealed class ValidationSpec<S extends ValidationSpec<S>> extends
 	@Override
 	public final Policy assemble(PolicyContext context) {
 		OptionChecks.errorStatus(context::check, "reject-status", this.rejectStatus);
-		BodyRules rules = bodyRules(context);
-		List<BodyValidator> checks = new ArrayList<>();
+		JsonBodyRules rules = bodyRules(context);
+		List<BodyCheck> checks = new ArrayList<>();
 		if (this.schema != null) {
 			checks.add(new SchemaCheck(SchemaCompiler.compile(this.schema, context)));
 		}
@@ -107,9 +112,9 @@ public abstract sealed class ValidationSpec<S extends ValidationSpec<S>> extends
 					: Mono.just(List.of("the request does not meet the route's condition")));
 		}
 		if (this.validatorBean != null) {
-			checks.add(this.validatorBean);
+			checks.add(this.validatorBean::validate);
 		}
-		return new Validator(rules, checks, this.rejectStatus, this.errorMessage, this.errorDetail);
+		return new ValidationHandler(rules, checks, this.rejectStatus, this.errorMessage, this.errorDetail);
 	}
 
 	private static boolean holds(Condition condition, @Nullable Object body, GatewayExchange exchange) {

@@ -68,7 +68,7 @@ class EditorHelpTests {
 	}
 
 	private static void describe(String prefix, Class<?> type, List<Object> properties) {
-		Option.of(type).forEach((name, option) -> {
+		BindableOption.of(type).forEach((name, option) -> {
 			Class<?> raw = ClassUtils.resolvePrimitiveIfNecessary(option.type().toClass());
 			if (type == UpstreamOptions.class && UpstreamBinder.KINDS.contains(name)) {
 				return;

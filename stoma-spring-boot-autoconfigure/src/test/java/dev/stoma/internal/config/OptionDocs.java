@@ -58,7 +58,7 @@ final class OptionDocs {
 	}
 
 	/** The default as YAML would write it, or null if it has no simple one. */
-	static Object defaultValue(Class<?> owner, Option option) {
+	static Object defaultValue(Class<?> owner, BindableOption option) {
 		return owner.isRecord() ? null
 				: plain(ReflectionUtils.getField(option.field(), BeanUtils.instantiateClass(owner)));
 	}

@@ -45,7 +45,7 @@ final class SchemaWriter {
 		List<Object> cases = new ArrayList<>();
 		BuiltInPolicies.factories().stream().sorted(Comparator.comparing(PolicyFactory::type)).forEach((factory) -> {
 			Map<String, Object> properties = new LinkedHashMap<>();
-			Option.of(CommonOptions.class).keySet().forEach((name) -> properties.put(name, true));
+			BindableOption.of(CommonOptions.class).keySet().forEach((name) -> properties.put(name, true));
 			properties.putAll(properties(factory.optionsType()));
 			define("policy." + factory.type(), closed(properties));
 			types.add(map("const", factory.type(), "description", OptionDocs.description(factory.optionsType())));
@@ -64,7 +64,7 @@ final class SchemaWriter {
 
 	private Map<String, Object> properties(Class<?> type) {
 		Map<String, Object> properties = new LinkedHashMap<>();
-		Option.of(type).forEach((name, option) -> {
+		BindableOption.of(type).forEach((name, option) -> {
 			Map<String, Object> schema = map("description", OptionDocs.description(option.field()), "default",
 					OptionDocs.defaultValue(type, option));
 			schema.values().removeIf((value) -> value == null || value.equals(""));

@@ -65,7 +65,7 @@ class LogContextTests {
 	void plainRouteIsNotWatched() {
 		try (TestGateway gateway = TestGateway.of(RequestLog.create())) {
 			gateway.client().get().uri("/").header("traceparent", "as it came").exchange().expectStatus().isOk();
-			assertThat(Watch.of(gateway.upstream().last().exchange())).isNull();
+			assertThat(InstrumentedObserver.of(gateway.upstream().last().exchange())).isNull();
 			assertThat(gateway.upstream().last().header("traceparent")).isEqualTo("as it came");
 		}
 	}

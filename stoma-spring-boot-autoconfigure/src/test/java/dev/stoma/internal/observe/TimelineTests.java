@@ -26,21 +26,21 @@ class TimelineTests {
 		}
 	}
 
-	private Ending enterAt(long time, int stage) {
+	private StageEndListener enterAt(long time, int stage) {
 		this.now.set(time);
 		return this.timeline.enter(stage, true);
 	}
 
-	private void leaveAt(long time, Ending run) {
+	private void leaveAt(long time, StageEndListener run) {
 		this.now.set(time);
 		run.ended(GatewayResponse.of(200));
 	}
 
 	@Test
 	void selfTimeLeavesOutInnerWorkAndAddsUpOverRetries() {
-		Ending outer = enterAt(0, 0);
+		StageEndListener outer = enterAt(0, 0);
 		for (long start : List.of(10L, 200L)) {
-			Ending inner = enterAt(start, 1);
+			StageEndListener inner = enterAt(start, 1);
 			leaveAt(start + 103, enterAt(start + 3, 2));
 			leaveAt(start + 105, inner);
 		}
@@ -53,9 +53,9 @@ class TimelineTests {
 
 	@Test
 	void workThatOverlapsOrOutlivesAPolicyIsNotChargedToIt() {
-		Ending outer = enterAt(0, 0);
-		Ending first = enterAt(5, 1);
-		Ending second = enterAt(10, 1);
+		StageEndListener outer = enterAt(0, 0);
+		StageEndListener first = enterAt(5, 1);
+		StageEndListener second = enterAt(10, 1);
 		leaveAt(20, first);
 		leaveAt(30, outer);
 		leaveAt(50, second);

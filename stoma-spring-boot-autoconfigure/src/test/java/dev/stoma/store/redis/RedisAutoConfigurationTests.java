@@ -8,12 +8,13 @@ import java.util.Set;
 import dev.stoma.autoconfigure.StomaAutoConfiguration;
 import dev.stoma.autoconfigure.StomaRedisAutoConfiguration;
 import dev.stoma.autoconfigure.StomaStoreAutoConfiguration;
-import dev.stoma.internal.support.StoreGuard;
+import dev.stoma.spi.StoreGuard;
 import dev.stoma.store.CachePurger;
 import dev.stoma.store.CacheStore;
 import dev.stoma.store.CircuitStore;
 import dev.stoma.store.NonceStore;
 import dev.stoma.store.RateLimitStore;
+import dev.stoma.test.TestGateway;
 import dev.stoma.testing.DocsExample;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -29,6 +30,7 @@ import org.springframework.core.env.PropertySource;
 import org.springframework.util.unit.DataSize;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class RedisAutoConfigurationTests {
 
@@ -117,12 +119,10 @@ class RedisAutoConfigurationTests {
 
 	@Test
 	void faultySettingsAreNamed() {
-		this.withRedis
-			.withPropertyValues("stoma.store=redis", "stoma.store-timeout=0s", "stoma.redis.max-cache-size=1KB")
-			.run((context) -> assertThat(context).getFailure()
-				.hasStackTraceContaining("stoma.store-timeout")
-				.hasStackTraceContaining("from 1ms to 30s")
-				.hasStackTraceContaining("stoma.redis.max-cache-size"));
+		this.withRedis.withPropertyValues("stoma.store=redis", "stoma.redis.max-cache-size=1KB")
+			.run((context) -> assertThat(context).getFailure().hasStackTraceContaining("stoma.redis.max-cache-size"));
+		assertThatThrownBy(() -> TestGateway.builder().yaml("stoma: {store-timeout: 0s}").build())
+			.hasMessageContainingAll("store-timeout", "from 1ms to 30s");
 	}
 
 	@Test

@@ -52,7 +52,7 @@ public final class ContentCodings {
 	}
 
 	private static byte[] inflate(byte[] bytes, String coding, long limit, BufferBudget.Account account) {
-		try (Inflation inflation = new Inflation(coding.equals("gzip"))) {
+		try (GzipDecompressor inflation = new GzipDecompressor(coding.equals("gzip"))) {
 			inflation.feed(bytes);
 			inflation.end();
 			ByteArrayOutputStream out = new ByteArrayOutputStream();

@@ -101,10 +101,10 @@ public final class JsonElements implements ByteStage {
 		Flux<byte[]> text = body;
 		for (int i = codings.size() - 1; i >= 0; i--) {
 			boolean gzip = codings.get(i).equals("gzip");
-			text = ByteStage.apply(text, () -> new Inflation(gzip));
+			text = ByteStage.apply(text, () -> new GzipDecompressor(gzip));
 		}
 		if (charset != null && !charset.equals(StandardCharsets.UTF_8)) {
-			text = ByteStage.apply(text, () -> new Transcoding(charset));
+			text = ByteStage.apply(text, () -> new CharsetTranscoder(charset));
 		}
 		return ByteStage.apply(text,
 				() -> new JsonElements(HeaderText.isJsonLines(type) ? null : array, limit, editor));

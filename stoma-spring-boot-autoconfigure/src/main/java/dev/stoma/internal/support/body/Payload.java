@@ -42,7 +42,7 @@ public final class Payload {
 
 	private volatile byte @Nullable [] bytes;
 
-	private @Nullable Spool spool;
+	private @Nullable ReadAheadBuffer spool;
 
 	private boolean taken;
 
@@ -142,12 +142,12 @@ public final class Payload {
 		});
 	}
 
-	private synchronized Mono<Spool> fill(long limit) {
+	private synchronized Mono<ReadAheadBuffer> fill(long limit) {
 		if (this.taken) {
 			return Mono.error(gone());
 		}
 		if (this.spool == null) {
-			this.spool = new Spool(this.stream, this.length, this.account, (whole) -> this.bytes = whole);
+			this.spool = new ReadAheadBuffer(this.stream, this.length, this.account, (whole) -> this.bytes = whole);
 		}
 		return this.spool.fill(limit);
 	}
@@ -170,7 +170,7 @@ public final class Payload {
 			this.release.run();
 			return;
 		}
-		Spool reading;
+		ReadAheadBuffer reading;
 		synchronized (this) {
 			this.taken = true;
 			reading = this.spool;

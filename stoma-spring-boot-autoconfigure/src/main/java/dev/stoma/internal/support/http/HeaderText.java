@@ -4,10 +4,14 @@ import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.BiConsumer;
 
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.util.AsciiString;
@@ -198,6 +202,20 @@ public final class HeaderText {
 	public static boolean isJson(@Nullable String contentType) {
 		String type = mediaType(contentType);
 		return type.equals("application/json") || (type.startsWith("application/") && type.endsWith("+json"));
+	}
+
+	/** Reports each of the names that cannot be set, or that repeats an earlier one. */
+	public static void checkEditable(Collection<String> names, BiConsumer<String, String> problems) {
+		Set<String> seen = new HashSet<>();
+		for (String name : names) {
+			String problem = whyNotEditable(name);
+			if (problem != null) {
+				problems.accept(name, problem);
+			}
+			if (!seen.add(name.toLowerCase(Locale.ROOT))) {
+				problems.accept(name, "The header is named twice; names ignore case");
+			}
+		}
 	}
 
 }

@@ -3,7 +3,7 @@ package dev.stoma.internal.support.message;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
-import dev.stoma.internal.support.Hooks;
+import dev.stoma.internal.support.SafeCallbacks;
 import dev.stoma.internal.support.body.Payload;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -141,7 +141,7 @@ public final class MessageParts {
 
 	/** Adds a hook, which runs at once if the message has already ended. */
 	public void onEnd(Consumer<SignalType> hook) {
-		Consumer<SignalType> guarded = Hooks.guarded(hook);
+		Consumer<SignalType> guarded = SafeCallbacks.guarded(hook);
 		SignalType ended;
 		synchronized (this) {
 			ended = this.ending;

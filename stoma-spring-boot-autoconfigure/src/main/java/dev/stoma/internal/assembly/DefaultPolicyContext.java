@@ -1,0 +1,213 @@
+package dev.stoma.internal.assembly;
+
+import java.time.Clock;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
+
+import dev.stoma.Gateway;
+import dev.stoma.Policy;
+import dev.stoma.PolicyContext;
+import dev.stoma.PolicyDeclaration;
+import dev.stoma.Upstream;
+import dev.stoma.internal.fault.FaultReporter;
+import dev.stoma.internal.fault.Faults;
+import dev.stoma.internal.lifecycle.OptionFields;
+import dev.stoma.internal.observe.PolicyOwnedUpstream;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.options.DeclaredUpstream;
+import dev.stoma.internal.upstream.AssembledUpstream;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.core.io.FileSystemResource;
+import org.springframework.core.io.Resource;
+import org.springframework.util.ResourceUtils;
+import org.springframework.web.reactive.function.client.WebClient;
+
+/**
+ * The {@link PolicyContext} of one policy. Its services stay usable afterwards; what is
+ * declared or reported counts only during assembly.
+ */
+final class DefaultPolicyContext implements PolicyContext {
+
+	private final String name;
+
+	private final String id;
+
+	private final GatewayServices services;
+
+	private final AssembledPolicy result;
+
+	private @Nullable PolicyAssembler assembler;
+
+	private FaultReporter site;
+
+	private int nested;
+
+	DefaultPolicyContext(PolicyAssembler assembler, PolicyUse use, AssembledPolicy result) {
+		this.assembler = assembler;
+		this.services = assembler.services();
+		this.name = use.name();
+		this.id = use.id();
+		this.site = use.site();
+		this.result = result;
+	}
+
+	/** Lets go of the load, which a policy that keeps its context would otherwise pin. */
+	void finish() {
+		this.assembler = null;
+		this.site = new Faults().site(this.site.route(), this.name, null);
+	}
+
+	private PolicyAssembler assembler() {
+		return Objects.requireNonNull(this.assembler, "This is possible only while the policy is being assembled");
+	}
+
+	@Override
+	public String name() {
+		return this.name;
+	}
+
+	@Override
+	public String id() {
+		return this.id;
+	}
+
+	@Override
+	public Gateway gateway() {
+		return this.services.gateway();
+	}
+
+	@Override
+	public Clock clock() {
+		return this.services.environment().clock();
+	}
+
+	@Override
+	public WebClient webClient() {
+		return this.services.webClient().get();
+	}
+
+	@Override
+	public <T> T bean(Class<T> type) {
+		return findBean(type).orElseThrow(() -> fault("", "This policy needs a bean of type " + type.getName()));
+	}
+
+	@Override
+	public <T> Optional<T> findBean(Class<T> type) {
+		return Optional.ofNullable(this.services.environment().beans().getBeanProvider(type).getIfAvailable());
+	}
+
+	@Override
+	public Resource resource(String location) {
+		String trimmed = location.trim();
+		Resource resource = ResourceUtils.isUrl(trimmed) ? this.services.environment().resources().getResource(trimmed)
+				: new FileSystemResource(trimmed);
+		this.result.dependsOn(resource);
+		return resource;
+	}
+
+	@Override
+	public Policy assemble(Policy policy) {
+		String route = this.site.route();
+		String prefix = this.id + "/" + (++this.nested) + "/";
+		PolicyUse use = assembler().resolve(policy, route, this.name, prefix);
+		if (use == null) {
+			throw new IllegalStateException("The nested policy is unknown");
+		}
+		AssembledPolicy inner = assembler().assemble(use);
+		this.result.include(inner);
+		PolicyDeclaration declaration = use.declaration();
+		String unnamed = this.name;
+		this.result.assumptions.add((next) -> {
+			PolicyUse again = next.resolve(policy, route, unnamed, prefix);
+			return again != null && OptionFields.same(again.declaration(), declaration)
+					&& next.assemble(again) == inner;
+		});
+		return use.guard(inner.running);
+	}
+
+	@Override
+	public Upstream upstream(Upstream upstream) {
+		return upstream(null, upstream);
+	}
+
+	@Override
+	public Upstream routingTarget(String name, Upstream upstream) {
+		return upstream(name, upstream);
+	}
+
+	private Upstream upstream(@Nullable String name, Upstream upstream) {
+		String key = this.id + "/" + (++this.nested);
+		AssembledUpstream assembled = assembler().upstreams().assemble(upstream, this.site, key, this.id);
+		String owner = this.id;
+		if (upstream instanceof DeclaredUpstream) {
+			this.result.assumptions.add((next) -> next.upstreams()
+				.assemble(upstream, new Faults().site(null, null, null), key, owner) == assembled);
+		}
+		PolicyOwnedUpstream side = new PolicyOwnedUpstream(assembled);
+		this.result.upstreams
+			.add(new AssembledPolicy.OwnUpstream(side, assembler().upstreams().profile(upstream), name));
+		return side;
+	}
+
+	@Override
+	public Duration storeTimeout() {
+		return assembler().storeTimeout();
+	}
+
+	@Override
+	public boolean hasTrustedProxies() {
+		boolean any = assembler().hasTrustedProxies();
+		this.result.assumptions.add((next) -> next.hasTrustedProxies() == any);
+		return any;
+	}
+
+	@Override
+	public void reserveHeader(String name) {
+		this.result.reservedHeaders.add(HeaderText.canonicalName(name));
+	}
+
+	@Override
+	public void declareCredential(String name) {
+		this.result.credentials.add(name.toLowerCase(Locale.ROOT));
+	}
+
+	@Override
+	public void declareTerminal() {
+		this.result.terminal = true;
+	}
+
+	@Override
+	public void requireTimings() {
+		this.result.timed = true;
+	}
+
+	@Override
+	public void onClose(AutoCloseable resource) {
+		this.result.closeables.add(resource);
+	}
+
+	@Override
+	public void warn(String message) {
+		this.site.warn(message);
+	}
+
+	@Override
+	public void doubtUnless(boolean ok, String option, String problem) {
+		this.site.doubtUnless(ok, option, problem);
+	}
+
+	@Override
+	public boolean check(boolean ok, String option, String problem) {
+		return this.site.check(ok, option, problem);
+	}
+
+	@Override
+	public RuntimeException fault(String option, String problem) {
+		this.site.reject(option, problem);
+		return new IllegalArgumentException(problem);
+	}
+
+}

@@ -1,0 +1,108 @@
+package dev.stoma.internal.assembly;
+
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Supplier;
+
+import dev.stoma.GatewayException;
+import dev.stoma.GatewayExchange;
+import dev.stoma.PolicyInfo;
+import dev.stoma.RouteContext;
+import dev.stoma.RouteInfo;
+import dev.stoma.internal.exchange.Exchange;
+import dev.stoma.internal.fault.FaultReporter;
+import dev.stoma.internal.lifecycle.RouteTableResources;
+import dev.stoma.internal.support.Memoized;
+import dev.stoma.spi.Authenticator;
+import org.jspecify.annotations.Nullable;
+
+/** The {@link RouteContext} of one policy. It stays usable after the load. */
+final class DefaultRouteContext implements RouteContext {
+
+	private final CompiledRoute route;
+
+	private final PolicyUse use;
+
+	private final AssembledPolicy policy;
+
+	private final Set<String> credentials;
+
+	private final List<Authenticator> outerAuthenticators;
+
+	/** Made on first use, as few policies ask. */
+	private final Supplier<ResponseReuse> reuse;
+
+	private final RouteTableResources holdings;
+
+	private final FaultReporter site;
+
+	DefaultRouteContext(CompiledRoute route, RoutePlan plan, int index, Set<String> credentials,
+			RouteTableResources holdings) {
+		RoutePlan.Step step = plan.steps.get(index);
+		this.route = route;
+		this.use = step.use();
+		this.policy = step.policy();
+		this.site = step.site();
+		this.credentials = credentials;
+		this.holdings = holdings;
+		this.outerAuthenticators = plan.steps.subList(0, index)
+			.stream()
+			.map((outer) -> outer.policy().authenticator)
+			.filter(Objects::nonNull)
+			.toList();
+		this.reuse = Memoized.of(() -> new ResponseReuse(plan, index, route.upstreamKeys()));
+	}
+
+	@Override
+	public RouteInfo route() {
+		return this.route;
+	}
+
+	@Override
+	public PolicyInfo policy() {
+		return this.use;
+	}
+
+	@Override
+	public Set<String> credentials() {
+		return this.credentials;
+	}
+
+	@Override
+	public <T> T state(Class<T> type, Supplier<T> create) {
+		return this.holdings.keep(List.of(this.policy, this.route.id(), this.use.name(), type), create);
+	}
+
+	@Override
+	public void warn(String message) {
+		this.site.warn(message);
+	}
+
+	@Override
+	public boolean check(boolean ok, String option, String problem) {
+		return this.site.check(ok, option, problem);
+	}
+
+	@Override
+	public void doubtUnless(boolean ok, String option, String problem) {
+		this.site.doubtUnless(ok, option, problem);
+	}
+
+	@Override
+	public GatewayException challenge(GatewayException refusal) {
+		this.outerAuthenticators.forEach((authenticator) -> authenticator.challenge(refusal));
+		return refusal;
+	}
+
+	@Override
+	public @Nullable String reuseKey(GatewayExchange exchange, boolean personal) {
+		return this.reuse.get().key(Exchange.of(exchange), personal);
+	}
+
+	@Override
+	public String revision(GatewayExchange exchange) {
+		return this.reuse.get().revision(exchange);
+	}
+
+}

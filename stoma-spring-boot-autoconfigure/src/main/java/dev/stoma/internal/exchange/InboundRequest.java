@@ -1,0 +1,196 @@
+package dev.stoma.internal.exchange;
+
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+
+import dev.stoma.GatewayException;
+import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.channel.Http2Windows;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.message.DataBuffers;
+import dev.stoma.internal.support.message.NativeRequests;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.handler.codec.http.DefaultHttpHeaders;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaderValues;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.util.NetUtil;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Flux;
+import reactor.netty.Connection;
+import reactor.netty.http.server.HttpServerRequest;
+
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.web.server.ServerWebExchange;
+
+/**
+ * The client's request as the server hands it over. It reads Reactor Netty's own objects
+ * where it can, which is cheaper, and which Boot's handling of forwarded headers has not
+ * altered.
+ */
+public final class InboundRequest {
+
+	private static final String PLAIN_REQUEST = "org.springframework.http.server.reactive.ReactorServerHttpRequest";
+
+	private static final Set<String> USUALLY_BODYLESS = Set.of("GET", "HEAD", "DELETE", "OPTIONS", "TRACE");
+
+	private final ServerWebExchange exchange;
+
+	private final @Nullable HttpServerRequest netty;
+
+	private final @Nullable Channel channel;
+
+	private final boolean plain;
+
+	private final HttpHeaders headers;
+
+	private final String path;
+
+	public InboundRequest(ServerWebExchange exchange) {
+		ServerHttpRequest request = exchange.getRequest();
+		HttpServerRequest netty = (NativeRequests.of(request) instanceof HttpServerRequest found) ? found : null;
+		this.exchange = exchange;
+		this.netty = netty;
+		// Once the exchange is over, the server offers only a stand-in with no event
+		// loop.
+		this.channel = (netty instanceof Connection connection) ? connection.channel() : null;
+		this.plain = netty != null && request.getClass().getName().equals(PLAIN_REQUEST)
+				&& netty.forwardedPrefix() == null;
+		this.headers = (netty != null && this.plain) ? netty.requestHeaders() : copyHeaders(request);
+		String raw = this.plain ? request.getURI().getRawPath() : request.getPath().pathWithinApplication().value();
+		this.path = raw.isEmpty() ? "/" : raw;
+	}
+
+	private static HttpHeaders copyHeaders(ServerHttpRequest request) {
+		HttpHeaders copy = new DefaultHttpHeaders();
+		request.getHeaders().forEach((name, values) -> copy.set(name, values.stream().map(HeaderText::clean).toList()));
+		return copy;
+	}
+
+	public ServerWebExchange exchange() {
+		return this.exchange;
+	}
+
+	public String method() {
+		return this.exchange.getRequest().getMethod().name();
+	}
+
+	public String path() {
+		return this.path;
+	}
+
+	public @Nullable String query() {
+		return this.exchange.getRequest().getURI().getRawQuery();
+	}
+
+	/** The headers as earlier filters left them. Not to be changed. */
+	public HttpHeaders headers() {
+		return this.headers;
+	}
+
+	/** The headers as they arrived. Not to be changed. */
+	HttpHeaders wireHeaders() {
+		return (this.netty != null) ? this.netty.requestHeaders() : this.headers;
+	}
+
+	@Nullable InetAddress peer() {
+		SocketAddress address = (this.netty != null) ? this.netty.connectionRemoteAddress()
+				: this.exchange.getRequest().getRemoteAddress();
+		return (address instanceof InetSocketAddress socket) ? socket.getAddress() : null;
+	}
+
+	String scheme() {
+		String scheme = (this.netty != null) ? this.netty.connectionScheme()
+				: this.exchange.getRequest().getURI().getScheme();
+		return "https".equals(scheme) ? "https" : "http";
+	}
+
+	String authority() {
+		String host = wireHeaders().get(HttpHeaderNames.HOST);
+		if (host != null && !host.isEmpty()) {
+			return host;
+		}
+		if (this.netty != null && this.netty.connectionHostAddress() instanceof InetSocketAddress local) {
+			return NetUtil.toSocketAddressString(local);
+		}
+		return Objects.requireNonNullElse(this.exchange.getRequest().getURI().getRawAuthority(), "localhost");
+	}
+
+	/** The client's connection, if the server is Reactor Netty. */
+	public @Nullable Channel channel() {
+		return this.channel;
+	}
+
+	/**
+	 * Whether the target is a path: that of {@code CONNECT} or {@code OPTIONS *} is not.
+	 */
+	public boolean hasPath() {
+		return !method().equalsIgnoreCase("CONNECT") && (this.netty == null || !this.netty.uri().equals("*"));
+	}
+
+	/** Whether the body has a transfer coding that would be lost on the way. */
+	public boolean hasUnknownTransferCoding() {
+		return this.headers.contains(HttpHeaderNames.TRANSFER_ENCODING)
+				&& !HeaderText.tokens(this.headers.getAll(HttpHeaderNames.TRANSFER_ENCODING))
+					.equals(List.of("chunked"));
+	}
+
+	/**
+	 * Whether {@code Content-Length: 0} is the server's: it adds one to any upgrade if
+	 * h2c is on.
+	 */
+	boolean hasInventedLength() {
+		return this.netty != null && this.headers.contains(HttpHeaderNames.CONTENT_LENGTH, "0", false)
+				&& USUALLY_BODYLESS.contains(method())
+				&& (this.headers.contains(HttpHeaderNames.UPGRADE) || this.netty.version().majorVersion() == 2);
+	}
+
+	boolean isWebSocketUpgrade() {
+		return this.headers.contains(HttpHeaderNames.UPGRADE) && method().equals("GET")
+				&& this.headers.containsValue(HttpHeaderNames.UPGRADE, HttpHeaderValues.WEBSOCKET, true)
+				&& this.headers.containsValue(HttpHeaderNames.CONNECTION, HttpHeaderValues.UPGRADE, true)
+				&& (this.netty == null || this.netty.protocol().equals("HTTP/1.1"));
+	}
+
+	long declaredLength() {
+		if (this.headers.contains(HttpHeaderNames.TRANSFER_ENCODING)) {
+			return Payload.UNKNOWN_LENGTH;
+		}
+		String length = this.headers.get(HttpHeaderNames.CONTENT_LENGTH);
+		if (length != null) {
+			return Long.parseLong(length.trim());
+		}
+		boolean bodyless = (this.netty != null)
+				? !wireHeaders().contains(HttpHeaderNames.TRANSFER_ENCODING)
+						&& !wireHeaders().contains(HttpHeaderNames.CONTENT_LENGTH)
+				: USUALLY_BODYLESS.contains(method());
+		return bodyless ? 0 : Payload.UNKNOWN_LENGTH;
+	}
+
+	/** Called once, if there is a body. */
+	Flux<ByteBuf> body() {
+		if (this.channel != null) {
+			Http2Windows.expectUpload(this.channel);
+		}
+		Flux<ByteBuf> body = (this.netty != null && this.plain) ? this.netty.receive().retain()
+				: this.exchange.getRequest().getBody().map(DataBuffers::toByteBuf);
+		// Once the response has ended, the server completes the stream wherever it
+		// stands.
+		return body.onErrorMap((error) -> !(error instanceof GatewayException), (error) -> cutShort())
+			.doOnComplete(() -> {
+				if (this.netty instanceof Connection connection && connection.isDisposed()) {
+					throw cutShort();
+				}
+			});
+	}
+
+	private static GatewayException cutShort() {
+		return new GatewayException(499, "request_aborted", "The request's body did not arrive whole");
+	}
+
+}

@@ -1,0 +1,163 @@
+package dev.stoma.internal.exchange;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ThreadLocalRandom;
+
+import dev.stoma.Identity;
+import dev.stoma.internal.routing.RouteKey;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.web.server.WebFilterChain;
+
+/**
+ * What all forks of an exchange share.
+ */
+public final class SharedExchangeState {
+
+	private static final int MAX_REQUEST_ID = 128;
+
+	private final InboundRequest inbound;
+
+	private final ClientOrigin client;
+
+	private final ExchangeServices services;
+
+	private final String requestId;
+
+	private volatile @Nullable Identity identity;
+
+	private volatile @Nullable Map<String, Object> attributes;
+
+	private RouteKey<? extends ServedRoute> key;
+
+	private List<String> segments;
+
+	private @Nullable Map<String, String> params;
+
+	private @Nullable WebFilterChain application;
+
+	private ExchangeObserver observer = ExchangeObserver.NONE;
+
+	private @Nullable String chosenUpstream;
+
+	private boolean routingUnsure;
+
+	public SharedExchangeState(InboundRequest inbound, ClientOrigin client, ExchangeServices services,
+			RouteKey<? extends ServedRoute> key, List<String> segments) {
+		this.inbound = inbound;
+		this.client = client;
+		this.services = services;
+		this.key = key;
+		this.segments = segments;
+		String given = client.isTrusted() ? inbound.headers().get(services.requestIdHeader()) : null;
+		this.requestId = (given != null && isUsableId(given)) ? given : newRequestId();
+	}
+
+	private static boolean isUsableId(String id) {
+		return !id.isEmpty() && id.length() <= MAX_REQUEST_ID
+				&& id.chars().allMatch((c) -> c > ' ' && c < 127 && c != '"' && c != '\\');
+	}
+
+	/**
+	 * A version 4 UUID. An id is no secret, so it need not wait for {@code SecureRandom}.
+	 */
+	private static String newRequestId() {
+		ThreadLocalRandom random = ThreadLocalRandom.current();
+		return new UUID((random.nextLong() & ~0xf000L) | 0x4000L, (random.nextLong() >>> 2) | Long.MIN_VALUE)
+			.toString();
+	}
+
+	/** Tries another route, while the router is still choosing. */
+	public void route(RouteKey<? extends ServedRoute> key, List<String> segments) {
+		this.key = key;
+		this.segments = segments;
+		this.params = null;
+	}
+
+	public RouteKey<? extends ServedRoute> key() {
+		return this.key;
+	}
+
+	public Map<String, String> params() {
+		if (this.params == null) {
+			this.params = this.key.path().variables(this.segments);
+		}
+		return this.params;
+	}
+
+	public InboundRequest inbound() {
+		return this.inbound;
+	}
+
+	public ClientOrigin client() {
+		return this.client;
+	}
+
+	public ExchangeServices services() {
+		return this.services;
+	}
+
+	/** The filters and controllers after the gateway. */
+	public @Nullable WebFilterChain application() {
+		return this.application;
+	}
+
+	public void application(WebFilterChain application) {
+		this.application = application;
+	}
+
+	public ExchangeObserver observer() {
+		return this.observer;
+	}
+
+	/** Has the call watched. To be set before the first policy runs. */
+	public void observer(ExchangeObserver observer) {
+		this.observer = observer;
+	}
+
+	@Nullable String chosenUpstream() {
+		return this.chosenUpstream;
+	}
+
+	/** Records that the request went to another upstream than the route's. */
+	public void chosenUpstream(String description) {
+		this.chosenUpstream = description;
+	}
+
+	/** Whether a route's condition could have come out otherwise for the upstream. */
+	public boolean isRoutingUnsure() {
+		return this.routingUnsure;
+	}
+
+	public void routingUnsure() {
+		this.routingUnsure = true;
+	}
+
+	String requestId() {
+		return this.requestId;
+	}
+
+	@Nullable Identity identity() {
+		return this.identity;
+	}
+
+	void identity(@Nullable Identity identity) {
+		this.identity = identity;
+	}
+
+	@Nullable Object attribute(String name) {
+		Map<String, Object> values = this.attributes;
+		return (values != null) ? values.get(name) : null;
+	}
+
+	synchronized void attribute(String name, @Nullable Object value) {
+		Map<String, Object> values = Objects.requireNonNullElseGet(this.attributes, () -> new ConcurrentHashMap<>(4));
+		this.attributes = values;
+		values.compute(name, (key, old) -> value);
+	}
+
+}

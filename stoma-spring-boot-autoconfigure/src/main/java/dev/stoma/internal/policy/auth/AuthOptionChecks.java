@@ -1,0 +1,58 @@
+package dev.stoma.internal.policy.auth;
+
+import java.net.URI;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.IntStream;
+
+import dev.stoma.PolicyContext;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Start-up checks that the policies of this package share.
+ */
+public final class AuthOptionChecks {
+
+	private AuthOptionChecks() {
+	}
+
+	/** Returns the name of the one option that has a value. */
+	public static String exactlyOne(PolicyContext context, List<String> options, @Nullable Object... values) {
+		List<String> given = IntStream.range(0, values.length)
+			.filter((i) -> values[i] != null)
+			.mapToObj(options::get)
+			.toList();
+		if (given.size() != 1) {
+			throw context.fault(given.isEmpty() ? options.get(0) : given.get(1),
+					"Give exactly one of " + String.join(", ", options));
+		}
+		return given.get(0);
+	}
+
+	/** An empty list is a fault: it may be an empty variable, and would drop a check. */
+	public static List<String> names(PolicyContext context, String option, @Nullable List<String> names) {
+		if (names == null) {
+			return List.of();
+		}
+		context.check(!names.isEmpty() && names.stream().noneMatch(String::isBlank), option,
+				"Must not be empty or hold an empty value. Leave the option out if it is not wanted");
+		return names.stream().map(String::strip).toList();
+	}
+
+	public static String text(PolicyContext context, String option, @Nullable String text) {
+		context.check(text != null && !text.isBlank(), option, "Must have a value");
+		return Objects.requireNonNullElse(text, "").strip();
+	}
+
+	public static URI url(PolicyContext context, String option, String text) {
+		URI url = ProviderCalls.httpUrl(text.strip());
+		if (url == null) {
+			throw context.fault(option, "Must be an http or https URL, with no user name or fragment");
+		}
+		if (!ProviderCalls.isSecure(url)) {
+			context.warn("'" + option + "' is plain HTTP, so anyone on the way can forge the answer. Use https");
+		}
+		return url;
+	}
+
+}

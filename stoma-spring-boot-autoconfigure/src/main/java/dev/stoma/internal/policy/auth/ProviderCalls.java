@@ -1,0 +1,105 @@
+package dev.stoma.internal.policy.auth;
+
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.TimeoutException;
+
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.core.io.buffer.DataBuffer;
+import org.springframework.core.io.buffer.DataBufferLimitException;
+import org.springframework.core.io.buffer.DataBufferUtils;
+import org.springframework.web.reactive.function.client.WebClient;
+import org.springframework.web.reactive.function.client.WebClientRequestException;
+
+/**
+ * Calls to an identity provider, which answers with one JSON object.
+ */
+public final class ProviderCalls {
+
+	private static final int MAX_REPLY = 1 << 20;
+
+	private ProviderCalls() {
+	}
+
+	public static @Nullable URI httpUrl(String text) {
+		try {
+			URI url = new URI(text);
+			String authority = url.getRawAuthority();
+			boolean http = isSecure(url) || "http".equalsIgnoreCase(url.getScheme());
+			return (http && authority != null && !authority.contains("@") && url.getRawFragment() == null) ? url : null;
+		}
+		catch (URISyntaxException ex) {
+			return null;
+		}
+	}
+
+	public static boolean isSecure(URI url) {
+		return "https".equalsIgnoreCase(url.getScheme());
+	}
+
+	/** The reply, if it is a 200 of at most 1MB. The caller bounds the time. */
+	public static Mono<Map<String, Object>> json(WebClient.RequestHeadersSpec<?> request) {
+		// Read here, as the client's codecs have a size limit of their own.
+		return request.header("Accept", "application/json, application/jwk-set+json")
+			.retrieve()
+			.onStatus((status) -> true, (reply) -> Mono.empty())
+			.toEntityFlux((reply, context) -> reply.getBody())
+			.flatMap((reply) -> DataBufferUtils.join(Objects.requireNonNull(reply.getBody()), MAX_REPLY)
+				.map(ProviderCalls::bytes)
+				.defaultIfEmpty(new byte[0])
+				.map((bytes) -> object(reply.getStatusCode().value(), bytes)));
+	}
+
+	private static byte[] bytes(DataBuffer buffer) {
+		byte[] bytes = new byte[buffer.readableByteCount()];
+		DataBufferUtils.release(buffer.read(bytes));
+		return bytes;
+	}
+
+	private static Map<String, Object> object(int status, byte[] bytes) {
+		if (status != 200) {
+			throw new BadReply(
+					"the status was " + status + ((status / 100 == 3) ? ", and redirects are not followed" : ""));
+		}
+		boolean marked = bytes.length > 2 && bytes[0] == (byte) 0xef && bytes[1] == (byte) 0xbb
+				&& bytes[2] == (byte) 0xbf;
+		Map<String, Object> json = Claims.parse(marked ? Arrays.copyOfRange(bytes, 3, bytes.length) : bytes);
+		if (json == null) {
+			throw new BadReply("the reply is not a JSON object");
+		}
+		return json;
+	}
+
+	/** Why a call failed, without the URL that the client's own messages hold. */
+	public static String reason(Throwable failure) {
+		if (failure instanceof BadReply) {
+			return String.valueOf(failure.getMessage());
+		}
+		if (failure instanceof TimeoutException) {
+			return "it did not answer in time";
+		}
+		if (failure instanceof DataBufferLimitException) {
+			return "the reply is larger than 1MB";
+		}
+		Throwable cause = failure.getCause();
+		return ((failure instanceof WebClientRequestException && cause != null) ? cause : failure).getClass()
+			.getSimpleName();
+	}
+
+	/** A reply that cannot be used. The message is safe to log. */
+	public static final class BadReply extends RuntimeException {
+
+		private static final long serialVersionUID = 1L;
+
+		public BadReply(String reason) {
+			super(reason, null, false, false);
+		}
+
+	}
+
+}

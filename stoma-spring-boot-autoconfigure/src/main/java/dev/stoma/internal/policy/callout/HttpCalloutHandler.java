@@ -1,0 +1,76 @@
+package dev.stoma.internal.policy.callout;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.Set;
+import java.util.function.BiFunction;
+
+import dev.stoma.GatewayException;
+import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayResponse;
+import dev.stoma.Policy;
+import dev.stoma.PolicyChain;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import reactor.core.publisher.Mono;
+
+import org.springframework.core.NestedExceptionUtils;
+import org.springframework.web.reactive.function.client.ClientRequest;
+
+/**
+ * The running form of {@code http-callout}.
+ */
+public record HttpCalloutHandler(CalloutRequest request, CalloutClient client, CalloutReplyProcessor use,
+		Set<Integer> denyStatuses, boolean abortOnFailure, Callbacks callbacks) implements Policy {
+
+	private static final String STATUS = "callout.status";
+
+	private static final Logger logger = LoggerFactory.getLogger("dev.stoma.policy.traffic.HttpCallout");
+
+	@Override
+	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
+		exchange.attribute(STATUS, 0);
+		ClientRequest.Builder call = this.request.render(exchange);
+		return this.callbacks.prepare.apply(exchange, call)
+			.then(Mono.defer(() -> this.client.send(this.request.finish(call))))
+			.flatMap((outcome) -> judge(exchange, outcome))
+			.then(chain.next(exchange));
+	}
+
+	private Mono<?> judge(GatewayExchange exchange, CalloutClient.CalloutResult outcome) {
+		GatewayResponse reply = outcome.reply();
+		Throwable error = outcome.error();
+		exchange.attribute(STATUS, outcome.status());
+		if (reply != null && this.denyStatuses.contains(reply.status())) {
+			GatewayException denial = CalloutReplyProcessor.denial(reply.status());
+			for (String name : List.of("WWW-Authenticate", "Retry-After")) {
+				reply.headers(name).forEach((value) -> denial.header(name, value));
+			}
+			return Mono.error(denial);
+		}
+		if (reply != null && error == null && reply.status() / 100 == 2) {
+			return this.use.accept(exchange, reply, this.client.limit())
+				.then(Mono.defer(() -> this.callbacks.onReply.apply(exchange, reply)));
+		}
+		// Only the type: the client's own messages hold the URL, and so perhaps a secret.
+		String reason = (error != null) ? NestedExceptionUtils.getMostSpecificCause(error).getClass().getSimpleName()
+				: "The status was " + outcome.status();
+		logger.warn("Request {} on route '{}': the callout failed: {}", exchange.requestId(), exchange.route().id(),
+				reason);
+		GatewayException failure = new GatewayException(502, "callout_failed",
+				"A service that the request depends on gave no usable reply");
+		return this.callbacks.onError.apply(exchange, (error != null) ? error : new IOException(reason))
+			.then(this.abortOnFailure ? Mono.error(failure) : this.use.carryOn(exchange, reply, this.client.limit()));
+	}
+
+	/**
+	 * The application's own steps before the call, after a good reply and after a
+	 * failure.
+	 */
+	public record Callbacks(BiFunction<GatewayExchange, ClientRequest.Builder, Mono<Void>> prepare,
+			BiFunction<GatewayExchange, GatewayResponse, Mono<Void>> onReply,
+			BiFunction<GatewayExchange, Throwable, Mono<Void>> onError) {
+
+	}
+
+}

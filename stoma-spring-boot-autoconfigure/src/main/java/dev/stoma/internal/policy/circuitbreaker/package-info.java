@@ -1,0 +1,9 @@
+/**
+ * {@code circuit-breaker} picks the request's circuit, refuses it while that is open, and
+ * otherwise records how the upstream answered. Open circuits can be shared through a
+ * store.
+ */
+@NullMarked
+package dev.stoma.internal.policy.circuitbreaker;
+
+import org.jspecify.annotations.NullMarked;

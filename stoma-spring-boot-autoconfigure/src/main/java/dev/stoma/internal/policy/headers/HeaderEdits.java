@@ -1,0 +1,61 @@
+package dev.stoma.internal.policy.headers;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayMessage;
+import dev.stoma.GatewayRequest;
+import dev.stoma.GatewayResponse;
+import dev.stoma.HeaderTemplates;
+import dev.stoma.PolicyContext;
+import dev.stoma.Template;
+import dev.stoma.spi.OptionChecks;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Renames, then sets, then removes headers.
+ */
+public final class HeaderEdits {
+
+	private final Map<String, String> renamed = new LinkedHashMap<>();
+
+	private final HeaderTemplates set;
+
+	private final List<String> removed;
+
+	public HeaderEdits(Map<String, String> rename, Map<String, Template> set, List<String> remove,
+			PolicyContext context) {
+		rename.forEach((from, to) -> this.renamed.put(
+				OptionChecks.editableHeader(context::check, "rename-headers." + from, from),
+				OptionChecks.editableHeader(context::check, "rename-headers." + from, to)));
+		this.set = HeaderTemplates.of(set, "set-headers", context);
+		this.removed = OptionChecks.editableHeaders(context::check, "remove-headers", remove);
+	}
+
+	/** Edits the response, or the request if there is none. */
+	void apply(GatewayExchange exchange, @Nullable GatewayResponse response) {
+		GatewayMessage<?> message = (response != null) ? response : exchange.request();
+		this.renamed.forEach((from, to) -> {
+			List<String> values = message.headers(from);
+			if (!values.isEmpty()) {
+				remove(message, from);
+				remove(message, to);
+				values.forEach((value) -> message.addHeader(to, value));
+			}
+		});
+		this.set.apply(message, exchange, response, Map.of());
+		this.removed.forEach((name) -> remove(message, name));
+	}
+
+	static void remove(GatewayMessage<?> message, String name) {
+		if (message instanceof GatewayRequest request) {
+			request.removeHeaderInAnySpelling(name);
+		}
+		else {
+			message.removeHeader(name);
+		}
+	}
+
+}

@@ -1,0 +1,37 @@
+package dev.stoma.internal.policy.headers;
+
+import java.util.List;
+import java.util.Map;
+
+import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayResponse;
+import dev.stoma.Policy;
+import dev.stoma.PolicyChain;
+import dev.stoma.Template;
+import dev.stoma.internal.support.http.RequestTargets;
+import reactor.core.publisher.Mono;
+
+/** Runs {@code request-transform}. */
+public record RequestTransformHandler(HeaderEdits headers, Map<String, Template> setQuery,
+		List<String> removeQuery) implements Policy {
+
+	@Override
+	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
+		this.headers.apply(exchange, null);
+		if (!this.setQuery.isEmpty()) {
+			setParameters(this.setQuery, exchange);
+		}
+		this.removeQuery.forEach(exchange.request()::removeQuery);
+		return chain.next(exchange);
+	}
+
+	private static void setParameters(Map<String, Template> templates, GatewayExchange exchange) {
+		String query = exchange.request().rawQuery();
+		for (Map.Entry<String, Template> parameter : templates.entrySet()) {
+			String value = parameter.getValue().render(exchange);
+			query = RequestTargets.withQueryValue(query, parameter.getKey(), value.isEmpty() ? null : value);
+		}
+		exchange.request().rawQuery(query);
+	}
+
+}

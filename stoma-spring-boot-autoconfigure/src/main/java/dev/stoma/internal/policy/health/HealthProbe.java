@@ -1,0 +1,75 @@
+package dev.stoma.internal.policy.health;
+
+import java.net.URI;
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.util.Base64;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+
+import dev.stoma.internal.support.http.Percent;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.http.HttpMethod;
+import org.springframework.web.reactive.function.client.WebClient;
+import org.springframework.web.util.UriComponents;
+import org.springframework.web.util.UriComponentsBuilder;
+
+/**
+ * A check of one address.
+ *
+ * @param shownUrl the address without credentials or query
+ * @param passes makes the call; never errors
+ */
+public record HealthProbe(String shownUrl, Mono<Boolean> passes) {
+
+	/** The probe of a URL, or null if it is none. Credentials in it are sent as Basic. */
+	public static @Nullable HealthProbe of(String url, WebClient client, HttpMethod method, Duration timeout) {
+		UriComponents parts;
+		URI address;
+		try {
+			parts = UriComponentsBuilder.fromUriString(url.trim()).build(true);
+			address = UriComponentsBuilder.newInstance().uriComponents(parts).userInfo(null).build(true).toUri();
+		}
+		catch (IllegalArgumentException | IllegalStateException ex) {
+			return null;
+		}
+		if (parts.getHost() == null || !String.valueOf(parts.getScheme()).matches("(?i)https?")) {
+			return null;
+		}
+		String credentials = parts.getUserInfo();
+		Mono<Boolean> passes = Mono.defer(() -> client.method(method).uri(address).headers((headers) -> {
+			if (credentials != null) {
+				headers.setBasicAuth(Base64.getEncoder()
+					.encodeToString(Percent.decode(credentials.contains(":") ? credentials : credentials + ":", false)
+						.getBytes(StandardCharsets.UTF_8)));
+			}
+		}).exchangeToMono((response) -> Mono.just(response.statusCode().is2xxSuccessful())));
+		return new HealthProbe(address.getScheme() + "://" + address.getRawAuthority() + address.getRawPath(),
+				passes.timeout(timeout).onErrorReturn(false));
+	}
+
+	Mono<Result> run() {
+		return Mono.defer(() -> {
+			long start = System.nanoTime();
+			return this.passes.map((passed) -> new Result(this.shownUrl, passed,
+					TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start)));
+		});
+	}
+
+	/** How one probe went. */
+	record Result(String url, boolean passed, long millis) {
+
+		Map<String, Object> toMap() {
+			Map<String, Object> fields = new LinkedHashMap<>();
+			fields.put("url", this.url);
+			fields.put("status", this.passed ? "healthy" : "unhealthy");
+			fields.put("latencyMs", this.millis);
+			return fields;
+		}
+
+	}
+
+}

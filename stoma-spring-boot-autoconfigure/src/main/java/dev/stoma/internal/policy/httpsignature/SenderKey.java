@@ -1,0 +1,17 @@
+package dev.stoma.internal.policy.httpsignature;
+
+import java.util.List;
+
+import org.jspecify.annotations.Nullable;
+
+/** One sender's key, not yet checked. */
+public record SenderKey(@Nullable String keyId, @Nullable String algorithm, @Nullable String secret,
+		@Nullable String publicKey, @Nullable String name, List<String> roles) {
+
+	/** Says nothing, as the settings hold a secret. */
+	@Override
+	public String toString() {
+		return "SenderKey";
+	}
+
+}

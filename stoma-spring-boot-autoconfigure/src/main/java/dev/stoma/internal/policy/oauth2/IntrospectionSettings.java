@@ -1,0 +1,17 @@
+package dev.stoma.internal.policy.oauth2;
+
+import java.time.Duration;
+
+import org.jspecify.annotations.Nullable;
+
+/** Where and how tokens are introspected, not yet checked. */
+public record IntrospectionSettings(@Nullable String introspectionUrl, @Nullable String clientId,
+		@Nullable String clientSecret, Duration introspectionTimeout) {
+
+	/** Says nothing, as the settings hold a secret. */
+	@Override
+	public String toString() {
+		return "IntrospectionSettings";
+	}
+
+}

@@ -1,0 +1,67 @@
+package dev.stoma.internal.policy.retry;
+
+import java.time.Duration;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.IntToLongFunction;
+
+import dev.stoma.Policy;
+import dev.stoma.PolicyContext;
+import dev.stoma.internal.policy.resilience.InstanceRegistry;
+import dev.stoma.internal.policy.resilience.PerRoutePolicy;
+import dev.stoma.internal.policy.resilience.UpstreamFailure;
+import dev.stoma.internal.support.Leases;
+import io.github.resilience4j.core.functions.Either;
+import io.github.resilience4j.retry.Retry;
+import io.github.resilience4j.retry.RetryConfig;
+import io.github.resilience4j.retry.RetryRegistry;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The checked options of {@code retry}, and the Resilience4j instances that they stand
+ * for.
+ */
+public record RetrySettings(@Nullable String instance, int maxRetries, Duration baseDelay, boolean exponential,
+		RetryHandler.Settings attempts) {
+
+	/**
+	 * The policy for these settings, on an instance from the application's registry or on
+	 * one for each route.
+	 */
+	public Policy assemble(PolicyContext context) {
+		RetryRegistry registry = context.bean(RetryRegistry.class);
+		InstanceRegistry<Retry, RetryConfig> catalog = new InstanceRegistry<>(context, registry, registry::retry,
+				Retry::of);
+		if (this.instance != null) {
+			Retry retry = catalog.configured(context, this.instance.trim(), "retry",
+					registry.getAllRetries().stream().map(Retry::getName));
+			IntToLongFunction waits = (n) -> retry.getRetryConfig()
+				.getIntervalBiFunction()
+				.apply(n, Either.left(new UpstreamFailure("The upstream failed")));
+			return new PerRoutePolicy<Policy>(
+					(route) -> PerRoutePolicy.unowned(new RetryHandler(route, retry, waits, this.attempts)),
+					(retrier, route) -> retrier);
+		}
+		RetryConfig config = inlineConfig();
+		IntToLongFunction waits = inlineWaits();
+		return new PerRoutePolicy<Policy>((route) -> {
+			Leases.Lease<Retry> retry = catalog.add(InstanceRegistry.inlineName(route), config);
+			return new Leases.Lease<>(new RetryHandler(route, retry.value(), waits, this.attempts), retry::close);
+		}, (retrier, route) -> retrier);
+	}
+
+	/** The failure carries the wait that was chosen, so that events report it truly. */
+	private RetryConfig inlineConfig() {
+		return RetryConfig.custom()
+			.maxAttempts(this.maxRetries + 1)
+			.retryOnException((error) -> error instanceof UpstreamFailure failure && failure.waitMillis() >= 0)
+			.intervalBiFunction((attempt, outcome) -> ((UpstreamFailure) outcome.getLeft()).waitMillis())
+			.build();
+	}
+
+	private IntToLongFunction inlineWaits() {
+		long base = this.baseDelay.toMillis();
+		double growth = this.exponential ? 2 : 1;
+		return (n) -> Math.round(base * Math.pow(growth, n - 1.0) * ThreadLocalRandom.current().nextDouble(0.5, 1.5));
+	}
+
+}

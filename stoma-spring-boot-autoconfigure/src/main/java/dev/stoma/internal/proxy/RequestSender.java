@@ -1,0 +1,159 @@
+package dev.stoma.internal.proxy;
+
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+
+import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.channel.ChannelPump;
+import dev.stoma.internal.support.channel.WriteDeadline;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.handler.codec.http.DefaultFullHttpRequest;
+import io.netty.handler.codec.http.DefaultHttpContent;
+import io.netty.handler.codec.http.DefaultHttpRequest;
+import io.netty.handler.codec.http.EmptyHttpHeaders;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaderValues;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpMethod;
+import io.netty.handler.codec.http.HttpVersion;
+import io.netty.handler.codec.http.LastHttpContent;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sends the request of a {@link UpstreamExchange}.
+ */
+final class RequestSender {
+
+	/** A server need not answer {@code Expect} (RFC 9110, 10.1.1). */
+	private static final long CONTINUE_PATIENCE_MILLIS = 1000;
+
+	private final Channel channel;
+
+	private final UpstreamCall call;
+
+	private final UpstreamExchange conversation;
+
+	private @Nullable ChannelPump pump;
+
+	private @Nullable Future<?> continueTimer;
+
+	private boolean done;
+
+	RequestSender(UpstreamChannel link, UpstreamCall call, UpstreamExchange conversation) {
+		this.channel = link.channel();
+		this.call = call;
+		this.conversation = conversation;
+	}
+
+	void start() {
+		HttpMethod method = HttpMethod.valueOf(this.call.method());
+		HttpHeaders headers = this.call.headers();
+		byte[] whole = this.call.body().bytes();
+		this.conversation.requestProgressed();
+		if (whole != null && whole.length <= Payload.PIECE) {
+			this.done = true;
+			send(new DefaultFullHttpRequest(HttpVersion.HTTP_1_1, method, this.call.target(),
+					Unpooled.wrappedBuffer(whole), headers, EmptyHttpHeaders.INSTANCE));
+			return;
+		}
+		this.channel.write(new DefaultHttpRequest(HttpVersion.HTTP_1_1, method, this.call.target(), headers),
+				this.channel.voidPromise());
+		if (whole == null && headers.contains(HttpHeaderNames.EXPECT, HttpHeaderValues.CONTINUE, true)) {
+			// Reading the body is what tells the client to go on, so the upstream
+			// decides.
+			this.continueTimer = this.channel.eventLoop()
+				.schedule(this::proceed, CONTINUE_PATIENCE_MILLIS, TimeUnit.MILLISECONDS);
+			this.channel.flush();
+			return;
+		}
+		// Later, so that a body already at hand leaves with the head.
+		this.channel.eventLoop().execute(this.channel::flush);
+		sendBody();
+	}
+
+	private void send(Object message) {
+		this.channel.writeAndFlush(message).addListener((write) -> {
+			if (!write.isSuccess()) {
+				this.conversation.broken(String.valueOf(write.cause()));
+			}
+		});
+	}
+
+	void proceed() {
+		if (stopWaiting()) {
+			sendBody();
+		}
+	}
+
+	/** A final answer in place of 100 means that the body is not wanted. */
+	void answered() {
+		stopWaiting();
+	}
+
+	private boolean stopWaiting() {
+		Future<?> timer = this.continueTimer;
+		this.continueTimer = null;
+		if (timer != null) {
+			timer.cancel(false);
+		}
+		return timer != null;
+	}
+
+	private void sendBody() {
+		Payload body = this.call.body();
+		WriteDeadline.watch(this.channel, this.call.responseTimeout(), () -> this.conversation
+			.fail(new ProxyFailure(ProxyFailure.Kind.TIMED_OUT, "The upstream stopped reading the request")));
+		this.pump = new BodyPump(body.length());
+		body.take().subscribe(this.pump);
+	}
+
+	boolean isDone() {
+		return this.done;
+	}
+
+	boolean isWaitingForClient() {
+		return this.pump != null && !this.done && this.pump.isStarved();
+	}
+
+	void stop() {
+		stopWaiting();
+		if (this.pump != null) {
+			this.pump.stop();
+		}
+	}
+
+	private final class BodyPump extends ChannelPump {
+
+		BodyPump(long length) {
+			super(RequestSender.this.channel, length, RequestSender.this.call.context());
+		}
+
+		@Override
+		protected Object frame(ByteBuf piece) {
+			RequestSender.this.conversation.requestProgressed();
+			return new DefaultHttpContent(piece);
+		}
+
+		@Override
+		protected void finished() {
+			RequestSender.this.done = true;
+			RequestSender.this.conversation.requestProgressed();
+			RequestSender.this.channel.writeAndFlush(LastHttpContent.EMPTY_LAST_CONTENT).addListener((write) -> {
+			});
+		}
+
+		@Override
+		protected void sourceFailed(Throwable error) {
+			RequestSender.this.conversation.fail(error);
+		}
+
+		@Override
+		protected void channelFailed() {
+			// An answer may still be waiting; reading will tell.
+		}
+
+	}
+
+}
