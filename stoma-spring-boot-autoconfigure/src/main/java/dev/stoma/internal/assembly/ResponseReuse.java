@@ -115,7 +115,8 @@ final class ResponseReuse {
 		}
 		String connection = ConnectionSignIn.idOf(exchange.call().inbound().channel());
 		if (connection != null) {
-			parts.add(connection);
+			// A proxy in front may carry other callers on the same connection.
+			parts.add(connection + " " + exchange.clientIp());
 		}
 	}
 

@@ -37,6 +37,9 @@ public final class ConnectionSignIn {
 	/** The addresses of pools at which the caller has signed in. */
 	private final Set<Object> addresses = ConcurrentHashMap.newKeySet();
 
+	/** The exchanges that are using it. The end waits for them. */
+	private int users;
+
 	private boolean ended;
 
 	private ConnectionSignIn(List<@Nullable Object> caller) {
@@ -61,11 +64,24 @@ public final class ConnectionSignIn {
 	public static @Nullable ConnectionSignIn of(Exchange exchange, Object address, HttpHeaders headers) {
 		ConnectionSignIn current = current(exchange);
 		if (!signsIn(headers)) {
-			return (current != null && current.wasAt(address)) ? current : null;
+			return (current != null && current.wasAt(address)) ? current.usedBy(exchange) : null;
 		}
 		ConnectionSignIn signIn = (current != null) ? current : begin(exchange);
 		signIn.addresses.add(address);
-		return signIn;
+		return signIn.usedBy(exchange);
+	}
+
+	private ConnectionSignIn usedBy(Exchange exchange) {
+		synchronized (this) {
+			this.users++;
+		}
+		exchange.onEnd((completion) -> {
+			synchronized (this) {
+				this.users--;
+			}
+			closeIfOver();
+		});
+		return this;
 	}
 
 	private static boolean signsIn(HttpHeaders headers) {
@@ -125,13 +141,10 @@ public final class ConnectionSignIn {
 	/** Has an upstream connection closed when the sign-in ends. */
 	public void own(Channel upstream) {
 		synchronized (this) {
-			if (!this.ended) {
-				this.connections.add(upstream);
-				upstream.closeFuture().addListener((closed) -> forget(upstream));
-				return;
-			}
+			this.connections.add(upstream);
 		}
-		Channels.close(upstream);
+		upstream.closeFuture().addListener((closed) -> forget(upstream));
+		closeIfOver();
 	}
 
 	private synchronized void forget(Channel upstream) {
@@ -139,10 +152,16 @@ public final class ConnectionSignIn {
 	}
 
 	private void end() {
-		List<Channel> open;
 		synchronized (this) {
 			this.ended = true;
-			open = List.copyOf(this.connections);
+		}
+		closeIfOver();
+	}
+
+	private void closeIfOver() {
+		List<Channel> open;
+		synchronized (this) {
+			open = (this.ended && this.users == 0) ? List.copyOf(this.connections) : List.of();
 		}
 		open.forEach(Channels::close);
 	}

@@ -48,6 +48,7 @@ final class Http2Pool extends ConnectionPool {
 	void acquire(UpstreamCall call, EventLoop loop, boolean fresh) {
 		Session session;
 		boolean created = false;
+		Session displaced = null;
 		synchronized (this) {
 			boolean room = this.sessions.size() < this.origin.maxConnections();
 			session = this.sessions.stream()
@@ -55,7 +56,10 @@ final class Http2Pool extends ConnectionPool {
 						&& (!room || (known.loop == loop && !known.isDoubtful() && !(fresh && known.ready.isDone()))))
 				.findFirst()
 				.orElse(null);
-			if (session == null && room) {
+			if (session == null && !room) {
+				displaced = displaceIdle(call.signIn());
+			}
+			if (session == null && (room || displaced != null)) {
 				session = new Session(loop, call.signIn());
 				this.sessions.add(session);
 				created = true;
@@ -63,6 +67,9 @@ final class Http2Pool extends ConnectionPool {
 			if (session != null) {
 				session.streams++;
 			}
+		}
+		if (displaced != null) {
+			displaced.loop.execute(displaced::closeIfUnused);
 		}
 		if (session == null) {
 			call.fail(busy());
@@ -72,6 +79,16 @@ final class Http2Pool extends ConnectionPool {
 		if (created) {
 			session.connect();
 		}
+	}
+
+	/** Frees the place of an idle connection that this caller may not use. */
+	private @Nullable Session displaceIdle(@Nullable ConnectionSignIn signIn) {
+		Session idle = this.sessions.stream()
+			.filter((known) -> known.streams == 0 && known.signIn != signIn)
+			.findFirst()
+			.orElse(null);
+		this.sessions.remove(idle);
+		return idle;
 	}
 
 	@Override

@@ -24,15 +24,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
+import reactor.netty.Connection;
 import reactor.netty.http.client.HttpClient;
+import reactor.netty.http.client.HttpClientResponse;
 import reactor.netty.resources.ConnectionProvider;
 
 import org.springframework.http.client.reactive.ReactorClientHttpConnector;
 import org.springframework.util.Assert;
 import org.springframework.util.function.SingletonSupplier;
-import org.springframework.web.reactive.function.client.ClientRequest;
-import org.springframework.web.reactive.function.client.ClientResponse;
-import org.springframework.web.reactive.function.client.ExchangeFunction;
 import org.springframework.web.reactive.function.client.WebClient;
 
 /**
@@ -72,12 +71,12 @@ public final class GatewayEngine implements Gateway, AutoCloseable {
 	}
 
 	private WebClient sideCallClient() {
-		HttpClient client = HttpClient.create(this.sideCalls);
+		HttpClient client = HttpClient.create(this.sideCalls).doOnResponse(GatewayEngine::closeIfSignedIn);
 		// Reads the hosts file and loads native code now, not on an event loop.
 		client.warmup().block();
 		return WebClient.builder()
 			.clientConnector(new ReactorClientHttpConnector(client))
-			.filter(GatewayEngine::closingIfSignedIn)
+
 			.build();
 	}
 
@@ -85,9 +84,10 @@ public final class GatewayEngine implements Gateway, AutoCloseable {
 	 * A callout that passes on a caller's NTLM credentials must not leave them to the
 	 * next.
 	 */
-	private static Mono<ClientResponse> closingIfSignedIn(ClientRequest call, ExchangeFunction next) {
-		return next.exchange(ConnectionSignIn.signsIn(call.headers().getFirst("Authorization"))
-				? ClientRequest.from(call).header("Connection", "close").build() : call);
+	private static void closeIfSignedIn(HttpClientResponse response, Connection connection) {
+		if (ConnectionSignIn.signsIn(response.requestHeaders().get("Authorization"))) {
+			connection.markPersistent(false);
+		}
 	}
 
 	/**
