@@ -46,6 +46,9 @@ final class UpstreamBinder {
 				place.reject(setting, "A named upstream takes no further options here. Set them in stoma.upstreams");
 			}
 		}
+		Setting bean = (options.handler != null) ? written.get("handler")
+				: (options.service != null) ? written.get("service") : null;
+		options.beanName = (bean != null) ? this.binder.values().text(bean, place) : null;
 		owner.declare(options, setting, written.keySet());
 		return new ConfiguredUpstream(options);
 	}

@@ -114,7 +114,7 @@ public final class OptionFields {
 
 	private static String describe(@Nullable Object value, Function<Object, String> code, int depth) {
 		if (value == null || depth > MAX_DEPTH) {
-			return "";
+			return (value != null) ? code.apply(value) : "";
 		}
 		if (value instanceof Map<?, ?> map) {
 			return map.entrySet()
@@ -129,7 +129,7 @@ public final class OptionFields {
 		}
 		if (BeanUtils.isSimpleValueType(value.getClass()) || value instanceof Duration || value instanceof DataSize
 				|| value instanceof Condition || value instanceof Template) {
-			return value.toString().length() + ":" + value;
+			return value.toString().length() + ((value instanceof String) ? "'" : ":") + value;
 		}
 		if (!isOptions(value)) {
 			return code.apply(value);

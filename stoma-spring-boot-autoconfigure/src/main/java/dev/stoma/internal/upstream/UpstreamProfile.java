@@ -139,7 +139,7 @@ public final class UpstreamProfile {
 	public String destination() {
 		UpstreamOptions known = this.options;
 		return OptionFields.describe(Arrays.asList(urls(known).stream().map(UpstreamUrl::toString).sorted().toList(),
-				known.local, known.lambda, known.stripPrefix, known.rewritePath), (code) -> "");
+				known.local, this.stated.beanName, known.lambda, known.stripPrefix, known.rewritePath), (code) -> "");
 	}
 
 }

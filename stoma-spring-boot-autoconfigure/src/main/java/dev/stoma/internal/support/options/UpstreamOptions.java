@@ -28,6 +28,9 @@ public final class UpstreamOptions {
 	/** A {@code RouterFunction} or {@code WebHandler}; in YAML, a bean's name. */
 	public @Nullable Object service;
 
+	/** The name under which YAML gave the handler or the service. Not a YAML key. */
+	public transient @Nullable String beanName;
+
 	/** Whether the application's own controllers answer. */
 	public @Nullable Boolean local;
 
