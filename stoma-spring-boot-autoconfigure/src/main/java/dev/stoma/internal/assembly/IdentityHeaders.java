@@ -49,7 +49,10 @@ final class IdentityHeaders {
 		}
 		List<RequestEdit> global = withEdits(List.of(), model.policies);
 		model.routes.forEach((route) -> addDeclared(route, global, null));
-		plans.forEach((plan) -> add(plan.servers, setOn(plan)));
+		for (RoutePlan plan : plans) {
+			add(plan.servers, setOn(plan));
+			add(plan.servers, this.everywhere);
+		}
 	}
 
 	private void addDeclared(Route route, List<RequestEdit> inherited, @Nullable Upstream outer) {
@@ -98,7 +101,7 @@ final class IdentityHeaders {
 
 	/** The headers whose client's values the route must not send. */
 	Set<String> withheldOn(RoutePlan plan) {
-		Set<String> headers = new HashSet<>(this.everywhere);
+		Set<String> headers = new HashSet<>();
 		plan.servers.forEach((server) -> headers.addAll(toldTo(server)));
 		// A credential that a guard has checked is the client's to send.
 		plan.steps.stream()
