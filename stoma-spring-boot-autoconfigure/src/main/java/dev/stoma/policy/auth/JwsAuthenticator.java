@@ -3,15 +3,14 @@ package dev.stoma.policy.auth;
 import java.nio.charset.StandardCharsets;
 import java.time.Clock;
 import java.util.Arrays;
-import java.util.HexFormat;
 import java.util.Map;
 import java.util.Objects;
-import java.util.stream.Collectors;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.Identity;
 import dev.stoma.PolicyContext;
+import dev.stoma.internal.support.http.CallerHeaders;
 import dev.stoma.internal.support.options.OptionChecks;
 import dev.stoma.spi.Admission;
 import dev.stoma.spi.Authenticator;
@@ -98,11 +97,8 @@ final class JwsAuthenticator implements Authenticator {
 		if (header == null) {
 			return admission;
 		}
-		String value = bytes.chars()
-			.filter((c) -> c >= ' ' && c != 127)
-			.mapToObj((c) -> (c < 128) ? Character.toString(c)
-					: "%" + HexFormat.of().withUpperCase().toHexDigits((byte) c))
-			.collect(Collectors.joining());
+		// Control characters in JSON are only white space between its tokens.
+		String value = CallerHeaders.encodeBytes(claims.isEmpty() ? bytes : bytes.replaceAll("[\\t\\r\\n]", "").trim());
 		return (exchange, chain) -> admission.proceed(exchange, (admitted) -> {
 			admitted.request().header(header, value);
 			return chain.next(admitted);

@@ -6,6 +6,7 @@ import java.util.HexFormat;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
@@ -48,13 +49,22 @@ public final class CallerHeaders {
 		return encode(text.apply(value));
 	}
 
+	/** As {@link #encode}, for bytes that were read as Latin-1. */
+	public static String encodeBytes(String bytes) {
+		return escape(bytes, (c) -> new byte[] { (byte) c });
+	}
+
 	private static String encode(String text) {
+		return escape(text, CallerHeaders::utf8);
+	}
+
+	private static String escape(String text, IntFunction<byte[]> bytes) {
 		StringBuilder encoded = new StringBuilder(text.length());
 		for (int i = 0; i < text.length(); i = text.offsetByCodePoints(i, 1)) {
 			int c = text.codePointAt(i);
 			boolean outerSpace = c == ' ' && (i == 0 || i == text.length() - 1);
 			if (c < ' ' || c > '~' || outerSpace || Percent.isEscape(text, i)) {
-				HEX.formatHex(encoded, utf8(c));
+				HEX.formatHex(encoded, bytes.apply(c));
 			}
 			else {
 				encoded.append((char) c);
