@@ -73,8 +73,8 @@ final class AbsentComparison extends SpelNodeImpl {
 		if (asForEqualSides && this.comparison.getLeftOperand().getValue(state) == null
 				&& this.comparison.getRightOperand().getValue(state) == null
 				&& state.getRootContextObject().getValue() instanceof ExpressionRoot root) {
-			root.comparedAbsentValues = true;
-			return BooleanTypedValue.forValue(holds != root.invertsAbsentComparisons);
+			boolean inverted = ((root.inverted >> root.absentComparisons++) & 1) != 0;
+			return BooleanTypedValue.forValue(holds != inverted);
 		}
 		return result;
 	}

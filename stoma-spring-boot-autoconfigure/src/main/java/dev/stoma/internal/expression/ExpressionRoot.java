@@ -30,11 +30,11 @@ final class ExpressionRoot {
 
 	private final Map<String, IpRanges> ranges;
 
-	/** Whether two absent values have been compared. */
-	boolean comparedAbsentValues;
+	/** How often two absent values have been compared. */
+	int absentComparisons;
 
-	/** Whether such a comparison gives the opposite of SpEL's own result. */
-	boolean invertsAbsentComparisons;
+	/** A bit for each such comparison that gives the opposite of SpEL's own result. */
+	int inverted;
 
 	ExpressionRoot(Variables variables, Map<String, IpRanges> ranges) {
 		this.variables = variables;

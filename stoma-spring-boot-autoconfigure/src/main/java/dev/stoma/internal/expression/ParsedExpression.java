@@ -33,6 +33,9 @@ public final class ParsedExpression {
 
 	private static final SpelExpressionParser PARSER = new SpelExpressionParser(INTERPRETED);
 
+	/** Each doubles the evaluations. With more, a condition counts as undecided. */
+	private static final int MAX_ABSENT_COMPARISONS = 6;
+
 	private final SpelExpression expression;
 
 	private final Set<String> names;
@@ -91,11 +94,28 @@ public final class ParsedExpression {
 	public @Nullable Boolean decide(Variables variables) {
 		ExpressionRoot root = root(variables);
 		boolean holds = holds(root);
-		if (!root.comparedAbsentValues) {
-			return holds;
+		return (root.absentComparisons == 0 || isCertain(holds, root)) ? holds : null;
+	}
+
+	/** Whether the result is the same however each absent comparison comes out. */
+	private boolean isCertain(boolean result, ExpressionRoot root) {
+		int most = root.absentComparisons;
+		try {
+			for (root.inverted = 1; root.inverted < (1 << most); root.inverted++) {
+				root.absentComparisons = 0;
+				if (holds(root) != result) {
+					return false;
+				}
+				most = Math.max(most, root.absentComparisons);
+				if (most > MAX_ABSENT_COMPARISONS) {
+					return false;
+				}
+			}
+			return most <= MAX_ABSENT_COMPARISONS;
 		}
-		root.invertsAbsentComparisons = true;
-		return (holds(root) == holds) ? holds : null;
+		catch (IllegalStateException anotherOutcomeFails) {
+			return false;
+		}
 	}
 
 	private boolean holds(ExpressionRoot root) {
