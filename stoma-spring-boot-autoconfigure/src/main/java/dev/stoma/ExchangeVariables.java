@@ -68,6 +68,12 @@ record ExchangeVariables(GatewayExchange exchange, @Nullable GatewayResponse res
 	}
 
 	@Override
+	public List<String> pathOverrides() {
+		return this.exchange.isFromTrustedProxy() ? List.of()
+				: LenientReadings.pathOverrides(MessageParts.of(this.exchange.request()).headers());
+	}
+
+	@Override
 	public @Nullable GuardReads guardReads() {
 		return MessageParts.of(this.exchange.request()).guardReads();
 	}

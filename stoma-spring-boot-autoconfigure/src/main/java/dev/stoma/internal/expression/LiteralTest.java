@@ -9,6 +9,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 import dev.stoma.internal.support.http.LenientReadings;
+import dev.stoma.internal.support.http.RequestTargets;
 import dev.stoma.internal.support.message.GuardReads;
 import org.jspecify.annotations.Nullable;
 
@@ -105,10 +106,25 @@ record LiteralTest(String subject, String variable, Predicate<String> exact, Pre
 				reads.ambiguous("The request names a second method to be taken for");
 			}
 		}
-		else if (!this.exact.test(value) && this.lenient
-			.test((value.startsWith("/") ? "/" : "") + String.join("/", LenientReadings.segments(value, true)))) {
+		else if (isReadOtherwise(value)) {
 			reads.ambiguous("The path is another spelling of one that a guard names");
 		}
+		else if (this.subject.equals("path") && variables.pathOverrides()
+			.stream()
+			.anyMatch((other) -> RequestTargets.hasDotSegments(other)
+					|| holdsLeniently(other) != this.exact.test(value))) {
+			reads.ambiguous("The request names a second path to be taken for");
+		}
+	}
+
+	private boolean isReadOtherwise(String value) {
+		return this.exact.test(value) ? LenientReadings.hasDelimiter(value) && !holdsLeniently(value)
+				: holdsLeniently(value);
+	}
+
+	private boolean holdsLeniently(String value) {
+		return this.lenient
+			.test((value.startsWith("/") ? "/" : "") + String.join("/", LenientReadings.segments(value, true)));
 	}
 
 }

@@ -20,6 +20,9 @@ public interface Variables {
 	/** Other methods that the request asks to be taken for. */
 	List<String> methodOverrides();
 
+	/** Other raw paths that the request asks to be taken for. */
+	List<String> pathOverrides();
+
 	/** Where to report a doubtful reading. Null unless a guard is reading. */
 	@Nullable GuardReads guardReads();
 

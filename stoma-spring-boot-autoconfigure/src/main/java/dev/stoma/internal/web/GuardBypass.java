@@ -1,31 +1,23 @@
 package dev.stoma.internal.web;
 
+import java.net.URL;
 import java.util.List;
-import java.util.regex.Pattern;
 
 import dev.stoma.GatewayException;
 import dev.stoma.internal.assembly.CompiledRoute;
 import dev.stoma.internal.assembly.RouteTable;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.routing.RouteKey;
-import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.http.LenientReadings;
 import dev.stoma.internal.support.http.RequestTargets;
 import dev.stoma.internal.support.message.MessageParts;
 import io.netty.handler.codec.http.HttpHeaders;
-import io.netty.util.AsciiString;
 
 /**
  * Refuses a request that one route would carry and the upstream would take for that of
  * another, better guarded route.
  */
 final class GuardBypass {
-
-	/** IIS, Symfony and others serve the path that these name in place of the target. */
-	private static final List<AsciiString> PATH_HEADERS = List.of(AsciiString.cached("x-original-url"),
-			AsciiString.cached("x-rewrite-url"));
-
-	private static final Pattern ORIGIN_AND_QUERY = Pattern.compile("^\\w+://[^/]*|[?#].*");
 
 	private final RouteTable table;
 
@@ -47,22 +39,22 @@ final class GuardBypass {
 
 	private void refuse(String method) {
 		String path = this.exchange.request().path();
-		if (this.table.lenientRouter().mayDiffer(path) && standsForStricterRoute(path, method, true)) {
+		if (this.table.lenientRouter().mayDiffer(path) && standsForStricterRoute(path, method, Reading.SPELLING)) {
 			throw new GatewayException(400, "invalid_path", "The path is another spelling of a guarded one");
 		}
 		HttpHeaders headers = MessageParts.of(this.exchange.request()).headers();
-		for (String override : LenientReadings.methodOverrides(headers, this.exchange.request().rawQuery())) {
-			if (!override.equals(method) && standsForStricterRoute(path, override, false)) {
+		List<String> overrides = LenientReadings.methodOverrides(headers, this.exchange.request().rawQuery());
+		for (String override : overrides) {
+			if (!override.equals(method) && standsForStricterRoute(path, override, Reading.METHOD)) {
 				throw new GatewayException(400, "invalid_method_override",
 						"A " + method + " cannot stand for another method on this path");
 			}
 		}
-		for (AsciiString header : PATH_HEADERS) {
-			for (String url : HeaderText.valuesInAnySpelling(headers, header)) {
-				if (!this.exchange.isFromTrustedProxy() && (RequestTargets.hasDotSegments(url)
-						|| standsForStricterRoute(ORIGIN_AND_QUERY.matcher(url).replaceAll(""), method, false))) {
-					throw new GatewayException(400, "invalid_path", "The header '" + header + "' names a guarded path");
-				}
+		for (String other : LenientReadings.pathOverrides(headers)) {
+			if (!this.exchange.isFromTrustedProxy()
+					&& (RequestTargets.hasDotSegments(other) || standsForStricterRoute(other, method,
+							overrides.isEmpty() ? Reading.URL : Reading.URL_AND_METHOD))) {
+				throw new GatewayException(400, "invalid_path", "X-Original-URL or X-Rewrite-URL names a guarded path");
 			}
 		}
 		if (this.exchange.call().isRoutingUnsure() && hasStricterRival(path, method)) {
@@ -71,35 +63,53 @@ final class GuardBypass {
 		}
 	}
 
-	/**
-	 * @param sameRequest whether only the spelling differs, so that the chosen route
-	 * still fits
-	 */
-	private boolean standsForStricterRoute(String path, String method, boolean sameRequest) {
+	private boolean standsForStricterRoute(String path, String method, Reading reading) {
 		List<String> whole = LenientReadings.segments(path, false);
 		List<String> split = LenientReadings.segments(path, true);
-		return isStricter(whole, method, sameRequest)
-				|| (!split.equals(whole) && isStricter(split, method, sameRequest));
+		return isStricter(whole, method, reading) || (!split.equals(whole) && isStricter(split, method, reading));
 	}
 
-	private boolean isStricter(List<String> segments, String method, boolean sameRequest) {
+	private boolean isStricter(List<String> segments, String method, Reading reading) {
 		List<RouteKey<CompiledRoute>> candidates = this.table.lenientRouter()
 			.candidates(this.exchange.request().host(), segments);
-		RouteKey<CompiledRoute> own = !sameRequest ? null
+		RouteKey<CompiledRoute> own = (reading != Reading.SPELLING) ? null
 				: candidates.stream()
 					.filter((key) -> key.route() == this.chosen.route() && key.allowsMethod(method))
 					.findFirst()
 					.orElse(null);
+		RouteKey<CompiledRoute> winner = null;
 		for (RouteKey<CompiledRoute> key : candidates) {
-			// A route that spells the path out in this very way means to take it.
-			if (own != null && key.compareTo(own) >= 0) {
+			// A route that spells the path out in this very way means to take it. Others
+			// that differ only in spelling tie, and the upstream may mean any of them.
+			if ((own != null && key.compareTo(own) >= 0) || (winner != null && key.compareTo(winner) > 0)) {
 				return false;
 			}
-			if (key.allowsMethod(method) && RouteChoice.meetsCondition(key, this.exchange.asRoutedTo(key, segments))) {
-				return this.chosen.route().isLaxerThan(key.route());
+			Fit fit = fit(key, segments, method, reading);
+			if (fit != Fit.NO && this.chosen.route().isLaxerThan(key.route())) {
+				return true;
 			}
+			winner = (fit == Fit.YES) ? key : winner;
 		}
 		return false;
+	}
+
+	private Fit fit(RouteKey<CompiledRoute> key, List<String> segments, String method, Reading reading) {
+		if (reading == Reading.URL_AND_METHOD && !key.methods().isEmpty()) {
+			return Fit.PERHAPS;
+		}
+		if (!key.allowsMethod(method)) {
+			return Fit.NO;
+		}
+		if (!key.conditional()) {
+			return Fit.YES;
+		}
+		// The condition would read the request's own path and query, not the header's.
+		if (reading == Reading.URL || reading == Reading.URL_AND_METHOD) {
+			return Fit.PERHAPS;
+		}
+		Exchange trial = this.exchange.asRoutedTo(key, segments);
+		boolean holds = RouteChoice.meetsCondition(key, trial);
+		return trial.call().isRoutingUnsure() ? Fit.PERHAPS : holds ? Fit.YES : Fit.NO;
 	}
 
 	/** Whether another outcome of the conditions could have led to a stricter route. */
@@ -109,6 +119,20 @@ final class GuardBypass {
 			.stream()
 			.anyMatch((key) -> key.allowsMethod(method) && this.chosen.route().isLaxerThan(key.route())
 					&& ((key.compareTo(this.chosen) < 0) ? key : this.chosen).conditional());
+	}
+
+	/** What the upstream reads otherwise than the router did. */
+	private enum Reading {
+
+		SPELLING, METHOD, URL, URL_AND_METHOD
+
+	}
+
+	/** Whether a route would take the request as the upstream reads it. */
+	private enum Fit {
+
+		YES, NO, PERHAPS
+
 	}
 
 }

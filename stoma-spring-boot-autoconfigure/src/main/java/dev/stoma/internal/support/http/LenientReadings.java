@@ -25,7 +25,15 @@ public final class LenientReadings {
 		.map(AsciiString::cached)
 		.toList();
 
+	/** IIS, Symfony and others serve the path that these name in place of the target. */
+	private static final List<AsciiString> PATH_HEADERS = List.of(AsciiString.cached("x-original-url"),
+			AsciiString.cached("x-rewrite-url"));
+
+	private static final Pattern ORIGIN_AND_QUERY = Pattern.compile("^\\w+://[^/]*|[?#].*");
+
 	private static final Pattern SLASH = Pattern.compile("[/\\\\]");
+
+	private static final String DELIMITERS = ";?#\0";
 
 	private LenientReadings() {
 	}
@@ -62,7 +70,7 @@ public final class LenientReadings {
 	public static String segment(String decoded) {
 		String text = foldCase(decoded);
 		int end = 0;
-		while (end < text.length() && ";?#\0".indexOf(text.charAt(end)) < 0) {
+		while (end < text.length() && DELIMITERS.indexOf(text.charAt(end)) < 0) {
 			end++;
 		}
 		while (end > 0 && (text.charAt(end - 1) == '.' || text.charAt(end - 1) <= ' ')) {
@@ -79,13 +87,31 @@ public final class LenientReadings {
 			.replace("i\u0307", "i");
 	}
 
+	/** The raw paths that a request's headers ask to have served. */
+	public static List<String> pathOverrides(HttpHeaders headers) {
+		List<String> paths = new ArrayList<>(0);
+		for (AsciiString header : PATH_HEADERS) {
+			for (String url : HeaderText.valuesInAnySpelling(headers, header)) {
+				paths.add(ORIGIN_AND_QUERY.matcher(url).replaceAll(""));
+			}
+		}
+		return paths;
+	}
+
+	/**
+	 * Whether decoding has brought out a delimiter, at which a server may cut the text.
+	 */
+	public static boolean hasDelimiter(String decoded) {
+		return decoded.chars().anyMatch((c) -> DELIMITERS.indexOf(c) >= 0);
+	}
+
 	/** The upper-case methods that a request asks to be taken for. */
 	public static List<String> methodOverrides(HttpHeaders headers, @Nullable String rawQuery) {
 		List<String> named = new ArrayList<>(0);
 		for (AsciiString header : METHOD_HEADERS) {
 			named.addAll(HeaderText.valuesInAnySpelling(headers, header));
 		}
-		if (rawQuery != null && (rawQuery.contains("ethod") || rawQuery.indexOf('%') >= 0)) {
+		if (rawQuery != null && (rawQuery.toLowerCase(Locale.ROOT).contains("method") || rawQuery.indexOf('%') >= 0)) {
 			named.addAll(queryValues(rawQuery, "_method"));
 		}
 		return named.isEmpty() ? named
