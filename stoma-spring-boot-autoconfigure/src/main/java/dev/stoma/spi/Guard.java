@@ -4,6 +4,7 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
+import dev.stoma.PolicyContext;
 import dev.stoma.RouteContext;
 import reactor.core.publisher.Mono;
 
@@ -39,6 +40,11 @@ public interface Guard extends Policy {
 			@Override
 			public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
 				return policy.apply(exchange, chain);
+			}
+
+			@Override
+			public Policy assemble(PolicyContext context) {
+				return of(context.assemble(policy));
 			}
 
 			@Override

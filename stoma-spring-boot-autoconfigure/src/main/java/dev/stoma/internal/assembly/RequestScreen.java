@@ -33,12 +33,20 @@ final class RequestScreen {
 					&& (identityHeaders.contains(source) || identityHeaders.contains(edit.name()))) {
 				removed.add(source);
 			}
-			if (edit.copiesOtherClientText() && plan.steps.stream().anyMatch((step) -> mayJudge(step, edit))) {
+			if (edit.copiesOtherClientText() && mayBeJudged(plan, edit)) {
 				(edit.isHeader() ? this.judgedHeaders : this.judgedParameters).add(edit.name());
 			}
 		}
 		this.removed = List.copyOf(removed);
 		this.withheld = identityHeaders.stream().filter((name) -> !removed.contains(name)).toList();
+	}
+
+	/**
+	 * Java code may read anything. A credential that is replaced draws a doubt instead.
+	 */
+	private static boolean mayBeJudged(RoutePlan plan, RequestEdit edit) {
+		boolean credential = plan.steps.stream().anyMatch((step) -> step.policy().credentials.contains(edit.name()));
+		return plan.steps.stream().anyMatch((step) -> credential ? mayJudge(step, edit) : step.policy().controlsAccess);
 	}
 
 	private static boolean mayJudge(RoutePlan.Step step, RequestEdit edit) {
