@@ -1,9 +1,13 @@
 package dev.stoma.internal.assembly;
 
+import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
 
+import dev.stoma.internal.fault.Site;
 import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.upstream.UpstreamProfile;
+import dev.stoma.spi.Sets;
 
 /** Reports policies that are right alone, but not in their place on a route. */
 final class ChainDoubts {
@@ -19,16 +23,24 @@ final class ChainDoubts {
 		for (int i = 0; i < plan.steps.size(); i++) {
 			RoutePlan.Step outer = plan.steps.get(i);
 			plan.inside(i).forEach((inner) -> reportPair(outer, inner));
-			for (RequestEdit edit : outer.options().edits) {
-				boolean forged = edit.isHeader() && edit.readsOnlyClientText() && identityHeaders.contains(edit.name())
-						&& !readsOneOf(edit, ownIdentityHeaders);
-				outer.site()
-					.doubtUnless(!forged, edit.option(), "This takes '" + edit.name()
-							+ "' from the client, but the gateway tells this upstream who is calling by that header. Take it from 'principal' or claim(), or use another header");
-			}
+			reportForged(outer.options().edits, outer.site(), identityHeaders, ownIdentityHeaders);
+		}
+		for (UpstreamProfile upstream : plan.upstreams) {
+			reportForged(RequestEdit.in(Sets.Kind.HEADERS, "headers", upstream.headers()),
+					plan.site.within("upstream", upstream.stated()), identityHeaders, ownIdentityHeaders);
 		}
 		if (!identityAtStart) {
 			reportEarlyIdentityReads(plan);
+		}
+	}
+
+	private static void reportForged(List<RequestEdit> edits, Site site, Set<String> identityHeaders,
+			Set<String> ownIdentityHeaders) {
+		for (RequestEdit edit : edits) {
+			boolean forged = edit.isHeader() && edit.readsOnlyClientText() && identityHeaders.contains(edit.name())
+					&& !readsOneOf(edit, ownIdentityHeaders);
+			site.doubtUnless(!forged, edit.option(), "This takes '" + edit.name()
+					+ "' from the client, but the gateway tells this upstream who is calling by that header. Take it from 'principal' or claim(), or use another header");
 		}
 	}
 
@@ -54,6 +66,10 @@ final class ChainDoubts {
 				.anyMatch((expression) -> !expression.onTheWayOut()
 						&& Set.of("when", "skip").contains(expression.option()) && expression.names().contains("attr")),
 					"Its condition reads an attribute inside the cache '%s', which cannot know when it applies");
+		}
+		if (type.equals("traffic-shadow")) {
+			moveOut(outer, inner, policy.guard,
+					"It runs inside the shadow '%s', and so judges each copy too, which by default has no credentials");
 		}
 		if (type.equals("circuit-breaker")) {
 			moveOut(outer, inner, policy.choosesUpstream(),
@@ -93,7 +109,7 @@ final class ChainDoubts {
 					.doubtUnless(false, expression.option(), "It reads the caller before '" + first.use().name()
 							+ "' has found out who that is. Give it a priority above " + first.use().priority()));
 		}
-		ExpressionOption.of("when", plan.declared.when(), false)
+		plan.declared.expressions()
 			.forEach((when) -> plan.site.doubtUnless(!when.readsIdentity(), "when", "A route is chosen before '"
 					+ first.use().name() + "' runs, so the caller is not known here. Use rbac or dynamic-routing"));
 	}

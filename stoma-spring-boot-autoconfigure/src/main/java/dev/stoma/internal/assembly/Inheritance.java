@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.Upstream;
@@ -17,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * @param paths the full patterns, or a scope's prefixes
  * @param hosts the hosts
  * @param methods the methods
- * @param when the condition
+ * @param conditions the conditions of the scopes and the route
  * @param order the order
  * @param policies the policies, global before scope before route
  * @param metadata the metadata
@@ -25,6 +26,15 @@ import org.jspecify.annotations.Nullable;
  * @param upstreamOwner the id of the route or scope that declares the upstream
  */
 record Inheritance(String id, List<String> paths, List<String> hosts, Set<String> methods,
-		@Nullable Predicate<GatewayExchange> when, int order, List<PolicyUse> policies, Map<String, Object> metadata,
+		List<Predicate<GatewayExchange>> conditions, int order, List<PolicyUse> policies, Map<String, Object> metadata,
 		@Nullable Upstream upstream, String upstreamOwner) {
+	/** All the conditions as one. */
+	@Nullable Predicate<GatewayExchange> when() {
+		return this.conditions.stream().reduce(Predicate::and).orElse(null);
+	}
+
+	Stream<ExpressionOption> expressions() {
+		return this.conditions.stream().flatMap((when) -> ExpressionOption.of("when", when, false));
+	}
+
 }

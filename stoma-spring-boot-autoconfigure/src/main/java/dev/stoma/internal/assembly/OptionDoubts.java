@@ -41,7 +41,7 @@ final class OptionDoubts {
 	}
 
 	private void check(RoutePlan plan) {
-		ExpressionOption.of("when", plan.declared.when(), false).forEach((when) -> check(when, plan, plan.site));
+		plan.declared.expressions().forEach((when) -> check(when, plan, plan.site));
 		plan.steps
 			.forEach((step) -> step.expressions().forEach((expression) -> check(expression, plan, step.use().site())));
 		for (UpstreamProfile upstream : plan.upstreams) {

@@ -81,8 +81,10 @@ final class PolicyAssembler {
 		result.classify(result.declared);
 		result.classify(result.running);
 		if (this.model.faults.doubtCount() > doubtsBefore) {
-			// What was a warning must be raised again once it is a fault.
-			result.assumptions.add((next) -> !next.model.strict);
+			// What was a warning must be raised again once it is a fault. This goes
+			// first:
+			// the others would raise it for old declarations, whose lines are not known.
+			result.assumptions.add(0, (next) -> !next.model.strict);
 		}
 		context.finish();
 		return result;

@@ -11,15 +11,13 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.BiConsumer;
-import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
-import dev.stoma.GatewayExchange;
 import dev.stoma.Route;
 import dev.stoma.internal.fault.Site;
 import dev.stoma.internal.support.options.Suggestions;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Walks scopes down to routes, checking each route's own keys on the way.
@@ -48,8 +46,8 @@ final class RouteFlattener {
 		this.model.faults.site(null, null, this.model)
 			.check(base.isEmpty() || (base.startsWith("/") && !base.contains("*")), "base-path",
 					"Give a prefix that starts with a slash and has no wildcard, such as /api");
-		Inheritance gateway = new Inheritance("", List.of(base), List.of(), Set.of(), null, 0, global, Map.of(), null,
-				"");
+		Inheritance gateway = new Inheritance("", List.of(base), List.of(), Set.of(), List.of(), 0, global, Map.of(),
+				null, "");
 		this.model.routes.forEach((route) -> visit(route, gateway, false, action));
 	}
 
@@ -69,7 +67,8 @@ final class RouteFlattener {
 		Inheritance all = new Inheritance(id, paths(route, outer, scope, site),
 				route.getHosts().isEmpty() ? outer.hosts() : hosts(route, site),
 				route.getMethods().isEmpty() ? outer.methods() : methods(route, site),
-				both(outer.when(), route.getWhen()), Objects.requireNonNullElse(route.getOrder(), outer.order()),
+				Stream.concat(outer.conditions().stream(), Stream.ofNullable(route.getWhen())).toList(),
+				Objects.requireNonNullElse(route.getOrder(), outer.order()),
 				this.policies.of(route, id, outer.policies(), site),
 				metadata.isEmpty() ? Map.of() : Collections.unmodifiableMap(metadata),
 				(route.getUpstream() != null) ? route.getUpstream() : outer.upstream(),
@@ -120,11 +119,6 @@ final class RouteFlattener {
 			methods.add(method);
 		}
 		return Collections.unmodifiableSet(methods);
-	}
-
-	private static @Nullable Predicate<GatewayExchange> both(@Nullable Predicate<GatewayExchange> outer,
-			@Nullable Predicate<GatewayExchange> own) {
-		return (outer == null) ? own : (own == null) ? outer : outer.and(own);
 	}
 
 }
