@@ -3,10 +3,8 @@ package dev.stoma.internal.policy.jws;
 import java.nio.charset.StandardCharsets;
 import java.time.Clock;
 import java.util.Arrays;
-import java.util.HexFormat;
 import java.util.Map;
 import java.util.Objects;
-import java.util.stream.Collectors;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
@@ -18,6 +16,7 @@ import dev.stoma.internal.policy.jose.CompactJws;
 import dev.stoma.internal.policy.jose.JwsVerifier;
 import dev.stoma.internal.policy.jose.SigningKey;
 import dev.stoma.internal.policy.jose.ValidityPeriod;
+import dev.stoma.internal.support.http.CallerHeaders;
 import dev.stoma.spi.Admission;
 import dev.stoma.spi.Authenticator;
 import dev.stoma.spi.IdentityForwarding;
@@ -104,11 +103,8 @@ public final class JwsHandler implements Authenticator {
 		if (header == null) {
 			return admission;
 		}
-		String value = bytes.chars()
-			.filter((c) -> c >= ' ' && c != 127)
-			.mapToObj((c) -> (c < 128) ? Character.toString(c)
-					: "%" + HexFormat.of().withUpperCase().toHexDigits((byte) c))
-			.collect(Collectors.joining());
+		// Control characters in JSON are only white space between its tokens.
+		String value = CallerHeaders.encodeBytes(claims.isEmpty() ? bytes : bytes.replaceAll("[\\t\\r\\n]", "").trim());
 		return (exchange, chain) -> admission.proceed(exchange, (admitted) -> {
 			admitted.request().header(header, value);
 			return chain.next(admitted);
