@@ -2,6 +2,7 @@ package dev.stoma.internal.upstream;
 
 import java.lang.reflect.Field;
 import java.time.Clock;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
@@ -25,6 +26,7 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.util.Assert;
 import org.springframework.util.ReflectionUtils;
 
@@ -46,6 +48,8 @@ public final class UpstreamAssembler {
 	private final Set<UpstreamOptions> checked = new HashSet<>();
 
 	private final Map<Upstream, UpstreamProfile> profiles = new IdentityHashMap<>();
+
+	private final Map<Class<?>, Map<String, ?>> beansByClass = new HashMap<>();
 
 	public UpstreamAssembler(Map<String, Upstream> named, UpstreamOptions defaults, BeanFactory beans,
 			Holdings holdings, Clock clock) {
@@ -90,12 +94,30 @@ public final class UpstreamAssembler {
 	public UpstreamProfile profile(@Nullable Upstream upstream) {
 		String name = (upstream instanceof DeclaredUpstream declared) ? DeclaredUpstreams.options(declared).name : null;
 		Upstream target = (name != null) ? this.named.get(name) : upstream;
-		return (target == null) ? UpstreamProfile.NONE
-				: this.profiles.computeIfAbsent(target,
-						(key) -> (key instanceof DeclaredUpstream declared)
-								? UpstreamProfile.of(DeclaredUpstreams.options(declared),
-										withDefaults(DeclaredUpstreams.options(declared)))
-								: UpstreamProfile.ofHandler(key));
+		return (target == null) ? UpstreamProfile.NONE : this.profiles.computeIfAbsent(target, this::readProfile);
+	}
+
+	private UpstreamProfile readProfile(Upstream upstream) {
+		if (!(upstream instanceof DeclaredUpstream declared)) {
+			return UpstreamProfile.ofHandler(upstream, beanName(upstream));
+		}
+		UpstreamOptions own = DeclaredUpstreams.options(declared);
+		return UpstreamProfile.of(own, withDefaults(own), beanName((own.handler != null) ? own.handler : own.service));
+	}
+
+	/** Tells one handler from another in a way that every gateway agrees on. */
+	private String beanName(@Nullable Object handler) {
+		if (handler == null || !(this.beans instanceof ListableBeanFactory listable)) {
+			return "";
+		}
+		return this.beansByClass
+			.computeIfAbsent(handler.getClass(), (type) -> listable.getBeansOfType(type, false, false))
+			.entrySet()
+			.stream()
+			.filter((bean) -> bean.getValue() == handler)
+			.map(Map.Entry::getKey)
+			.findFirst()
+			.orElse("");
 	}
 
 	/** Stands where there is no upstream, or a faulty one. */

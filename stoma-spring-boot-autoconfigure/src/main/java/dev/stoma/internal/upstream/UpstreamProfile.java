@@ -30,7 +30,7 @@ public final class UpstreamProfile {
 	/** The server that stands for the application's own handlers. */
 	public static final String APPLICATION = "application";
 
-	static final UpstreamProfile NONE = new UpstreamProfile(Set.of(), new UpstreamOptions(), new UpstreamOptions());
+	static final UpstreamProfile NONE = new UpstreamProfile(Set.of(), new UpstreamOptions(), new UpstreamOptions(), "");
 
 	private final Set<Object> servers;
 
@@ -44,7 +44,11 @@ public final class UpstreamProfile {
 
 	private final Supplier<RequestRewrite> rewrite;
 
-	private UpstreamProfile(Set<Object> servers, UpstreamOptions stated, UpstreamOptions options) {
+	/** The name of the bean that answers in process; empty if there is none. */
+	private final String beanName;
+
+	private UpstreamProfile(Set<Object> servers, UpstreamOptions stated, UpstreamOptions options, String beanName) {
+		this.beanName = beanName;
 		this.servers = servers;
 		this.stated = stated;
 		this.options = options;
@@ -62,11 +66,11 @@ public final class UpstreamProfile {
 		this.rewrite = Memoized.of(() -> new RequestRewrite(options, silent));
 	}
 
-	static UpstreamProfile ofHandler(Upstream handler) {
-		return new UpstreamProfile(Set.of(handler), new UpstreamOptions(), new UpstreamOptions());
+	static UpstreamProfile ofHandler(Upstream handler, String beanName) {
+		return new UpstreamProfile(Set.of(handler), new UpstreamOptions(), new UpstreamOptions(), beanName);
 	}
 
-	static UpstreamProfile of(UpstreamOptions stated, UpstreamOptions withDefaults) {
+	static UpstreamProfile of(UpstreamOptions stated, UpstreamOptions withDefaults, String beanName) {
 		Set<Object> servers = new LinkedHashSet<>();
 		urls(stated).forEach((url) -> servers.add(url.server()));
 		if (stated.service != null || Boolean.TRUE.equals(stated.local)) {
@@ -78,7 +82,7 @@ public final class UpstreamProfile {
 		if (stated.lambda != null) {
 			servers.add("lambda " + stated.lambda.function);
 		}
-		return new UpstreamProfile(servers, stated, withDefaults);
+		return new UpstreamProfile(servers, stated, withDefaults, beanName);
 	}
 
 	private static List<UpstreamUrl> urls(UpstreamOptions options) {
@@ -139,7 +143,7 @@ public final class UpstreamProfile {
 	public String destination() {
 		UpstreamOptions known = this.options;
 		return OptionFields.describe(Arrays.asList(urls(known).stream().map(UpstreamUrl::toString).sorted().toList(),
-				known.local, known.lambda, known.stripPrefix, known.rewritePath), (code) -> "");
+				known.local, known.lambda, known.stripPrefix, known.rewritePath), (code) -> "") + this.beanName;
 	}
 
 }
