@@ -23,6 +23,8 @@ final class RequestScreen {
 
 	private final Set<String> judgedParameters = new HashSet<>(0);
 
+	private final Set<String> removable = new HashSet<>(0);
+
 	RequestScreen(RoutePlan plan, Set<String> identityHeaders) {
 		Set<String> removed = new HashSet<>();
 		plan.steps.forEach((step) -> removed.addAll(step.policy().reservedHeaders));
@@ -35,6 +37,12 @@ final class RequestScreen {
 			}
 			if (edit.copiesOtherClientText() && plan.steps.stream().anyMatch((step) -> mayJudge(step, edit))) {
 				(edit.isHeader() ? this.judgedHeaders : this.judgedParameters).add(edit.name());
+				// A template that comes out empty removes what an earlier guard judged.
+				if (edit.template() != null && plan.steps.stream()
+					.takeWhile((step) -> !step.options().edits.contains(edit))
+					.anyMatch((step) -> mayJudge(step, edit))) {
+					this.removable.add(edit.name());
+				}
 			}
 		}
 		this.removed = List.copyOf(removed);
@@ -55,13 +63,13 @@ final class RequestScreen {
 			WithheldHeaders.mark(MessageParts.of(request), this.withheld);
 		}
 		if (!this.judgedHeaders.isEmpty() || !this.judgedParameters.isEmpty()) {
-			JudgedValues judged = new JudgedValues(this.judgedHeaders, this.judgedParameters);
+			JudgedValues judged = new JudgedValues(this.judgedHeaders, this.judgedParameters, this.removable);
 			MessageParts.of(request).judged(judged);
 			request.beforeSend((target, headers) -> {
 				String changed = judged.findChanged(headers, target.getRawQuery());
 				if (changed != null) {
 					throw new GatewayException(400, "invalid_request",
-							"The request gives '" + changed + "' a second value under another name");
+							"The request gives '" + changed + "' a second value under another name, or an empty one");
 				}
 			});
 		}

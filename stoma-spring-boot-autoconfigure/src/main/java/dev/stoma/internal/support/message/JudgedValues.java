@@ -1,6 +1,7 @@
 package dev.stoma.internal.support.message;
 
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -24,14 +25,20 @@ public final class JudgedValues {
 
 	private final Set<String> editedParameters;
 
+	private final Set<String> removable;
+
 	private final Map<String, String> headers = new ConcurrentHashMap<>(4);
 
 	private final Map<String, String> parameters = new ConcurrentHashMap<>(4);
 
-	/** Watches these headers, by their canonical names, and these parameters. */
-	public JudgedValues(Set<String> editedHeaders, Set<String> editedParameters) {
+	/**
+	 * Watches these headers, by their canonical names, and these parameters.
+	 * @param removable those of them that a client could have removed after the guard
+	 */
+	public JudgedValues(Set<String> editedHeaders, Set<String> editedParameters, Set<String> removable) {
 		this.editedHeaders = editedHeaders;
 		this.editedParameters = editedParameters;
+		this.removable = removable;
 	}
 
 	void header(String name, @Nullable String value) {
@@ -55,12 +62,20 @@ public final class JudgedValues {
 				changed.add(name);
 			}
 		});
+		Set<String> unsent = new HashSet<>(this.headers.keySet());
+		sent.forEach((name, values) -> unsent.remove(HeaderText.canonicalName(name)));
+		unsent.stream().filter((name) -> mustBeSent(name, this.headers.get(name))).forEach(changed::add);
 		this.parameters.forEach((name, judged) -> {
-			if (!RequestTargets.queryValues(rawQuery, name).stream().allMatch(judged::equals)) {
+			List<String> values = RequestTargets.queryValues(rawQuery, name);
+			if (values.isEmpty() ? mustBeSent(name, judged) : !values.stream().allMatch(judged::equals)) {
 				changed.add(name);
 			}
 		});
 		return changed.isEmpty() ? null : changed.get(0);
+	}
+
+	private boolean mustBeSent(String name, @Nullable String judged) {
+		return this.removable.contains(name) && !"".equals(judged);
 	}
 
 }
