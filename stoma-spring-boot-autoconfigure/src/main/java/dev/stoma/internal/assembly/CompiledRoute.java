@@ -92,6 +92,11 @@ public final class CompiledRoute implements ServedRoute {
 	}
 
 	@Override
+	public void screenForUndeclaredUpstream(Exchange exchange) {
+		this.screen.applyForUndeclaredUpstream(exchange);
+	}
+
+	@Override
 	public @Nullable PolicyChain chainTo(Upstream called) {
 		return this.chainsToUpstreams.get(called);
 	}

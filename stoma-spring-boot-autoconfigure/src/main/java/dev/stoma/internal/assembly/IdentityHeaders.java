@@ -33,6 +33,8 @@ final class IdentityHeaders {
 
 	private final Set<String> everywhere = new HashSet<>();
 
+	private final Set<String> anywhere = new HashSet<>();
+
 	private final Function<Policy, DeclaredOptions> options;
 
 	private final UpstreamAssembler upstreams;
@@ -71,6 +73,7 @@ final class IdentityHeaders {
 
 	private void add(Set<Object> servers, Set<String> headers) {
 		if (!headers.isEmpty()) {
+			this.anywhere.addAll(headers);
 			servers
 				.forEach((server) -> this.byServer.computeIfAbsent(server, (key) -> new HashSet<>()).addAll(headers));
 		}
@@ -100,6 +103,17 @@ final class IdentityHeaders {
 	Set<String> withheldOn(RoutePlan plan) {
 		Set<String> headers = new HashSet<>(this.everywhere);
 		plan.servers.forEach((server) -> headers.addAll(toldTo(server)));
+		return withoutCredentials(plan, headers);
+	}
+
+	/** The headers that only servers other than the route's are told. */
+	Set<String> toldElsewhere(RoutePlan plan) {
+		Set<String> headers = new HashSet<>(this.anywhere);
+		headers.removeAll(withheldOn(plan));
+		return withoutCredentials(plan, headers);
+	}
+
+	private static Set<String> withoutCredentials(RoutePlan plan, Set<String> headers) {
 		// A credential that a guard has checked is the client's to send.
 		plan.steps.stream()
 			.filter((step) -> step.policy().guard && !step.use().isConditional())

@@ -1,16 +1,20 @@
 package dev.stoma.internal.assembly;
 
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayRequest;
+import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.support.http.CallerHeaders;
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.message.JudgedValues;
 import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.internal.support.message.WithheldHeaders;
+import org.jspecify.annotations.Nullable;
 
 /** What a route does to a client's headers before its first policy runs. */
 final class RequestScreen {
@@ -25,7 +29,13 @@ final class RequestScreen {
 
 	private final Set<String> removable = new HashSet<>(0);
 
-	RequestScreen(RoutePlan plan, Set<String> identityHeaders) {
+	private final List<String> toldElsewhere;
+
+	private final List<RequestEdit> renames;
+
+	RequestScreen(RoutePlan plan, Set<String> identityHeaders, Set<String> toldElsewhere) {
+		this.toldElsewhere = List.copyOf(toldElsewhere);
+		this.renames = plan.edits.stream().filter((edit) -> edit.renamedFrom() != null).toList();
 		Set<String> removed = new HashSet<>();
 		plan.steps.forEach((step) -> removed.addAll(step.policy().reservedHeaders));
 		for (RequestEdit edit : plan.edits) {
@@ -65,13 +75,45 @@ final class RequestScreen {
 		if (!this.judgedHeaders.isEmpty() || !this.judgedParameters.isEmpty()) {
 			JudgedValues judged = new JudgedValues(this.judgedHeaders, this.judgedParameters, this.removable);
 			MessageParts.of(request).judged(judged);
-			request.beforeSend((target, headers) -> {
-				String changed = judged.findChanged(headers, target.getRawQuery());
-				if (changed != null) {
-					throw new GatewayException(400, "invalid_request",
-							"The request gives '" + changed + "' a second value under another name, or an empty one");
-				}
-			});
+			request.beforeSend((target, headers) -> refuseChanged(judged.findChanged(headers, target.getRawQuery())));
+		}
+	}
+
+	/**
+	 * Such an upstream may be any of the gateway's servers, and it runs no send hooks.
+	 */
+	void applyForUndeclaredUpstream(Exchange exchange) {
+		GatewayRequest request = exchange.request();
+		for (String name : this.toldElsewhere) {
+			List<String> values = new ArrayList<>(valuesOf(request, name));
+			if (!values.isEmpty() && values.removeAll(clientValues(exchange.originalRequest(), name))) {
+				request.removeHeaderInAnySpelling(name);
+				values.forEach((value) -> request.addHeader(name, value));
+			}
+		}
+		JudgedValues judged = MessageParts.of(request).judged();
+		if (judged != null) {
+			refuseChanged(judged.findChanged(request.headers(), request.rawQuery()));
+		}
+	}
+
+	private List<String> clientValues(GatewayRequest original, String name) {
+		Stream<String> sources = this.renames.stream()
+			.filter((edit) -> edit.name().equals(name))
+			.map(RequestEdit::renamedFrom);
+		return Stream.concat(Stream.of(name), sources)
+			.flatMap((source) -> valuesOf(original, source).stream())
+			.toList();
+	}
+
+	private static List<String> valuesOf(GatewayRequest request, String name) {
+		return HeaderText.valuesInAnySpelling(MessageParts.of(request).headers(), name);
+	}
+
+	private static void refuseChanged(@Nullable String changed) {
+		if (changed != null) {
+			throw new GatewayException(400, "invalid_request",
+					"The request gives '" + changed + "' a second value under another name, or an empty one");
 		}
 	}
 

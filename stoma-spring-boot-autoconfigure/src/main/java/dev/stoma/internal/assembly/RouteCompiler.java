@@ -39,8 +39,8 @@ final class RouteCompiler {
 
 	CompiledRoute compile(RoutePlan plan) {
 
-		CompiledRoute route = new CompiledRoute(plan, upstream(plan),
-				new RequestScreen(plan, this.identityHeaders.withheldOn(plan)));
+		CompiledRoute route = new CompiledRoute(plan, upstream(plan), new RequestScreen(plan,
+				this.identityHeaders.withheldOn(plan), this.identityHeaders.toldElsewhere(plan)));
 		Set<String> credentials = Stream
 			.concat(Stream.of("authorization", "cookie"),
 					plan.steps.stream().flatMap((step) -> step.policy().credentials.stream()))

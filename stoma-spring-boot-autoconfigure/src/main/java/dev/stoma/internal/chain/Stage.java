@@ -55,6 +55,9 @@ public final class Stage implements PolicyChain {
 			if (chosen == null) {
 				return upstream.send(exchange);
 			}
+			if (!(chosen instanceof PolicyUpstream)) {
+				Exchange.of(exchange).route().screenForUndeclaredUpstream(Exchange.of(exchange));
+			}
 			MessageParts.ChosenUpstream routed = new MessageParts.ChosenUpstream(
 					Exchange.of(exchange).route().keyOf(chosen), true);
 			return ((chosen instanceof PolicyUpstream own) ? own.sendRouted(exchange) : chosen.send(exchange))

@@ -14,4 +14,7 @@ public interface ServedRoute extends RouteInfo {
 	/** The guards and redactors to pass on the way to an upstream that a policy calls. */
 	@Nullable PolicyChain chainTo(Upstream called);
 
+	/** Readies a request for an upstream that a policy chose without declaring it. */
+	void screenForUndeclaredUpstream(Exchange exchange);
+
 }

@@ -115,6 +115,10 @@ public final class MessageParts {
 		return this.guardReads;
 	}
 
+	public @Nullable JudgedValues judged() {
+		return this.judged;
+	}
+
 	public void judged(JudgedValues judged) {
 		this.judged = judged;
 	}
