@@ -51,6 +51,7 @@ public sealed interface TemplateNode {
 		return (value == null) ? "" : (value instanceof Map) ? Json.text(value) : value.toString();
 	}
 
+	/** Text with no expression. */
 	record Constant(@Nullable Object constant) implements TemplateNode {
 
 		@Override
@@ -65,6 +66,7 @@ public sealed interface TemplateNode {
 
 	}
 
+	/** One expression, whose value keeps its type. */
 	record Part(ParsedExpression expression) implements TemplateNode {
 
 		@Override
@@ -79,6 +81,7 @@ public sealed interface TemplateNode {
 
 	}
 
+	/** Text and expressions, joined as text. */
 	record Joined(List<TemplateNode> parts) implements TemplateNode {
 
 		@Override
@@ -95,6 +98,7 @@ public sealed interface TemplateNode {
 
 	}
 
+	/** A JSON object whose values are templates. */
 	record Fields(Map<String, TemplateNode> fields) implements TemplateNode {
 
 		@Override
@@ -111,6 +115,7 @@ public sealed interface TemplateNode {
 
 	}
 
+	/** A JSON array whose items are templates. */
 	record Items(List<TemplateNode> items) implements TemplateNode {
 
 		@Override

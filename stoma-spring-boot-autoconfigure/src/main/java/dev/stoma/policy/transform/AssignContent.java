@@ -2,6 +2,7 @@ package dev.stoma.policy.transform;
 
 import java.util.Map;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.Policy;
@@ -75,7 +76,8 @@ public final class AssignContent extends BodySpec<AssignContent> {
 		AssignContentHandler.Fields onResponse = new AssignContentHandler.Fields(this.response, this.responseBean);
 		Redactor assigner = new AssignContentHandler(bodyRules(context),
 				new AssignContentHandler.Fields(this.request, this.requestBean), onResponse);
-		return onResponse.vary() ? ResponseEditing.warningInsideCache(assigner) : assigner;
+		return onResponse.vary() ? ResponseEditing.warningInsideCache(assigner,
+				Stream.ofNullable(this.response).flatMap((template) -> template.names().stream())) : assigner;
 	}
 
 	private static void checkIsMap(@Nullable Template fields, String option, PolicyContext context) {

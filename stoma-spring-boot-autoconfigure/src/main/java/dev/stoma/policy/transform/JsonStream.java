@@ -123,7 +123,7 @@ public final class JsonStream extends PolicySpec {
 		boolean readsRequest = !Set.of(ElementEdits.ITEM, "status", "responseHeader").containsAll(read);
 		boolean varies = readsRequest || this.mapperBean != null;
 		Redactor policy = new JsonStreamHandler(pointer, limit, edits, varies);
-		return readsRequest ? ResponseEditing.warningInsideCache(policy) : policy;
+		return readsRequest ? ResponseEditing.warningInsideCache(policy, read.stream()) : policy;
 	}
 
 }

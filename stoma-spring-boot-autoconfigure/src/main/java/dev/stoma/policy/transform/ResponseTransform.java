@@ -65,7 +65,8 @@ public final class ResponseTransform extends PolicySpec {
 		HeaderEdits headers = new HeaderEdits(this.renameHeaders, this.setHeaders, this.removeHeaders, context);
 		Redactor policy = new ResponseTransformHandler(headers);
 		return this.setHeaders.values().stream().allMatch(Template::isLiteral) ? policy
-				: ResponseEditing.warningInsideCache(policy);
+				: ResponseEditing.warningInsideCache(policy,
+						this.setHeaders.values().stream().flatMap((template) -> template.names().stream()));
 	}
 
 }

@@ -95,6 +95,7 @@ public record AssignContentHandler(JsonBodyRules rules, Fields onRequest, Fields
 		});
 	}
 
+	/** The fields to merge into one message: the template's, then the bean's. */
 	public record Fields(@Nullable Template template,
 			@Nullable Function<GatewayExchange, ? extends Mono<? extends Map<String, ?>>> bean) {
 

@@ -13,6 +13,7 @@ public record ClauseSettings(@Nullable String rule, @Nullable Condition allow, @
 		Severity severity, @Nullable WeeklyWindow during, Effect effect,
 		@Nullable Rule<? super GatewayExchange> instance, @Nullable Schedule schedule) {
 
+	/** What a rule that is given in Java does. */
 	public enum Effect {
 
 		ALLOW, FORBID, REQUIRE

@@ -49,6 +49,7 @@ public record JsonBodyRules(MediaTypes types, boolean allowOtherTypes, DataSize 
 		return new GatewayException(415, "unsupported_media_type", message);
 	}
 
+	/** What a request's body is to the policy. */
 	public enum Content {
 
 		JSON, EMPTY, NOT_FOR_US

@@ -1,7 +1,9 @@
 package dev.stoma.internal.policy.common;
 
 import java.util.List;
+import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
@@ -48,7 +50,11 @@ public final class ResponseEditing {
 	/**
 	 * Makes a policy whose edits depend on the caller warn if a cache would keep them.
 	 */
-	public static Redactor warningInsideCache(Redactor policy) {
+	public static Redactor warningInsideCache(Redactor policy, Stream<String> namesRead) {
+		if (namesRead.anyMatch(Set.of("principal", "claim", "hasRole", "hasScope")::contains)) {
+			// The compiler reports these itself, as doubtful.
+			return policy;
+		}
 		return new Redactor() {
 			@Override
 			public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {

@@ -113,6 +113,7 @@ public final class JwtAuthHandler implements Authenticator {
 		return AuthErrors.challenge(refusal, AuthErrors.BEARER);
 	}
 
+	/** The checked options; the skew is in milliseconds. */
 	public record Settings(String nameClaim, boolean requireExp, long skew, int cacheSize) {
 	}
 

@@ -9,7 +9,7 @@ import dev.stoma.internal.support.Leases;
 import reactor.core.publisher.Mono;
 
 /** Runs {@code metrics-reporter}, once it is fitted to a route. */
-/** The policy before it is fitted to a route. */
+
 public record MetricsReporterHandler(GatewayMeters meters, boolean histogram, boolean perPolicy) implements Policy {
 
 	@Override

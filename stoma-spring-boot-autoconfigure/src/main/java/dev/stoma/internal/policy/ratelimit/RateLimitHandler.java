@@ -19,6 +19,7 @@ import dev.stoma.store.RateLimitStore;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
+/** Runs {@code rate-limit}. */
 public final class RateLimitHandler implements Guard {
 
 	private static final String LIMIT = "x-ratelimit-limit";
@@ -129,6 +130,7 @@ public final class RateLimitHandler implements Guard {
 		return Long.toString(Math.max(1, (time.toMillis() + 999) / 1000));
 	}
 
+	/** How a request is refused. */
 	public record Refusal(int status, String message, StoreFailure onStoreError) {
 	}
 

@@ -92,6 +92,7 @@ public final class RetryHandler implements Policy {
 			.orElse(0L);
 	}
 
+	/** What decides whether, and when, an attempt is repeated. */
 	public record Settings(Set<Integer> retryOn, RequestReplay replay, long maxDelayMillis,
 			@Nullable Duration perTryTimeout, double budget, String countHeader, Clock clock) {
 	}

@@ -97,6 +97,7 @@ public final class RegexThreatProtectionHandler implements Guard {
 		};
 	}
 
+	/** One pattern, where it is looked for, and the message of its refusal. */
 	public record Threat(Pattern pattern, Set<RequestPart> targets, String message) {
 	}
 

@@ -134,11 +134,7 @@ class HeaderTransformTests extends OnTheWire {
 					JsonStream.create().keep("item.owner == principal"),
 					AssignContent.create().response(Map.of("a", "#{principal}")))
 			.close();
-		assertThat(log.getAll()
-			.lines()
-			.filter((line) -> line.contains("inside the cache"))
-			.map((line) -> line.substring(line.indexOf("route '")))
-			.distinct()).hasSize(3);
+		assertThat(log.getAll().lines().filter((line) -> line.contains("inside the cache"))).hasSize(3);
 	}
 
 	@Test
