@@ -68,6 +68,12 @@ public final class CachePolicy extends PolicySpec {
 	private Duration staleIfError = Duration.ZERO;
 
 	/**
+	 * Whether a response with Last-Modified and no lifetime stays fresh for a tenth of
+	 * its age, up to a day, in place of ttl.
+	 */
+	private boolean heuristic;
+
+	/**
 	 * Memory for this policy's entries. As much again may hold bodies that are still
 	 * arriving.
 	 */
@@ -136,6 +142,14 @@ public final class CachePolicy extends PolicySpec {
 		return this;
 	}
 
+	/**
+	 * Sets whether {@code Last-Modified} gives a lifetime to a response that states none.
+	 */
+	public CachePolicy heuristic(boolean heuristic) {
+		this.heuristic = heuristic;
+		return this;
+	}
+
 	/** Sets how long a stale response stands in for an error. */
 	public CachePolicy staleIfError(Duration time) {
 		this.staleIfError = time;
@@ -175,7 +189,7 @@ public final class CachePolicy extends PolicySpec {
 		Freshness.Defaults defaults = new Freshness.Defaults(OptionChecks.millis(context::check, "ttl", this.ttl),
 				Set.copyOf(this.cacheableStatuses),
 				OptionChecks.millis(context::check, "stale-while-revalidate", this.staleWhileRevalidate),
-				OptionChecks.millis(context::check, "stale-if-error", this.staleIfError));
+				OptionChecks.millis(context::check, "stale-if-error", this.staleIfError), this.heuristic);
 		if (!context.check(this.maxSize.toBytes() > 0, "max-size", "Must be at least 1B")) {
 			return this;
 		}

@@ -26,6 +26,8 @@ public record Freshness(long lifetime, boolean stated, long bornAt, boolean noCa
 	/** For clients that accept a stale response. */
 	private static final long KEEP_PAST_EXPIRY = Duration.ofMinutes(1).toMillis();
 
+	private static final long LONGEST_HEURISTIC = Duration.ofDays(1).toMillis();
+
 	private static final long KEEP_AT_MOST = Duration.ofDays(366).toMillis();
 
 	static Freshness of(ResponseHead head, Defaults defaults) {
@@ -34,10 +36,9 @@ public record Freshness(long lifetime, boolean stated, long bornAt, boolean noCa
 		long stated = statedLifetime(head, eligible);
 		boolean revalidated = control.has("must-revalidate") || control.has("s-maxage");
 		boolean noCache = control.isNoCache() || control.uncachedFields().stream().anyMatch(StoredHeaders::isEssential);
-		// With no lifetime, must-revalidate was meant to stop reuse, and not to invite
-		// it.
+		// With no lifetime, must-revalidate is meant to stop reuse, not to allow it.
 		boolean shareable = control.has("public") || (revalidated && stated != CacheControl.ABSENT);
-		return new Freshness((stated != CacheControl.ABSENT) ? stated : eligible ? defaults.ttl() : 0,
+		return new Freshness((stated != CacheControl.ABSENT) ? stated : assumedLifetime(head, defaults),
 				stated != CacheControl.ABSENT, head.responseTime() - initialAge(head), noCache,
 				!noCache && !revalidated && !control.has("proxy-revalidate"), shareable,
 				orElse(control.millis("stale-while-revalidate"), defaults.staleWhileRevalidate()),
@@ -56,6 +57,16 @@ public record Freshness(long lifetime, boolean stated, long bornAt, boolean noCa
 		}
 		long end = HttpDates.parse(expires, head.responseTime());
 		return (end == HttpDates.INVALID) ? 0 : Math.min(CacheControl.FOREVER, Math.max(0, end - head.date()));
+	}
+
+	/** The lifetime of a response that states none (RFC 9111, 4.2.2). */
+	private static long assumedLifetime(ResponseHead head, Defaults defaults) {
+		long modified = defaults.heuristic() ? HttpDates.parse(head.lastModified(), head.responseTime())
+				: HttpDates.INVALID;
+		if (modified != HttpDates.INVALID && defaults.covers(head)) {
+			return Math.min(LONGEST_HEURISTIC, Math.max(0, head.date() - modified) / 10);
+		}
+		return defaults.statuses().contains(head.status()) ? defaults.ttl() : 0;
 	}
 
 	private static long initialAge(ResponseHead head) {
@@ -96,7 +107,14 @@ public record Freshness(long lifetime, boolean stated, long bornAt, boolean noCa
 	}
 
 	/** What the policy's options say where a response does not. */
-	public record Defaults(long ttl, Set<Integer> statuses, long staleWhileRevalidate, long staleIfError) {
+	public record Defaults(long ttl, Set<Integer> statuses, long staleWhileRevalidate, long staleIfError,
+			boolean heuristic) {
+
+		/** Whether the response may be stored although it states no lifetime. */
+		boolean covers(ResponseHead head) {
+			return this.statuses.contains(head.status()) || (this.heuristic && head.control().has("public"));
+		}
+
 	}
 
 }

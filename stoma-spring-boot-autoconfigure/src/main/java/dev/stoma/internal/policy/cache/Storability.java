@@ -36,15 +36,17 @@ public enum Storability {
 				|| ENDLESS_TYPES.contains(HeaderText.mediaType(headers.get(HttpHeaderNames.CONTENT_TYPE)))) {
 			return UNFIT;
 		}
-		if (control.has("no-store") || control.has("private") || headers.contains(HttpHeaderNames.SET_COOKIE)
-				|| !Vary.canMatch(Vary.names(headers))) {
+		// Such a response has no-store only for caches that do not know its status.
+		boolean mustUnderstand = control.has("must-understand");
+		if ((control.has("no-store") && !mustUnderstand) || control.has("private")
+				|| headers.contains(HttpHeaderNames.SET_COOKIE) || !Vary.canMatch(Vary.names(headers))) {
 			return BARRED_BY_RESPONSE;
 		}
 		if (request.has("no-store") || !caller.mayShare(freshness)) {
 			return BARRED_BY_REQUEST;
 		}
-		if ((!freshness.stated() && !defaults.statuses().contains(head.status()))
-				|| (control.has("must-understand") && HttpStatus.resolve(head.status()) == null)) {
+		if ((!freshness.stated() && !defaults.covers(head))
+				|| (mustUnderstand && HttpStatus.resolve(head.status()) == null)) {
 			return UNFIT;
 		}
 		return (freshness.retention(head.responseTime(), head.hasValidator()) > 0) ? STORABLE : BARRED_BY_RESPONSE;

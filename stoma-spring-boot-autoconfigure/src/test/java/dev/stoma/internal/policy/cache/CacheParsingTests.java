@@ -14,7 +14,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 class CacheParsingTests {
 
-	private static final Freshness.Defaults DEFAULTS = new Freshness.Defaults(0, Set.of(200), 0, 0);
+	private static final Freshness.Defaults DEFAULTS = new Freshness.Defaults(0, Set.of(200), 0, 0, false);
 
 	@ParameterizedTest
 	@CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
