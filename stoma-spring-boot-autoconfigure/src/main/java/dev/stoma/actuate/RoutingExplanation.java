@@ -101,7 +101,7 @@ final class RoutingExplanation {
 		route.screen(exchange);
 		this.view.put("route", route.id());
 		this.view.put("path", exchange.pathPattern());
-		this.view.put("params", exchange.call().params());
+		this.view.put("params", exchange.shared().params());
 		this.view.put("policies", route.uses().stream().map((use) -> ConditionForecast.policy(use, exchange)).toList());
 		this.view.put("upstream", route.upstream().equals(UpstreamAssembler.none().describe()) ? null
 				: withOnlyTheCallersQuery(route.target().target(exchange)));

@@ -78,7 +78,7 @@ final class TrialRequest implements ServerHttpRequest {
 		require(authority.matches("([\\w.-]+|\\[[\\p{XDigit}:.]+])(:\\d{1,5})?"),
 				"'host' must be a host, with or without a port");
 		headers.set("Host", authority);
-		URI uri = URI.create("http://localhost" + RequestTargets.mend(target, StandardCharsets.UTF_8));
+		URI uri = URI.create("http://localhost" + RequestTargets.encodeIllegal(target, StandardCharsets.UTF_8));
 		return new DefaultServerWebExchange(
 				new TrialRequest(HttpMethod.valueOf(verb), uri, headers, Objects.requireNonNull(peer)),
 				new NoResponse(), new DefaultWebSessionManager(), ServerCodecConfigurer.create(),

@@ -33,8 +33,7 @@ final class GatewayLifecycle implements SmartInitializingSingleton, SmartLifecyc
 			this.loader.start();
 		}
 		catch (ConfigurationException ex) {
-			// Spring logs this message as well as the report, which one copy of serves
-			// better.
+			// Wrapped, or Spring would log the faults beside its failure analysis.
 			throw new IllegalStateException("The gateway's configuration is faulty", ex);
 		}
 	}

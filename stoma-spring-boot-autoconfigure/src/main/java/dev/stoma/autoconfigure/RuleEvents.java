@@ -10,7 +10,7 @@ import org.springframework.context.ApplicationEventPublisher;
 
 /**
  * Publishes decisions as application events. It wraps the rule beans themselves, so that
- * an injected rule is heard of just as one from the registry is.
+ * an injected rule publishes just as one from the registry does.
  */
 final class RuleEvents implements BeanPostProcessor {
 

@@ -56,7 +56,7 @@ public final class StomaAutoConfiguration {
 	ModelCustomizer stomaSpringSecurityCheck(ApplicationContext context, ObjectProvider<StomaWebFilter> filter) {
 		return (model) -> {
 			model.hasSpringSecurity = context.containsBean(SECURITY_FILTER);
-			model.faults.site(null, null, model)
+			model.faults.reporter(null, null, model)
 				.doubtUnless(!model.hasSpringSecurity || filter.getObject().getOrder() > SECURITY_ORDER, "filter-order",
 						"Routes are served before Spring Security, whose order is " + SECURITY_ORDER
 								+ ", so none of its rules apply to them. Give a higher order, and open paths with permitAll()");
@@ -66,7 +66,7 @@ public final class StomaAutoConfiguration {
 	@Bean
 	@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
 	ModelCustomizer stomaServletRefusal() {
-		return (model) -> model.faults.site(null, null, null)
+		return (model) -> model.faults.reporter(null, null, null)
 			.reject("", "This is a servlet application, and the gateway runs on WebFlux. Remove Spring MVC's starter, "
 					+ "or set spring.main.web-application-type=reactive");
 	}

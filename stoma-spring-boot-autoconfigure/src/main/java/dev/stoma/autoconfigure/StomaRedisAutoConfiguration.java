@@ -45,7 +45,7 @@ public final class StomaRedisAutoConfiguration {
 	@Bean
 	@Conditional(OnRedisChosen.class)
 	ModelCustomizer stomaRedisCheck(ApplicationContext context) {
-		return (model) -> model.faults.site(null, null, null)
+		return (model) -> model.faults.reporter(null, null, null)
 			.check(context.containsBean("stomaRedisStores"), "stoma.store",
 					"Redis needs Spring Data Redis and Lettuce. " + DEPENDENCY);
 	}
@@ -55,7 +55,7 @@ public final class StomaRedisAutoConfiguration {
 		StomaSettings settings = settings(environment);
 		return (model) -> {
 			if (settings.store != StomaSettings.Store.REDIS && settings.redis.maxCacheSize != null) {
-				model.faults.site(null, null, null)
+				model.faults.reporter(null, null, null)
 					.warn("stoma.redis.max-cache-size has no effect without stoma.store: redis");
 			}
 		};
@@ -76,23 +76,24 @@ public final class StomaRedisAutoConfiguration {
 				ConfigurableEnvironment environment) {
 			String name = environment.getProperty("stoma.name", "stoma").trim();
 			Faults faults = new Faults();
-			FaultReporter site = faults.site(null, null, null);
+			FaultReporter reporter = faults.reporter(null, null, null);
 			RedisConnectionFactory factory = factories.getIfUnique();
-			site.check(factory instanceof LettuceConnectionFactory, "stoma.store",
+			reporter.check(factory instanceof LettuceConnectionFactory, "stoma.store",
 					"Redis needs one LettuceConnectionFactory bean, or a primary one. " + DEPENDENCY
 							+ ", and leave spring.data.redis.client-type at lettuce");
-			// A factory does not tell of this arrangement, and would lead to localhost.
-			site.check(!Binder.get(environment).bind("spring.data.redis.masterreplica.nodes", String[].class).isBound(),
+			// The factory hides a static master/replica setup, and reports localhost.
+			reporter.check(
+					!Binder.get(environment).bind("spring.data.redis.masterreplica.nodes", String[].class).isBound(),
 					"stoma.store",
 					"Static master and replica nodes are not supported. Name one server, Sentinel or a cluster");
 			StomaSettings settings = settings(environment);
 			Duration timeout = settings.storeTimeout;
 			DataSize maxCacheSize = settings.redis.maxCacheSize;
 
-			site.check(maxCacheSize == null || maxCacheSize.toMegabytes() > 0, "stoma.redis.max-cache-size",
+			reporter.check(maxCacheSize == null || maxCacheSize.toMegabytes() > 0, "stoma.redis.max-cache-size",
 					"Must be at least 1MB. Give a unit, as in 256MB");
 			faults.throwIfAny();
-			RedisStores stores = site.attempt("stoma.name", () -> RedisStores
+			RedisStores stores = reporter.attempt("stoma.name", () -> RedisStores
 				.connect((LettuceConnectionFactory) Objects.requireNonNull(factory), name, timeout, maxCacheSize));
 			faults.throwIfAny();
 			return Objects.requireNonNull(stores);
@@ -124,10 +125,7 @@ public final class StomaRedisAutoConfiguration {
 
 	}
 
-	/**
-	 * Reads the value as leniently as the binder does, so that Redis is never dropped in
-	 * silence.
-	 */
+	/** As lenient as the binder, so that Redis is never dropped in silence. */
 	static class OnRedisChosen implements Condition {
 
 		@Override

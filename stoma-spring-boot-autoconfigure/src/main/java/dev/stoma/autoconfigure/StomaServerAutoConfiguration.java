@@ -16,9 +16,7 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.util.ReflectionUtils;
 
-/**
- * Fits Reactor Netty's server to a gateway's traffic.
- */
+/** Applies {@link NettyServerCustomization} to Boot's Reactor Netty server. */
 @AutoConfiguration
 @Conditional(OnStomaEnabled.class)
 @ConditionalOnClass(WebServerFactoryCustomizer.class)

@@ -62,7 +62,7 @@ final class BypassDoubts {
 		RouteKey<CompiledRoute> winner = (sample != null) ? winner(guarded, guarded, sample) : null;
 		if (winner != null && winner.order() < guarded.order() && winner.path().compareTo(guarded.path()) > 0
 				&& skipsGuards(winner, guarded) && winner.route().isLaxerThan(guarded.route())) {
-			plan(winner).site.doubtUnless(false, "order",
+			plan(winner).reporter.doubtUnless(false, "order",
 					"With this order it takes the requests of route '" + guarded.route().id() + "' (" + guarded.path()
 							+ ") to the same upstream, past that route's guards. Give that route a lower order");
 		}
@@ -100,7 +100,7 @@ final class BypassDoubts {
 			.filter((target) -> reaches(open, joined(prefix, target.getKey().substring(start.length())), prefix.size(),
 					target.getValue()))
 			.findFirst()
-			.ifPresent((target) -> plan(open).site.doubtUnless(false, "path",
+			.ifPresent((target) -> plan(open).reporter.doubtUnless(false, "path",
 					"A request for /" + String.join("/", joined(prefix, target.getKey().substring(start.length())))
 							+ " reaches the upstream as /" + target.getKey() + ", past the guards of route '"
 							+ target.getValue().route().id()

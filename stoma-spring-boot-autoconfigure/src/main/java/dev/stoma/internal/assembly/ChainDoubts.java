@@ -23,23 +23,23 @@ final class ChainDoubts {
 		for (int i = 0; i < plan.steps.size(); i++) {
 			RoutePlan.Step outer = plan.steps.get(i);
 			plan.inside(i).forEach((inner) -> reportPair(outer, inner));
-			reportForged(outer.options().edits, outer.site(), identityHeaders, ownIdentityHeaders);
+			reportForged(outer.options().edits, outer.reporter(), identityHeaders, ownIdentityHeaders);
 		}
 		for (UpstreamProfile upstream : plan.upstreams) {
 			reportForged(RequestEdit.in(Sets.Kind.HEADERS, "headers", upstream.headers()),
-					plan.site.within("upstream", upstream.stated()), identityHeaders, ownIdentityHeaders);
+					plan.reporter.within("upstream", upstream.stated()), identityHeaders, ownIdentityHeaders);
 		}
 		if (!identityAtStart) {
 			reportEarlyIdentityReads(plan);
 		}
 	}
 
-	private static void reportForged(List<RequestEdit> edits, FaultReporter site, Set<String> identityHeaders,
+	private static void reportForged(List<RequestEdit> edits, FaultReporter reporter, Set<String> identityHeaders,
 			Set<String> ownIdentityHeaders) {
 		for (RequestEdit edit : edits) {
 			boolean forged = edit.isHeader() && edit.readsOnlyClientText() && identityHeaders.contains(edit.name())
 					&& !readsOneOf(edit, ownIdentityHeaders);
-			site.doubtUnless(!forged, edit.option(), "This takes '" + edit.name()
+			reporter.doubtUnless(!forged, edit.option(), "This takes '" + edit.name()
 					+ "' from the client, but the gateway tells this upstream who is calling by that header. Take it from 'principal' or claim(), or use another header");
 		}
 	}
@@ -88,7 +88,7 @@ final class ChainDoubts {
 
 	private static void moveOut(RoutePlan.Step outer, RoutePlan.Step inner, boolean doubtful, String problem) {
 		if (doubtful) {
-			inner.site()
+			inner.reporter()
 				.doubtUnless(false, "priority",
 						problem.formatted(outer.use().name()) + ". Give it a priority below " + outer.use().priority());
 		}
@@ -105,12 +105,12 @@ final class ChainDoubts {
 		for (RoutePlan.Step step : plan.steps.subList(0, plan.steps.indexOf(first))) {
 			step.expressions()
 				.filter((expression) -> expression.readsIdentity() && !expression.onTheWayOut())
-				.forEach((expression) -> step.site()
+				.forEach((expression) -> step.reporter()
 					.doubtUnless(false, expression.option(), "It reads the caller before '" + first.use().name()
 							+ "' has found out who that is. Give it a priority above " + first.use().priority()));
 		}
 		plan.declared.expressions()
-			.forEach((when) -> plan.site.doubtUnless(!when.readsIdentity(), "when", "A route is chosen before '"
+			.forEach((when) -> plan.reporter.doubtUnless(!when.readsIdentity(), "when", "A route is chosen before '"
 					+ first.use().name() + "' runs, so the caller is not known here. Use rbac or dynamic-routing"));
 	}
 

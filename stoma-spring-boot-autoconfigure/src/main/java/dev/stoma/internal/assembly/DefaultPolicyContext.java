@@ -41,7 +41,7 @@ final class DefaultPolicyContext implements PolicyContext {
 
 	private @Nullable PolicyAssembler assembler;
 
-	private FaultReporter site;
+	private FaultReporter reporter;
 
 	private int nested;
 
@@ -50,14 +50,14 @@ final class DefaultPolicyContext implements PolicyContext {
 		this.services = assembler.services();
 		this.name = use.name();
 		this.id = use.id();
-		this.site = use.site();
+		this.reporter = use.reporter();
 		this.result = result;
 	}
 
 	/** Lets go of the load, which a policy that keeps its context would otherwise pin. */
 	void finish() {
 		this.assembler = null;
-		this.site = new Faults().site(this.site.route(), this.name, null);
+		this.reporter = new Faults().reporter(this.reporter.route(), this.name, null);
 	}
 
 	private PolicyAssembler assembler() {
@@ -110,7 +110,7 @@ final class DefaultPolicyContext implements PolicyContext {
 
 	@Override
 	public Policy assemble(Policy policy) {
-		String route = this.site.route();
+		String route = this.reporter.route();
 		String prefix = this.id + "/" + (++this.nested) + "/";
 		PolicyUse use = assembler().resolve(policy, route, this.name, prefix);
 		if (use == null) {
@@ -140,11 +140,11 @@ final class DefaultPolicyContext implements PolicyContext {
 
 	private Upstream upstream(@Nullable String name, Upstream upstream) {
 		String key = this.id + "/" + (++this.nested);
-		AssembledUpstream assembled = assembler().upstreams().assemble(upstream, this.site, key, this.id);
+		AssembledUpstream assembled = assembler().upstreams().assemble(upstream, this.reporter, key, this.id);
 		String owner = this.id;
 		if (upstream instanceof DeclaredUpstream) {
 			this.result.assumptions.add((next) -> next.upstreams()
-				.assemble(upstream, new Faults().site(null, null, null), key, owner) == assembled);
+				.assemble(upstream, new Faults().reporter(null, null, null), key, owner) == assembled);
 		}
 		PolicyOwnedUpstream side = new PolicyOwnedUpstream(assembled);
 		this.result.upstreams
@@ -191,22 +191,22 @@ final class DefaultPolicyContext implements PolicyContext {
 
 	@Override
 	public void warn(String message) {
-		this.site.warn(message);
+		this.reporter.warn(message);
 	}
 
 	@Override
 	public void doubtUnless(boolean ok, String option, String problem) {
-		this.site.doubtUnless(ok, option, problem);
+		this.reporter.doubtUnless(ok, option, problem);
 	}
 
 	@Override
 	public boolean check(boolean ok, String option, String problem) {
-		return this.site.check(ok, option, problem);
+		return this.reporter.check(ok, option, problem);
 	}
 
 	@Override
 	public RuntimeException fault(String option, String problem) {
-		this.site.reject(option, problem);
+		this.reporter.reject(option, problem);
 		return new IllegalArgumentException(problem);
 	}
 

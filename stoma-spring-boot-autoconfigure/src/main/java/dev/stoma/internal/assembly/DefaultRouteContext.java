@@ -33,19 +33,19 @@ final class DefaultRouteContext implements RouteContext {
 	/** Made on first use, as few policies ask. */
 	private final Supplier<ResponseReuse> reuse;
 
-	private final RouteTableResources holdings;
+	private final RouteTableResources tableResources;
 
-	private final FaultReporter site;
+	private final FaultReporter reporter;
 
 	DefaultRouteContext(CompiledRoute route, RoutePlan plan, int index, Set<String> credentials,
-			RouteTableResources holdings) {
+			RouteTableResources tableResources) {
 		RoutePlan.Step step = plan.steps.get(index);
 		this.route = route;
 		this.use = step.use();
 		this.policy = step.policy();
-		this.site = step.site();
+		this.reporter = step.reporter();
 		this.credentials = credentials;
-		this.holdings = holdings;
+		this.tableResources = tableResources;
 		this.outerAuthenticators = plan.steps.subList(0, index)
 			.stream()
 			.map((outer) -> outer.policy().authenticator)
@@ -71,22 +71,22 @@ final class DefaultRouteContext implements RouteContext {
 
 	@Override
 	public <T> T state(Class<T> type, Supplier<T> create) {
-		return this.holdings.keep(List.of(this.policy, this.route.id(), this.use.name(), type), create);
+		return this.tableResources.keep(List.of(this.policy, this.route.id(), this.use.name(), type), create);
 	}
 
 	@Override
 	public void warn(String message) {
-		this.site.warn(message);
+		this.reporter.warn(message);
 	}
 
 	@Override
 	public boolean check(boolean ok, String option, String problem) {
-		return this.site.check(ok, option, problem);
+		return this.reporter.check(ok, option, problem);
 	}
 
 	@Override
 	public void doubtUnless(boolean ok, String option, String problem) {
-		this.site.doubtUnless(ok, option, problem);
+		this.reporter.doubtUnless(ok, option, problem);
 	}
 
 	@Override

@@ -33,7 +33,7 @@ public final class GatewayCompiler {
 
 	private final GatewayServices services;
 
-	private final RouteTableResources holdings;
+	private final RouteTableResources tableResources;
 
 	private final PolicyResolver resolver;
 
@@ -41,17 +41,17 @@ public final class GatewayCompiler {
 
 	private final PolicyAssembler policies;
 
-	private final FaultReporter site;
+	private final FaultReporter reporter;
 
-	private GatewayCompiler(GatewayModel model, GatewayServices services, RouteTableResources holdings) {
+	private GatewayCompiler(GatewayModel model, GatewayServices services, RouteTableResources tableResources) {
 		this.model = model;
 		this.services = services;
-		this.holdings = holdings;
+		this.tableResources = tableResources;
 		this.resolver = new PolicyResolver(model);
 		this.upstreams = new UpstreamAssembler(model.upstreams, model.upstreamDefaults, services.environment().beans(),
-				holdings, services.environment().clock());
-		this.policies = new PolicyAssembler(model, services, holdings, this.resolver, this.upstreams);
-		this.site = model.faults.site(null, null, model);
+				tableResources, services.environment().clock());
+		this.policies = new PolicyAssembler(model, services, tableResources, this.resolver, this.upstreams);
+		this.reporter = model.faults.reporter(null, null, model);
 	}
 
 	/**
@@ -60,12 +60,12 @@ public final class GatewayCompiler {
 	 * @throws ConfigurationException listing every fault
 	 */
 	public static RouteTable compile(GatewayModel model, GatewayServices services, @Nullable RouteTable previous) {
-		RouteTableResources holdings = new RouteTableResources((previous != null) ? previous.holdings() : null);
+		RouteTableResources tableResources = new RouteTableResources((previous != null) ? previous.holdings() : null);
 		try {
-			return new GatewayCompiler(model, services, holdings).compile();
+			return new GatewayCompiler(model, services, tableResources).compile();
 		}
 		catch (RuntimeException ex) {
-			holdings.release();
+			tableResources.release();
 			throw ex;
 		}
 	}
@@ -73,11 +73,11 @@ public final class GatewayCompiler {
 	private RouteTable compile() {
 		ExchangeServices exchanges = exchangeServices();
 		Instruments instruments = new Instruments(this.model.debugHeaders, this.model.tracing,
-				this.services.environment().beans(), this.site);
+				this.services.environment().beans(), this.reporter);
 		Function<Policy, DeclaredOptions> options = DeclaredOptions.reader(this.model.namedPolicies);
 		List<RoutePlan> plans = plan(options);
 		IdentityHeaders identityHeaders = new IdentityHeaders(this.model, plans, options, this.upstreams);
-		RouteCompiler compiler = new RouteCompiler(this.upstreams, identityHeaders, this.holdings, instruments);
+		RouteCompiler compiler = new RouteCompiler(this.upstreams, identityHeaders, this.tableResources, instruments);
 		Map<CompiledRoute, RoutePlan> routes = new LinkedHashMap<>();
 		plans.forEach((plan) -> routes.put(compiler.compile(plan), plan));
 		checkUnused();
@@ -88,23 +88,23 @@ public final class GatewayCompiler {
 		new BypassDoubts(routes, router).report();
 		this.model.faults.settleDoubts(this.model.strict);
 		this.model.faults.throwIfAny();
-		this.holdings.seal();
-		return new RouteTable(router, identityHeaders.toldTo(UpstreamProfile.APPLICATION), exchanges, this.holdings,
-				instruments);
+		this.tableResources.seal();
+		return new RouteTable(router, identityHeaders.toldTo(UpstreamProfile.APPLICATION), exchanges,
+				this.tableResources, instruments);
 	}
 
 	private ExchangeServices exchangeServices() {
-		IpRanges trusted = this.site.attempt("trusted-proxies", () -> IpRanges.of(this.model.trustedProxies));
+		IpRanges trusted = this.reporter.attempt("trusted-proxies", () -> IpRanges.of(this.model.trustedProxies));
 		String idHeader = this.model.requestIdHeader;
-		this.site.check(HeaderText.isToken(idHeader) && !HeaderText.isManaged(idHeader), "request-id-header",
+		this.reporter.check(HeaderText.isToken(idHeader) && !HeaderText.isManaged(idHeader), "request-id-header",
 				"Give a header name, such as x-request-id");
 		return new ExchangeServices(Objects.requireNonNullElse(trusted, IpRanges.NONE), AsciiString.cached(idHeader),
 				this.services.budget(), this.services.background(), new ErrorResponses(this.model.errorRenderer));
 	}
 
 	private List<RoutePlan> plan(Function<Policy, DeclaredOptions> options) {
-		this.model.upstreams
-			.forEach((name, upstream) -> this.upstreams.assemble(Upstream.named(name), this.site, "named:" + name, ""));
+		this.model.upstreams.forEach(
+				(name, upstream) -> this.upstreams.assemble(Upstream.named(name), this.reporter, "named:" + name, ""));
 		List<PolicyUse> global = this.resolver.resolveAll(this.model.policies, null, PolicyUse.Source.GLOBAL);
 		global.stream().filter((use) -> use.declaration().isEnabled()).forEach(this.policies::assemble);
 		List<RoutePlan> plans = new ArrayList<>();
@@ -119,7 +119,7 @@ public final class GatewayCompiler {
 		routes.forEach((route, plan) -> keys.addAll(RouteKey.of(route, plan.declared.order(), route.hosts(),
 				plan.shapes, route.methods(), route.when() != null)));
 		Router<CompiledRoute> router = new Router<>(keys, this.model.reservedPaths);
-		router.forEachTie((first, second) -> Objects.requireNonNull(routes.get(second.route())).site.reject("path",
+		router.forEachTie((first, second) -> Objects.requireNonNull(routes.get(second.route())).reporter.reject("path",
 				"It ties with route '" + first.route().id() + "' on " + first.path()
 						+ ". Part them by host, path or method, or give one a lower 'order'"));
 		return router;
@@ -130,7 +130,7 @@ public final class GatewayCompiler {
 			PolicyUse use = this.policies.resolve(new PolicyReference(name), null, name, "");
 			if (use != null && use.declaration().isEnabled()) {
 				this.policies.assemble(use);
-				this.model.faults.site(null, name, use.site().declared())
+				this.model.faults.reporter(null, name, use.reporter().declared())
 					.warn("No route uses this policy. Name it in a route's policies, or mark the bean @GlobalPolicy");
 			}
 		}

@@ -43,9 +43,9 @@ final class IdentityHeaders {
 			UpstreamAssembler upstreams) {
 		this.options = options;
 		this.upstreams = upstreams;
-		FaultReporter site = model.faults.site(null, null, model);
-		for (String name : OptionChecks.editableHeaders(site::check, "identity-headers", model.identityHeaders)) {
-			site.check(!CallerHeaders.isStandard(name), "identity-headers",
+		FaultReporter reporter = model.faults.reporter(null, null, model);
+		for (String name : OptionChecks.editableHeaders(reporter::check, "identity-headers", model.identityHeaders)) {
+			reporter.check(!CallerHeaders.isStandard(name), "identity-headers",
 					"'" + name + "' is a standard header, which clients must be able to send");
 			this.everywhere.add(HeaderText.canonicalName(name));
 		}

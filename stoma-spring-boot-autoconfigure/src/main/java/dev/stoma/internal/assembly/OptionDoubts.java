@@ -41,19 +41,19 @@ final class OptionDoubts {
 	}
 
 	private void check(RoutePlan plan) {
-		plan.declared.expressions().forEach((when) -> check(when, plan, plan.site));
-		plan.steps
-			.forEach((step) -> step.expressions().forEach((expression) -> check(expression, plan, step.use().site())));
+		plan.declared.expressions().forEach((when) -> check(when, plan, plan.reporter));
+		plan.steps.forEach(
+				(step) -> step.expressions().forEach((expression) -> check(expression, plan, step.use().reporter())));
 		for (UpstreamProfile upstream : plan.upstreams) {
-			FaultReporter site = plan.site.within("upstream", upstream.stated());
+			FaultReporter reporter = plan.reporter.within("upstream", upstream.stated());
 			upstream.expressions()
 				.forEach((option, template) -> ExpressionOption.of(option, template, false)
-					.forEach((expression) -> check(expression, plan, site)));
+					.forEach((expression) -> check(expression, plan, reporter)));
 			String prefix = upstream.stated().stripPrefix;
 			if (prefix != null) {
 				List<String> segments = RequestTargets.segments(prefix.trim());
 				fits(List.of(upstream), plan.shapes.stream().anyMatch((shape) -> shape.canStartWith(segments)),
-						() -> site.doubtUnless(false, "strip-prefix", "No request of the route starts with "
+						() -> reporter.doubtUnless(false, "strip-prefix", "No request of the route starts with "
 								+ prefix.trim() + ": its full path, base-path and scopes included, is "
 								+ plan.shapes.stream().map(PathShape::toString).collect(Collectors.joining(", "))
 								+ ". Give the leading segments of that"));
@@ -61,13 +61,13 @@ final class OptionDoubts {
 		}
 	}
 
-	private void check(ExpressionOption expression, RoutePlan plan, FaultReporter site) {
+	private void check(ExpressionOption expression, RoutePlan plan, FaultReporter reporter) {
 		expression.arguments("param").forEach((name) -> {
 			Set<String> variables = plan.shapes.stream()
 				.flatMap((shape) -> shape.variableNames().stream())
 				.collect(Collectors.toSet());
 			fits(List.of(expression.expression(), name), variables.contains(name),
-					() -> site.doubtUnless(false, expression.option(),
+					() -> reporter.doubtUnless(false, expression.option(),
 							"The route's path has no variable {" + name + "}, so param('" + name + "') is always null. "
 									+ (variables.isEmpty() ? "For a query parameter, write query('" + name + "')"
 											: Suggestions.remedy(name, variables))));
@@ -75,7 +75,7 @@ final class OptionDoubts {
 		if (expression.expression() instanceof Template template && template.isLiteral()) {
 			String meant = unwrappedExpression(template.toString(), expression.option());
 			fits(List.of(template), meant == null,
-					() -> site.doubtUnless(false, expression.option(),
+					() -> reporter.doubtUnless(false, expression.option(),
 							"This is plain text, the same for every request. To evaluate it, write \"#{" + meant
 									+ "}\", with the quotes"));
 		}

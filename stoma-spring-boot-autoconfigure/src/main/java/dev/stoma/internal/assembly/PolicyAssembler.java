@@ -25,7 +25,7 @@ final class PolicyAssembler {
 
 	private final GatewayServices services;
 
-	private final RouteTableResources holdings;
+	private final RouteTableResources tableResources;
 
 	private final PolicyResolver resolver;
 
@@ -35,11 +35,11 @@ final class PolicyAssembler {
 
 	private final Map<Policy, Policy> withDefaults = new IdentityHashMap<>();
 
-	PolicyAssembler(GatewayModel model, GatewayServices services, RouteTableResources holdings, PolicyResolver resolver,
-			UpstreamAssembler upstreams) {
+	PolicyAssembler(GatewayModel model, GatewayServices services, RouteTableResources tableResources,
+			PolicyResolver resolver, UpstreamAssembler upstreams) {
 		this.model = model;
 		this.services = services;
-		this.holdings = holdings;
+		this.tableResources = tableResources;
 		this.resolver = resolver;
 		this.upstreams = upstreams;
 	}
@@ -58,7 +58,7 @@ final class PolicyAssembler {
 	}
 
 	private AssembledPolicy keep(Object key, PolicyUse use) {
-		return this.holdings.keep(key, (kept) -> kept.serves(effective(use), this), () -> create(use));
+		return this.tableResources.keep(key, (kept) -> kept.serves(effective(use), this), () -> create(use));
 	}
 
 	Duration storeTimeout() {
@@ -75,7 +75,7 @@ final class PolicyAssembler {
 		int doubtsBefore = this.model.faults.doubtCount();
 		DefaultPolicyContext context = new DefaultPolicyContext(this, use, result);
 		int faultsBefore = this.model.faults.count();
-		use.site().attempt("", () -> {
+		use.reporter().attempt("", () -> {
 			Policy running = result.declared.assemble(context);
 			// A factory may build on a built-in by returning its options.
 			result.running = (PolicyDeclaration.of(running).getPolicy() instanceof PolicySpec

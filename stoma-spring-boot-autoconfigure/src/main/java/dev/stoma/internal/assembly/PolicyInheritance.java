@@ -24,11 +24,11 @@ final class PolicyInheritance {
 		this.stackGuards = stackGuards;
 	}
 
-	List<PolicyUse> of(Route route, String id, List<PolicyUse> inherited, FaultReporter site) {
+	List<PolicyUse> of(Route route, String id, List<PolicyUse> inherited, FaultReporter reporter) {
 		List<PolicyUse> kept = new ArrayList<>(inherited);
 		for (String name : route.getWithout()) {
 			if (!kept.removeIf((use) -> use.name().equals(name))) {
-				site.reject("without", "The route inherits no policy named '" + name + "'. "
+				reporter.reject("without", "The route inherits no policy named '" + name + "'. "
 						+ Suggestions.remedy(name, kept.stream().map(PolicyUse::name).distinct().toList()));
 			}
 		}
@@ -44,7 +44,7 @@ final class PolicyInheritance {
 		boolean unawares = own.namedByType() && !own.id().equals(outer.id()) && outer.declaration().isEnabled()
 				&& !isSwitch(own) && this.assembler.assemble(outer).guard;
 		if (unawares && !this.stackGuards) {
-			own.site()
+			own.reporter()
 				.warn("This " + (own.declaration().isEnabled() ? "replaces" : "switches off") + " the inherited '"
 						+ outer.name()
 						+ "', whose check is then not made. To keep both, give this one a 'name' of its own. To drop the inherited one on purpose, add 'without: ["

@@ -46,7 +46,7 @@ final class PolicyResolver {
 			PolicyUse use = resolve(policies.get(i), routeId, source, unnamed,
 					(routeId != null) ? "route:" + routeId + "/" : "global/");
 			if (use != null && uses.putIfAbsent(use.name(), use) != null) {
-				use.site().reject("name", "The list has two policies of this name. Give one a 'name' of its own");
+				use.reporter().reject("name", "The list has two policies of this name. Give one a 'name' of its own");
 			}
 		}
 		return List.copyOf(uses.values());
@@ -59,7 +59,7 @@ final class PolicyResolver {
 		for (int depth = 0; declaration.getPolicy() instanceof PolicyReference reference; depth++) {
 			Policy target = this.model.namedPolicies.get(reference.target());
 			if (target == null || depth == MAX_REFERENCES) {
-				this.model.faults.site(routeId, reference.target(), reference)
+				this.model.faults.reporter(routeId, reference.target(), reference)
 					.reject("", (target != null) ? "This definition refers to itself" : "There is no such policy. "
 							+ Suggestions.remedy(reference.target(), this.model.namedPolicies.keySet()));
 				return null;
@@ -78,7 +78,7 @@ final class PolicyResolver {
 		int priority = Objects.requireNonNullElse(declaration.getPriority(),
 				this.model.orders.getOrDefault(beanName, declaration.getDefaultPriority()));
 		return new PolicyUse(name, declaration.getName() == null && beanName == null, priority, declaration.name(name),
-				id, source, this.model.faults.site(routeId, name, policy));
+				id, source, this.model.faults.reporter(routeId, name, policy));
 	}
 
 	/** The inner declaration, with whatever common options the outer one states. */

@@ -21,10 +21,10 @@ import reactor.core.publisher.Mono;
  * @param declaration the policy with its conditions
  * @param id identifies the policy's state
  * @param source where it is listed
- * @param site where its faults are reported
+ * @param reporter where its faults are reported
  */
 public record PolicyUse(String name, boolean namedByType, int priority, PolicyDeclaration declaration, String id,
-		Source source, FaultReporter site) implements PolicyInfo {
+		Source source, FaultReporter reporter) implements PolicyInfo {
 
 	@Override
 	public String type() {
@@ -47,7 +47,7 @@ public record PolicyUse(String name, boolean namedByType, int priority, PolicyDe
 		return (effective == this.declaration.getPolicy()) ? this
 				: new PolicyUse(this.name, this.namedByType, this.priority,
 						PolicyResolver.overlay(PolicyDeclaration.of(effective), this.declaration), this.id, this.source,
-						this.site);
+						this.reporter);
 	}
 
 	/** The running policy behind this use's conditions. */

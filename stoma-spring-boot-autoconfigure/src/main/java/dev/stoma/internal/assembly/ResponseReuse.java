@@ -113,7 +113,7 @@ final class ResponseReuse {
 				parts.add(List.of(i, value));
 			}
 		}
-		String connection = ConnectionSignIn.idOf(exchange.call().inbound().channel());
+		String connection = ConnectionSignIn.idOf(exchange.shared().inbound().channel());
 		if (connection != null) {
 			// A proxy in front may carry other callers on the same connection.
 			parts.add(connection + " " + exchange.clientIp());

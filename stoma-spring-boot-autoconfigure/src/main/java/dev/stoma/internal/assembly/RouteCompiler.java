@@ -25,15 +25,15 @@ final class RouteCompiler {
 
 	private final IdentityHeaders identityHeaders;
 
-	private final RouteTableResources holdings;
+	private final RouteTableResources tableResources;
 
 	private final Instruments instruments;
 
-	RouteCompiler(UpstreamAssembler upstreams, IdentityHeaders identityHeaders, RouteTableResources holdings,
+	RouteCompiler(UpstreamAssembler upstreams, IdentityHeaders identityHeaders, RouteTableResources tableResources,
 			Instruments instruments) {
 		this.upstreams = upstreams;
 		this.identityHeaders = identityHeaders;
-		this.holdings = holdings;
+		this.tableResources = tableResources;
 		this.instruments = instruments;
 	}
 
@@ -57,8 +57,8 @@ final class RouteCompiler {
 					route.chainTo(own.upstream(), protection.apply(Stage.sendingTo(own.upstream()::call)));
 				}
 			}
-			RouteContext context = new DefaultRouteContext(route, plan, i, credentials, this.holdings);
-			Policy fitted = policy.faulty ? null : step.site().attempt("", () -> policy.running.forRoute(context));
+			RouteContext context = new DefaultRouteContext(route, plan, i, credentials, this.tableResources);
+			Policy fitted = policy.faulty ? null : step.reporter().attempt("", () -> policy.running.forRoute(context));
 			if (fitted != null) {
 				chain.wrap(i, fitted, step.use().declaration(), policy.guard);
 				protection = (policy.guard || policy.redactor) ? around(protection, step, fitted) : protection;
@@ -79,9 +79,9 @@ final class RouteCompiler {
 	private AssembledUpstream upstream(RoutePlan plan) {
 		Upstream declared = plan.declared.upstream();
 		if (declared != null) {
-			return this.upstreams.assemble(declared, plan.site, "route:" + plan.declared.upstreamOwner(), "");
+			return this.upstreams.assemble(declared, plan.reporter, "route:" + plan.declared.upstreamOwner(), "");
 		}
-		plan.site.check(plan.steps.stream()
+		plan.reporter.check(plan.steps.stream()
 			.anyMatch((step) -> step.policy().faulty || (step.policy().terminal && !step.use().isConditional())),
 				"upstream", "A route needs an upstream, or a policy that always answers, such as mock");
 		return UpstreamAssembler.none();

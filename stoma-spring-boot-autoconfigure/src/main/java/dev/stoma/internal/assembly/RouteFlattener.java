@@ -43,7 +43,7 @@ final class RouteFlattener {
 
 	void forEachRoute(List<PolicyUse> global, BiConsumer<InheritedRouteOptions, FaultReporter> action) {
 		String base = this.model.basePath.trim();
-		this.model.faults.site(null, null, this.model)
+		this.model.faults.reporter(null, null, this.model)
 			.check(base.isEmpty() || (base.startsWith("/") && !base.contains("*")), "base-path",
 					"Give a prefix that starts with a slash and has no wildcard, such as /api");
 		InheritedRouteOptions gateway = new InheritedRouteOptions("", List.of(base), List.of(), Set.of(), List.of(), 0,
@@ -56,66 +56,66 @@ final class RouteFlattener {
 		String own = Objects.requireNonNullElse(route.getId(),
 				String.join(",", route.getMethods()) + String.join(",", route.getPaths()));
 		String id = outer.id().isEmpty() ? own : outer.id() + "." + own;
-		FaultReporter site = this.model.faults.site(id, null, route);
+		FaultReporter reporter = this.model.faults.reporter(id, null, route);
 		boolean scope = !route.getRoutes().isEmpty();
-		if (!route.isEnabled() || !site.check(this.ids.add(id), "", "Two routes have this id. Rename one")) {
+		if (!route.isEnabled() || !reporter.check(this.ids.add(id), "", "Two routes have this id. Rename one")) {
 			return;
 		}
 		boolean hasPath = outerHasPath || !route.getPaths().isEmpty();
-		site.check(scope || hasPath, "path", "A route needs a path, such as /users/**");
+		reporter.check(scope || hasPath, "path", "A route needs a path, such as /users/**");
 		Map<String, Object> metadata = new LinkedHashMap<>(outer.metadata());
 		metadata.putAll(route.getMetadata());
-		InheritedRouteOptions all = new InheritedRouteOptions(id, paths(route, outer, scope, site),
-				route.getHosts().isEmpty() ? outer.hosts() : hosts(route, site),
-				route.getMethods().isEmpty() ? outer.methods() : methods(route, site),
+		InheritedRouteOptions all = new InheritedRouteOptions(id, paths(route, outer, scope, reporter),
+				route.getHosts().isEmpty() ? outer.hosts() : hosts(route, reporter),
+				route.getMethods().isEmpty() ? outer.methods() : methods(route, reporter),
 				Stream.concat(outer.conditions().stream(), Stream.ofNullable(route.getWhen())).toList(),
 				Objects.requireNonNullElse(route.getOrder(), outer.order()),
-				this.policies.of(route, id, outer.policies(), site),
+				this.policies.of(route, id, outer.policies(), reporter),
 				metadata.isEmpty() ? Map.of() : Collections.unmodifiableMap(metadata),
 				(route.getUpstream() != null) ? route.getUpstream() : outer.upstream(),
 				(route.getUpstream() != null) ? id : outer.upstreamOwner());
 		if (!scope && hasPath) {
-			action.accept(all, site);
+			action.accept(all, reporter);
 		}
 		route.getRoutes().forEach((child) -> visit(child, all, hasPath, action));
 	}
 
-	private static List<String> paths(Route route, InheritedRouteOptions outer, boolean scope, FaultReporter site) {
+	private static List<String> paths(Route route, InheritedRouteOptions outer, boolean scope, FaultReporter reporter) {
 		if (route.getPaths().isEmpty()) {
 			return outer.paths();
 		}
 		List<String> paths = new ArrayList<>();
 		for (String written : route.getPaths()) {
 			String path = written.trim();
-			site.check(path.startsWith("/"), "path", "'" + path + "' must start with a slash");
+			reporter.check(path.startsWith("/"), "path", "'" + path + "' must start with a slash");
 			String own = scope ? path.replaceFirst("/\\*\\*$", "") : path;
 			outer.paths().forEach((prefix) -> paths.add(prefix + own));
 		}
 		return paths;
 	}
 
-	private static List<String> hosts(Route route, FaultReporter site) {
+	private static List<String> hosts(Route route, FaultReporter reporter) {
 		List<String> hosts = new ArrayList<>();
 		for (String written : route.getHosts()) {
 			Matcher host = HOST.matcher(written.trim().toLowerCase(Locale.ROOT));
-			if (site.check(host.matches(), "hosts", "'" + written
+			if (reporter.check(host.matches(), "hosts", "'" + written
 					+ "' is not a host. Write api.example.com or *.example.com, and an international name in its xn-- form")) {
 				hosts.add(host.group(1));
-				site.doubtUnless(host.group(2) == null, "hosts", "The port in '" + written
+				reporter.doubtUnless(host.group(2) == null, "hosts", "The port in '" + written
 						+ "' is ignored, so the route takes this host on any port. Remove it");
 			}
 		}
 		return List.copyOf(hosts);
 	}
 
-	private static Set<String> methods(Route route, FaultReporter site) {
+	private static Set<String> methods(Route route, FaultReporter reporter) {
 		Set<String> methods = new LinkedHashSet<>();
 		for (String written : route.getMethods()) {
 			String method = written.trim().toUpperCase(Locale.ROOT);
-			if (site.check(method.matches("[A-Z][A-Z_-]*") && !method.equals("ALL") && !method.equals("ANY"), "methods",
-					"'" + written + "' is not a method. For every method, leave 'methods' out")
+			if (reporter.check(method.matches("[A-Z][A-Z_-]*") && !method.equals("ALL") && !method.equals("ANY"),
+					"methods", "'" + written + "' is not a method. For every method, leave 'methods' out")
 					&& !COMMON_METHODS.contains(method)) {
-				site.warn("'" + method + "' is an unusual method. " + Suggestions.remedy(method, COMMON_METHODS));
+				reporter.warn("'" + method + "' is an unusual method. " + Suggestions.remedy(method, COMMON_METHODS));
 			}
 			methods.add(method);
 		}

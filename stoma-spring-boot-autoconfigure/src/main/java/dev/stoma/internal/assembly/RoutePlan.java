@@ -23,7 +23,7 @@ final class RoutePlan {
 
 	final InheritedRouteOptions declared;
 
-	final FaultReporter site;
+	final FaultReporter reporter;
 
 	final List<PathShape> shapes;
 
@@ -40,13 +40,13 @@ final class RoutePlan {
 	/** What its policies and upstreams set on the request. */
 	final List<RequestEdit> edits;
 
-	RoutePlan(InheritedRouteOptions declared, FaultReporter site, PolicyAssembler policies,
+	RoutePlan(InheritedRouteOptions declared, FaultReporter reporter, PolicyAssembler policies,
 			Function<Policy, DeclaredOptions> options) {
 		this.declared = declared;
-		this.site = site;
+		this.reporter = reporter;
 		this.shapes = declared.paths()
 			.stream()
-			.map((path) -> site.attempt("path", () -> PathShape.parse(path)))
+			.map((path) -> reporter.attempt("path", () -> PathShape.parse(path)))
 			.filter(Objects::nonNull)
 			.toList();
 		this.steps = declared.policies()
@@ -55,7 +55,7 @@ final class RoutePlan {
 			.sorted(Comparator.comparingInt(PolicyUse::priority))
 			.map((use) -> new Step(use.withPolicy(policies.effective(use)), policies.assemble(use),
 					options.apply(use.declaration()),
-					site.faults().site(declared.id(), use.name(), use.site().declared())))
+					reporter.faults().reporter(declared.id(), use.name(), use.reporter().declared())))
 			.toList();
 		this.upstream = policies.upstreams().profile(declared.upstream());
 		this.upstreams = Stream
@@ -90,9 +90,9 @@ final class RoutePlan {
 	/**
 	 * One policy on the route.
 	 *
-	 * @param site where to report what is wrong with it on this route
+	 * @param reporter where to report what is wrong with it on this route
 	 */
-	record Step(PolicyUse use, AssembledPolicy policy, DeclaredOptions options, FaultReporter site) {
+	record Step(PolicyUse use, AssembledPolicy policy, DeclaredOptions options, FaultReporter reporter) {
 
 		/** Its expressions, with {@code when} and {@code skip}. */
 		Stream<ExpressionOption> expressions() {

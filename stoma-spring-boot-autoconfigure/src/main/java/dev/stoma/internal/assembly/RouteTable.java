@@ -20,7 +20,7 @@ public final class RouteTable {
 
 	private final ExchangeServices services;
 
-	private final RouteTableResources holdings;
+	private final RouteTableResources tableResources;
 
 	private final Instruments instruments;
 
@@ -34,13 +34,13 @@ public final class RouteTable {
 	private final Set<String> applicationHeaders;
 
 	RouteTable(Router<CompiledRoute> router, Set<String> applicationHeaders, ExchangeServices services,
-			RouteTableResources holdings, Instruments instruments) {
+			RouteTableResources tableResources, Instruments instruments) {
 		this.lenientRouter = new LenientRouter(router.keys());
 		this.applicationHeaders = applicationHeaders;
 		this.instruments = instruments;
 		this.router = router;
 		this.services = services;
-		this.holdings = holdings;
+		this.tableResources = tableResources;
 		this.routes = router.keys().stream().map(RouteKey::route).distinct().toList();
 	}
 
@@ -71,7 +71,7 @@ public final class RouteTable {
 	}
 
 	RouteTableResources holdings() {
-		return this.holdings;
+		return this.tableResources;
 	}
 
 	/** Keeps the table open until {@link #release()}, unless it has already closed. */
@@ -88,10 +88,10 @@ public final class RouteTable {
 		if (this.users.decrementAndGet() == 0) {
 			if (Schedulers.isInNonBlockingThread()) {
 				// What a policy closes may block.
-				Schedulers.boundedElastic().schedule(this.holdings::release);
+				Schedulers.boundedElastic().schedule(this.tableResources::release);
 			}
 			else {
-				this.holdings.release();
+				this.tableResources.release();
 			}
 		}
 	}

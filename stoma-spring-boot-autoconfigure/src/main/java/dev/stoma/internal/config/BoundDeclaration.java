@@ -24,45 +24,45 @@ final class BoundDeclaration {
 
 	private final Set<String> failed = new HashSet<>();
 
-	private boolean dormant;
+	private boolean disabled;
 
 	BoundDeclaration(Faults faults) {
 		this(faults, null, null, "", false);
 	}
 
 	private BoundDeclaration(Faults faults, @Nullable String route, @Nullable String policy, String prefix,
-			boolean dormant) {
+			boolean disabled) {
 		this.faults = faults;
 		this.route = route;
 		this.policy = policy;
 		this.prefix = prefix;
-		this.dormant = dormant;
+		this.disabled = disabled;
 	}
 
 	BoundDeclaration route(String id) {
 		return new BoundDeclaration(this.faults, (this.route != null) ? this.route + "." + id : id, null, "",
-				this.dormant);
+				this.disabled);
 	}
 
 	BoundDeclaration policy(String name) {
-		return new BoundDeclaration(this.faults, this.route, name, "", this.dormant);
+		return new BoundDeclaration(this.faults, this.route, name, "", this.disabled);
 	}
 
 	BoundDeclaration nested(String option) {
-		return new BoundDeclaration(this.faults, this.route, this.policy, this.prefix + option + ".", this.dormant);
+		return new BoundDeclaration(this.faults, this.route, this.policy, this.prefix + option + ".", this.disabled);
 	}
 
-	BindingContext place() {
+	BindingContext context() {
 		return new BindingContext(this, "", false, List.of(), Set.of());
 	}
 
-	/** Marks it switched off: its variables need not be set. */
-	void sleep() {
-		this.dormant = true;
+	/** Marks it {@code enabled: false}, so its placeholders need not resolve. */
+	void disable() {
+		this.disabled = true;
 	}
 
-	boolean isDormant() {
-		return this.dormant;
+	boolean isDisabled() {
+		return this.disabled;
 	}
 
 	boolean hasFailed(String option) {
@@ -98,10 +98,10 @@ final class BoundDeclaration {
 
 	/**
 	 * Tells assembly where the bound object was written. After a fault here, it may still
-	 * report the options that were written and bound; all else would be an echo.
+	 * report the options that were written and bound; the rest would repeat that fault.
 	 */
-	void declare(Object bound, ConfigNode setting, Set<String> written) {
-		this.faults.locate(bound, setting::locate);
+	void declare(Object bound, ConfigNode node, Set<String> written) {
+		this.faults.locate(bound, node::locate);
 		if (hasFailed()) {
 			this.faults.mute(bound, (option) -> !written.contains(head(option)) || this.failed.contains(head(option)));
 		}

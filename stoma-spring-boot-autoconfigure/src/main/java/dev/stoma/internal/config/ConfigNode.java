@@ -18,56 +18,56 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One place in the configuration, as all the property sources together describe it. Only
- * the reader knows whether keys are options, to be spelled freely, or a user's, to be
- * kept as typed; so the sources are merged one level at a time, as they are read.
+ * One node of the configuration tree, merged from all property sources. Only the caller
+ * knows whether keys are options, with relaxed spelling, or a user's, to be kept as
+ * typed; so the sources are merged one level at a time, as they are read.
  */
 final class ConfigNode {
 
 	/** The lowest precedence comes first. */
-	private final List<SourceEntry> parts = new ArrayList<>(2);
+	private final List<SourceEntry> sources = new ArrayList<>(2);
 
-	ConfigNode add(SourceEntry part) {
-		this.parts.add(part);
+	ConfigNode add(SourceEntry source) {
+		this.sources.add(source);
 		return this;
 	}
 
 	private SourceEntry top() {
-		return this.parts.get(this.parts.size() - 1);
+		return this.sources.get(this.sources.size() - 1);
 	}
 
-	/** The same place with other text. */
+	/** The same node with other text. */
 	ConfigNode withText(String text) {
 		return new ConfigNode().add(new SourceEntry(top().layer(), "",
 				new SourceValue.Scalar(text, SourceValue.Type.TEXT, location(), null)));
 	}
 
 	String location() {
-		return this.parts.isEmpty() ? "" : top().value().location();
+		return this.sources.isEmpty() ? "" : top().value().location();
 	}
 
 	/** Where an option such as {@code keys[0].name} is written, or else its parent. */
 	@Nullable String locate(String option) {
 		ConfigNode found = descend(option);
-		return found.parts.isEmpty() ? null : found.location();
+		return found.sources.isEmpty() ? null : found.location();
 	}
 
 	private ConfigNode descend(String option) {
-		if (option.isEmpty() || this.parts.isEmpty()) {
+		if (option.isEmpty() || this.sources.isEmpty()) {
 			return this;
 		}
 		SourceEntry.Step step = new SourceEntry(new SourceEntry.Layer(0, SourceEntry.Kind.DOCUMENT), option,
 				top().value())
 			.step();
 		ConfigNode child = isList() ? items().get(step.key().matches("\\d{1,6}") ? Integer.parseInt(step.key()) : -1)
-				: options(Set.of(step.key()), (key, part) -> {
+				: options(Set.of(step.key()), (key, source) -> {
 				}).get(step.key());
 		return (child != null) ? child.descend(step.rest().path()) : this;
 	}
 
-	/** The value, if the source that counts gives a single one. */
+	/** The value, if the source of highest precedence gives a scalar. */
 	SourceValue.@Nullable Scalar scalar() {
-		return (!this.parts.isEmpty() && top().isScalar()) ? (SourceValue.Scalar) top().value() : null;
+		return (!this.sources.isEmpty() && top().isScalar()) ? (SourceValue.Scalar) top().value() : null;
 	}
 
 	/** Whether it is set to {@code null}, which takes back what lower sources say. */
@@ -83,45 +83,45 @@ final class ConfigNode {
 	}
 
 	boolean isList() {
-		return !this.parts.isEmpty() && top().isList();
+		return !this.sources.isEmpty() && top().isList();
 	}
 
-	/** Leaves out variables that only start like a single-valued option's name. */
+	/** Drops environment variables whose names merely start with this option's. */
 	ConfigNode withoutLongerVariables() {
 		ConfigNode own = new ConfigNode();
-		this.parts.stream().filter((part) -> !part.isVariable() || part.path().isEmpty()).forEach(own::add);
+		this.sources.stream().filter((source) -> !source.isVariable() || source.path().isEmpty()).forEach(own::add);
 		return own;
 	}
 
-	/** Whether several sources, or several keys of one, have a say. */
+	/** Whether several sources, or several keys of one, contribute to it. */
 	boolean isLayered() {
-		return this.parts.size() > 1;
+		return this.sources.size() > 1;
 	}
 
 	boolean isAbsent() {
-		return this.parts.isEmpty();
+		return this.sources.isEmpty();
 	}
 
-	/** The latest single value, which is short for a map and which options may extend. */
+	/** The last scalar, which stands for a map: {@code upstream: http://host}. */
 	@Nullable ConfigNode shorthand() {
-		for (int i = this.parts.size() - 1; i >= 0; i--) {
-			SourceEntry part = this.parts.get(i);
-			if (part.isScalar()) {
-				ConfigNode single = new ConfigNode().add(part);
+		for (int i = this.sources.size() - 1; i >= 0; i--) {
+			SourceEntry source = this.sources.get(i);
+			if (source.isScalar()) {
+				ConfigNode single = new ConfigNode().add(source);
 				return (single.isNull() || single.isMissing()) ? null : single;
 			}
 		}
 		return null;
 	}
 
-	/** The parts that describe a map. A value of another shape ends those before it. */
-	private List<SourceEntry> mapParts() {
+	/** The entries that describe a map. A scalar or a list overrides those before it. */
+	private List<SourceEntry> mapSources() {
 		List<SourceEntry> live = new ArrayList<>();
-		for (SourceEntry part : this.parts) {
-			if (!part.path().isEmpty() || part.value() instanceof SourceValue.Mapping) {
-				live.add(part);
+		for (SourceEntry source : this.sources) {
+			if (!source.path().isEmpty() || source.value() instanceof SourceValue.Mapping) {
+				live.add(source);
 			}
-			else if (!(part.value() instanceof SourceValue.Scalar scalar
+			else if (!(source.value() instanceof SourceValue.Scalar scalar
 					&& scalar.type() == SourceValue.Type.MISSING)) {
 				live.clear();
 			}
@@ -137,22 +137,22 @@ final class ConfigNode {
 	Map<String, ConfigNode> options(Collection<String> known, BiConsumer<String, SourceEntry> unknown) {
 		Map<String, String> names = byCanonical(known);
 		Map<String, ConfigNode> options = new LinkedHashMap<>();
-		Consumer<SourceEntry> place = (part) -> {
-			for (SourceEntry.Step step : part.isVariable() ? part.steps() : List.of(part.step())) {
+		Consumer<SourceEntry> assign = (source) -> {
+			for (SourceEntry.Step step : source.isVariable() ? source.steps() : List.of(source.step())) {
 				String name = names.get(SourceEntry.canonical(step.key()));
 				if (name != null) {
 					options.computeIfAbsent(name, (key) -> new ConfigNode()).add(step.rest());
 					return;
 				}
 			}
-			unknown.accept(part.step().key(), part);
+			unknown.accept(source.step().key(), source);
 		};
-		for (SourceEntry part : mapParts()) {
-			if (part.path().isEmpty() && part.value() instanceof SourceValue.Mapping mapping) {
-				mapping.entries().forEach((key, value) -> place.accept(new SourceEntry(part.layer(), key, value)));
+		for (SourceEntry source : mapSources()) {
+			if (source.path().isEmpty() && source.value() instanceof SourceValue.Mapping mapping) {
+				mapping.entries().forEach((key, value) -> assign.accept(new SourceEntry(source.layer(), key, value)));
 			}
 			else {
-				place.accept(part);
+				assign.accept(source);
 			}
 		}
 		return options;
@@ -160,9 +160,9 @@ final class ConfigNode {
 
 	/** Whether one file gives this twice, under two spellings. */
 	boolean isRepeated() {
-		return this.parts.size() > 1 && this.parts.stream()
-			.filter((part) -> part.path().isEmpty() && part.layer().kind() == SourceEntry.Kind.DOCUMENT
-					&& !(part.value() instanceof SourceValue.Mapping))
+		return this.sources.size() > 1 && this.sources.stream()
+			.filter((source) -> source.path().isEmpty() && source.layer().kind() == SourceEntry.Kind.DOCUMENT
+					&& !(source.value() instanceof SourceValue.Mapping))
 			.collect(Collectors.groupingBy(SourceEntry::layer, Collectors.counting()))
 			.values()
 			.stream()
@@ -171,43 +171,43 @@ final class ConfigNode {
 
 	/**
 	 * Reads this as a map whose keys are the user's.
-	 * @param flat whether the values are single, so that a property's dots are all in the
-	 * key
+	 * @param flat whether the values are single, so that all dots belong to the key
 	 */
 	Map<String, ConfigNode> entries(boolean flat) {
 		Map<String, ConfigNode> entries = new LinkedHashMap<>();
 		Map<String, String> relaxed = null;
-		for (SourceEntry part : mapParts()) {
-			if (part.path().isEmpty() && part.value() instanceof SourceValue.Mapping mapping) {
+		for (SourceEntry source : mapSources()) {
+			if (source.path().isEmpty() && source.value() instanceof SourceValue.Mapping mapping) {
 				mapping.entries()
 					.forEach((key, value) -> entries
 						.computeIfAbsent(SourceEntry.unbracketed(key), (typed) -> new ConfigNode())
-						.add(new SourceEntry(part.layer(), "", value)));
+						.add(new SourceEntry(source.layer(), "", value)));
 				continue;
 			}
-			if (part.isVariable() && relaxed == null) {
+			if (source.isVariable() && relaxed == null) {
 				relaxed = new HashMap<>();
 				for (String key : entries.keySet()) {
 					relaxed.put(asVariable(key), key);
 				}
 			}
-			SourceEntry.Step step = entry(part, flat, entries.keySet(), Objects.requireNonNullElse(relaxed, Map.of()));
+			SourceEntry.Step step = entry(source, flat, entries.keySet(),
+					Objects.requireNonNullElse(relaxed, Map.of()));
 			entries.computeIfAbsent(step.key(), (typed) -> new ConfigNode()).add(step.rest());
 		}
 		return entries;
 	}
 
-	private static SourceEntry.Step entry(SourceEntry part, boolean flat, Set<String> keys,
+	private static SourceEntry.Step entry(SourceEntry source, boolean flat, Set<String> keys,
 			Map<String, String> relaxed) {
-		List<SourceEntry.Step> steps = part.steps();
+		List<SourceEntry.Step> steps = source.steps();
 		for (SourceEntry.Step step : steps) {
-			String key = part.isVariable() ? relaxed.get(asVariable(step.key())) : step.key();
+			String key = source.isVariable() ? relaxed.get(asVariable(step.key())) : step.key();
 			if (key != null && keys.contains(key) && (!flat || step.rest().path().isEmpty() || step.rest().isList())) {
 				return new SourceEntry.Step(key, step.rest());
 			}
 		}
 		SourceEntry.Step step = steps.get(flat ? 0 : steps.size() - 1);
-		return part.isVariable()
+		return source.isVariable()
 				? new SourceEntry.Step(step.key().toLowerCase(Locale.ROOT).replace('_', '-'), step.rest()) : step;
 	}
 
@@ -218,28 +218,28 @@ final class ConfigNode {
 	/** Reads this as a list, by index. Properties can leave gaps. */
 	TreeMap<Integer, ConfigNode> items() {
 		Set<SourceEntry.Layer> replacing = new HashSet<>();
-		for (SourceEntry part : this.parts) {
-			if (!part.path().isEmpty() && (part.layer().kind() == SourceEntry.Kind.DOCUMENT
-					|| (part.index() == 0 && part.step().rest().isScalar()))) {
-				replacing.add(part.layer());
+		for (SourceEntry source : this.sources) {
+			if (!source.path().isEmpty() && (source.layer().kind() == SourceEntry.Kind.DOCUMENT
+					|| (source.index() == 0 && source.step().rest().isScalar()))) {
+				replacing.add(source.layer());
 			}
 		}
 		TreeMap<Integer, ConfigNode> items = new TreeMap<>();
-		for (SourceEntry part : this.parts) {
-			if (replacing.remove(part.layer()) || part.path().isEmpty()) {
+		for (SourceEntry source : this.sources) {
+			if (replacing.remove(source.layer()) || source.path().isEmpty()) {
 				items.clear();
 			}
-			if (part.path().isEmpty() && part.value() instanceof SourceValue.Sequence sequence) {
+			if (source.path().isEmpty() && source.value() instanceof SourceValue.Sequence sequence) {
 				sequence.items()
 					.forEach((item) -> items.put(items.size(),
-							new ConfigNode().add(new SourceEntry(part.layer(), "", item))));
+							new ConfigNode().add(new SourceEntry(source.layer(), "", item))));
 			}
-			else if (!part.path().isEmpty() && part.isList()) {
-				items.computeIfAbsent(part.index(), (index) -> new ConfigNode()).add(part.step().rest());
+			else if (!source.path().isEmpty() && source.isList()) {
+				items.computeIfAbsent(source.index(), (index) -> new ConfigNode()).add(source.step().rest());
 			}
 			else {
 				// A value that is not a list is a list of one.
-				items.computeIfAbsent(0, (index) -> new ConfigNode()).add(part);
+				items.computeIfAbsent(0, (index) -> new ConfigNode()).add(source);
 			}
 		}
 		return items;
@@ -248,11 +248,11 @@ final class ConfigNode {
 	/** Whether a key without an index is laid over a list, and so names no one item. */
 	boolean mixesListAndMap() {
 		boolean list = false;
-		for (SourceEntry part : this.parts) {
-			if (list && !part.path().isEmpty() && !part.isList()) {
+		for (SourceEntry source : this.sources) {
+			if (list && !source.path().isEmpty() && !source.isList()) {
 				return true;
 			}
-			list = part.isList();
+			list = source.isList();
 		}
 		return false;
 	}

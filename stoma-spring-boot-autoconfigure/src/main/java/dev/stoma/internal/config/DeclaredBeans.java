@@ -37,18 +37,19 @@ final class DeclaredBeans {
 	Map<String, PolicyFactory<?>> factories() {
 		Map<String, PolicyFactory<?>> factories = new HashMap<>();
 		BuiltInPolicies.factories().forEach((factory) -> factories.put(SourceEntry.canonical(factory.type()), factory));
-		Map<String, String> owners = new HashMap<>();
+		Map<String, String> beanNames = new HashMap<>();
 		for (String name : this.beans.getBeanNamesForType(PolicyFactory.class)) {
 			if (!name.startsWith(BuiltInPolicies.BEAN_PREFIX)) {
 				PolicyFactory<?> factory = this.beans.getBean(name, PolicyFactory.class);
 				String type = SourceEntry.canonical(factory.type());
-				String other = owners.put(type, name);
-				FaultReporter site = this.model.faults.site(null, factory.type(), null);
-				site.check(other == null, "",
+				String other = beanNames.put(type, name);
+				FaultReporter reporter = this.model.faults.reporter(null, factory.type(), null);
+				reporter.check(other == null, "",
 						"The beans '" + other + "' and '" + name + "' both add this type. Remove one");
 				BindableOption.of(factory.optionsType())
 					.keySet()
-					.forEach((option) -> site.check(!BindableOption.of(CommonOptions.class).containsKey(option), option,
+					.forEach((option) -> reporter.check(!BindableOption.of(CommonOptions.class).containsKey(option),
+							option,
 							"Every policy has this option. Rename the field in " + factory.optionsType().getName()));
 				factories.put(type, factory);
 			}
@@ -81,7 +82,7 @@ final class DeclaredBeans {
 			}
 		}
 		for (String name : this.beans.getBeanNamesForAnnotation(GlobalPolicy.class)) {
-			if (this.model.faults.site(null, name, null)
+			if (this.model.faults.reporter(null, name, null)
 				.check(this.model.namedPolicies.containsKey(name), "", "A @GlobalPolicy bean must be a Policy")
 					&& !listed.contains(name)) {
 				this.model.policies.add(new PolicyReference(name));
@@ -103,7 +104,7 @@ final class DeclaredBeans {
 		}
 		else {
 			String[] names = this.beans.getBeanNamesForType(GatewayErrorRenderer.class);
-			this.model.faults.site(null, null, null)
+			this.model.faults.reporter(null, null, null)
 				.check(names.length == 0, "", "There are several GatewayErrorRenderer beans: "
 						+ String.join(", ", names) + ". Mark one @Primary");
 		}

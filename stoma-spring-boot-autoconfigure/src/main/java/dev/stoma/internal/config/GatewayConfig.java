@@ -41,7 +41,7 @@ public final class GatewayConfig {
 
 	/** The keys of {@code stoma.definitions}. */
 	public synchronized Set<String> definitionNames() {
-		ConfigNode definitions = quietly().get("definitions");
+		ConfigNode definitions = readIgnoringFaults().get("definitions");
 		return (definitions != null) ? definitions.entries(false).keySet() : Set.of();
 	}
 
@@ -49,12 +49,12 @@ public final class GatewayConfig {
 	public synchronized StomaSettings settings() {
 		OptionsBinder binder = new OptionsBinder(new Placeholders(this.sources), new StaticListableBeanFactory(),
 				PolicyCatalog.EMPTY);
-		return settings(binder, quietly(), new ConfigNode(), new BoundDeclaration(new Faults()));
+		return settings(binder, readIgnoringFaults(), new ConfigNode(), new BoundDeclaration(new Faults()));
 	}
 
-	private Map<String, ConfigNode> quietly() {
+	private Map<String, ConfigNode> readIgnoringFaults() {
 		Map<String, ConfigNode> written = this.reader.read(this.sources, new Faults()::add)
-			.options(KEYS, (key, part) -> {
+			.options(KEYS, (key, source) -> {
 			});
 		written.values().removeIf(ConfigNode::isNull);
 		return written;
@@ -63,28 +63,29 @@ public final class GatewayConfig {
 	/** Everything that the sources and the beans declare, with its faults. */
 	public synchronized GatewayModel model(ListableBeanFactory beans) {
 		GatewayModel model = new GatewayModel();
-		BoundDeclaration owner = new BoundDeclaration(model.faults);
+		BoundDeclaration declaration = new BoundDeclaration(model.faults);
 		ConfigNode root = this.reader.read(this.sources, model.faults::add);
 		if (root.isMissing()) {
-			owner.warn("", root.location(), "Nothing is under this key. Are the lines below it indented?");
+			declaration.warn("", root.location(), "Nothing is under this key. Are the lines below it indented?");
 		}
 		else if (!root.isNull()) {
-			OptionsBinder.isMap(root, KEYS, owner.place());
+			OptionsBinder.isMap(root, KEYS, declaration.context());
 		}
-		Map<String, ConfigNode> written = OptionsBinder.read(root, KEYS, owner.place());
-		RouteBinder.dropEmpty(written, owner, "policies", "definitions", "upstreams", "upstream-defaults", "routes");
+		Map<String, ConfigNode> written = OptionsBinder.read(root, KEYS, declaration.context());
+		RouteBinder.dropEmpty(written, declaration, "policies", "definitions", "upstreams", "upstream-defaults",
+				"routes");
 		DeclaredBeans declared = new DeclaredBeans(beans, model);
 		declared.addPolicies();
 		Set<String> names = new HashSet<>(model.namedPolicies.keySet());
 		names.addAll(section(written, "definitions").entries(false).keySet());
 		OptionsBinder binder = new OptionsBinder(new Placeholders(this.sources), beans,
 				new PolicyCatalog(declared.factories(), names));
-		apply(settings(binder, written, root, owner), model);
-		bindSections(binder, written, root, owner, model);
+		apply(settings(binder, written, root, declaration), model);
+		bindSections(binder, written, root, declaration, model);
 		declared.addGlobalPolicies();
 		declared.addRoutes();
 		declared.addErrorRenderer();
-		owner.declare(model, root, written.keySet());
+		declaration.declare(model, root, written.keySet());
 		MisplacedSections.report(this.sources, model);
 		return model;
 	}
@@ -94,12 +95,12 @@ public final class GatewayConfig {
 	}
 
 	private static StomaSettings settings(OptionsBinder binder, Map<String, ConfigNode> written, ConfigNode root,
-			BoundDeclaration owner) {
+			BoundDeclaration declaration) {
 		StomaSettings settings = Objects
-			.requireNonNull(binder.create(StomaSettings.class, written, root, owner.place()));
+			.requireNonNull(binder.create(StomaSettings.class, written, root, declaration.context()));
 		StomaSettings defaults = new StomaSettings();
 		BiConsumer<String, String> reject = (name,
-				problem) -> owner.place().at(name).reject(section(written, name), problem);
+				problem) -> declaration.context().at(name).reject(section(written, name), problem);
 		if (settings.storeTimeout.toMillis() < 1 || settings.storeTimeout.compareTo(Duration.ofSeconds(30)) > 0) {
 			reject.accept("store-timeout", "Must be from 1ms to 30s");
 			settings.storeTimeout = defaults.storeTimeout;
@@ -125,8 +126,8 @@ public final class GatewayConfig {
 			settings.sendTimeout = defaults.sendTimeout;
 		}
 		if (settings.debugHeaders.enabled && settings.debugHeaders.condition == null
-				&& !owner.hasFailed("debug-headers")) {
-			owner.reject("debug-headers.condition", section(written, "debug-headers").location(),
+				&& !declaration.hasFailed("debug-headers")) {
+			declaration.reject("debug-headers.condition", section(written, "debug-headers").location(),
 					"Say who may see debug headers, as in hasRole('ops')");
 		}
 		return new Edition(settings.edition).withDefaults(settings);
@@ -149,27 +150,26 @@ public final class GatewayConfig {
 	}
 
 	private static void bindSections(OptionsBinder binder, Map<String, ConfigNode> written, ConfigNode root,
-			BoundDeclaration owner, GatewayModel model) {
-		BindingContext place = owner.place();
+			BoundDeclaration declaration, GatewayModel model) {
+		BindingContext context = declaration.context();
 		if (written.containsKey("policies")) {
 			Map<String, ConfigNode> policies = Map.of("policies", section(written, "policies"));
 			model.policies
-				.addAll(Objects.requireNonNull(binder.create(Sections.class, policies, root, place)).policies);
+				.addAll(Objects.requireNonNull(binder.create(Sections.class, policies, root, context)).policies);
 		}
-		BindingContext definitions = place.at("definitions");
-		binder.values().entries(section(written, "definitions"), false, definitions).forEach((name, setting) -> {
-			if (model.namedPolicies.put(name, binder.policies().bind(setting, definitions.at(name), name)) != null) {
-				definitions.at(name).reject(setting, "A Policy bean has this name too. Rename one");
+		BindingContext definitions = context.at("definitions");
+		binder.values().entries(section(written, "definitions"), false, definitions).forEach((name, node) -> {
+			if (model.namedPolicies.put(name, binder.policies().bind(node, definitions.at(name), name)) != null) {
+				definitions.at(name).reject(node, "A Policy bean has this name too. Rename one");
 			}
 		});
-		BindingContext upstreams = place.at("upstreams");
+		BindingContext upstreams = context.at("upstreams");
 		binder.values()
 			.entries(section(written, "upstreams"), false, upstreams)
-			.forEach(
-					(name, setting) -> model.upstreams.put(name, binder.upstreams().bind(setting, upstreams.at(name))));
+			.forEach((name, node) -> model.upstreams.put(name, binder.upstreams().bind(node, upstreams.at(name))));
 		model.upstreamDefaults = binder.upstreams()
-			.bindDefaults(section(written, "upstream-defaults"), place.at("upstream-defaults"));
-		model.routes.addAll(new RouteBinder(binder).bindAll(section(written, "routes"), owner));
+			.bindDefaults(section(written, "upstream-defaults"), context.at("upstream-defaults"));
+		model.routes.addAll(new RouteBinder(binder).bindAll(section(written, "routes"), declaration));
 	}
 
 }

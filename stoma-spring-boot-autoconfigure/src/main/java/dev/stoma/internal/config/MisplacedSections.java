@@ -13,10 +13,7 @@ import dev.stoma.internal.fault.Fault;
 import org.springframework.core.env.EnumerablePropertySource;
 import org.springframework.core.env.PropertySource;
 
-/**
- * Finds a {@code stoma} section that is indented under another key, where nothing reads
- * it.
- */
+/** Finds a {@code stoma} section that is indented under another key, and so ignored. */
 final class MisplacedSections {
 
 	private static final Pattern MISPLACED = Pattern.compile(
@@ -41,7 +38,7 @@ final class MisplacedSections {
 					model.faults.doubt(new Fault(null, null, parent + ".stoma", SourceReader.location(source, name),
 							"The gateway reads nothing under '" + parent + "'. Move 'stoma' to the top level"));
 				}
-				// An edition that went astray with its section was still asked for.
+				// A misplaced "edition: 2" still makes this a fault, not a warning.
 				model.strict |= name.endsWith(".stoma.edition") && String.valueOf(source.getProperty(name)).equals("2");
 			}
 		}

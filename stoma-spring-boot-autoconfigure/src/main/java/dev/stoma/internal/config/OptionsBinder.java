@@ -58,28 +58,28 @@ final class OptionsBinder {
 		return this.upstreams;
 	}
 
-	private @Nullable Object composite(ConfigNode setting, Class<?> type, BindingContext place) {
+	private @Nullable Object composite(ConfigNode node, Class<?> type, BindingContext context) {
 		if (type == Policy.class) {
-			return this.policies.bind(setting, place, null);
+			return this.policies.bind(node, context, null);
 		}
 		if (type == Upstream.class) {
-			return this.upstreams.bind(setting, place);
+			return this.upstreams.bind(node, context);
 		}
-		ConfigNode url = (type == UpstreamOptions.Address.class) ? setting.shorthand() : null;
-		if (url == null && !isMap(setting, BindableOption.of(type).keySet(), place)) {
+		ConfigNode url = (type == UpstreamOptions.Address.class) ? node.shorthand() : null;
+		if (url == null && !isMap(node, BindableOption.of(type).keySet(), context)) {
 			return null;
 		}
-		Map<String, ConfigNode> written = read(setting, BindableOption.of(type).keySet(), place);
+		Map<String, ConfigNode> written = read(node, BindableOption.of(type).keySet(), context);
 		if (url != null) {
 			written.putIfAbsent("url", url);
 		}
-		return create(type, written, setting, place);
+		return create(type, written, node, context);
 	}
 
-	/** Checks that a setting has options, rather than a value or items. */
-	static boolean isMap(ConfigNode setting, Collection<String> known, BindingContext place) {
-		if (setting.scalar() != null || setting.isList()) {
-			place.reject(setting, "Give options here, as 'name: value' with a space after the colon. They are: "
+	/** Checks that a node has options, rather than a value or items. */
+	static boolean isMap(ConfigNode node, Collection<String> known, BindingContext context) {
+		if (node.scalar() != null || node.isList()) {
+			context.reject(node, "Give options here, as 'name: value' with a space after the colon. They are: "
 					+ String.join(", ", known));
 			return false;
 		}
@@ -87,24 +87,24 @@ final class OptionsBinder {
 	}
 
 	/** The options that are written, with a fault for each other key. */
-	static Map<String, ConfigNode> read(ConfigNode setting, Collection<String> known, BindingContext place) {
-		Map<String, ConfigNode> written = setting.options(known, (key, part) -> unknown(key, part, known, place));
+	static Map<String, ConfigNode> read(ConfigNode node, Collection<String> known, BindingContext context) {
+		Map<String, ConfigNode> written = node.options(known, (key, source) -> unknown(key, source, known, context));
 		written.values().removeIf(ConfigNode::isNull);
 		written.forEach((name, option) -> {
 			if (option.isRepeated()) {
-				place.at(name).reject(option, "This is given twice, in different spellings. Remove one");
+				context.at(name).reject(option, "This is given twice, in different spellings. Remove one");
 			}
 		});
 		return written;
 	}
 
-	private static void unknown(String key, SourceEntry part, Collection<String> known, BindingContext place) {
-		String location = part.value().location();
-		if (part.isVariable()) {
+	private static void unknown(String key, SourceEntry source, Collection<String> known, BindingContext context) {
+		String location = source.value().location();
+		if (source.isVariable()) {
 			// Kubernetes, for one, sets STOMA_PORT for a service named stoma.
 			if (!known.contains("definitions")) {
-				place.owner()
-					.warn(place.option(), location,
+				context.declaration()
+					.warn(context.option(), location,
 							"The variable names no option, and is ignored. " + Suggestions.remedy(key, known));
 			}
 			return;
@@ -113,18 +113,18 @@ final class OptionsBinder {
 		String name = key.replaceFirst("(?s)[:=\\s].*", "");
 		String remedy = remedy(name, known);
 		if (!name.equals(key)) {
-			place.owner()
-				.reject(place.at(name).option(), location, "Write 'name: value', with a colon and a plain space");
+			context.declaration()
+				.reject(context.at(name).option(), location, "Write 'name: value', with a colon and a plain space");
 		}
-		else if (part.value() instanceof SourceValue.Scalar scalar && scalar.type() == SourceValue.Type.MISSING
+		else if (source.value() instanceof SourceValue.Scalar scalar && scalar.type() == SourceValue.Type.MISSING
 				&& !remedy.startsWith("Did")) {
-			place.owner()
-				.reject(place.option(), location,
+			context.declaration()
+				.reject(context.option(), location,
 						"There is an unknown key with no value. If it is the rest of a value that has a comma, put that value in quotes. "
 								+ remedy);
 		}
 		else {
-			place.owner().reject(place.at(name).option(), location, "There is no such option. " + remedy);
+			context.declaration().reject(context.at(name).option(), location, "There is no such option. " + remedy);
 		}
 	}
 
@@ -140,36 +140,37 @@ final class OptionsBinder {
 	}
 
 	/** Makes an instance from those of the written options that are its own. */
-	<T> @Nullable T create(Class<T> type, Map<String, ConfigNode> written, ConfigNode whole, BindingContext place) {
-		int before = place.owner().faultCount();
+	<T> @Nullable T create(Class<T> type, Map<String, ConfigNode> written, ConfigNode whole, BindingContext context) {
+		int before = context.declaration().faultCount();
 		Map<String, Object> bound = new HashMap<>();
-		written.forEach((name, setting) -> {
+		written.forEach((name, node) -> {
 			BindableOption option = BindableOption.of(type).get(name);
-			Object value = (option != null) ? value(option, setting, written, place) : null;
+			Object value = (option != null) ? value(option, node, written, context) : null;
 			if (value != null) {
 				bound.put(name, value);
 			}
 		});
 		try {
-			return type.isRecord() ? record(type, bound, whole, place) : instance(type, bound);
+			return type.isRecord() ? record(type, bound, whole, context) : instance(type, bound);
 		}
 		catch (BeanInstantiationException ex) {
-			if (place.owner().faultCount() > before || place.owner().hasFailed() || place.owner().isDormant()) {
+			if (context.declaration().faultCount() > before || context.declaration().hasFailed()
+					|| context.declaration().isDisabled()) {
 				return null;
 			}
 			Throwable cause = NestedExceptionUtils.getMostSpecificCause(ex);
-			return place.reject(whole,
+			return context.reject(whole,
 					(cause instanceof NoSuchMethodException || cause instanceof BeansException)
 							? type.getName() + " must be a record or have a constructor without arguments"
 							: Objects.requireNonNullElse(cause.getMessage(), cause.toString()));
 		}
 	}
 
-	private @Nullable Object value(BindableOption option, ConfigNode setting, Map<String, ConfigNode> siblings,
+	private @Nullable Object value(BindableOption option, ConfigNode node, Map<String, ConfigNode> siblings,
 			BindingContext parent) {
-		BindingContext place = parent.at(option);
-		ConfigNode own = (option.isBean() || Scalars.isSingle(option.type().toClass()))
-				? setting.withoutLongerVariables() : setting;
+		BindingContext context = parent.at(option);
+		ConfigNode own = (option.isBean() || Scalars.isSingle(option.type().toClass())) ? node.withoutLongerVariables()
+				: node;
 		if (own.isAbsent()) {
 			return null;
 		}
@@ -177,23 +178,23 @@ final class OptionsBinder {
 		SourceValue.Scalar pattern = (regex != null) ? regex.scalar() : null;
 		if (pattern != null) {
 			// Otherwise ${path} would be the PATH variable.
-			place = place.withGroups(NAMED_GROUP.matcher(pattern.text())
+			context = context.withGroups(NAMED_GROUP.matcher(pattern.text())
 				.results()
 				.map((group) -> group.group(1))
 				.collect(Collectors.toSet()));
 		}
-		return option.isBean() ? bean(own, option.type().toClass(), place)
-				: this.values.bind(own, option.type(), place);
+		return option.isBean() ? bean(own, option.type().toClass(), context)
+				: this.values.bind(own, option.type(), context);
 	}
 
-	private @Nullable Object bean(ConfigNode setting, Class<?> type, BindingContext place) {
-		String text = this.values.text(setting, place);
-		if (text == null || place.owner().isDormant()) {
+	private @Nullable Object bean(ConfigNode node, Class<?> type, BindingContext context) {
+		String text = this.values.text(node, context);
+		if (text == null || context.declaration().isDisabled()) {
 			return null;
 		}
 		String name = text.strip();
 		if (!this.beans.containsBean(name)) {
-			return place.reject(setting,
+			return context.reject(node,
 					"There is no bean named '" + name + "'. "
 							+ Suggestions.remedy(name,
 									Arrays.stream(this.beans.getBeanNamesForType(type))
@@ -202,7 +203,7 @@ final class OptionsBinder {
 		}
 		Object bean = this.beans.getBean(name);
 		return type.isInstance(bean) ? bean
-				: place.reject(setting, "The bean '" + name + "' must be a " + type.getName());
+				: context.reject(node, "The bean '" + name + "' must be a " + type.getName());
 	}
 
 	private static <T> T instance(Class<T> type, Map<String, Object> bound) {
@@ -215,7 +216,7 @@ final class OptionsBinder {
 		return instance;
 	}
 
-	private <T> T record(Class<T> type, Map<String, Object> bound, ConfigNode whole, BindingContext place) {
+	private <T> T record(Class<T> type, Map<String, Object> bound, ConfigNode whole, BindingContext context) {
 		List<BindableOption> options = List.copyOf(BindableOption.of(type).values());
 		Constructor<T> constructor;
 		try {
@@ -234,7 +235,7 @@ final class OptionsBinder {
 			if (arguments[i] == null
 					&& (fallback != null || Collection.class.isAssignableFrom(raw) || raw == Map.class)) {
 				String text = (fallback != null) ? String.join(",", fallback.value()) : "";
-				arguments[i] = this.values.bind(whole.withText(text), option.type(), place.at(option));
+				arguments[i] = this.values.bind(whole.withText(text), option.type(), context.at(option));
 			}
 		}
 		return BeanUtils.instantiateClass(constructor, arguments);

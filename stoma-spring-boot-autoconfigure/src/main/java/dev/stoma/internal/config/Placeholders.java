@@ -8,7 +8,7 @@ import org.springframework.core.env.SystemEnvironmentPropertySource;
 
 /**
  * Fills in <code>${name}</code> and <code>${name:default}</code>. Unlike Spring's, it
- * takes the value of a variable or a mounted secret as it is, and its faults quote no
+ * takes an environment variable or a mounted secret as it is, and its faults quote no
  * value.
  */
 final class Placeholders {

@@ -34,44 +34,44 @@ final class PolicyBinder {
 	}
 
 	/**
-	 * Binds a policy. A faulty one yields a stand-in, so that what names it finds it.
+	 * Binds a policy. A faulty one yields a placeholder, so references still resolve.
 	 * @param definition its key, if it is a definition
 	 */
-	Policy bind(ConfigNode setting, BindingContext outer, @Nullable String definition) {
+	Policy bind(ConfigNode node, BindingContext outer, @Nullable String definition) {
 		List<String> others = new ArrayList<>();
-		Map<String, ConfigNode> common = setting.options(COMMON, (key, part) -> others.add(key));
-		ConfigNode shorthand = setting.shorthand();
-		ConfigNode typeSetting = common.getOrDefault("type", shorthand);
-		String type = (typeSetting != null) ? this.binder.values().text(typeSetting, outer) : null;
-		if (typeSetting == null) {
-			outer.reject(setting, missingType(setting, others));
+		Map<String, ConfigNode> common = node.options(COMMON, (key, source) -> others.add(key));
+		ConfigNode shorthand = node.shorthand();
+		ConfigNode typeNode = common.getOrDefault("type", shorthand);
+		String type = (typeNode != null) ? this.binder.values().text(typeNode, outer) : null;
+		if (typeNode == null) {
+			outer.reject(node, missingType(node, others));
 		}
-		if (typeSetting == null || type == null) {
-			return standIn(outer, definition, "faulty-" + outer.option());
+		if (typeNode == null || type == null) {
+			return faultyPolicy(outer, definition, "faulty-" + outer.option());
 		}
 		type = type.strip();
 		// A name alone prefers what the user defined; 'type:' prefers the type.
 		boolean named = this.catalog.names().contains(type) && !type.equals(definition);
 		PolicyFactory<?> factory = (named && !common.containsKey("type")) ? null : this.catalog.factory(type);
 		if (factory == null && !named) {
-			outer.reject(typeSetting,
+			outer.reject(typeNode,
 					type.matches("[\\p{L}\\d_.-]{1,60}")
 							? "There is no policy type, definition or bean named '" + type + "'. "
 									+ this.catalog.remedy(type)
 							: "This is not the name of a policy. Write 'type: name', with a space after the colon");
-			return standIn(outer, definition, type + outer.option());
+			return faultyPolicy(outer, definition, type + outer.option());
 		}
 		String label = label(common.get("name"), definition, (factory != null) ? factory.type() : type);
-		BoundDeclaration owner = outer.owner().policy(label);
-		Policy policy = declare(setting, owner, factory, type);
-		if (owner.hasFailed()) {
-			outer.owner().markFailed("?");
+		BoundDeclaration declaration = outer.declaration().policy(label);
+		Policy policy = declare(node, declaration, factory, type);
+		if (declaration.hasFailed()) {
+			outer.declaration().markFailed("?");
 		}
 		return policy;
 	}
 
-	private String missingType(ConfigNode setting, List<String> keys) {
-		if (setting.isList()) {
+	private String missingType(ConfigNode node, List<String> keys) {
+		if (node.isList()) {
 			return "Give one policy here, not a list";
 		}
 		return keys.stream()
@@ -89,39 +89,39 @@ final class PolicyBinder {
 				: Objects.requireNonNullElse(definition, type);
 	}
 
-	private Policy declare(ConfigNode setting, BoundDeclaration owner, @Nullable PolicyFactory<?> factory,
+	private Policy declare(ConfigNode node, BoundDeclaration declaration, @Nullable PolicyFactory<?> factory,
 			String type) {
 		Set<String> known = new LinkedHashSet<>(COMMON);
 		if (factory != null) {
 			known.addAll(BindableOption.of(factory.optionsType()).keySet());
 		}
-		Map<String, ConfigNode> written = OptionsBinder.read(setting, known, owner.place());
+		Map<String, ConfigNode> written = OptionsBinder.read(node, known, declaration.context());
 		CommonOptions common = Objects
-			.requireNonNull(this.binder.create(CommonOptions.class, written, setting, owner.place()));
+			.requireNonNull(this.binder.create(CommonOptions.class, written, node, declaration.context()));
 		if (!common.enabled) {
-			owner.sleep();
+			declaration.disable();
 		}
-		Policy policy = (factory != null) ? configure(factory, written, setting, owner) : new PolicyReference(type);
-		owner.declare(policy, setting, written.keySet());
+		Policy policy = (factory != null) ? configure(factory, written, node, declaration) : new PolicyReference(type);
+		declaration.declare(policy, node, written.keySet());
 		return common.applyTo(policy);
 	}
 
-	private <O> Policy configure(PolicyFactory<O> factory, Map<String, ConfigNode> written, ConfigNode setting,
-			BoundDeclaration owner) {
-		O options = this.binder.create(factory.optionsType(), written, setting, owner.place());
+	private <O> Policy configure(PolicyFactory<O> factory, Map<String, ConfigNode> written, ConfigNode node,
+			BoundDeclaration declaration) {
+		O options = this.binder.create(factory.optionsType(), written, node, declaration.context());
 		return (options != null) ? new ConfiguredPolicy<>(factory, options, COMMON.containsAll(written.keySet()))
-				: new StandIn(factory.type());
+				: new FaultyPolicy(factory.type());
 	}
 
-	private static Policy standIn(BindingContext outer, @Nullable String definition, String name) {
-		StandIn policy = new StandIn(Objects.requireNonNullElse(definition, name));
-		return outer.owner().isDormant() ? policy.enabled(false) : policy;
+	private static Policy faultyPolicy(BindingContext outer, @Nullable String definition, String name) {
+		FaultyPolicy policy = new FaultyPolicy(Objects.requireNonNullElse(definition, name));
+		return outer.declaration().isDisabled() ? policy.enabled(false) : policy;
 	}
 
 	/** Takes the place of a policy that could not be bound, in a load that will fail. */
-	private static final class StandIn extends PolicySpec {
+	private static final class FaultyPolicy extends PolicySpec {
 
-		StandIn(String type) {
+		FaultyPolicy(String type) {
 			super(type, Priority.DEFAULT);
 		}
 

@@ -28,62 +28,64 @@ final class RouteBinder {
 
 	List<Route> bindAll(ConfigNode routes, BoundDeclaration parent) {
 		List<Route> bound = new ArrayList<>();
-		this.binder.values().entries(routes, false, parent.place().at("routes")).forEach((id, setting) -> {
-			BoundDeclaration owner = parent.route(id);
-			if (OptionsBinder.isMap(setting, KEYS, owner.place())) {
-				bound.add(bind(id, setting, owner));
+		this.binder.values().entries(routes, false, parent.context().at("routes")).forEach((id, node) -> {
+			BoundDeclaration declaration = parent.route(id);
+			if (OptionsBinder.isMap(node, KEYS, declaration.context())) {
+				bound.add(bind(id, node, declaration));
 			}
 		});
 		return bound;
 	}
 
-	private Route bind(String id, ConfigNode setting, BoundDeclaration owner) {
-		Map<String, ConfigNode> written = OptionsBinder.read(setting, KEYS, owner.place());
-		boolean doubtful = owner.hasFailed();
-		dropEmpty(written, owner, "policies", "without", "metadata");
+	private Route bind(String id, ConfigNode node, BoundDeclaration declaration) {
+		Map<String, ConfigNode> written = OptionsBinder.read(node, KEYS, declaration.context());
+		boolean doubtful = declaration.hasFailed();
+		dropEmpty(written, declaration, "policies", "without", "metadata");
 		Map<String, ConfigNode> own = new LinkedHashMap<>(written);
 		ConfigNode children = own.remove("routes");
 		own.keySet().retainAll(Set.of("enabled"));
-		if (!create(own, setting, owner).enabled) {
-			owner.sleep();
+		if (!create(own, node, declaration).enabled) {
+			declaration.disable();
 		}
 		own.putAll(written);
 		own.remove("routes");
-		RouteOptions options = create(own, setting, owner);
-		if (options.path.isEmpty() && (doubtful || owner.hasFailed("path"))) {
+		RouteOptions options = create(own, node, declaration);
+		if (options.path.isEmpty() && (doubtful || declaration.hasFailed("path"))) {
 			// The load will fail, but with a path the route's policies are checked too.
 			options.path = List.of("/faulty");
 			doubtful = true;
 		}
 		Route route = options.toRoute(id);
 		if (children != null) {
-			List<Route> routes = bindAll(children, owner);
+			List<Route> routes = bindAll(children, declaration);
 			route.routes(routes.toArray(Route[]::new));
-			if (routes.isEmpty() && !owner.hasFailed() && children.entries(false).isEmpty()) {
-				owner.place().at("routes").reject(children, "The scope has no routes. Add some, or remove 'routes'");
+			if (routes.isEmpty() && !declaration.hasFailed() && children.entries(false).isEmpty()) {
+				declaration.context()
+					.at("routes")
+					.reject(children, "The scope has no routes. Add some, or remove 'routes'");
 			}
 			// Without its children a scope would be served as a route.
 			route.enabled(route.isEnabled() && !routes.isEmpty());
 		}
-		if (doubtful || MATCHING.stream().anyMatch(owner::hasFailed)) {
-			// What is missing might have parted it from another route.
+		if (doubtful || MATCHING.stream().anyMatch(declaration::hasFailed)) {
+			// The faulty option may tell it from another route: report no clash.
 			route.order(Integer.MIN_VALUE + this.faulty++);
 		}
-		owner.declare(route, setting, written.keySet());
+		declaration.declare(route, node, written.keySet());
 		return route;
 	}
 
-	private RouteOptions create(Map<String, ConfigNode> written, ConfigNode setting, BoundDeclaration owner) {
-		return Objects.requireNonNull(this.binder.create(RouteOptions.class, written, setting, owner.place()));
+	private RouteOptions create(Map<String, ConfigNode> written, ConfigNode node, BoundDeclaration declaration) {
+		return Objects.requireNonNull(this.binder.create(RouteOptions.class, written, node, declaration.context()));
 	}
 
 	/** Accepts a section whose lines are all commented out, unless it hides another. */
-	static void dropEmpty(Map<String, ConfigNode> written, BoundDeclaration owner, String... sections) {
+	static void dropEmpty(Map<String, ConfigNode> written, BoundDeclaration declaration, String... sections) {
 		for (String name : sections) {
 			ConfigNode section = written.get(name);
 			if (section != null && section.isMissing() && !section.isLayered()
 					&& Objects.requireNonNull(section.scalar()).flaw() == null) {
-				owner.warn(name, section.location(), "Nothing is listed here");
+				declaration.warn(name, section.location(), "Nothing is listed here");
 				written.remove(name);
 			}
 		}

@@ -6,11 +6,11 @@ import java.util.Locale;
 import java.util.regex.Pattern;
 
 /**
- * What one property source says about a setting or about something below it.
+ * What one property source says about a {@link ConfigNode} or about something below it.
  *
  * @param layer the property source
- * @param path leads from the setting to the value, as in {@code policies[0].max}; empty
- * if the value is the setting's own
+ * @param path leads from the node to the value, as in {@code policies[0].max}; empty if
+ * the value is the node's own
  * @param value the value
  */
 record SourceEntry(Layer layer, String path, SourceValue value) {
@@ -79,7 +79,7 @@ record SourceEntry(Layer layer, String path, SourceValue value) {
 		return isVariable() ? '_' : '.';
 	}
 
-	/** Spring's way to protect a key is accepted, though it is not needed. */
+	/** Strips Spring's {@code [key]} escaping, which is accepted but not needed. */
 	static String unbracketed(String key) {
 		return (key.startsWith("[") && key.indexOf(']') == key.length() - 1) ? key.substring(1, key.length() - 1) : key;
 	}
@@ -111,7 +111,7 @@ record SourceEntry(Layer layer, String path, SourceValue value) {
 	 * A key and what lies below it.
 	 *
 	 * @param key the key as typed
-	 * @param rest the part, seen from that key
+	 * @param rest the entry, relative to that key
 	 */
 	record Step(String key, SourceEntry rest) {
 	}

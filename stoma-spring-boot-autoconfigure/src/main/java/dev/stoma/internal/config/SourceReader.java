@@ -27,7 +27,7 @@ import org.springframework.core.env.SystemEnvironmentPropertySource;
 import org.springframework.core.io.Resource;
 
 /**
- * Turns property sources into the {@code stoma} setting. Each YAML file is parsed once.
+ * Turns property sources into the {@code stoma} node. Each YAML file is parsed once.
  */
 final class SourceReader {
 
@@ -96,7 +96,7 @@ final class SourceReader {
 			document.entries().forEach((key, value) -> add(root, layer, key, value));
 		}
 		else {
-			ours.forEach((name) -> add(root, layer, mended(source, name), property(source, name)));
+			ours.forEach((name) -> add(root, layer, asUtf8(source, name), property(source, name)));
 		}
 	}
 
@@ -152,13 +152,13 @@ final class SourceReader {
 		String text = Objects.toString(value, "");
 		SourceValue.Type type = (value instanceof Boolean) ? SourceValue.Type.BOOLEAN
 				: (value instanceof Number) ? SourceValue.Type.NUMBER : SourceValue.Type.TEXT;
-		return new SourceValue.Scalar(mended(source, text), type, location(source, name), null);
+		return new SourceValue.Scalar(asUtf8(source, text), type, location(source, name), null);
 	}
 
 	/**
 	 * Undoes the reading of UTF-8 as Latin-1. Real Latin-1 is almost never valid UTF-8.
 	 */
-	private static String mended(PropertySource<?> source, String text) {
+	private static String asUtf8(PropertySource<?> source, String text) {
 		return source.getName().contains(".properties") ? HeaderText.readable(text) : text;
 	}
 

@@ -26,15 +26,15 @@ final class UpstreamBinder {
 		this.binder = binder;
 	}
 
-	Upstream bind(ConfigNode setting, BindingContext outer) {
-		BoundDeclaration owner = outer.owner().nested(outer.option());
-		BindingContext place = owner.place();
-		ConfigNode shorthand = setting.shorthand();
-		Map<String, ConfigNode> written = (shorthand != null || OptionsBinder.isMap(setting, KEYS, place))
-				? OptionsBinder.read(setting, KEYS, place) : new LinkedHashMap<>();
-		UpstreamOptions options = create(written, setting, place);
+	Upstream bind(ConfigNode node, BindingContext outer) {
+		BoundDeclaration declaration = outer.declaration().nested(outer.option());
+		BindingContext context = declaration.context();
+		ConfigNode shorthand = node.shorthand();
+		Map<String, ConfigNode> written = (shorthand != null || OptionsBinder.isMap(node, KEYS, context))
+				? OptionsBinder.read(node, KEYS, context) : new LinkedHashMap<>();
+		UpstreamOptions options = create(written, node, context);
 		if (shorthand != null && Collections.disjoint(written.keySet(), KINDS)) {
-			String text = this.binder.values().text(shorthand, place);
+			String text = this.binder.values().text(shorthand, context);
 			if (text != null && text.contains("://")) {
 				options.url = text.strip();
 				written.put("url", shorthand);
@@ -43,32 +43,33 @@ final class UpstreamBinder {
 				options.name = text.strip();
 			}
 			else if (text != null) {
-				place.reject(setting, "A named upstream takes no further options here. Set them in stoma.upstreams");
+				context.reject(node, "A named upstream takes no further options here. Set them in stoma.upstreams");
 			}
 		}
 		ConfigNode bean = (options.handler != null) ? written.get("handler")
 				: (options.service != null) ? written.get("service") : null;
-		options.beanName = (bean != null) ? this.binder.values().text(bean, place) : null;
-		owner.declare(options, setting, written.keySet());
+		options.beanName = (bean != null) ? this.binder.values().text(bean, context) : null;
+		declaration.declare(options, node, written.keySet());
 		return new ConfiguredUpstream(options);
 	}
 
-	UpstreamOptions bindDefaults(ConfigNode setting, BindingContext place) {
-		if (!setting.isMissing() && !OptionsBinder.isMap(setting, KEYS, place)) {
+	UpstreamOptions bindDefaults(ConfigNode node, BindingContext context) {
+		if (!node.isMissing() && !OptionsBinder.isMap(node, KEYS, context)) {
 			return new UpstreamOptions();
 		}
-		Map<String, ConfigNode> written = OptionsBinder.read(setting, KEYS, place);
+		Map<String, ConfigNode> written = OptionsBinder.read(node, KEYS, context);
 		for (String kind : KINDS) {
 			ConfigNode stated = written.remove(kind);
 			if (stated != null) {
-				place.at(kind).reject(stated, "This cannot be a default. Name the upstream in stoma.upstreams instead");
+				context.at(kind)
+					.reject(stated, "This cannot be a default. Name the upstream in stoma.upstreams instead");
 			}
 		}
-		return create(written, setting, place);
+		return create(written, node, context);
 	}
 
-	private UpstreamOptions create(Map<String, ConfigNode> written, ConfigNode setting, BindingContext place) {
-		return Objects.requireNonNull(this.binder.create(UpstreamOptions.class, written, setting, place));
+	private UpstreamOptions create(Map<String, ConfigNode> written, ConfigNode node, BindingContext context) {
+		return Objects.requireNonNull(this.binder.create(UpstreamOptions.class, written, node, context));
 	}
 
 }

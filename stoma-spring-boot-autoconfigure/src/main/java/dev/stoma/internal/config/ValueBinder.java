@@ -23,7 +23,7 @@ import org.springframework.core.CollectionFactory;
 import org.springframework.core.ResolvableType;
 
 /**
- * Binds a setting to a type. Every method reports its faults and then yields null.
+ * Binds a node to a type. Every method reports its faults and then yields null.
  */
 final class ValueBinder {
 
@@ -39,89 +39,90 @@ final class ValueBinder {
 		this.composites = composites;
 	}
 
-	@Nullable Object bind(ConfigNode setting, ResolvableType type, BindingContext place) {
+	@Nullable Object bind(ConfigNode node, ResolvableType type, BindingContext context) {
 		Class<?> raw = type.toClass();
-		if (setting.isNull()) {
-			return place.reject(setting, "This is null. Give a value, or remove it");
+		if (node.isNull()) {
+			return context.reject(node, "This is null. Give a value, or remove it");
 		}
-		if (setting.isMissing()) {
-			return place.reject(setting,
-					Objects.requireNonNullElse(Objects.requireNonNull(setting.scalar()).flaw(),
+		if (node.isMissing()) {
+			return context.reject(node,
+					Objects.requireNonNullElse(Objects.requireNonNull(node.scalar()).flaw(),
 							"This has no value. Give one"
 									+ (Collection.class.isAssignableFrom(raw) ? ", write [] for none" : "")
 									+ ", or remove it"));
 		}
 		if (Collection.class.isAssignableFrom(raw) || raw.isArray()) {
-			return collection(setting, type, place);
+			return collection(node, type, context);
 		}
 		if (Map.class.isAssignableFrom(raw)) {
-			return map(setting, type.asMap().getGeneric(1), place);
+			return map(node, type.asMap().getGeneric(1), context);
 		}
 		if (raw == Object.class) {
-			return plain(setting, place);
+			return plain(node, context);
 		}
 		if (raw == Template.class) {
-			int before = place.owner().faultCount();
-			Object source = plain(setting, place);
-			return (source == null || place.owner().faultCount() > before) ? null
-					: expression(setting, place, (reads) -> Template.of(source, reads));
+			int before = context.declaration().faultCount();
+			Object source = plain(node, context);
+			return (source == null || context.declaration().faultCount() > before) ? null
+					: expression(node, context, (reads) -> Template.of(source, reads));
 		}
-		return Scalars.isSingle(raw) ? single(setting, raw, place) : this.composites.bind(setting, raw, place);
+		return Scalars.isSingle(raw) ? single(node, raw, context) : this.composites.bind(node, raw, context);
 	}
 
-	/** The setting's text, with its placeholders filled in. */
-	@Nullable String text(ConfigNode setting, BindingContext place) {
-		SourceValue.Scalar scalar = setting.scalar();
+	/** The node's text, with its placeholders filled in. */
+	@Nullable String text(ConfigNode node, BindingContext context) {
+		SourceValue.Scalar scalar = node.scalar();
 		if (scalar == null) {
-			return place.reject(setting, "Give a single value here, not a " + (setting.isList() ? "list" : "map")
+			return context.reject(node, "Give a single value here, not a " + (node.isList() ? "list" : "map")
 					+ ". Put text in quotes if it starts with a bracket or has a colon before a space");
 		}
 		if (scalar.flaw() != null) {
-			return place.reject(setting, scalar.flaw());
+			return context.reject(node, scalar.flaw());
 		}
 		try {
-			return this.placeholders.resolve(scalar.text(), place.groups());
+			return this.placeholders.resolve(scalar.text(), context.groups());
 		}
 		catch (Placeholders.Unresolved ex) {
-			return place.owner().isDormant() ? null : place.reject(setting, ex.describe(scalar.text(), place.secret()));
+			return context.declaration().isDisabled() ? null
+					: context.reject(node, ex.describe(scalar.text(), context.secret()));
 		}
 	}
 
-	private @Nullable Object single(ConfigNode setting, Class<?> type, BindingContext place) {
+	private @Nullable Object single(ConfigNode node, Class<?> type, BindingContext context) {
 		if (type == Condition.class) {
-			String text = text(setting, place);
+			String text = text(node, context);
 			if (text != null && text.isBlank()) {
-				return place.reject(setting, "The condition is empty. Give one, or remove the option");
+				return context.reject(node, "The condition is empty. Give one, or remove the option");
 			}
-			return (text != null) ? expression(setting, place, (reads) -> Condition.of(text, reads)) : null;
+			return (text != null) ? expression(node, context, (reads) -> Condition.of(text, reads)) : null;
 		}
-		return convert(setting, place, (text, written) -> Scalars.convert(text, written, type));
+		return convert(node, context, (text, written) -> Scalars.convert(text, written, type));
 	}
 
-	private @Nullable Object convert(ConfigNode setting, BindingContext place,
+	private @Nullable Object convert(ConfigNode node, BindingContext context,
 			BiFunction<String, SourceValue.Type, Object> conversion) {
-		String text = text(setting, place);
+		String text = text(node, context);
 		try {
-			return (text != null) ? conversion.apply(text, Objects.requireNonNull(setting.scalar()).type()) : null;
+			return (text != null) ? conversion.apply(text, Objects.requireNonNull(node.scalar()).type()) : null;
 		}
 		catch (IllegalArgumentException ex) {
-			return place.reject(setting, place.quote(setting) + " " + ex.getMessage());
+			return context.reject(node, context.quote(node) + " " + ex.getMessage());
 		}
 	}
 
-	private @Nullable Object expression(ConfigNode setting, BindingContext place, Function<String[], Object> parser) {
-		String[] reads = place.reads().toArray(String[]::new);
+	private @Nullable Object expression(ConfigNode node, BindingContext context, Function<String[], Object> parser) {
+		String[] reads = context.reads().toArray(String[]::new);
 		try {
 			return parser.apply(reads);
 		}
 		catch (IllegalArgumentException ex) {
 			// The parser quotes the text, into which a variable may have put a secret.
-			SourceValue.Scalar scalar = setting.scalar();
+			SourceValue.Scalar scalar = node.scalar();
 			String message = String.valueOf(ex.getMessage());
 			if (scalar != null && scalar.text().contains("${")) {
 				message = withoutVariables(message, scalar.text());
 			}
-			return place.reject(setting, place.secret() ? "The expression in this value is malformed" : message);
+			return context.reject(node, context.secret() ? "The expression in this value is malformed" : message);
 		}
 	}
 
@@ -140,38 +141,38 @@ final class ValueBinder {
 		return safe;
 	}
 
-	private @Nullable Object plain(ConfigNode setting, BindingContext place) {
-		if (setting.isNull()) {
+	private @Nullable Object plain(ConfigNode node, BindingContext context) {
+		if (node.isNull()) {
 			return null;
 		}
-		if (setting.isMissing()) {
-			return bind(setting, OBJECT, place);
+		if (node.isMissing()) {
+			return bind(node, OBJECT, context);
 		}
-		if (setting.scalar() != null) {
-			return convert(setting, place, Scalars::plain);
+		if (node.scalar() != null) {
+			return convert(node, context, Scalars::plain);
 		}
-		if (setting.isList()) {
+		if (node.isList()) {
 			List<@Nullable Object> list = new ArrayList<>();
-			items(setting, place).forEach((item) -> list.add(plain(item, place.at("[" + list.size() + "]"))));
+			items(node, context).forEach((item) -> list.add(plain(item, context.at("[" + list.size() + "]"))));
 			return list;
 		}
 		Map<String, @Nullable Object> map = new LinkedHashMap<>();
-		setting.entries(false).forEach((key, entry) -> map.put(key, plain(entry, place.at(key))));
+		node.entries(false).forEach((key, entry) -> map.put(key, plain(entry, context.at(key))));
 		return map;
 	}
 
-	private @Nullable Object map(ConfigNode setting, ResolvableType valueType, BindingContext place) {
+	private @Nullable Object map(ConfigNode node, ResolvableType valueType, BindingContext context) {
 		Class<?> raw = valueType.toClass();
 		Map<String, Object> map = new LinkedHashMap<>();
-		entries(setting, Scalars.isSingle(raw) || raw == Template.class, place).forEach((key, entry) -> {
-			Object value = bind(entry, valueType, place.at(key));
+		entries(node, Scalars.isSingle(raw) || raw == Template.class, context).forEach((key, entry) -> {
+			Object value = bind(entry, valueType, context.at(key));
 			if (value != null) {
 				map.put(key, value);
 			}
 		});
-		if (raw == Template.class && !setting.isList()) {
+		if (raw == Template.class && !node.isList()) {
 			// Here null has a meaning: it removes the header or attribute.
-			setting.entries(true).forEach((key, entry) -> {
+			node.entries(true).forEach((key, entry) -> {
 				if (entry.isNull()) {
 					map.put(key, Template.of("#{null}"));
 				}
@@ -181,38 +182,38 @@ final class ValueBinder {
 	}
 
 	/** The entries of a user's map, without those set to null. */
-	Map<String, ConfigNode> entries(ConfigNode setting, boolean flat, BindingContext place) {
-		SourceValue.Scalar scalar = setting.scalar();
-		if ((setting.isList() && !setting.items().isEmpty()) || (scalar != null && !scalar.text().isEmpty())) {
-			place.reject(setting, "Give a map here, with 'key: value' on each line"
-					+ (setting.isList() ? " and no dashes" : ". A space must follow each colon"));
+	Map<String, ConfigNode> entries(ConfigNode node, boolean flat, BindingContext context) {
+		SourceValue.Scalar scalar = node.scalar();
+		if ((node.isList() && !node.items().isEmpty()) || (scalar != null && !scalar.text().isEmpty())) {
+			context.reject(node, "Give a map here, with 'key: value' on each line"
+					+ (node.isList() ? " and no dashes" : ". A space must follow each colon"));
 			return Map.of();
 		}
-		Map<String, ConfigNode> entries = setting.entries(flat);
+		Map<String, ConfigNode> entries = node.entries(flat);
 		entries.values().removeIf(ConfigNode::isNull);
 		return entries;
 	}
 
-	private @Nullable Object collection(ConfigNode setting, ResolvableType type, BindingContext place) {
+	private @Nullable Object collection(ConfigNode node, ResolvableType type, BindingContext context) {
 		ResolvableType itemType = type.isArray() ? type.getComponentType() : type.asCollection().getGeneric(0);
 		Class<?> raw = itemType.toClass();
-		SourceValue.Scalar scalar = setting.scalar();
-		List<ConfigNode> items = items(setting, place);
+		SourceValue.Scalar scalar = node.scalar();
+		List<ConfigNode> items = items(node, context);
 		if (scalar != null && scalar.type() == SourceValue.Type.TEXT && raw != Template.class
 				&& raw != Condition.class) {
-			String text = text(setting, place);
+			String text = text(node, context);
 			if (text == null) {
 				return null;
 			}
-			boolean whole = (place.secret() || raw == Pattern.class) && !text.isEmpty();
+			boolean whole = (context.secret() || raw == Pattern.class) && !text.isEmpty();
 			// Escaped, because each item is resolved again.
 			items = (whole ? List.of(text) : Scalars.split(text)).stream()
-				.map((item) -> setting.withText(item.replaceAll("\\$\\{(?=.*})", "\\\\\\${")))
+				.map((item) -> node.withText(item.replaceAll("\\$\\{(?=.*})", "\\\\\\${")))
 				.toList();
 		}
 		List<Object> values = new ArrayList<>();
 		for (int i = 0; i < items.size(); i++) {
-			Object value = bind(items.get(i), itemType, (scalar != null) ? place : place.at("[" + i + "]"));
+			Object value = bind(items.get(i), itemType, (scalar != null) ? context : context.at("[" + i + "]"));
 			if (value != null) {
 				values.add(value);
 			}
@@ -227,14 +228,14 @@ final class ValueBinder {
 		return collection;
 	}
 
-	private static List<ConfigNode> items(ConfigNode setting, BindingContext place) {
-		if (setting.mixesListAndMap()) {
-			place.reject(setting, "This is a list. Say which item is meant, by its index from 0");
+	private static List<ConfigNode> items(ConfigNode node, BindingContext context) {
+		if (node.mixesListAndMap()) {
+			context.reject(node, "This is a list. Say which item is meant, by its index from 0");
 			return List.of();
 		}
-		TreeMap<Integer, ConfigNode> items = setting.items();
+		TreeMap<Integer, ConfigNode> items = node.items();
 		if (!items.isEmpty() && items.lastKey() != items.size() - 1) {
-			place.reject(items.lastEntry().getValue(), "The list's indexes must count up from 0 without a gap. "
+			context.reject(items.lastEntry().getValue(), "The list's indexes must count up from 0 without a gap. "
 					+ "A list in a file replaces the lists of the files before it");
 		}
 		return List.copyOf(items.values());
@@ -244,7 +245,7 @@ final class ValueBinder {
 	@FunctionalInterface
 	interface Composite {
 
-		@Nullable Object bind(ConfigNode setting, Class<?> type, BindingContext place);
+		@Nullable Object bind(ConfigNode node, Class<?> type, BindingContext context);
 
 	}
 

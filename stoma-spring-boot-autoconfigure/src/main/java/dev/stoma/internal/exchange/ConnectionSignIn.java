@@ -19,8 +19,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A caller on one client connection who has sent NTLM or Negotiate credentials. Those
- * sign in the upstream connection and not the request, so that connection must serve this
- * caller alone, and end when the client's does.
+ * authenticate the upstream connection and not the request, so that connection must serve
+ * this caller alone, and end when the client's does.
  */
 public final class ConnectionSignIn {
 
@@ -37,7 +37,7 @@ public final class ConnectionSignIn {
 	/** The addresses of pools at which the caller has signed in. */
 	private final Set<Object> addresses = ConcurrentHashMap.newKeySet();
 
-	/** The exchanges that are using it. The end waits for them. */
+	/** The exchanges in progress. Connections close only after they end. */
 	private int users;
 
 	private boolean ended;
@@ -46,7 +46,9 @@ public final class ConnectionSignIn {
 		this.caller = caller;
 	}
 
-	/** Whether the value of an {@code Authorization} header signs in a connection. */
+	/**
+	 * Whether the value of an {@code Authorization} header authenticates a connection.
+	 */
 	public static boolean signsIn(@Nullable String authorization) {
 		for (int i = 0; authorization != null && i < SCHEMES.size(); i++) {
 			if (authorization.regionMatches(true, 0, SCHEMES.get(i), 0, SCHEMES.get(i).length())) {
@@ -95,7 +97,7 @@ public final class ConnectionSignIn {
 
 	private static ConnectionSignIn begin(Exchange exchange) {
 		ConnectionSignIn begun = new ConnectionSignIn(caller(exchange));
-		Channel client = connection(exchange.call().inbound().channel());
+		Channel client = connection(exchange.shared().inbound().channel());
 		if (client == null) {
 			exchange.onEnd((completion) -> begun.end());
 			return begun;
@@ -112,7 +114,7 @@ public final class ConnectionSignIn {
 
 	/** The sign-in that this request's caller has made on its connection, if any. */
 	public static @Nullable ConnectionSignIn current(Exchange exchange) {
-		ConnectionSignIn latest = latest(exchange.call().inbound().channel());
+		ConnectionSignIn latest = latest(exchange.shared().inbound().channel());
 		return (latest != null && latest.caller.equals(caller(exchange))) ? latest : null;
 	}
 
@@ -138,7 +140,7 @@ public final class ConnectionSignIn {
 				(identity != null) ? identity.name() : null);
 	}
 
-	/** Has an upstream connection closed when the sign-in ends. */
+	/** Registers an upstream connection, to be closed when the sign-in ends. */
 	public void own(Channel upstream) {
 		synchronized (this) {
 			this.connections.add(upstream);

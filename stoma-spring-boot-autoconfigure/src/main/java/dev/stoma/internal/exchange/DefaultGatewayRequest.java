@@ -107,7 +107,7 @@ public final class DefaultGatewayRequest extends GatewayRequest {
 			throw new GatewayException(400, "invalid_request",
 					"The rewritten path has dot segments or no leading slash");
 		}
-		return RequestTargets.mend(rawPath.replace("?", "%3F"), StandardCharsets.UTF_8);
+		return RequestTargets.encodeIllegal(rawPath.replace("?", "%3F"), StandardCharsets.UTF_8);
 	}
 
 	@Override
@@ -117,8 +117,8 @@ public final class DefaultGatewayRequest extends GatewayRequest {
 
 	@Override
 	public GatewayRequest rawQuery(@Nullable String rawQuery) {
-		this.query = (rawQuery != null) ? RequestTargets.mend("?" + rawQuery, StandardCharsets.UTF_8).substring(1)
-				: null;
+		this.query = (rawQuery != null)
+				? RequestTargets.encodeIllegal("?" + rawQuery, StandardCharsets.UTF_8).substring(1) : null;
 		return this;
 	}
 

@@ -34,7 +34,8 @@ import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
 
 /**
- * The engine's {@link GatewayExchange}: a request of its own, over what forks share.
+ * The {@link GatewayExchange} implementation. Each fork has its own request, and all
+ * share one {@link SharedExchangeState}.
  */
 public final class Exchange implements GatewayExchange, WebFilterHost<PolicyChain, GatewayResponse> {
 
@@ -42,37 +43,37 @@ public final class Exchange implements GatewayExchange, WebFilterHost<PolicyChai
 
 	private static final Pattern TRACEPARENT_FORM = Pattern.compile("[0-9a-f]{2}-[0-9a-f]{32}-[0-9a-f]{16}-");
 
-	private final SharedExchangeState call;
+	private final SharedExchangeState shared;
 
 	private final ExchangeLifetime lifetime;
 
 	private final DefaultGatewayRequest request;
 
-	private Exchange(SharedExchangeState call, ExchangeLifetime lifetime, DefaultGatewayRequest request) {
-		this.call = call;
+	private Exchange(SharedExchangeState shared, ExchangeLifetime lifetime, DefaultGatewayRequest request) {
+		this.shared = shared;
 		this.lifetime = lifetime;
 		this.request = request;
 	}
 
-	/** Starts an exchange, with the headers cleaned for the next hop. */
-	public static Exchange begin(SharedExchangeState call, @Nullable Identity identity) {
-		InboundRequest inbound = call.inbound();
-		ExchangeLifetime lifetime = new ExchangeLifetime(call.services());
-		DefaultGatewayRequest request = new DefaultGatewayRequest(inbound, call.client(), forwardableHeaders(call));
+	/** Starts an exchange, without hop-by-hop or untrusted forwarding headers. */
+	public static Exchange begin(SharedExchangeState shared, @Nullable Identity identity) {
+		InboundRequest inbound = shared.inbound();
+		ExchangeLifetime lifetime = new ExchangeLifetime(shared.services());
+		DefaultGatewayRequest request = new DefaultGatewayRequest(inbound, shared.client(), forwardableHeaders(shared));
 		long length = inbound.declaredLength();
 		if (length != 0) {
 			// The server drops what is left unread.
 			MessageParts.of(request).payload(Payload.of(inbound.body(), length, () -> {
 			}, lifetime.account()));
 		}
-		call.identity(identity);
-		return new Exchange(call, lifetime, request);
+		shared.identity(identity);
+		return new Exchange(shared, lifetime, request);
 	}
 
-	private static HttpHeaders forwardableHeaders(SharedExchangeState call) {
-		HttpHeaders sent = call.inbound().headers();
+	private static HttpHeaders forwardableHeaders(SharedExchangeState shared) {
+		HttpHeaders sent = shared.inbound().headers();
 		HttpHeaders kept = new DefaultHttpHeaders();
-		boolean trusted = call.client().isTrusted();
+		boolean trusted = shared.client().isTrusted();
 		for (Iterator<Map.Entry<CharSequence, CharSequence>> all = sent.iteratorCharSequence(); all.hasNext();) {
 			Map.Entry<CharSequence, CharSequence> header = all.next();
 			CharSequence name = header.getKey();
@@ -81,11 +82,11 @@ public final class Exchange implements GatewayExchange, WebFilterHost<PolicyChai
 			}
 		}
 		HopByHop.named(sent).forEach(kept::remove);
-		if (call.inbound().hasInventedLength()) {
+		if (shared.inbound().hasInventedLength()) {
 			kept.remove(HttpHeaderNames.CONTENT_LENGTH);
 		}
-		call.client().describeTo(kept);
-		return kept.set(call.services().requestIdHeader(), call.requestId());
+		shared.client().describeTo(kept);
+		return kept.set(shared.services().requestIdHeader(), shared.requestId());
 	}
 
 	/** The engine's view of an exchange that it handed to a policy. */
@@ -96,34 +97,34 @@ public final class Exchange implements GatewayExchange, WebFilterHost<PolicyChai
 		throw new IllegalArgumentException("Pass on the exchange that the policy was given, or a fork of it");
 	}
 
-	public SharedExchangeState call() {
-		return this.call;
+	public SharedExchangeState shared() {
+		return this.shared;
 	}
 
 	public ExchangeLifetime lifetime() {
 		return this.lifetime;
 	}
 
-	/** Whether the client named one host, in a form that is safe to repeat. */
+	/** Whether there is at most one {@code Host} header, and the authority is valid. */
 	public boolean hasValidHost() {
-		Iterator<?> hosts = this.call.inbound().wireHeaders().valueCharSequenceIterator(HttpHeaderNames.HOST);
+		Iterator<?> hosts = this.shared.inbound().wireHeaders().valueCharSequenceIterator(HttpHeaderNames.HOST);
 		if (hosts.hasNext()) {
 			hosts.next();
 		}
-		return !hosts.hasNext() && this.call.client().hasValidAuthority();
+		return !hosts.hasNext() && this.shared.client().hasValidAuthority();
 	}
 
 	/** Renders an error, as the named policy's or upstream's. */
 	public GatewayResponse respondTo(Throwable error, String source) {
-		return this.call.services().errors().of(error, this, source);
+		return this.shared.services().errors().of(error, this, source);
 	}
 
 	/**
 	 * This request as another route would see it, with nothing shared that can change.
 	 */
 	public Exchange asRoutedTo(RouteKey<? extends ServedRoute> key, List<String> segments) {
-		SharedExchangeState trial = new SharedExchangeState(this.call.inbound(), this.call.client(),
-				this.call.services(), key, segments);
+		SharedExchangeState trial = new SharedExchangeState(this.shared.inbound(), this.shared.client(),
+				this.shared.services(), key, segments);
 		trial.identity(identity());
 		return new Exchange(trial, this.lifetime, this.request);
 	}
@@ -135,46 +136,46 @@ public final class Exchange implements GatewayExchange, WebFilterHost<PolicyChai
 
 	@Override
 	public GatewayRequest originalRequest() {
-		return new DefaultGatewayRequest(this.call.inbound(), this.call.client(),
-				this.call.inbound().wireHeaders().copy());
+		return new DefaultGatewayRequest(this.shared.inbound(), this.shared.client(),
+				this.shared.inbound().wireHeaders().copy());
 	}
 
 	@Override
 	public ServedRoute route() {
-		return this.call.key().route();
+		return this.shared.key().route();
 	}
 
 	@Override
 	public String pathPattern() {
-		return this.call.key().path().toString();
+		return this.shared.key().path().toString();
 	}
 
 	@Override
 	public @Nullable String param(String name) {
-		return this.call.params().get(name);
+		return this.shared.params().get(name);
 	}
 
 	@Override
 	public String requestId() {
-		return this.call.requestId();
+		return this.shared.requestId();
 	}
 
 	@Override
 	public @Nullable String traceId() {
-		String traced = this.call.observer().traceId();
-		String parent = (traced == null) ? this.call.inbound().headers().get(TRACEPARENT) : null;
+		String traced = this.shared.observer().traceId();
+		String parent = (traced == null) ? this.shared.inbound().headers().get(TRACEPARENT) : null;
 		return (parent != null && TRACEPARENT_FORM.matcher(parent).lookingAt()) ? parent.substring(3, 35) : traced;
 	}
 
 	@Override
 	public @Nullable String spanId() {
-		return this.call.observer().spanId();
+		return this.shared.observer().spanId();
 	}
 
 	@Override
 	public String upstream() {
 		String chosen = (this.request.chosenUpstream() instanceof PolicyUpstream own) ? own.describe()
-				: this.call.chosenUpstream();
+				: this.shared.chosenUpstream();
 		return (chosen != null) ? chosen : route().upstream();
 	}
 
@@ -186,42 +187,42 @@ public final class Exchange implements GatewayExchange, WebFilterHost<PolicyChai
 
 	@Override
 	public @Nullable String clientIp() {
-		return this.call.client().ip();
+		return this.shared.client().ip();
 	}
 
 	@Override
 	public @Nullable InetAddress clientAddress() {
-		return this.call.client().address();
+		return this.shared.client().address();
 	}
 
 	@Override
 	public boolean isFromTrustedProxy() {
-		return this.call.client().isTrusted();
+		return this.shared.client().isTrusted();
 	}
 
 	@Override
 	public @Nullable Identity identity() {
-		return this.call.identity();
+		return this.shared.identity();
 	}
 
 	@Override
 	public void identity(Identity identity) {
-		this.call.identity(identity);
+		this.shared.identity(identity);
 	}
 
 	@Override
 	public @Nullable Object attribute(String name) {
-		return this.call.attribute(name);
+		return this.shared.attribute(name);
 	}
 
 	@Override
 	public void attribute(String name, @Nullable Object value) {
-		this.call.attribute(name, value);
+		this.shared.attribute(name, value);
 	}
 
 	@Override
 	public Exchange fork() {
-		return new Exchange(this.call, this.lifetime, new DefaultGatewayRequest(this.request));
+		return new Exchange(this.shared, this.lifetime, new DefaultGatewayRequest(this.request));
 	}
 
 	@Override
@@ -231,13 +232,13 @@ public final class Exchange implements GatewayExchange, WebFilterHost<PolicyChai
 
 	@Override
 	public boolean detach(Function<GatewayExchange, Mono<?>> work) {
-		BackgroundWork background = this.call.services().background();
+		BackgroundWork background = this.shared.services().background();
 		if (!background.reserve()) {
 			return false;
 		}
-		ExchangeLifetime own = new ExchangeLifetime(this.call.services());
-		own.onClosed(this.lifetime.join());
-		Exchange detached = new Exchange(this.call, own, new DefaultGatewayRequest(this.request));
+		ExchangeLifetime own = new ExchangeLifetime(this.shared.services());
+		own.onClosed(this.lifetime.retain());
+		Exchange detached = new Exchange(this.shared, own, new DefaultGatewayRequest(this.request));
 		background.run(Mono.defer(() -> work.apply(detached)), () -> own.end(null, 0, SignalType.ON_COMPLETE));
 		return true;
 	}
@@ -254,32 +255,32 @@ public final class Exchange implements GatewayExchange, WebFilterHost<PolicyChai
 
 	@Override
 	public boolean isDebugging() {
-		return this.call.observer().isDebugging();
+		return this.shared.observer().isDebugging();
 	}
 
 	@Override
 	public boolean isDebugGranted(GatewayResponse response) {
-		return this.call.observer().isDebugGranted(response);
+		return this.shared.observer().isDebugGranted(response);
 	}
 
 	@Override
 	public void debug(String header, Object value) {
-		this.call.observer().debug(header, value);
+		this.shared.observer().debug(header, value);
 	}
 
 	@Override
 	public void trace(String policyName, String action, Map<String, ?> data) {
-		this.call.observer().trace(policyName, action, data);
+		this.shared.observer().trace(policyName, action, data);
 	}
 
 	@Override
 	public Timings timings() {
-		return this.call.observer();
+		return this.shared.observer();
 	}
 
 	@Override
 	public ServerWebExchange serverExchange() {
-		return this.call.inbound().exchange();
+		return this.shared.inbound().exchange();
 	}
 
 	@Override

@@ -7,7 +7,7 @@ import java.util.function.Consumer;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
-import dev.stoma.internal.support.SafeCallbacks;
+import dev.stoma.internal.support.EndHooks;
 import dev.stoma.internal.support.body.BufferBudget;
 import dev.stoma.internal.support.message.MessageParts;
 import org.jspecify.annotations.Nullable;
@@ -15,10 +15,10 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.SignalType;
 
 /**
- * The span of an exchange, or of work detached from it. Whatever it has seen is released
- * when it ends, however the policies behaved.
+ * Owns the responses and buffers of an exchange, or of work detached from it, and
+ * releases them when it ends, however the policies behaved.
  */
-public final class ExchangeLifetime {
+public final class ExchangeLifetime extends EndHooks<GatewayExchange.Completion> {
 
 	private final ExchangeServices services;
 
@@ -26,16 +26,12 @@ public final class ExchangeLifetime {
 
 	private BufferBudget.@Nullable Account account;
 
-	private @Nullable Consumer<GatewayExchange.Completion> hooks;
-
-	private GatewayExchange.@Nullable Completion completion;
-
-	private @Nullable List<Mono<?>> afterwards;
+	private @Nullable List<Mono<?>> backgroundWork;
 
 	private @Nullable Runnable onClosed;
 
-	/** The request itself, and each piece of work that follows from it. */
-	private int users = 1;
+	/** One for the request itself, and one for each background task. */
+	private int references = 1;
 
 	ExchangeLifetime(ExchangeServices services) {
 		this.services = services;
@@ -44,7 +40,7 @@ public final class ExchangeLifetime {
 	public synchronized BufferBudget.Account account() {
 		if (this.account == null) {
 			this.account = this.services.budget().open();
-			if (this.users == 0) {
+			if (this.references == 0) {
 				this.account.close();
 			}
 		}
@@ -65,25 +61,12 @@ public final class ExchangeLifetime {
 			return;
 		}
 		synchronized (this) {
-			if (this.users > 0) {
+			if (this.references > 0) {
 				this.responses.add(parts);
 				return;
 			}
 		}
 		parts.end(SignalType.CANCEL);
-	}
-
-	void onEnd(Consumer<GatewayExchange.Completion> hook) {
-		Consumer<GatewayExchange.Completion> guarded = SafeCallbacks.guarded(hook);
-		GatewayExchange.Completion ended;
-		synchronized (this) {
-			ended = this.completion;
-			if (ended == null) {
-				this.hooks = (this.hooks != null) ? this.hooks.andThen(guarded) : guarded;
-				return;
-			}
-		}
-		guarded.accept(ended);
 	}
 
 	void background(Mono<?> work) {
@@ -92,56 +75,53 @@ public final class ExchangeLifetime {
 		}
 		Runnable done;
 		synchronized (this) {
-			done = join();
-			if (this.completion == null) {
-				this.afterwards = Objects.requireNonNullElseGet(this.afterwards, ArrayList::new);
-				this.afterwards.add(work);
+			done = retain();
+			if (!hasEnded()) {
+				this.backgroundWork = Objects.requireNonNullElseGet(this.backgroundWork, ArrayList::new);
+				this.backgroundWork.add(work);
 				return;
 			}
 		}
 		this.services.background().run(work, done);
 	}
 
-	/** Keeps buffers charged and policies open until the result is run. */
-	synchronized Runnable join() {
-		if (this.users == 0) {
+	/** Keeps buffers and policies open until the returned action is run. */
+	synchronized Runnable retain() {
+		if (this.references == 0) {
 			return () -> {
 			};
 		}
-		this.users++;
-		return this::leave;
+		this.references++;
+		return this::release;
 	}
 
 	/** Ends the exchange. Only the first call counts. */
 	public void end(@Nullable GatewayResponse response, long bytes, SignalType signal) {
-		Ending ending = new Ending(response, bytes, signal);
-		Consumer<GatewayExchange.Completion> listeners;
+		ExchangeCompletion completion = new ExchangeCompletion(response, bytes, signal);
+		Consumer<GatewayExchange.Completion> hooks;
 		List<Mono<?>> work;
 		synchronized (this) {
-			if (this.completion != null) {
+			hooks = markEnded(completion);
+			if (hooks == null) {
 				return;
 			}
-			this.completion = ending;
-			listeners = this.hooks;
-			work = this.afterwards;
+			work = this.backgroundWork;
 		}
 		if (response != null) {
 			MessageParts.of(response).end(signal);
 		}
 		releaseResponses();
-		if (listeners != null) {
-			listeners.accept(ending);
-		}
+		hooks.accept(completion);
 		if (work != null) {
-			work.forEach((task) -> this.services.background().run(task, this::leave));
+			work.forEach((task) -> this.services.background().run(task, this::release));
 		}
-		leave();
+		release();
 	}
 
-	private void leave() {
+	private void release() {
 		Runnable action;
 		synchronized (this) {
-			if (--this.users > 0) {
+			if (--this.references > 0) {
 				return;
 			}
 			if (this.account != null) {
@@ -168,7 +148,7 @@ public final class ExchangeLifetime {
 		return this.responses.isEmpty() ? null : this.responses.remove(this.responses.size() - 1);
 	}
 
-	private record Ending(@Nullable GatewayResponse response, long bytes,
+	private record ExchangeCompletion(@Nullable GatewayResponse response, long bytes,
 			SignalType signal) implements GatewayExchange.Completion {
 
 		@Override

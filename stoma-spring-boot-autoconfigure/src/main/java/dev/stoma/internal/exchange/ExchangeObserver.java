@@ -8,9 +8,7 @@ import dev.stoma.GatewayResponse;
 import dev.stoma.Timings;
 import org.jspecify.annotations.Nullable;
 
-/**
- * What watches one call. The defaults are those of a call that nothing watches.
- */
+/** Traces, times and debugs one exchange. The defaults do nothing. */
 public interface ExchangeObserver extends Timings {
 
 	ExchangeObserver NONE = new ExchangeObserver() {

@@ -88,10 +88,7 @@ public record ForwardedHeaders(List<String> hops, @Nullable InetAddress client, 
 		return values.isEmpty() ? otherwise : values.get(Math.max(0, values.size() - fromRight));
 	}
 
-	/**
-	 * Splits at every comma: a client's unclosed quote must not swallow a proxy's
-	 * element.
-	 */
+	/** Ignores quotes, so that a client's unclosed one cannot hide a proxy's element. */
 	private static List<String> members(HttpHeaders headers, CharSequence name) {
 		return headers.getAll(name)
 			.stream()

@@ -29,9 +29,8 @@ import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.web.server.ServerWebExchange;
 
 /**
- * The client's request as the server hands it over. It reads Reactor Netty's own objects
- * where it can, which is cheaper, and which Boot's handling of forwarded headers has not
- * altered.
+ * The client's request as the server hands it over. It prefers Reactor Netty's own
+ * objects, which are cheaper to read and unaltered by Boot's forwarded header support.
  */
 public final class InboundRequest {
 
@@ -56,8 +55,7 @@ public final class InboundRequest {
 		HttpServerRequest netty = (NativeRequests.of(request) instanceof HttpServerRequest found) ? found : null;
 		this.exchange = exchange;
 		this.netty = netty;
-		// Once the exchange is over, the server offers only a stand-in with no event
-		// loop.
+		// Read now: after the exchange, Reactor Netty's channel has no event loop.
 		this.channel = (netty instanceof Connection connection) ? connection.channel() : null;
 		this.plain = netty != null && request.getClass().getName().equals(PLAIN_REQUEST)
 				&& netty.forwardedPrefix() == null;
@@ -133,7 +131,7 @@ public final class InboundRequest {
 		return !method().equalsIgnoreCase("CONNECT") && (this.netty == null || !this.netty.uri().equals("*"));
 	}
 
-	/** Whether the body has a transfer coding that would be lost on the way. */
+	/** Whether {@code Transfer-Encoding} is anything other than {@code chunked}. */
 	public boolean hasUnknownTransferCoding() {
 		return this.headers.contains(HttpHeaderNames.TRANSFER_ENCODING)
 				&& !HeaderText.tokens(this.headers.getAll(HttpHeaderNames.TRANSFER_ENCODING))
@@ -179,8 +177,7 @@ public final class InboundRequest {
 		}
 		Flux<ByteBuf> body = (this.netty != null && this.plain) ? this.netty.receive().retain()
 				: this.exchange.getRequest().getBody().map(DataBuffers::toByteBuf);
-		// Once the response has ended, the server completes the stream wherever it
-		// stands.
+		// Reactor Netty completes even a partial body once the response has ended.
 		return body.onErrorMap((error) -> !(error instanceof GatewayException), (error) -> cutShort())
 			.doOnComplete(() -> {
 				if (this.netty instanceof Connection connection && connection.isDisposed()) {

@@ -8,7 +8,7 @@ import reactor.core.publisher.Mono;
 /** An upstream that a policy got from its context. */
 public interface PolicyUpstream extends Upstream {
 
-	/** A few words, without credentials or query. */
+	/** A short description for logs, without credentials or query. */
 	String describe();
 
 	/** Sends a request that has passed the whole route. */

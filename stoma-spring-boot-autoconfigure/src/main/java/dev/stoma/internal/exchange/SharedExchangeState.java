@@ -114,7 +114,7 @@ public final class SharedExchangeState {
 		return this.observer;
 	}
 
-	/** Has the call watched. To be set before the first policy runs. */
+	/** Sets the observer. To be called before the first policy runs. */
 	public void observer(ExchangeObserver observer) {
 		this.observer = observer;
 	}
@@ -128,7 +128,7 @@ public final class SharedExchangeState {
 		this.chosenUpstream = description;
 	}
 
-	/** Whether a route's condition could have come out otherwise for the upstream. */
+	/** Whether a route's {@code when} read a value that was missing or repeated. */
 	public boolean isRoutingUnsure() {
 		return this.routingUnsure;
 	}

@@ -39,7 +39,7 @@ final class WebFilterBridge {
 	 * A decorator may change a body without saying so. One this small is read first, to
 	 * send its true length.
 	 */
-	private static final DataSize MEASURED = DataSize.ofKilobytes(256);
+	private static final DataSize MAX_MEASURED_SIZE = DataSize.ofKilobytes(256);
 
 	private WebFilterBridge() {
 	}
@@ -60,7 +60,7 @@ final class WebFilterBridge {
 
 	/** Replaces a body's stated length with its true one, if it is small. */
 	private static Mono<Void> measure(GatewayMessage<?> message, long stated) {
-		if (stated < 0 || stated > MEASURED.toBytes()) {
+		if (stated < 0 || stated > MAX_MEASURED_SIZE.toBytes()) {
 			return Mono.empty();
 		}
 		MessageParts parts = MessageParts.of(message);
@@ -68,7 +68,7 @@ final class WebFilterBridge {
 		parts.payload(Payload.of(payload.take(), Payload.UNKNOWN_LENGTH, payload::release, payload.account()));
 		boolean hadLength = parts.headers().contains(HttpHeaderNames.CONTENT_LENGTH);
 		parts.headers().remove(HttpHeaderNames.CONTENT_LENGTH);
-		return message.body().buffer(MEASURED).doOnNext((fits) -> {
+		return message.body().buffer(MAX_MEASURED_SIZE).doOnNext((fits) -> {
 			if (fits && (hadLength || !message.body().isEmpty())) {
 				message.header("Content-Length", Long.toString(message.body().length()));
 			}
@@ -149,8 +149,7 @@ final class WebFilterBridge {
 		private Mono<Void> write(GatewayResponse response, ServerHttpResponse target) {
 			CapturedResponse captured = this.bridge.getResponse();
 			if (captured.isCommitted()) {
-				// The filter has answered already, and passed the request on all the
-				// same.
+				// The filter wrote its own response and still called the chain.
 				response.discard();
 				return Mono.empty();
 			}
@@ -165,7 +164,7 @@ final class WebFilterBridge {
 				return target.setComplete().then(captured.commitUnwritten());
 			}
 			Flux<byte[]> body = response.body().stream();
-			// Spring holds the headers back until the first piece, so that one is empty.
+			// Spring sends the headers with the first buffer, so start with an empty one.
 			return target.writeWith(DataBuffers.onHeap((length < 0) ? body.startWith(Mono.just(new byte[0])) : body));
 		}
 

@@ -1,7 +1,4 @@
-/**
- * The exchange: what the client sent, who it is, and what is released at the end. Not
- * API.
- */
+/** The exchange: the request, its caller, and what is released at the end. Not API. */
 @NullMarked
 package dev.stoma.internal.exchange;
 

@@ -101,7 +101,7 @@ public final class Faults {
 		return this.locators.containsKey(declared);
 	}
 
-	public FaultReporter site(@Nullable String route, @Nullable String policy, @Nullable Object declared) {
+	public FaultReporter reporter(@Nullable String route, @Nullable String policy, @Nullable Object declared) {
 		return new FaultReporter(this, route, policy, declared, "");
 	}
 

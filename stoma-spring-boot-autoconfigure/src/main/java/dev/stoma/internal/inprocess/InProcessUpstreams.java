@@ -40,10 +40,10 @@ public final class InProcessUpstreams {
 
 	/** Invokes an AWS Lambda function. The result is {@link AutoCloseable}. */
 	public static Upstream lambda(UpstreamOptions.Lambda options, Duration connectTimeout, Duration responseTimeout,
-			FaultReporter site) {
+			FaultReporter reporter) {
 		require("software.amazon.awssdk.services.lambda.LambdaAsyncClient", "lambda");
 		require("software.amazon.awssdk.http.nio.netty.NettyNioAsyncHttpClient", "netty-nio-client");
-		return LambdaUpstream.create(options, connectTimeout, responseTimeout, site);
+		return LambdaUpstream.create(options, connectTimeout, responseTimeout, reporter);
 	}
 
 	private static void require(String className, String artifact) {

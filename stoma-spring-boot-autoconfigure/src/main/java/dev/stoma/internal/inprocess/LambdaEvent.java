@@ -57,7 +57,7 @@ final class LambdaEvent {
 		if (!query.isEmpty()) {
 			event.put("queryStringParameters", parameters(query));
 		}
-		Map<String, String> variables = Exchange.of(exchange).call().params();
+		Map<String, String> variables = Exchange.of(exchange).shared().params();
 		if (!variables.isEmpty()) {
 			event.put("pathParameters", variables);
 		}

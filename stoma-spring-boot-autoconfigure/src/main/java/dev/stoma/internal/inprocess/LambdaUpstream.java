@@ -71,18 +71,18 @@ final class LambdaUpstream implements Upstream, AutoCloseable {
 	}
 
 	static Upstream create(UpstreamOptions.Lambda options, Duration connectTimeout, Duration responseTimeout,
-			FaultReporter site) {
+			FaultReporter reporter) {
 		String function = Objects.requireNonNullElse(trimmed(options.function), "");
 		String endpoint = trimmed(options.endpoint);
-		boolean sound = site.check(function.matches("[\\w.:$-]+"), "lambda.function",
+		boolean sound = reporter.check(function.matches("[\\w.:$-]+"), "lambda.function",
 				"Give the function's name or ARN");
-		sound &= site.check(endpoint == null || isAddress(endpoint), "lambda.endpoint",
+		sound &= reporter.check(endpoint == null || isAddress(endpoint), "lambda.endpoint",
 				"Give an address such as http://localhost:9001");
-		sound &= site.check(connectTimeout.toMillis() > 0, "connect-timeout", "Must be above zero");
-		sound &= site.check(responseTimeout.toMillis() > 0, "response-timeout", "Must be above zero");
+		sound &= reporter.check(connectTimeout.toMillis() > 0, "connect-timeout", "Must be above zero");
+		sound &= reporter.check(responseTimeout.toMillis() > 0, "response-timeout", "Must be above zero");
 		Assert.isTrue(sound, "The Lambda options are faulty");
 		LambdaAsyncClientBuilder builder = LambdaAsyncClient.builder()
-			.region(region(trimmed(options.region), function, site))
+			.region(region(trimmed(options.region), function, reporter))
 			// Its own, since the client closes it.
 			.credentialsProvider(DefaultCredentialsProvider.builder().build())
 			// Whether to call twice is the retry policy's decision.
@@ -113,11 +113,12 @@ final class LambdaUpstream implements Upstream, AutoCloseable {
 		}
 	}
 
-	private static Region region(@Nullable String stated, String function, FaultReporter site) {
+	private static Region region(@Nullable String stated, String function, FaultReporter reporter) {
 		Matcher arn = ARN.matcher(function);
 		String name = (stated == null && arn.matches()) ? arn.group(1) : stated;
 		if (name != null) {
-			Assert.isTrue(site.check(name.matches("[A-Za-z0-9-]+"), "lambda.region", "Give a region such as eu-west-1"),
+			Assert.isTrue(
+					reporter.check(name.matches("[A-Za-z0-9-]+"), "lambda.region", "Give a region such as eu-west-1"),
 					"The region is faulty");
 			return Region.of(name.toLowerCase(Locale.ROOT));
 		}
@@ -125,7 +126,7 @@ final class LambdaUpstream implements Upstream, AutoCloseable {
 			return DefaultAwsRegionProviderChain.builder().build().getRegion();
 		}
 		catch (SdkClientException ex) {
-			site.reject("lambda.region", "No region is set. Give it here, or in AWS_REGION");
+			reporter.reject("lambda.region", "No region is set. Give it here, or in AWS_REGION");
 			throw ex;
 		}
 	}

@@ -26,7 +26,7 @@ final class LocalHandler implements WebHandler {
 
 	@Override
 	public Mono<Void> handle(ServerWebExchange bridged) {
-		WebFilterChain application = this.exchange.call().application();
+		WebFilterChain application = this.exchange.shared().application();
 		if (application == null || steersIntoActuator(bridged)) {
 			return Mono.error(new ResponseStatusException(HttpStatus.NOT_FOUND));
 		}
@@ -41,7 +41,7 @@ final class LocalHandler implements WebHandler {
 		ApplicationContext context = bridged.getApplicationContext();
 		String path = this.exchange.request().path();
 		String pattern = this.exchange.pathPattern();
-		if (context == null || path.equals(this.exchange.call().inbound().path())
+		if (context == null || path.equals(this.exchange.shared().inbound().path())
 				|| (pattern.indexOf('*') < 0 && pattern.indexOf('{') < 0)) {
 			return false;
 		}

@@ -42,12 +42,12 @@ final class InstrumentedObserver implements ExchangeObserver {
 		}
 		InstrumentedObserver watch = new InstrumentedObserver(
 				(timed || debug != null) ? new Timeline(policies, System::nanoTime) : null, spans, debug);
-		exchange.call().observer(watch);
+		exchange.shared().observer(watch);
 		return watch;
 	}
 
 	static @Nullable InstrumentedObserver of(GatewayExchange exchange) {
-		return (Exchange.of(exchange).call().observer() instanceof InstrumentedObserver watch) ? watch : null;
+		return (Exchange.of(exchange).shared().observer() instanceof InstrumentedObserver watch) ? watch : null;
 	}
 
 	/** Adds to the route's response what the client is to learn. */

@@ -39,7 +39,7 @@ public final class PolicyOwnedUpstream implements PolicyUpstream {
 
 	@Override
 	public Mono<GatewayResponse> sendRouted(GatewayExchange exchange) {
-		Exchange.of(exchange).call().chosenUpstream(this.description);
+		Exchange.of(exchange).shared().chosenUpstream(this.description);
 		return call(exchange);
 	}
 

@@ -37,18 +37,13 @@ import reactor.netty.resources.LoopResources;
 
 import org.springframework.boot.ssl.SslBundle;
 
-/**
- * Opens connections to one origin: looks the name up, connects, and shakes hands.
- */
+/** Opens connections to one origin: DNS lookup, TCP connect and TLS handshake. */
 final class ConnectionFactory {
 
 	/** Busy connections never idle out, so they are retired to follow changes in DNS. */
 	private static final long NAMED_HOST_LIFETIME = TimeUnit.SECONDS.toNanos(60);
 
-	/**
-	 * Twice Netty's: a large body costs mostly system calls, and a slow reader holds two
-	 * reads.
-	 */
+	/** Twice Netty's default, to save system calls. A slow reader holds two reads. */
 	private static final int LARGEST_READ = 128 * 1024;
 
 	private final Origin origin;
@@ -69,16 +64,15 @@ final class ConnectionFactory {
 		}
 	}
 
-	/** The loop for a call that comes from none. */
+	/** An event loop for a request that did not arrive on one. */
 	EventLoop anyLoop() {
 		return this.fallbackLoops.next();
 	}
 
 	/**
-	 * Whether a connection opened at this {@link System#nanoTime} should not be used
-	 * again.
+	 * Whether a connection opened at this {@link System#nanoTime} is too old to reuse.
 	 */
-	boolean hasOutlived(long openedAt) {
+	boolean isPastMaxLifetime(long openedAt) {
 		return this.literal == null && System.nanoTime() - openedAt > NAMED_HOST_LIFETIME;
 	}
 
@@ -86,7 +80,7 @@ final class ConnectionFactory {
 	 * The listener runs on the loop, before anything is read from the channel. Added any
 	 * later, from another thread, it could miss what the server sends first.
 	 */
-	void dial(EventLoop loop, FutureListener<Channel> listener) {
+	void open(EventLoop loop, FutureListener<Channel> listener) {
 		Promise<Channel> result = loop.<Channel>newPromise().addListener(listener);
 		long millis = this.origin.connectTimeout().toMillis();
 		Future<?> timer = loop.schedule(
@@ -107,8 +101,8 @@ final class ConnectionFactory {
 	}
 
 	/**
-	 * Never while the loop is handling a batch of events: the new socket could take the
-	 * descriptor of one just closed, and be handed an event still waiting for that one.
+	 * Connects in a later task, never amid a batch of I/O events: the new socket could
+	 * reuse the file descriptor of one just closed, and get its pending event.
 	 */
 	private void connectLater(EventLoop loop, List<InetAddress> addresses, @Nullable SSLEngine engine,
 			Promise<Channel> result) {
@@ -121,7 +115,7 @@ final class ConnectionFactory {
 			return;
 		}
 		ChannelFactory<SocketChannel> channels = () -> this.loops.onChannel(SocketChannel.class, loop.parent());
-		// An address that never answers must leave time for the name's others.
+		// An address that never answers must leave time for the host's others.
 		long share = Math.max(1, this.origin.connectTimeout().toMillis() / Math.min(2, addresses.size()));
 		ChannelFuture attempt = new Bootstrap().group(loop)
 			.channelFactory(channels)
@@ -130,7 +124,7 @@ final class ConnectionFactory {
 			.option(ChannelOption.RCVBUF_ALLOCATOR, new AdaptiveRecvByteBufAllocator(64, 2048, LARGEST_READ))
 			.option(ChannelOption.TCP_NODELAY, true)
 			.option(ChannelOption.SO_KEEPALIVE, true)
-			// A failed write must not close the channel: an early answer may be waiting.
+			// A failed write must not close it: an early response may be unread.
 			.option(ChannelOption.AUTO_CLOSE, false)
 			.handler(new ChannelInboundHandlerAdapter())
 			.connect(new InetSocketAddress(addresses.get(0), this.origin.port()));
@@ -142,7 +136,7 @@ final class ConnectionFactory {
 				result.tryFailure(done.cause());
 			}
 			else if (engine != null) {
-				secure(attempt.channel(), engine, result);
+				handshake(attempt.channel(), engine, result);
 			}
 			else if (!result.trySuccess(attempt.channel())) {
 				Channels.close(attempt.channel());
@@ -150,7 +144,7 @@ final class ConnectionFactory {
 		});
 	}
 
-	private void secure(Channel channel, SSLEngine engine, Promise<Channel> result) {
+	private void handshake(Channel channel, SSLEngine engine, Promise<Channel> result) {
 		SslHandler handler = new SslHandler(engine);
 		handler.setHandshakeTimeoutMillis(this.origin.connectTimeout().toMillis());
 		channel.pipeline().addLast(handler, new ChannelInboundHandlerAdapter() {

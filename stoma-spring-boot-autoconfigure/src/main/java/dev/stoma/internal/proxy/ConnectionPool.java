@@ -13,7 +13,7 @@ public abstract sealed class ConnectionPool implements AutoCloseable permits Htt
 
 	final Origin origin;
 
-	final ConnectionFactory dialer;
+	final ConnectionFactory connectionFactory;
 
 	private long logSecond;
 
@@ -21,7 +21,7 @@ public abstract sealed class ConnectionPool implements AutoCloseable permits Htt
 
 	ConnectionPool(Origin origin) {
 		this.origin = origin;
-		this.dialer = new ConnectionFactory(origin);
+		this.connectionFactory = new ConnectionFactory(origin);
 	}
 
 	/** Creates a pool. Blocks, to read key stores. */
@@ -34,22 +34,19 @@ public abstract sealed class ConnectionPool implements AutoCloseable permits Htt
 	}
 
 	/**
-	 * Gives the call a link, on this loop if possible, or fails it.
-	 * @param fresh whether a connection that has been idle will not do
+	 * Gives the call a channel, on this loop if possible, or fails it.
+	 * @param fresh whether to open a new connection rather than reuse an idle one
 	 */
 	abstract void acquire(UpstreamCall call, EventLoop loop, boolean fresh);
 
-	/** Takes back a link whose call ended cleanly. */
-	abstract void release(UpstreamChannel link);
+	/** Takes back a channel whose call ended cleanly. */
+	abstract void release(UpstreamChannel upstreamChannel);
 
 	/** Closes idle connections now, and the others as their calls end. */
 	@Override
 	public abstract void close();
 
-	/**
-	 * Whether a failure earns a warning. In an outage, one for each request would swamp
-	 * the log.
-	 */
+	/** Rate-limits warnings: in an outage, one for each request would swamp the log. */
 	synchronized boolean shouldWarn() {
 		long second = TimeUnit.NANOSECONDS.toSeconds(System.nanoTime());
 		this.logged = (second == this.logSecond) ? this.logged + 1 : 1;

@@ -25,7 +25,7 @@ final class Http1Pool extends ConnectionPool {
 
 	private static final int MIN_WAITERS = 1000;
 
-	/** By event loop, or by sign-in. */
+	/** Keyed by event loop, or by {@link ConnectionSignIn}. */
 	private final Map<Object, Deque<UpstreamChannel>> idle = new IdentityHashMap<>();
 
 	private final Deque<Waiter> waiters = new ArrayDeque<>();
@@ -40,34 +40,34 @@ final class Http1Pool extends ConnectionPool {
 
 	@Override
 	void acquire(UpstreamCall call, EventLoop loop, boolean fresh) {
-		UpstreamChannel link;
-		boolean dial = false;
+		UpstreamChannel connection;
+		boolean mayOpen = false;
 		synchronized (this) {
-			Deque<UpstreamChannel> own = this.idle.get((call.signIn() != null) ? call.signIn() : loop);
-			link = (fresh || own == null) ? null : own.pollFirst();
-			if (link == null && this.open < this.origin.maxConnections()) {
+			Deque<UpstreamChannel> reusable = this.idle.get((call.signIn() != null) ? call.signIn() : loop);
+			connection = (fresh || reusable == null) ? null : reusable.pollFirst();
+			if (connection == null && this.open < this.origin.maxConnections()) {
 				this.open++;
-				dial = true;
+				mayOpen = true;
 			}
-			else if (link == null) {
-				link = anyIdle();
-				boolean replaced = link != null && (fresh || link.signIn() != call.signIn());
-				boolean waits = (link == null || replaced) && enqueue(call, loop);
-				if (link != null && replaced) {
-					// Its place goes to a waiter, as a new connection.
-					link.close();
-					link = null;
+			else if (connection == null) {
+				connection = anyIdle();
+				boolean replaced = connection != null && (fresh || connection.signIn() != call.signIn());
+				boolean waits = (connection == null || replaced) && enqueue(call, loop);
+				if (connection != null && replaced) {
+					// Closing it lets a waiter open a new connection.
+					connection.close();
+					connection = null;
 				}
 				if (waits) {
 					return;
 				}
 			}
 		}
-		if (dial) {
-			dial(call, loop);
+		if (mayOpen) {
+			open(call, loop);
 		}
-		else if (link != null) {
-			link.begin(call);
+		else if (connection != null) {
+			connection.begin(call);
 		}
 		else {
 			call.fail(busy());
@@ -77,7 +77,7 @@ final class Http1Pool extends ConnectionPool {
 	private @Nullable UpstreamChannel anyIdle() {
 		return this.idle.values()
 			.stream()
-			.filter((links) -> !links.isEmpty())
+			.filter((connections) -> !connections.isEmpty())
 			.findAny()
 			.map(Deque::pollLast)
 			.orElse(null);
@@ -88,11 +88,11 @@ final class Http1Pool extends ConnectionPool {
 			return false;
 		}
 		this.waiters.add(new Waiter(call, loop,
-				loop.schedule(() -> giveUp(call), this.origin.connectTimeout().toMillis(), TimeUnit.MILLISECONDS)));
+				loop.schedule(() -> timeOut(call), this.origin.connectTimeout().toMillis(), TimeUnit.MILLISECONDS)));
 		return true;
 	}
 
-	private void giveUp(UpstreamCall call) {
+	private void timeOut(UpstreamCall call) {
 		boolean waiting;
 		synchronized (this) {
 			waiting = this.waiters.removeIf((waiter) -> waiter.call() == call);
@@ -112,59 +112,59 @@ final class Http1Pool extends ConnectionPool {
 		return null;
 	}
 
-	private void dial(UpstreamCall call, EventLoop loop) {
-		this.dialer.dial(loop, (done) -> {
+	private void open(UpstreamCall call, EventLoop loop) {
+		this.connectionFactory.open(loop, (done) -> {
 			if (!done.isSuccess()) {
-				forget(null);
+				onClosed(null);
 				call.fail(unreachable(done.cause()));
 				return;
 			}
 			Channel channel = done.getNow();
-			UpstreamChannel link = new UpstreamChannel(this, channel, false);
-			channel.pipeline().addLast(new HttpRequestEncoder(), new ResponseDecoder(link), link);
-			channel.closeFuture().addListener((ended) -> forget(link));
-			link.dedicateTo(call.signIn());
-			link.begin(call);
+			UpstreamChannel connection = new UpstreamChannel(this, channel, false);
+			channel.pipeline().addLast(new HttpRequestEncoder(), new ResponseDecoder(connection), connection);
+			channel.closeFuture().addListener((ended) -> onClosed(connection));
+			connection.dedicateTo(call.signIn());
+			connection.begin(call);
 		});
 	}
 
 	@Override
-	void release(UpstreamChannel link) {
+	void release(UpstreamChannel connection) {
 		Waiter waiter = null;
 		boolean keep;
 		synchronized (this) {
 			Waiter first = this.waiters.peek();
-			// A waiter that may not use the connection needs its place.
-			keep = !this.closed && link.channel().isActive()
-					&& (link.signIn() != null || !this.dialer.hasOutlived(link.openedAt()))
-					&& (first == null || first.call().signIn() == link.signIn());
+			// If the next waiter may not use this connection, close it to make room.
+			keep = !this.closed && connection.channel().isActive()
+					&& (connection.signIn() != null || !this.connectionFactory.isPastMaxLifetime(connection.openedAt()))
+					&& (first == null || first.call().signIn() == connection.signIn());
 			if (keep && first != null) {
 				waiter = this.waiters.remove();
 				waiter.timer().cancel(false);
 			}
 			else if (keep) {
-				this.idle.computeIfAbsent(homeOf(link), (home) -> new ArrayDeque<>()).addFirst(link);
+				this.idle.computeIfAbsent(idleKey(connection), (key) -> new ArrayDeque<>()).addFirst(connection);
 			}
 		}
 		if (!keep) {
-			link.close();
+			connection.close();
 		}
 		else if (waiter != null) {
-			link.begin(waiter.call());
+			connection.begin(waiter.call());
 		}
 	}
 
-	private static Object homeOf(UpstreamChannel link) {
-		return Objects.requireNonNullElse(link.signIn(), link.channel().eventLoop());
+	private static Object idleKey(UpstreamChannel connection) {
+		return Objects.requireNonNullElse(connection.signIn(), connection.channel().eventLoop());
 	}
 
-	private void forget(@Nullable UpstreamChannel link) {
+	private void onClosed(@Nullable UpstreamChannel connection) {
 		Waiter waiter;
 		synchronized (this) {
-			if (link != null) {
-				this.idle.computeIfPresent(homeOf(link), (home, links) -> {
-					links.removeLastOccurrence(link);
-					return links.isEmpty() ? null : links;
+			if (connection != null) {
+				this.idle.computeIfPresent(idleKey(connection), (key, connections) -> {
+					connections.removeLastOccurrence(connection);
+					return connections.isEmpty() ? null : connections;
 				});
 			}
 			waiter = nextWaiter();
@@ -173,7 +173,7 @@ final class Http1Pool extends ConnectionPool {
 				return;
 			}
 		}
-		dial(waiter.call(), waiter.loop());
+		open(waiter.call(), waiter.loop());
 	}
 
 	@Override

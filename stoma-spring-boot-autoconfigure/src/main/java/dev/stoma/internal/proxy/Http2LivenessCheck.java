@@ -5,9 +5,10 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 
 /**
- * Notices an HTTP/2 connection that may be dead. Giving a call up closes an HTTP/1.1
- * connection, but only a stream here, so one that a firewall has dropped would take calls
- * until TCP gave up. No PING asks, since gRPC servers hang up on clients that send many.
+ * Detects an HTTP/2 connection that may be dead. Cancelling a request closes an HTTP/1.1
+ * connection but only an HTTP/2 stream, so a connection that a firewall has dropped would
+ * take requests until TCP timed out. It sends no PING, since gRPC servers disconnect
+ * clients that send many.
  */
 final class Http2LivenessCheck extends ChannelInboundHandlerAdapter {
 
@@ -25,7 +26,9 @@ final class Http2LivenessCheck extends ChannelInboundHandlerAdapter {
 		});
 	}
 
-	/** Whether nothing at all has arrived since the start of a call that was given up. */
+	/**
+	 * Whether a stream has closed with nothing read on the connection since it opened.
+	 */
 	boolean isSuspicious() {
 		return this.suspicious;
 	}

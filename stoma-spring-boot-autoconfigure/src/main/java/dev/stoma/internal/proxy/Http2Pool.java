@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Http2Pool extends ConnectionPool {
 
-	/** Also what is assumed of a server until it has stated its own limit. */
+	/** Also assumed until the server sends SETTINGS_MAX_CONCURRENT_STREAMS. */
 	private static final int MAX_STREAMS = 100;
 
 	private static final int STREAM_WINDOW = 256 * 1024;
@@ -48,18 +48,18 @@ final class Http2Pool extends ConnectionPool {
 	void acquire(UpstreamCall call, EventLoop loop, boolean fresh) {
 		Session session;
 		boolean created = false;
-		Session displaced = null;
+		Session evicted = null;
 		synchronized (this) {
 			boolean room = this.sessions.size() < this.origin.maxConnections();
 			session = this.sessions.stream()
 				.filter((known) -> known.hasRoom() && known.signIn == call.signIn()
-						&& (!room || (known.loop == loop && !known.isDoubtful() && !(fresh && known.ready.isDone()))))
+						&& (!room || (known.loop == loop && !known.mayBeStale() && !(fresh && known.ready.isDone()))))
 				.findFirst()
 				.orElse(null);
 			if (session == null && !room) {
-				displaced = displaceIdle(call.signIn());
+				evicted = evictIdle(call.signIn());
 			}
-			if (session == null && (room || displaced != null)) {
+			if (session == null && (room || evicted != null)) {
 				session = new Session(loop, call.signIn());
 				this.sessions.add(session);
 				created = true;
@@ -68,8 +68,8 @@ final class Http2Pool extends ConnectionPool {
 				session.streams++;
 			}
 		}
-		if (displaced != null) {
-			displaced.loop.execute(displaced::closeIfUnused);
+		if (evicted != null) {
+			evicted.loop.execute(evicted::closeIfUnused);
 		}
 		if (session == null) {
 			call.fail(busy());
@@ -81,8 +81,8 @@ final class Http2Pool extends ConnectionPool {
 		}
 	}
 
-	/** Frees the place of an idle connection that this caller may not use. */
-	private @Nullable Session displaceIdle(@Nullable ConnectionSignIn signIn) {
+	/** Makes room by removing an idle connection that this caller may not use. */
+	private @Nullable Session evictIdle(@Nullable ConnectionSignIn signIn) {
 		Session idle = this.sessions.stream()
 			.filter((known) -> known.streams == 0 && known.signIn != signIn)
 			.findFirst()
@@ -92,8 +92,8 @@ final class Http2Pool extends ConnectionPool {
 	}
 
 	@Override
-	void release(UpstreamChannel link) {
-		link.close();
+	void release(UpstreamChannel upstreamChannel) {
+		upstreamChannel.close();
 	}
 
 	@Override
@@ -115,7 +115,7 @@ final class Http2Pool extends ConnectionPool {
 
 		private final long openedAt = System.nanoTime();
 
-		private final Http2LivenessCheck silence = new Http2LivenessCheck();
+		private final Http2LivenessCheck liveness = new Http2LivenessCheck();
 
 		private @Nullable Future<?> idleTimer;
 
@@ -138,14 +138,14 @@ final class Http2Pool extends ConnectionPool {
 		}
 
 		/** Such a connection gets calls only when no other may be opened. */
-		boolean isDoubtful() {
-			return this.silence.isSuspicious() || Http2Pool.this.dialer.hasOutlived(this.openedAt);
+		boolean mayBeStale() {
+			return this.liveness.isSuspicious() || Http2Pool.this.connectionFactory.isPastMaxLifetime(this.openedAt);
 		}
 
 		void connect() {
-			Http2Pool.this.dialer.dial(this.loop, (done) -> {
+			Http2Pool.this.connectionFactory.open(this.loop, (done) -> {
 				if (done.isSuccess()) {
-					greet(done.getNow());
+					startHttp2(done.getNow());
 				}
 				else {
 					end(done.cause());
@@ -153,13 +153,13 @@ final class Http2Pool extends ConnectionPool {
 			});
 		}
 
-		private void greet(Channel channel) {
+		private void startHttp2(Channel channel) {
 			Http2Settings settings = Http2Settings.defaultSettings()
 				.pushEnabled(false)
 				.initialWindowSize(STREAM_WINDOW)
 				.maxHeaderListSize(ResponseDecoder.MAX_HEADERS);
 			channel.pipeline()
-				.addLast(this.silence,
+				.addLast(this.liveness,
 						Http2FrameCodecBuilder.forClient()
 							.initialSettings(settings)
 							.gracefulShutdownTimeoutMillis(0)
@@ -183,7 +183,7 @@ final class Http2Pool extends ConnectionPool {
 				if (!done.isSuccess()) {
 					call.fail(unreachable(done.cause()));
 				}
-				else if (!giveWayIfFull()) {
+				else if (!releaseSlotIfFull()) {
 					openStream(call, !waited);
 				}
 				else {
@@ -192,11 +192,8 @@ final class Http2Pool extends ConnectionPool {
 			});
 		}
 
-		/**
-		 * The server's limit may be lower than was assumed when the call was given a
-		 * place.
-		 */
-		private boolean giveWayIfFull() {
+		/** The server's stream limit may be lower than was assumed in {@code acquire}. */
+		private boolean releaseSlotIfFull() {
 			synchronized (Http2Pool.this) {
 				boolean full = this.streams > this.limit;
 				this.streams -= full ? 1 : 0;
@@ -214,11 +211,11 @@ final class Http2Pool extends ConnectionPool {
 				}
 				Channel stream = opening.getNow();
 				Http2Windows.keepOpen(stream);
-				UpstreamChannel link = new UpstreamChannel(Http2Pool.this, stream, reused);
-				stream.pipeline().addLast(new Http2StreamFrameToHttpObjectCodec(false), link);
-				this.silence.watch(stream);
+				UpstreamChannel upstreamChannel = new UpstreamChannel(Http2Pool.this, stream, reused);
+				stream.pipeline().addLast(new Http2StreamFrameToHttpObjectCodec(false), upstreamChannel);
+				this.liveness.watch(stream);
 				stream.closeFuture().addListener((ended) -> streamEnded());
-				link.begin(call);
+				upstreamChannel.begin(call);
 			});
 		}
 
@@ -228,7 +225,7 @@ final class Http2Pool extends ConnectionPool {
 				if (--this.streams > 0) {
 					return;
 				}
-				unwanted = Http2Pool.this.closed || !hasRoom() || isDoubtful();
+				unwanted = Http2Pool.this.closed || !hasRoom() || mayBeStale();
 			}
 			cancelIdleTimer();
 			this.idleTimer = this.loop.schedule(this::closeIfUnused,

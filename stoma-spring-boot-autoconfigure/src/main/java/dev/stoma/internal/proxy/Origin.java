@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.boot.ssl.SslBundles;
 
 /**
- * An address and how to speak to it. Equal origins can share connections.
+ * An upstream address and its connection settings. Equal origins can share a pool.
  *
  * @param host a name or an address literal, without brackets
  * @param port the port

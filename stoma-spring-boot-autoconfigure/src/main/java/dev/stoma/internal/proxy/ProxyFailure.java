@@ -18,7 +18,7 @@ public final class ProxyFailure extends RuntimeException {
 		return this.kind;
 	}
 
-	/** Whether no byte of the request left, so that any request may go elsewhere. */
+	/** Whether nothing was sent, so that even a POST may go to another address. */
 	public boolean isUnsent() {
 		return this.kind == Kind.UNREACHABLE || this.kind == Kind.BUSY;
 	}

@@ -17,20 +17,20 @@ import io.netty.util.ReferenceCountUtil;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Copies bytes both ways after a 101. Frames are never parsed, so message sizes, pings,
- * extensions and close codes all pass as they are.
+ * Copies bytes both ways after 101 Switching Protocols. Frames are never parsed, so
+ * message sizes, pings, extensions and close codes all pass as they are.
  */
 final class RawRelay implements Tunnel {
 
 	private final Side upstream;
 
 	/** Takes the connection over; called on its event loop once the 101 has been read. */
-	RawRelay(UpstreamChannel link) {
-		this.upstream = new Side(link.channel());
-		ChannelPipeline pipeline = link.channel().pipeline();
+	RawRelay(UpstreamChannel upstreamChannel) {
+		this.upstream = new Side(upstreamChannel.channel());
+		ChannelPipeline pipeline = upstreamChannel.channel().pipeline();
 		pipeline.remove(HttpRequestEncoder.class);
 		// The decoder stays: after a 101 it passes bytes on as they are.
-		pipeline.replace(link, null, this.upstream);
+		pipeline.replace(upstreamChannel, null, this.upstream);
 	}
 
 	@Override
@@ -98,9 +98,7 @@ final class RawRelay implements Tunnel {
 			this.waiting.clear();
 		}
 
-		/**
-		 * From this handler's place, which is below what is left of HTTP in the pipeline.
-		 */
+		/** Writes from this handler's context, to skip the remaining HTTP handlers. */
 		private void write(ByteBuf bytes) {
 			Objects.requireNonNull(this.context).write(bytes, this.channel.voidPromise());
 		}

@@ -21,19 +21,17 @@ import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.LastHttpContent;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Sends the request of a {@link UpstreamExchange}.
- */
+/** Writes the request of an {@link UpstreamExchange} to the upstream. */
 final class RequestSender {
 
-	/** A server need not answer {@code Expect} (RFC 9110, 10.1.1). */
-	private static final long CONTINUE_PATIENCE_MILLIS = 1000;
+	/** A server need not answer {@code Expect: 100-continue} (RFC 9110, 10.1.1). */
+	private static final long CONTINUE_TIMEOUT_MILLIS = 1000;
 
 	private final Channel channel;
 
 	private final UpstreamCall call;
 
-	private final UpstreamExchange conversation;
+	private final UpstreamExchange exchange;
 
 	private @Nullable ChannelPump pump;
 
@@ -41,17 +39,17 @@ final class RequestSender {
 
 	private boolean done;
 
-	RequestSender(UpstreamChannel link, UpstreamCall call, UpstreamExchange conversation) {
-		this.channel = link.channel();
+	RequestSender(UpstreamChannel upstreamChannel, UpstreamCall call, UpstreamExchange exchange) {
+		this.channel = upstreamChannel.channel();
 		this.call = call;
-		this.conversation = conversation;
+		this.exchange = exchange;
 	}
 
 	void start() {
 		HttpMethod method = HttpMethod.valueOf(this.call.method());
 		HttpHeaders headers = this.call.headers();
 		byte[] whole = this.call.body().bytes();
-		this.conversation.requestProgressed();
+		this.exchange.requestProgressed();
 		if (whole != null && whole.length <= Payload.PIECE) {
 			this.done = true;
 			send(new DefaultFullHttpRequest(HttpVersion.HTTP_1_1, method, this.call.target(),
@@ -61,14 +59,14 @@ final class RequestSender {
 		this.channel.write(new DefaultHttpRequest(HttpVersion.HTTP_1_1, method, this.call.target(), headers),
 				this.channel.voidPromise());
 		if (whole == null && headers.contains(HttpHeaderNames.EXPECT, HttpHeaderValues.CONTINUE, true)) {
-			// Reading the body is what tells the client to go on, so the upstream
-			// decides.
+			// Reading the body sends the client 100 Continue, so wait for the upstream's
+			// own 100 first.
 			this.continueTimer = this.channel.eventLoop()
-				.schedule(this::proceed, CONTINUE_PATIENCE_MILLIS, TimeUnit.MILLISECONDS);
+				.schedule(this::proceed, CONTINUE_TIMEOUT_MILLIS, TimeUnit.MILLISECONDS);
 			this.channel.flush();
 			return;
 		}
-		// Later, so that a body already at hand leaves with the head.
+		// Flush later, so that a body already at hand goes out with the headers.
 		this.channel.eventLoop().execute(this.channel::flush);
 		sendBody();
 	}
@@ -76,7 +74,7 @@ final class RequestSender {
 	private void send(Object message) {
 		this.channel.writeAndFlush(message).addListener((write) -> {
 			if (!write.isSuccess()) {
-				this.conversation.broken(String.valueOf(write.cause()));
+				this.exchange.broken(String.valueOf(write.cause()));
 			}
 		});
 	}
@@ -87,7 +85,7 @@ final class RequestSender {
 		}
 	}
 
-	/** A final answer in place of 100 means that the body is not wanted. */
+	/** A final status in place of 100 Continue means that the body is not wanted. */
 	void answered() {
 		stopWaiting();
 	}
@@ -103,7 +101,7 @@ final class RequestSender {
 
 	private void sendBody() {
 		Payload body = this.call.body();
-		WriteDeadline.watch(this.channel, this.call.responseTimeout(), () -> this.conversation
+		WriteDeadline.watch(this.channel, this.call.responseTimeout(), () -> this.exchange
 			.fail(new ProxyFailure(ProxyFailure.Kind.TIMED_OUT, "The upstream stopped reading the request")));
 		this.pump = new BodyPump(body.length());
 		body.take().subscribe(this.pump);
@@ -131,27 +129,22 @@ final class RequestSender {
 		}
 
 		@Override
-		protected Object frame(ByteBuf piece) {
-			RequestSender.this.conversation.requestProgressed();
-			return new DefaultHttpContent(piece);
+		protected Object frame(ByteBuf chunk) {
+			RequestSender.this.exchange.requestProgressed();
+			return new DefaultHttpContent(chunk);
 		}
 
 		@Override
 		protected void finished() {
 			RequestSender.this.done = true;
-			RequestSender.this.conversation.requestProgressed();
+			RequestSender.this.exchange.requestProgressed();
 			RequestSender.this.channel.writeAndFlush(LastHttpContent.EMPTY_LAST_CONTENT).addListener((write) -> {
 			});
 		}
 
 		@Override
 		protected void sourceFailed(Throwable error) {
-			RequestSender.this.conversation.fail(error);
-		}
-
-		@Override
-		protected void channelFailed() {
-			// An answer may still be waiting; reading will tell.
+			RequestSender.this.exchange.fail(error);
 		}
 
 	}

@@ -19,8 +19,8 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Operators;
 
 /**
- * The body of a response as it arrives. Reading stops while a window's worth is waiting.
- * Its state belongs to the channel's event loop.
+ * The body of a response as it arrives. Reading stops while more than
+ * {@link Payload#PIECE} bytes are queued. Its state belongs to the channel's event loop.
  */
 final class ResponseBodyReceiver extends Flux<ByteBuf> implements Subscription {
 
@@ -51,19 +51,16 @@ final class ResponseBodyReceiver extends Flux<ByteBuf> implements Subscription {
 		this.abandon = abandon;
 	}
 
-	/**
-	 * Makes this the message's body. One that is small and already whole becomes plain
-	 * bytes.
-	 */
+	/** Makes this the message's body. A small, complete one becomes a byte array. */
 	void attachTo(MessageParts message, long length, boolean http2, BufferBudget.Account account) {
 		// An empty HTTP/2 response stays one frame, as gRPC's errors need.
 		boolean lengthKnown = length >= 0 || (http2 && this.queued == 0);
 		if (this.ended && lengthKnown && this.trailers.isEmpty() && this.queued <= Payload.PIECE) {
 			byte[] bytes = new byte[this.queued];
 			int position = 0;
-			for (ByteBuf piece = this.queue.poll(); piece != null; piece = this.queue.poll()) {
-				int size = piece.readableBytes();
-				piece.readBytes(bytes, position, size).release();
+			for (ByteBuf chunk = this.queue.poll(); chunk != null; chunk = this.queue.poll()) {
+				int size = chunk.readableBytes();
+				chunk.readBytes(bytes, position, size).release();
 				position += size;
 			}
 			message.payload(Payload.of(bytes, account));
@@ -74,13 +71,13 @@ final class ResponseBodyReceiver extends Flux<ByteBuf> implements Subscription {
 		message.trailers(() -> this.trailers);
 	}
 
-	void add(ByteBuf piece) {
-		if (this.ended || !piece.isReadable()) {
-			piece.release();
+	void add(ByteBuf chunk) {
+		if (this.ended || !chunk.isReadable()) {
+			chunk.release();
 			return;
 		}
-		this.queue.add(piece);
-		this.queued += piece.readableBytes();
+		this.queue.add(chunk);
+		this.queued += chunk.readableBytes();
 		drain();
 		if (this.queued > Payload.PIECE && !this.paused && !this.ended) {
 			this.paused = true;
@@ -106,8 +103,8 @@ final class ResponseBodyReceiver extends Flux<ByteBuf> implements Subscription {
 			boolean arriving = !this.ended;
 			boolean whole = !arriving && this.queue.isEmpty();
 			this.ended = true;
-			for (ByteBuf piece = this.queue.poll(); piece != null; piece = this.queue.poll()) {
-				piece.release();
+			for (ByteBuf chunk = this.queue.poll(); chunk != null; chunk = this.queue.poll()) {
+				chunk.release();
 			}
 			if (!whole && this.failure == null) {
 				this.failure = new CancellationException("The response was discarded");
@@ -153,10 +150,10 @@ final class ResponseBodyReceiver extends Flux<ByteBuf> implements Subscription {
 		this.draining = true;
 		try {
 			while (this.subscriber != null && this.demand > 0 && !this.queue.isEmpty()) {
-				ByteBuf piece = this.queue.remove();
-				this.queued -= piece.readableBytes();
+				ByteBuf chunk = this.queue.remove();
+				this.queued -= chunk.readableBytes();
 				this.demand--;
-				this.subscriber.onNext(piece);
+				this.subscriber.onNext(chunk);
 			}
 		}
 		finally {

@@ -6,30 +6,28 @@ import io.netty.handler.codec.http.HttpMessage;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.HttpResponseDecoder;
 
-/**
- * Netty's decoder, told which responses have no body.
- */
+/** Netty's decoder, told that responses to HEAD, and 1xx, 204 and 304, have no body. */
 final class ResponseDecoder extends HttpResponseDecoder {
 
 	static final int MAX_HEADERS = 64 * 1024;
 
-	private final UpstreamChannel link;
+	private final UpstreamChannel upstreamChannel;
 
-	ResponseDecoder(UpstreamChannel link) {
+	ResponseDecoder(UpstreamChannel upstreamChannel) {
 		super(new HttpDecoderConfig().setMaxHeaderSize(MAX_HEADERS).setMaxChunkSize(Integer.MAX_VALUE));
-		this.link = link;
+		this.upstreamChannel = upstreamChannel;
 	}
 
 	@Override
 	public void channelRead(ChannelHandlerContext context, Object message) throws Exception {
-		this.link.bytesArrived();
+		this.upstreamChannel.bytesArrived();
 		super.channelRead(context, message);
 	}
 
 	@Override
 	protected boolean isContentAlwaysEmpty(HttpMessage message) {
 		int status = ((HttpResponse) message).status().code();
-		return status < 200 || status == 204 || status == 304 || this.link.isHeadRequest();
+		return status < 200 || status == 204 || status == 304 || this.upstreamChannel.isHeadRequest();
 	}
 
 	boolean hasLeftovers() {

@@ -50,7 +50,7 @@ public final class UpstreamCall {
 
 	private @Nullable GatewayResponse response;
 
-	private volatile @Nullable UpstreamChannel link;
+	private volatile @Nullable UpstreamChannel upstreamChannel;
 
 	private volatile boolean cancelled;
 
@@ -74,9 +74,7 @@ public final class UpstreamCall {
 		this.signIn = (exchange != null) ? ConnectionSignIn.of(exchange, pool.origin, headers) : null;
 	}
 
-	/**
-	 * What the client is told of a failure. The cause and the address go to the log only.
-	 */
+	/** Maps a failure to 502, 503 or 504. The cause and the address are only logged. */
 	public Throwable explain(Throwable error) {
 		if (!(error instanceof ProxyFailure failure) || this.exchange == null) {
 			return error;
@@ -102,20 +100,21 @@ public final class UpstreamCall {
 
 	void acquire(boolean fresh) {
 		this.repeated |= fresh;
-		Channel client = (this.exchange != null) ? this.exchange.call().inbound().channel() : null;
+		Channel client = (this.exchange != null) ? this.exchange.shared().inbound().channel() : null;
 		this.pool.acquire(this,
-				(client != null && client.isRegistered()) ? client.eventLoop() : this.pool.dialer.anyLoop(), fresh);
+				(client != null && client.isRegistered()) ? client.eventLoop() : this.pool.connectionFactory.anyLoop(),
+				fresh);
 	}
 
-	/** Takes the link, unless the caller has left. */
-	boolean attach(UpstreamChannel link) {
-		this.link = link;
+	/** Records the channel. Returns false if the call has been cancelled. */
+	boolean attach(UpstreamChannel upstreamChannel) {
+		this.upstreamChannel = upstreamChannel;
 		return !this.cancelled;
 	}
 
 	private void cancel() {
 		this.cancelled = true;
-		UpstreamChannel current = this.link;
+		UpstreamChannel current = this.upstreamChannel;
 		if (current != null) {
 			current.abandon(this);
 		}
@@ -148,7 +147,7 @@ public final class UpstreamCall {
 		return Objects.requireNonNull(this.response);
 	}
 
-	/** Whose connections alone the call may use, if it is not to use shared ones. */
+	/** The NTLM or Negotiate sign-in whose connections it must use, if any. */
 	@Nullable ConnectionSignIn signIn() {
 		return this.signIn;
 	}

@@ -35,7 +35,7 @@ final class UpstreamChannel extends ChannelInboundHandlerAdapter {
 
 	private boolean handedOver;
 
-	private @Nullable UpstreamExchange conversation;
+	private @Nullable UpstreamExchange exchange;
 
 	private boolean timed;
 
@@ -75,7 +75,7 @@ final class UpstreamChannel extends ChannelInboundHandlerAdapter {
 		return this.pool.origin.http2();
 	}
 
-	/** Whether the server may have given the connection up before it saw the request. */
+	/** Whether it has been idle, so that the server may have closed it meanwhile. */
 	boolean isReused() {
 		return this.reused;
 	}
@@ -91,23 +91,23 @@ final class UpstreamChannel extends ChannelInboundHandlerAdapter {
 			idle();
 		}
 		else {
-			this.conversation = new UpstreamExchange(this, call);
-			this.conversation.start();
+			this.exchange = new UpstreamExchange(this, call);
+			this.exchange.start();
 		}
 	}
 
-	/** Ends the call's use of this link, if it still has it. */
+	/** Ends the call's use of this channel, if it still has it. */
 	void abandon(UpstreamCall call) {
 		Channels.onLoop(this.channel.eventLoop(), () -> {
-			if (this.conversation != null && this.conversation.serves(call)) {
-				this.conversation.abandon();
+			if (this.exchange != null && this.exchange.serves(call)) {
+				this.exchange.abandon();
 			}
 		});
 	}
 
-	/** Called by the conversation when it is over. */
+	/** Called by the {@link UpstreamExchange} when it ends. */
 	void finish(boolean reusable) {
-		this.conversation = null;
+		this.exchange = null;
 		this.timed = false;
 		if (!reusable) {
 			close();
@@ -116,16 +116,15 @@ final class UpstreamChannel extends ChannelInboundHandlerAdapter {
 			idle();
 		}
 		else {
-			// Not before this read has been decoded whole: it may hold bytes nobody asked
-			// for.
+			// Pool it only after this read is decoded: stray bytes may follow.
 			this.releasePending = true;
 			this.channel.config().setAutoRead(true);
 		}
 	}
 
-	/** Gives the connection up to a relay, after a 101. */
+	/** Hands the connection to a relay, after 101 Switching Protocols. */
 	RawRelay handOver() {
-		this.conversation = null;
+		this.exchange = null;
 		this.handedOver = true;
 		cancelTimer();
 		return new RawRelay(this);
@@ -179,8 +178,8 @@ final class UpstreamChannel extends ChannelInboundHandlerAdapter {
 		if (left > 0) {
 			setTimer(left);
 		}
-		else if (this.conversation != null) {
-			this.conversation.timedOut();
+		else if (this.exchange != null) {
+			this.exchange.timedOut();
 		}
 		else {
 			close();
@@ -188,8 +187,8 @@ final class UpstreamChannel extends ChannelInboundHandlerAdapter {
 	}
 
 	void bytesArrived() {
-		if (this.conversation != null) {
-			this.conversation.replyBegan();
+		if (this.exchange != null) {
+			this.exchange.responseStarted();
 		}
 		else if (!this.handedOver) {
 			close();
@@ -197,13 +196,13 @@ final class UpstreamChannel extends ChannelInboundHandlerAdapter {
 	}
 
 	boolean isHeadRequest() {
-		return this.conversation != null && this.conversation.isHead();
+		return this.exchange != null && this.exchange.isHead();
 	}
 
 	@Override
 	public void channelRead(ChannelHandlerContext context, Object message) {
-		if (this.conversation != null) {
-			this.conversation.read(message);
+		if (this.exchange != null) {
+			this.exchange.read(message);
 		}
 		else {
 			ReferenceCountUtil.release(message);
@@ -213,8 +212,8 @@ final class UpstreamChannel extends ChannelInboundHandlerAdapter {
 
 	@Override
 	public void channelReadComplete(ChannelHandlerContext context) {
-		if (this.conversation != null) {
-			this.conversation.readComplete();
+		if (this.exchange != null) {
+			this.exchange.readComplete();
 		}
 		else if (this.releasePending) {
 			this.releasePending = false;
@@ -234,13 +233,13 @@ final class UpstreamChannel extends ChannelInboundHandlerAdapter {
 				// The server may wait for our close_notify before it closes.
 				close();
 			}
-			else if (this.conversation != null) {
-				// Else the decoder would take this for the end of a body with no framing.
-				this.conversation.broken("The connection closed without TLS close_notify");
+			else if (this.exchange != null) {
+				// Else a truncated close-delimited body would look complete.
+				this.exchange.broken("The connection closed without TLS close_notify");
 			}
 		}
 		else if (event instanceof Http2ResetFrame reset && reset.errorCode() != Http2Error.REFUSED_STREAM.code()) {
-			// The server saw the request, so this is no stale connection to try again.
+			// The server saw the request, so it must not be sent again.
 			bytesArrived();
 		}
 		ReferenceCountUtil.release(event);
@@ -249,15 +248,15 @@ final class UpstreamChannel extends ChannelInboundHandlerAdapter {
 	@Override
 	public void channelInactive(ChannelHandlerContext context) {
 		cancelTimer();
-		if (this.conversation != null) {
-			this.conversation.broken("The connection closed");
+		if (this.exchange != null) {
+			this.exchange.broken("The connection closed");
 		}
 	}
 
 	@Override
 	public void exceptionCaught(ChannelHandlerContext context, Throwable error) {
-		if (this.conversation != null) {
-			this.conversation.broken(error.toString());
+		if (this.exchange != null) {
+			this.exchange.broken(error.toString());
 		}
 		close();
 	}

@@ -19,22 +19,22 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 
 /**
- * One request and its response on a {@link UpstreamChannel}. The two directions run
- * independently.
+ * One request and its response on an {@link UpstreamChannel}. The two directions run
+ * independently, so an upstream can respond during the upload.
  */
 final class UpstreamExchange {
 
 	private static final int MAX_INTERIM_RESPONSES = 20;
 
-	private final UpstreamChannel link;
+	private final UpstreamChannel upstreamChannel;
 
 	private final UpstreamCall call;
 
-	private final RequestSender upload;
+	private final RequestSender sender;
 
 	private @Nullable HttpResponse head;
 
-	private @Nullable ResponseBodyReceiver download;
+	private @Nullable ResponseBodyReceiver receiver;
 
 	private long length;
 
@@ -42,23 +42,23 @@ final class UpstreamExchange {
 
 	private int interim;
 
-	private boolean replyBegan;
+	private boolean responseStarted;
 
 	private boolean keepAlive;
 
 	private boolean delivered;
 
-	private boolean over;
+	private boolean ended;
 
-	UpstreamExchange(UpstreamChannel link, UpstreamCall call) {
-		this.link = link;
+	UpstreamExchange(UpstreamChannel upstreamChannel, UpstreamCall call) {
+		this.upstreamChannel = upstreamChannel;
 		this.call = call;
-		this.upload = new RequestSender(link, call, this);
+		this.sender = new RequestSender(upstreamChannel, call, this);
 	}
 
 	void start() {
-		if (this.link.channel().isActive()) {
-			this.upload.start();
+		if (this.upstreamChannel.channel().isActive()) {
+			this.sender.start();
 		}
 		else {
 			broken("The connection closed");
@@ -73,19 +73,19 @@ final class UpstreamExchange {
 		return this.call.method().equals("HEAD");
 	}
 
-	void replyBegan() {
-		this.replyBegan = true;
+	void responseStarted() {
+		this.responseStarted = true;
 	}
 
-	/** The wait for headers starts again whenever more of the request has gone out. */
+	/** Restarts the response timeout, as more of the request has been written. */
 	void requestProgressed() {
-		if (this.head == null && !this.over) {
-			this.link.expireIn(this.call.responseTimeout());
+		if (this.head == null && !this.ended) {
+			this.upstreamChannel.expireIn(this.call.responseTimeout());
 		}
 	}
 
 	void read(Object message) {
-		this.replyBegan = true;
+		this.responseStarted = true;
 
 		if (message instanceof HttpObject http && http.decoderResult().isFailure()) {
 			// Only the type: the message quotes what the upstream sent.
@@ -95,8 +95,8 @@ final class UpstreamExchange {
 		else if (message instanceof HttpResponse response) {
 			readHead(response);
 		}
-		ResponseBodyReceiver body = this.download;
-		if (this.over || body == null || !(message instanceof HttpContent content)) {
+		ResponseBodyReceiver body = this.receiver;
+		if (this.ended || body == null || !(message instanceof HttpContent content)) {
 			ReferenceCountUtil.release(message);
 			return;
 		}
@@ -106,8 +106,8 @@ final class UpstreamExchange {
 			// Netty lets an HTTP/2 response with no data pass, in case it answers a HEAD.
 			broken("The reply is shorter than its Content-Length");
 		}
-		else if (content instanceof LastHttpContent last && !this.over) {
-			end(this.keepAlive && this.upload.isDone());
+		else if (content instanceof LastHttpContent last && !this.ended) {
+			end(this.keepAlive && this.sender.isDone());
 			body.complete(last.trailingHeaders());
 			deliver();
 		}
@@ -123,7 +123,7 @@ final class UpstreamExchange {
 		if (status < 200 && status != 101) {
 			this.interim++;
 			if (status == 100) {
-				this.upload.proceed();
+				this.sender.proceed();
 			}
 			return;
 		}
@@ -134,8 +134,8 @@ final class UpstreamExchange {
 			return;
 		}
 		this.head = response;
-		this.link.clearDeadline();
-		this.upload.answered();
+		this.upstreamChannel.clearDeadline();
+		this.sender.answered();
 		this.keepAlive = HttpUtil.isKeepAlive(response);
 		this.length = (isHead() || status == 204 || status == 304) ? 0
 				: HttpUtil.getContentLength(response, Payload.UNKNOWN_LENGTH);
@@ -147,11 +147,12 @@ final class UpstreamExchange {
 			switchProtocols(response);
 		}
 		else {
-			this.download = new ResponseBodyReceiver(this.link.channel(), () -> this.link.abandon(this.call));
+			this.receiver = new ResponseBodyReceiver(this.upstreamChannel.channel(),
+					() -> this.upstreamChannel.abandon(this.call));
 		}
 	}
 
-	/** Hands the head over now that the body has proved not to be in the same read. */
+	/** Emits the response's headers, as the body did not end in the same read. */
 	void readComplete() {
 		deliver();
 	}
@@ -163,25 +164,26 @@ final class UpstreamExchange {
 		}
 		this.delivered = true;
 		GatewayResponse value = valueOf(response);
-		long known = (this.link.isStream() && !this.over && expectsTrailers()) ? Payload.UNKNOWN_LENGTH : this.length;
-		Objects.requireNonNull(this.download)
-			.attachTo(MessageParts.of(value), known, this.link.isStream(), this.call.account());
+		long known = (this.upstreamChannel.isStream() && !this.ended && expectsTrailers()) ? Payload.UNKNOWN_LENGTH
+				: this.length;
+		Objects.requireNonNull(this.receiver)
+			.attachTo(MessageParts.of(value), known, this.upstreamChannel.isStream(), this.call.account());
 		this.call.succeed(value);
 	}
 
 	/**
-	 * HTTP/2 allows trailers beside a length, but the client's side has room for only
-	 * one.
+	 * HTTP/2 allows trailers beside {@code Content-Length}; HTTP/1.1 to the client needs
+	 * chunked encoding for them.
 	 */
 	private boolean expectsTrailers() {
 		return this.call.headers().contains(HttpHeaderNames.TE);
 	}
 
 	private void switchProtocols(HttpResponse response) {
-		this.over = true;
+		this.ended = true;
 		this.delivered = true;
-		this.upload.stop();
-		RawRelay relay = this.link.handOver();
+		this.sender.stop();
+		RawRelay relay = this.upstreamChannel.handOver();
 		GatewayResponse value = valueOf(response);
 		MessageParts.of(value).tunnel(relay);
 		MessageParts.of(value).source(Payload.of(Flux.empty(), 0, relay::release, this.call.account()));
@@ -195,17 +197,17 @@ final class UpstreamExchange {
 	}
 
 	void timedOut() {
-		boolean clientsFault = this.upload.isWaitingForClient();
+		boolean clientsFault = this.sender.isWaitingForClient();
 		fail(clientsFault ? new GatewayException(408, "request_timeout", "The request's body stopped arriving")
 				: new ProxyFailure(ProxyFailure.Kind.TIMED_OUT,
 						"No response headers within " + this.call.responseTimeout().toMillis() + " ms"));
 	}
 
 	void broken(String reason) {
-		if (this.over) {
+		if (this.ended) {
 			return;
 		}
-		if (!this.replyBegan && this.link.isReused() && this.call.canBeRepeated()) {
+		if (!this.responseStarted && this.upstreamChannel.isReused() && this.call.canBeRepeated()) {
 			end(false);
 			this.call.acquire(true);
 		}
@@ -214,14 +216,14 @@ final class UpstreamExchange {
 		}
 	}
 
-	/** Fails the call or, if the head has been handed over, the body. */
+	/** Fails the call or, if the headers have been emitted, the body. */
 	void fail(Throwable error) {
-		if (this.over) {
+		if (this.ended) {
 			return;
 		}
 		end(false);
-		if (this.delivered && this.download != null) {
-			this.download.fail(this.call.explain(error));
+		if (this.delivered && this.receiver != null) {
+			this.receiver.fail(this.call.explain(error));
 			return;
 		}
 		discard();
@@ -237,17 +239,17 @@ final class UpstreamExchange {
 	}
 
 	private void discard() {
-		if (this.download != null) {
-			this.download.release();
+		if (this.receiver != null) {
+			this.receiver.release();
 		}
 
 	}
 
 	private void end(boolean reusable) {
-		if (!this.over) {
-			this.over = true;
-			this.upload.stop();
-			this.link.finish(reusable);
+		if (!this.ended) {
+			this.ended = true;
+			this.sender.stop();
+			this.upstreamChannel.finish(reusable);
 		}
 	}
 

@@ -42,7 +42,7 @@ public final class ConfigFiles {
 		for (PropertySource<?> source : environment.getPropertySources()) {
 			Path file = isFromFile(source) ? file(source) : null;
 			if (file != null) {
-				// Of a file's documents, the last comes first.
+				// Boot lists a file's YAML documents last first.
 				this.keys.computeIfAbsent(file, (key) -> new ArrayList<>())
 					.addAll(0, List.of(((EnumerablePropertySource<?>) source).getPropertyNames()));
 				this.states.computeIfAbsent(file, FileState::of);
@@ -117,7 +117,7 @@ public final class ConfigFiles {
 		}
 	}
 
-	/** Static, or each reading would hold on to the one before it. */
+	/** Not anonymous, or each reload would keep a reference to the one before it. */
 	private static final class EmptyEnvironment extends AbstractEnvironment {
 
 	}

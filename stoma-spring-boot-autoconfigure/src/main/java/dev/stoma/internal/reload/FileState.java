@@ -13,8 +13,7 @@ import java.util.stream.Stream;
 /**
  * How a configuration file or tree stood at one moment.
  *
- * @param stamp differs whenever the file does, or a link on the way to it; empty if it is
- * missing
+ * @param stamp changes with the file or a symbolic link to it; empty if it is missing
  * @param identity stays the same while the file is only written in place
  * @param text its bytes as Latin-1, without the zeros of UTF-16
  */
@@ -33,7 +32,7 @@ record FileState(String stamp, String identity, String text) {
 		}
 	}
 
-	/** The stamp alone, which takes no reading. */
+	/** The stamp alone, from file attributes and without reading the content. */
 	static String stamp(Path path) {
 		try (Stream<Path> files = Files.walk(path, 8, FileVisitOption.FOLLOW_LINKS)) {
 			StringBuilder stamp = new StringBuilder();

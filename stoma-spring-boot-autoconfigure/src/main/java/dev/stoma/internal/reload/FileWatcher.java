@@ -8,19 +8,19 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /**
- * Notices changed files by looking at them. Unlike file system events, that works through
- * swapped links and on network mounts.
+ * Notices changed files by polling. Unlike file system events, that works through swapped
+ * links and on network mounts.
  */
 final class FileWatcher {
 
 	/** The time between calls of {@link #poll()}. */
 	static final Duration PERIOD = Duration.ofMillis(250);
 
-	/** The polls for which changed files must rest before they are read. */
-	static final int REST = 2;
+	/** How many polls must see no further change before the files are read. */
+	static final int QUIET_POLLS = 2;
 
-	/** As {@link #REST}, for a change that could be a writer's pause. */
-	static final int LONG_REST = 20;
+	/** As {@link #QUIET_POLLS}, for a file that may be half-written. */
+	static final int LONG_QUIET_POLLS = 20;
 
 	private final Supplier<ConfigFiles> serving;
 
@@ -29,7 +29,7 @@ final class FileWatcher {
 	private final Map<Path, String> seen = new HashMap<>();
 
 	/** The polls since the last change, or -1 if that change has been dealt with. */
-	private int rested = -1;
+	private int quietPolls = -1;
 
 	FileWatcher(Supplier<ConfigFiles> serving, Reload reload) {
 		this.serving = serving;
@@ -38,15 +38,15 @@ final class FileWatcher {
 
 	synchronized void poll() {
 		watch(this.serving.get());
-		if (look()) {
-			this.rested = 0;
+		if (refreshStamps()) {
+			this.quietPolls = 0;
 		}
-		else if (this.rested >= 0 && (++this.rested == REST || this.rested == LONG_REST)) {
-			boolean done = this.reload.attempt(this.rested == LONG_REST, (read) -> {
+		else if (this.quietPolls >= 0 && (++this.quietPolls == QUIET_POLLS || this.quietPolls == LONG_QUIET_POLLS)) {
+			boolean done = this.reload.attempt(this.quietPolls == LONG_QUIET_POLLS, (read) -> {
 				watch(read);
 				return !changed();
 			});
-			this.rested = done ? -1 : this.rested;
+			this.quietPolls = done ? -1 : this.quietPolls;
 		}
 	}
 
@@ -60,7 +60,7 @@ final class FileWatcher {
 			.anyMatch((file) -> !FileState.stamp(file.getKey()).equals(file.getValue()));
 	}
 
-	private boolean look() {
+	private boolean refreshStamps() {
 		Map<Path, String> before = Map.copyOf(this.seen);
 		this.seen.replaceAll((file, stamp) -> FileState.stamp(file));
 		return !before.equals(this.seen);
@@ -72,11 +72,11 @@ final class FileWatcher {
 
 		/**
 		 * Tries once.
-		 * @param patient whether the files have rested for the longer time
-		 * @param steady tests, after reading files, that none changed meanwhile
+		 * @param longQuiet whether the files have been unchanged for the longer time
+		 * @param unchanged tests, after reading files, that none changed meanwhile
 		 * @return false to be asked again later
 		 */
-		boolean attempt(boolean patient, Predicate<ConfigFiles> steady);
+		boolean attempt(boolean longQuiet, Predicate<ConfigFiles> unchanged);
 
 	}
 

@@ -36,7 +36,7 @@ import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.context.ApplicationContext;
 
 /**
- * Feeds the engine: at start-up, on request, when a file changes and when a
+ * Loads routes into the engine: at start-up, on request, when a file changes and when a
  * {@link RouteSource} emits. Only what was served becomes the base of the next load, so
  * one faulty input never blocks another.
  */
@@ -44,7 +44,7 @@ public final class GatewayLoader {
 
 	private static final Logger logger = LoggerFactory.getLogger(Gateway.class);
 
-	private static final Map<String, Function<StomaSettings, @Nullable Object>> FIXED = new TreeMap<>(
+	private static final Map<String, Function<StomaSettings, @Nullable Object>> NEED_RESTART = new TreeMap<>(
 			Map.of("enabled", (s) -> s.enabled, "name", (s) -> s.name, "filter-order", (s) -> s.filterOrder, "store",
 					(s) -> s.store, "watch", (s) -> s.watch, "max-buffered", (s) -> s.maxBuffered, "body-timeout",
 					(s) -> s.bodyTimeout, "send-timeout", (s) -> s.sendTimeout, "store-timeout", (s) -> s.storeTimeout,
@@ -54,7 +54,7 @@ public final class GatewayLoader {
 
 	private final ClassLoader classLoader;
 
-	private final Consumer<GatewayModel> surroundings;
+	private final Consumer<GatewayModel> customizer;
 
 	private final StomaSettings settings;
 
@@ -75,14 +75,14 @@ public final class GatewayLoader {
 
 	/**
 	 * Creates the engine, which serves nothing until {@link #start()}.
-	 * @param surroundings adds what the rest of the application means for each model
+	 * @param customizer adds the application's own settings and checks to each model
 	 */
 	public GatewayLoader(ApplicationContext context, ConfigFiles files, Clock clock,
-			Consumer<GatewayModel> surroundings) {
+			Consumer<GatewayModel> customizer) {
 		this.beans = context;
 		this.classLoader = Objects.requireNonNullElse(context.getClassLoader(), getClass().getClassLoader());
 		this.serving = files;
-		this.surroundings = surroundings;
+		this.customizer = customizer;
 		this.settings = files.config().settings();
 		this.engine = new GatewayEngine(this.settings.environment(context, context, clock), this::reread);
 	}
@@ -100,7 +100,7 @@ public final class GatewayLoader {
 		return this.serving;
 	}
 
-	/** Loads the first routes, with those that sources emit at once, and then follows. */
+	/** Loads the first routes, with those that sources emit at once, then watches. */
 	public void start() {
 		this.beans.getBeansOfType(RouteSource.class).forEach(this::follow);
 		Map<String, List<Route>> first = new TreeMap<>(this.emitted);
@@ -114,7 +114,7 @@ public final class GatewayLoader {
 		}
 	}
 
-	/** Stops following files and sources. */
+	/** Stops watching files and sources. */
 	public void stop() {
 		this.subscriptions.dispose();
 	}
@@ -161,15 +161,15 @@ public final class GatewayLoader {
 		return model(files, this.sourced);
 	}
 
-	private boolean reloadChanged(boolean patient, Predicate<ConfigFiles> steady) {
+	private boolean reloadChanged(boolean longQuiet, Predicate<ConfigFiles> unchanged) {
 		return loadOrLog(() -> {
 			ConfigFiles files = read();
 			TruncationCheck truncation = new TruncationCheck(this.serving, files);
 			Faults faults = new Faults();
 			truncation.check(true, faults);
 			faults.throwIfAny();
-			GatewayModel model = (patient || !truncation.isDoubtful()) ? model(files, this.sourced) : null;
-			if (!steady.test(files) || model == null) {
+			GatewayModel model = (longQuiet || !truncation.isDoubtful()) ? model(files, this.sourced) : null;
+			if (!unchanged.test(files) || model == null) {
 				throw new TooEarly();
 			}
 			return model;
@@ -187,7 +187,7 @@ public final class GatewayLoader {
 		}
 	}
 
-	/** Loads for a caller who cannot be told of faults. False if it is too early. */
+	/** Loads, and logs any faults. False if the files may still be being written. */
 	private boolean loadOrLog(Supplier<GatewayModel> model) {
 		try {
 			if (!this.subscriptions.isDisposed()) {
@@ -212,7 +212,7 @@ public final class GatewayLoader {
 			model.routes.add(route);
 			model.faults.locate(route, (option) -> "route source " + source);
 		}));
-		this.surroundings.accept(model);
+		this.customizer.accept(model);
 		model.onServing = () -> {
 			if (files != this.serving) {
 				warnOfFixedSettings(files.config().settings());
@@ -224,7 +224,7 @@ public final class GatewayLoader {
 	}
 
 	private void warnOfFixedSettings(StomaSettings next) {
-		FIXED.forEach((name, value) -> {
+		NEED_RESTART.forEach((name, value) -> {
 			if (!Objects.equals(value.apply(this.settings), value.apply(next))) {
 				logger.warn("stoma.{} has changed, which takes a restart", name);
 			}

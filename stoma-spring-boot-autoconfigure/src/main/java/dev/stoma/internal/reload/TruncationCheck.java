@@ -36,33 +36,38 @@ final class TruncationCheck {
 
 	/**
 	 * Adds a fault for each file that looks incomplete.
-	 * @param unasked whether a change to a file, not a person, started the reload
+	 * @param automatic whether a change to a file, not a person, started the reload
 	 */
-	void check(boolean unasked, Faults faults) {
-		boolean anyLeft = this.after.keys().values().stream().flatMap(List::stream).anyMatch(TruncationCheck::isOurs);
+	void check(boolean automatic, Faults faults) {
+		boolean anyLeft = this.after.keys()
+			.values()
+			.stream()
+			.flatMap(List::stream)
+			.anyMatch(TruncationCheck::isStomaKey);
 		this.before.keys().forEach((file, keys) -> {
-			String problem = keys.stream().anyMatch(TruncationCheck::isOurs) ? problem(file, unasked, anyLeft) : null;
+			String problem = keys.stream().anyMatch(TruncationCheck::isStomaKey) ? problem(file, automatic, anyLeft)
+					: null;
 			if (problem != null) {
 				faults.add(new Fault(null, null, null, file.toString(), problem));
 			}
 		});
 	}
 
-	/** Whether a file could be complete, but could as well be waiting for its writer. */
+	/** Whether a file looks complete but could still be half-written. */
 	boolean isDoubtful() {
 		return this.doubtful;
 	}
 
-	private @Nullable String problem(Path file, boolean unasked, boolean anyLeft) {
+	private @Nullable String problem(Path file, boolean automatic, boolean anyLeft) {
 		FileState was = Objects.requireNonNull(this.before.states().get(file));
 		FileState now = Objects.requireNonNullElseGet(this.after.states().get(file), () -> FileState.of(file));
 		if (!now.exists()) {
-			return (unasked || !anyLeft) ? "The file is missing" : null;
+			return (automatic || !anyLeft) ? "The file is missing" : null;
 		}
 		if (now.isEmpty() || !anyLeft) {
 			return "The file is empty, or has lost its 'stoma' section. To serve no routes, write 'stoma.routes: []'";
 		}
-		if (!unasked || now.hasEndMarker()) {
+		if (!automatic || now.hasEndMarker()) {
 			return null;
 		}
 		if (was.hasEndMarker()) {
@@ -94,7 +99,7 @@ final class TruncationCheck {
 		boolean past = false;
 		for (String key : was) {
 			past |= key.equals(last) || key.startsWith(last + ".") || key.startsWith(last + "[");
-			if (past && isOurs(key) && !kept.contains(key)) {
+			if (past && isStomaKey(key) && !kept.contains(key)) {
 				if (route(key).isEmpty() || routes.contains(route(key))) {
 					return key;
 				}
@@ -109,7 +114,7 @@ final class TruncationCheck {
 		return route.lookingAt() ? route.group() : "";
 	}
 
-	private static boolean isOurs(String key) {
+	private static boolean isStomaKey(String key) {
 		return key.regionMatches(true, 0, "stoma.", 0, 6);
 	}
 

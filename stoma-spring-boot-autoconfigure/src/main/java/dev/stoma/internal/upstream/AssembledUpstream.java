@@ -8,7 +8,7 @@ import dev.stoma.Upstream;
  */
 public interface AssembledUpstream extends Upstream {
 
-	/** A few words, without credentials or query. */
+	/** A short description for logs, without credentials or query. */
 	String describe();
 
 	/** Where this request would go, after rewriting. Contacts and counts nothing. */

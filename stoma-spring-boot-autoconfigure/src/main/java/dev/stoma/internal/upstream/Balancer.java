@@ -50,13 +50,15 @@ final class Balancer implements Targets {
 	public Mono<Target> choose(GatewayExchange exchange, Set<Target> refused) {
 		long now = this.clock.millis();
 		List<?> tried = (exchange.attribute(TRIED) instanceof List<?> list) ? list : List.of();
-		List<Target> open = preferring(this.targets, (target) -> !refused.contains(target));
-		if (refused.contains(open.get(0))) {
+		List<Target> candidates = preferring(this.targets, (target) -> !refused.contains(target));
+		if (refused.contains(candidates.get(0))) {
 			return Mono.empty();
 		}
-		open = preferring(preferring(open, (target) -> target.isAvailable(now)), (target) -> !tried.contains(target));
+		candidates = preferring(preferring(candidates, (target) -> target.isAvailable(now)),
+				(target) -> !tried.contains(target));
 		ConnectionSignIn signIn = ConnectionSignIn.current(Exchange.of(exchange));
-		Target chosen = pick((signIn != null) ? preferring(open, (target) -> signIn.wasAt(target.pool.origin())) : open,
+		Target chosen = pick(
+				(signIn != null) ? preferring(candidates, (target) -> signIn.wasAt(target.pool.origin())) : candidates,
 				exchange);
 		List<Object> triedNow = new ArrayList<>(tried);
 		triedNow.add(chosen);
@@ -64,7 +66,7 @@ final class Balancer implements Targets {
 		return Mono.just(chosen);
 	}
 
-	/** Those that pass the test, or all if none does. */
+	/** The targets that pass the test, or all of them if none does. */
 	private static List<Target> preferring(List<Target> targets, Predicate<Target> test) {
 		List<Target> passed = new ArrayList<>(targets.size());
 		for (Target target : targets) {
@@ -75,17 +77,17 @@ final class Balancer implements Targets {
 		return passed.isEmpty() ? targets : passed;
 	}
 
-	private Target pick(List<Target> open, GatewayExchange exchange) {
+	private Target pick(List<Target> candidates, GatewayExchange exchange) {
 		String key = (this.hashKey != null) ? this.hashKey.render(exchange) : "";
 		if (!key.isEmpty()) {
 			long hash = hash(key);
-			return Collections.max(open, Comparator.comparingDouble((target) -> affinity(hash, target)));
+			return Collections.max(candidates, Comparator.comparingDouble((target) -> rendezvousScore(hash, target)));
 		}
 		if (this.mode == UpstreamOptions.Balance.LEAST_REQUESTS) {
-			double least = open.stream().mapToDouble(Balancer::load).min().orElse(0);
-			return inTurn(preferring(open, (target) -> load(target) <= least));
+			double least = candidates.stream().mapToDouble(Balancer::load).min().orElse(0);
+			return roundRobin(preferring(candidates, (target) -> load(target) <= least));
 		}
-		return inTurn(open);
+		return roundRobin(candidates);
 	}
 
 	private static double load(Target target) {
@@ -93,10 +95,10 @@ final class Balancer implements Targets {
 	}
 
 	/** Smooth weighted round robin: a heavy address's turns are spread, not bunched. */
-	private synchronized Target inTurn(List<Target> open) {
-		Target best = open.get(0);
+	private synchronized Target roundRobin(List<Target> candidates) {
+		Target best = candidates.get(0);
 		long total = 0;
-		for (Target target : open) {
+		for (Target target : candidates) {
 			total += target.weight;
 			creditOf(target)[0] += target.weight;
 			best = (creditOf(target)[0] > creditOf(best)[0]) ? target : best;
@@ -110,7 +112,7 @@ final class Balancer implements Targets {
 	}
 
 	/** Rendezvous hashing: when an address drops out, only its own keys move. */
-	private static double affinity(long keyHash, Target target) {
+	private static double rendezvousScore(long keyHash, Target target) {
 		double uniform = new SplittableRandom(keyHash ^ hash(target.url.toString())).nextDouble();
 		return -target.weight / Math.log(uniform);
 	}

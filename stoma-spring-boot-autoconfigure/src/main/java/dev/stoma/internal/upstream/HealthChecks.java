@@ -16,9 +16,7 @@ import reactor.core.Disposable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/**
- * Asks each address of a pool, at intervals, whether it is well. Any 2xx passes.
- */
+/** Active health checks: a GET to each address at intervals. Any 2xx passes. */
 final class HealthChecks implements AutoCloseable {
 
 	private final Disposable running;
@@ -30,13 +28,13 @@ final class HealthChecks implements AutoCloseable {
 	}
 
 	private static Flux<?> watch(Target target, UpstreamOptions.HealthCheck check, String path) {
-		// Above zero, the passes in a row; below, the failures.
-		AtomicLong run = new AtomicLong();
+		// Consecutive passes if positive, consecutive failures if negative.
+		AtomicLong streak = new AtomicLong();
 		return Flux.interval(Duration.ZERO, check.interval)
 			.onBackpressureDrop()
 			.concatMap((tick) -> probe(target, path, check.timeout), 0)
 			.doOnNext((passed) -> {
-				long count = run.updateAndGet((last) -> passed ? Math.max(last, 0) + 1 : Math.min(last, 0) - 1);
+				long count = streak.updateAndGet((last) -> passed ? Math.max(last, 0) + 1 : Math.min(last, 0) - 1);
 				if (count >= check.healthyAfter || -count >= check.unhealthyAfter) {
 					target.healthy(passed);
 				}

@@ -41,7 +41,7 @@ final class HttpUpstream implements AssembledUpstream {
 
 	private final List<UpstreamUrl> urls;
 
-	private final @Nullable Target only;
+	private final @Nullable Target onlyTarget;
 
 	private final Targets targets;
 
@@ -55,10 +55,10 @@ final class HttpUpstream implements AssembledUpstream {
 
 	private final Duration responseTimeout;
 
-	HttpUpstream(List<UpstreamUrl> urls, @Nullable Target only, Targets targets, RequestRewrite rewrite,
+	HttpUpstream(List<UpstreamUrl> urls, @Nullable Target onlyTarget, Targets targets, RequestRewrite rewrite,
 			UpstreamOptions options, Clock clock) {
 		this.urls = urls;
-		this.only = only;
+		this.onlyTarget = onlyTarget;
 		this.targets = targets;
 		this.rewrite = rewrite;
 		this.clock = clock;
@@ -70,13 +70,13 @@ final class HttpUpstream implements AssembledUpstream {
 	@Override
 	public Mono<GatewayResponse> send(GatewayExchange exchange) {
 		Exchange own = Exchange.of(exchange);
-		if (this.only == null) {
+		if (this.onlyTarget == null) {
 			return balance(own, Set.of(),
 					() -> new GatewayException(503, "upstream_unavailable", "The upstream has no instance")
 						.header("Retry-After", "1")
 						.asUpstreamFailure());
 		}
-		return attempt(own, this.only, (call, error) -> Mono.error(call.explain(error)));
+		return attempt(own, this.onlyTarget, (call, error) -> Mono.error(call.explain(error)));
 	}
 
 	private Mono<GatewayResponse> balance(Exchange exchange, Set<Target> refused, Supplier<Throwable> noneLeft) {
@@ -109,10 +109,10 @@ final class HttpUpstream implements AssembledUpstream {
 		HttpHeaders headers = withHostFirst(MessageParts.of(request).headers(),
 				(this.preserveHost || request.isHostPreserved()) ? request.authority() : target.hostHeader);
 		this.rewrite.editHeaders(exchange, headers, stripped != null);
-		frame(headers, MessageParts.of(request).payload().length());
+		setFramingHeaders(headers, MessageParts.of(request).payload().length());
 		if (request.hasSendHooks()) {
 			request.runSendHooks(URI.create(target.url.origin() + path), headers);
-			frame(headers, MessageParts.of(request).payload().length());
+			setFramingHeaders(headers, MessageParts.of(request).payload().length());
 		}
 		addConnectionHeaders(headers, exchange, target.pool.origin().http2());
 		Duration allowed = request.allowedResponseTime();
@@ -142,8 +142,8 @@ final class HttpUpstream implements AssembledUpstream {
 		return (request.rawQuery() != null) ? path + "?" + request.rawQuery() : path;
 	}
 
-	/** The body decides the framing, whatever a policy did to the headers. */
-	private static void frame(HttpHeaders headers, long length) {
+	/** Sets {@code Content-Length} or {@code Transfer-Encoding} from the real body. */
+	private static void setFramingHeaders(HttpHeaders headers, long length) {
 		if (length < 0) {
 			headers.remove(CONTENT_LENGTH).set(HttpHeaderNames.TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
 			return;
@@ -158,11 +158,11 @@ final class HttpUpstream implements AssembledUpstream {
 		if (exchange.request().isUpgrade() && !http2) {
 			headers.set(HttpHeaderNames.CONNECTION, "Upgrade").set(HttpHeaderNames.UPGRADE, HttpHeaderValues.WEBSOCKET);
 		}
-		else if (http2 && exchange.call()
+		else if (http2 && exchange.shared()
 			.inbound()
 			.headers()
 			.containsValue(HttpHeaderNames.TE, HttpHeaderValues.TRAILERS, true)) {
-			// gRPC servers insist on it.
+			// gRPC servers require "TE: trailers".
 			headers.set(HttpHeaderNames.TE, HttpHeaderValues.TRAILERS);
 		}
 	}

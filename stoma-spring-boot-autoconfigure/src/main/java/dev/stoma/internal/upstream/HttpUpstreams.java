@@ -33,20 +33,20 @@ final class HttpUpstreams {
 
 	private final UpstreamOptions options;
 
-	private final FaultReporter site;
+	private final FaultReporter reporter;
 
 	private final BeanFactory beans;
 
-	private final RouteTableResources holdings;
+	private final RouteTableResources resources;
 
 	private final Clock clock;
 
-	HttpUpstreams(UpstreamOptions options, FaultReporter site, BeanFactory beans, RouteTableResources holdings,
+	HttpUpstreams(UpstreamOptions options, FaultReporter reporter, BeanFactory beans, RouteTableResources resources,
 			Clock clock) {
 		this.options = options;
-		this.site = site;
+		this.reporter = reporter;
 		this.beans = beans;
-		this.holdings = holdings;
+		this.resources = resources;
 		this.clock = clock;
 	}
 
@@ -59,13 +59,13 @@ final class HttpUpstreams {
 	}
 
 	AssembledUpstream build(RequestRewrite rewrite, String poolOwner) {
-		int faultsBefore = this.site.faults().count();
+		int faultsBefore = this.reporter.faults().count();
 		Map<UpstreamUrl, Integer> weights = addresses();
 		List<UpstreamUrl> urls = List.copyOf(weights.keySet());
 		checkLimits();
 		Template hashKey = hashKey();
 		Function<UpstreamUrl, Origin> origins = origins(urls);
-		if (this.site.faults().count() > faultsBefore) {
+		if (this.reporter.faults().count() > faultsBefore) {
 			return UpstreamAssembler.none();
 		}
 		if (urls.get(0).scheme().equals("lb")) {
@@ -75,13 +75,13 @@ final class HttpUpstreams {
 		weights.forEach((url, weight) -> {
 			Origin origin = origins.apply(url);
 			targets.add(new Target(url, weight,
-					this.holdings.keep(List.of(origin, poolOwner), () -> ConnectionPool.of(origin))));
+					this.resources.keep(List.of(origin, poolOwner), () -> ConnectionPool.of(origin))));
 		});
 		UpstreamOptions.HealthCheck check = this.options.healthCheck;
 		// With one address there is nowhere else to go, whatever a check finds.
 		if (check != null && check.path != null && targets.size() > 1) {
-			String path = RequestTargets.mend(check.path, StandardCharsets.UTF_8);
-			this.holdings.keep(new Object(), () -> new HealthChecks(targets, check, path));
+			String path = RequestTargets.encodeIllegal(check.path, StandardCharsets.UTF_8);
+			this.resources.keep(new Object(), () -> new HealthChecks(targets, check, path));
 		}
 		Balancer balancer = new Balancer(targets,
 				Objects.requireNonNullElse(this.options.balance, UpstreamOptions.Balance.ROUND_ROBIN), hashKey,
@@ -94,62 +94,62 @@ final class HttpUpstreams {
 		Map<UpstreamUrl, Integer> weights = new LinkedHashMap<>();
 		String single = this.options.url;
 		if (single != null) {
-			this.site.attempt("url", () -> weights.put(UpstreamUrl.parse(single), 1));
+			this.reporter.attempt("url", () -> weights.put(UpstreamUrl.parse(single), 1));
 			return weights;
 		}
 		List<UpstreamOptions.Address> pool = Objects.requireNonNullElse(this.options.urls, List.of());
 		for (int i = 0; i < pool.size(); i++) {
 			UpstreamOptions.Address address = pool.get(i);
 			String option = "urls[" + i + "]";
-			UpstreamUrl url = this.site.attempt(option,
+			UpstreamUrl url = this.reporter.attempt(option,
 					() -> UpstreamUrl.parse(Objects.requireNonNullElse(address.url, "")));
-			this.site.check(address.weight >= 0, option + ".weight", "Must be 0 (no traffic) or more");
+			this.reporter.check(address.weight >= 0, option + ".weight", "Must be 0 (no traffic) or more");
 			if (url != null && address.weight > 0) {
-				this.site.check(!url.scheme().equals("lb"), option, "lb:// is a pool of its own: give it as 'url'");
+				this.reporter.check(!url.scheme().equals("lb"), option, "lb:// is a pool of its own: give it as 'url'");
 				weights.merge(url, address.weight, Integer::sum);
 			}
 		}
-		this.site.check(pool.stream().anyMatch((address) -> address.weight != 0), "urls",
+		this.reporter.check(pool.stream().anyMatch((address) -> address.weight != 0), "urls",
 				"Give at least one address with a weight above 0");
 		return weights;
 	}
 
 	private void checkLimits() {
-		OptionChecks.positive(this.site::check, "max-idle-time", this.options.maxIdleTime);
-		this.site.check(this.options.maxConnections == null || this.options.maxConnections > 0, "max-connections",
+		OptionChecks.positive(this.reporter::check, "max-idle-time", this.options.maxIdleTime);
+		this.reporter.check(this.options.maxConnections == null || this.options.maxConnections > 0, "max-connections",
 				"Must be at least 1");
 		UpstreamOptions.HealthCheck check = this.options.healthCheck;
 		if (check != null) {
-			this.site.check(check.path != null && check.path.startsWith("/"), "health-check.path",
+			this.reporter.check(check.path != null && check.path.startsWith("/"), "health-check.path",
 					"Give a path, such as /health");
-			OptionChecks.positive(this.site::check, "health-check.interval", check.interval);
-			OptionChecks.positive(this.site::check, "health-check.timeout", check.timeout);
-			this.site.check(check.healthyAfter > 0, "health-check.healthy-after", "Must be at least 1");
-			this.site.check(check.unhealthyAfter > 0, "health-check.unhealthy-after", "Must be at least 1");
+			OptionChecks.positive(this.reporter::check, "health-check.interval", check.interval);
+			OptionChecks.positive(this.reporter::check, "health-check.timeout", check.timeout);
+			this.reporter.check(check.healthyAfter > 0, "health-check.healthy-after", "Must be at least 1");
+			this.reporter.check(check.unhealthyAfter > 0, "health-check.unhealthy-after", "Must be at least 1");
 		}
 	}
 
 	private @Nullable Template hashKey() {
 		String text = this.options.hashKey;
 		boolean hashing = this.options.balance == UpstreamOptions.Balance.HASH;
-		this.site.check(hashing == (text != null), "hash-key", "'balance: hash' and 'hash-key' go together");
-		return (text != null) ? this.site.attempt("hash-key", () -> Template.of(text)) : null;
+		this.reporter.check(hashing == (text != null), "hash-key", "'balance: hash' and 'hash-key' go together");
+		return (text != null) ? this.reporter.attempt("hash-key", () -> Template.of(text)) : null;
 	}
 
 	private Function<UpstreamUrl, Origin> origins(List<UpstreamUrl> urls) {
 		UpstreamOptions stated = this.options;
 		UpstreamOptions.Protocol protocol = Objects.requireNonNullElse(stated.protocol, UpstreamOptions.Protocol.HTTP1);
 		for (UpstreamUrl url : urls) {
-			this.site.check(protocol != UpstreamOptions.Protocol.H2 || !url.scheme().equals("http"), "protocol",
+			this.reporter.check(protocol != UpstreamOptions.Protocol.H2 || !url.scheme().equals("http"), "protocol",
 					"h2 needs an https URL; without TLS, use h2c");
-			this.site.check(protocol != UpstreamOptions.Protocol.H2C || !url.scheme().equals("https"), "protocol",
+			this.reporter.check(protocol != UpstreamOptions.Protocol.H2C || !url.scheme().equals("https"), "protocol",
 					"h2c needs an http URL; with TLS, use h2");
 		}
 		String bundle = stated.sslBundle;
 		SslBundles bundles = (bundle != null) ? this.beans.getBeanProvider(SslBundles.class).getIfAvailable() : null;
 		List<String> known = (bundles != null) ? bundles.getBundleNames() : List.of();
 		if (bundle != null && !known.contains(bundle)) {
-			this.site.reject("ssl-bundle", "There is no bundle '" + bundle + "' under spring.ssl.bundle. "
+			this.reporter.reject("ssl-bundle", "There is no bundle '" + bundle + "' under spring.ssl.bundle. "
 					+ Suggestions.remedy(bundle, known));
 		}
 		return (url) -> new Origin(url.host(), url.port(), url.scheme().equals("https"),
@@ -163,7 +163,7 @@ final class HttpUpstreams {
 				ClassUtils.isPresent("org.springframework.cloud.loadbalancer.support.LoadBalancerClientFactory",
 						getClass().getClassLoader()),
 				"lb:// needs the dependency org.springframework.cloud:spring-cloud-starter-loadbalancer");
-		return this.holdings.keep(new Object(), () -> new DiscoveredTargets(service, this.beans,
+		return this.resources.keep(new Object(), () -> new DiscoveredTargets(service, this.beans,
 				(url) -> new Target(url, 1, ConnectionPool.of(origins.apply(url)))));
 	}
 

@@ -19,7 +19,7 @@ final class IgnoredUpstreamOptions {
 	private IgnoredUpstreamOptions() {
 	}
 
-	static void report(UpstreamOptions stated, UpstreamOptions effective, FaultReporter site) {
+	static void report(UpstreamOptions stated, UpstreamOptions effective, FaultReporter reporter) {
 		Map<String, @Nullable Object> pool = options("balance", stated.balance, "hash-key", stated.hashKey,
 				"health-check", stated.healthCheck);
 		Map<String, @Nullable Object> http = options("preserve-host", stated.preserveHost, "rewrite-location",
@@ -30,27 +30,28 @@ final class IgnoredUpstreamOptions {
 		if (url.startsWith("lb:")) {
 			report(pool,
 					"Spring Cloud LoadBalancer picks and checks the instances of an lb:// upstream. Set this under spring.cloud.loadbalancer",
-					site);
+					reporter);
 		}
 		else if (stated.url != null) {
 			report(pool, "With one address there is nothing to choose from. List a pool under 'urls', or remove this",
-					site);
+					reporter);
 		}
 		else if (stated.lambda != null) {
-			report(http, "A Lambda upstream does not use this option. Remove it", site);
+			report(http, "A Lambda upstream does not use this option. Remove it", reporter);
 		}
 		else if (stated.urls == null) {
-			report(http, "An upstream that is called in process does not use this option. Remove it", site);
+			report(http, "An upstream that is called in process does not use this option. Remove it", reporter);
 			report(options("connect-timeout", stated.connectTimeout, "response-timeout", stated.responseTimeout),
-					"An upstream that is called in process has no time limit of its own. Use the timeout policy", site);
+					"An upstream that is called in process has no time limit of its own. Use the timeout policy",
+					reporter);
 		}
 		boolean plain = url.startsWith("http:") || (stated.urls != null && stated.urls.stream()
 			.noneMatch((address) -> String.valueOf(address.url).trim().regionMatches(true, 0, "https:", 0, 6)));
-		site.doubtUnless(!plain || stated.sslBundle == null, "ssl-bundle",
+		reporter.doubtUnless(!plain || stated.sslBundle == null, "ssl-bundle",
 				"The upstream is called without TLS. Write https://, or remove this");
 		if (effective.rewritePath != null && effective.rewritePath.replacement != null) {
 			PathRegex.findSlip(effective.rewritePath.replacement)
-				.ifPresent((slip) -> site.doubtUnless(false, "rewrite-path.replacement", slip));
+				.ifPresent((slip) -> reporter.doubtUnless(false, "rewrite-path.replacement", slip));
 		}
 	}
 
@@ -62,8 +63,8 @@ final class IgnoredUpstreamOptions {
 		return options;
 	}
 
-	private static void report(Map<String, @Nullable Object> options, String problem, FaultReporter site) {
-		options.forEach((name, value) -> site.doubtUnless(value == null, name, problem));
+	private static void report(Map<String, @Nullable Object> options, String problem, FaultReporter reporter) {
+		options.forEach((name, value) -> reporter.doubtUnless(value == null, name, problem));
 	}
 
 }

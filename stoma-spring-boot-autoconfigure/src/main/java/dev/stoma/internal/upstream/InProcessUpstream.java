@@ -15,7 +15,7 @@ import reactor.core.publisher.Mono;
 
 /**
  * An upstream that is a Java call. It gets the request as a server would have: rewritten,
- * and with the last-moment hooks applied.
+ * and with the {@code beforeSend} hooks applied.
  */
 final class InProcessUpstream implements AssembledUpstream {
 

@@ -6,10 +6,7 @@ import java.util.regex.Pattern;
 import dev.stoma.GatewayRequest;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Maps a {@code Location} that points at an upstream back to the public address and
- * prefix.
- */
+/** Rewrites an upstream's {@code Location} to the public address and prefix. */
 final class LocationRewriter {
 
 	private static final Pattern ABSOLUTE = Pattern.compile("(?i)(?:(https?):)?//([^/?#\\\\]*)((?:[/?#].*)?)");

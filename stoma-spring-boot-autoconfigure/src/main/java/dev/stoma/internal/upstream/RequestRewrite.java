@@ -34,17 +34,17 @@ final class RequestRewrite {
 
 	private final Map<String, Function<GatewayExchange, String>> headers = new LinkedHashMap<>();
 
-	RequestRewrite(UpstreamOptions options, FaultReporter site) {
+	RequestRewrite(UpstreamOptions options, FaultReporter reporter) {
 		String strip = Objects.requireNonNullElse(options.stripPrefix, "/").trim();
-		site.check(strip.startsWith("/") && strip.chars().noneMatch((c) -> c == '*' || c == '{'), "strip-prefix",
+		reporter.check(strip.startsWith("/") && strip.chars().noneMatch((c) -> c == '*' || c == '{'), "strip-prefix",
 				"Give the leading segments themselves, such as /api, not a count or a pattern");
 		this.prefixSegments = RequestTargets.segments(strip);
-		this.prefix = RequestTargets.mend(strip.replaceAll("/+$", ""), StandardCharsets.UTF_8);
-		this.rewrite = (options.rewritePath != null) ? site.attempt("rewrite-path", () -> regex(options.rewritePath))
-				: options.rewriteFunction;
+		this.prefix = RequestTargets.encodeIllegal(strip.replaceAll("/+$", ""), StandardCharsets.UTF_8);
+		this.rewrite = (options.rewritePath != null)
+				? reporter.attempt("rewrite-path", () -> regex(options.rewritePath)) : options.rewriteFunction;
 		Map<String, String> texts = Objects.requireNonNullElse(options.headers, Map.of());
-		HeaderText.checkEditable(texts.keySet(), (name, problem) -> site.reject("headers." + name, problem));
-		texts.forEach((name, text) -> site.attempt("headers." + name,
+		HeaderText.checkEditable(texts.keySet(), (name, problem) -> reporter.reject("headers." + name, problem));
+		texts.forEach((name, text) -> reporter.attempt("headers." + name,
 				() -> this.headers.computeIfAbsent(name, (key) -> renderer(name, Template.of(text)))));
 	}
 
@@ -65,8 +65,7 @@ final class RequestRewrite {
 		if (this.prefixSegments.isEmpty()) {
 			return null;
 		}
-		// Segments are read as the router reads them, so any spelling that matched is
-		// stripped.
+		// Decodes as the router does, so that any encoding that matched is stripped.
 		int position = 0;
 		int matched = 0;
 		while (matched < this.prefixSegments.size()) {

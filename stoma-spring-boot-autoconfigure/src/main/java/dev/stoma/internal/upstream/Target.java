@@ -9,7 +9,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One address of an upstream, and how it has been doing.
+ * One address of an upstream, and its health.
  */
 final class Target {
 
@@ -49,7 +49,7 @@ final class Target {
 		return this.healthy && now >= this.pausedUntil;
 	}
 
-	/** Leaves the address out, for twice as long each time it refuses again. */
+	/** Ejects the address after a failed connect, for twice as long each time. */
 	synchronized void refused(long now) {
 		if (now >= this.pausedUntil) {
 			this.pauseMillis = Math.min(LONGEST_PAUSE_MILLIS, Math.max(FIRST_PAUSE_MILLIS, 2 * this.pauseMillis));

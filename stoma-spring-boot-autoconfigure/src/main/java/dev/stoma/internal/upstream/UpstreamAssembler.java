@@ -39,7 +39,7 @@ public final class UpstreamAssembler {
 
 	private final BeanFactory beans;
 
-	private final RouteTableResources holdings;
+	private final RouteTableResources resources;
 
 	private final Clock clock;
 
@@ -48,12 +48,12 @@ public final class UpstreamAssembler {
 	private final Map<Upstream, UpstreamProfile> profiles = new IdentityHashMap<>();
 
 	public UpstreamAssembler(Map<String, Upstream> named, UpstreamOptions defaults, BeanFactory beans,
-			RouteTableResources holdings, Clock clock) {
+			RouteTableResources resources, Clock clock) {
 		this.clock = clock;
 		this.named = named;
 		this.defaults = defaults;
 		this.beans = beans;
-		this.holdings = holdings;
+		this.resources = resources;
 	}
 
 	/**
@@ -61,7 +61,7 @@ public final class UpstreamAssembler {
 	 * @param id names the declaration, so that a reload can find its state
 	 * @param poolOwner upstreams share connections only if this is equal
 	 */
-	public AssembledUpstream assemble(Upstream upstream, FaultReporter site, String id, String poolOwner) {
+	public AssembledUpstream assemble(Upstream upstream, FaultReporter reporter, String id, String poolOwner) {
 		if (upstream instanceof AssembledUpstream ready) {
 			return ready;
 		}
@@ -69,18 +69,19 @@ public final class UpstreamAssembler {
 			return new InProcessUpstream("handler", upstream, null);
 		}
 		UpstreamOptions own = DeclaredUpstreams.options(declared);
-		FaultReporter here = site.within("upstream", own);
+		FaultReporter scoped = reporter.within("upstream", own);
 		if (own.name != null) {
-			return byName(own.name, here, poolOwner);
+			return byName(own.name, scoped, poolOwner);
 		}
 		if (this.checked.add(own)) {
-			IgnoredUpstreamOptions.report(own, withDefaults(own), here);
+			IgnoredUpstreamOptions.report(own, withDefaults(own), scoped);
 		}
-		AssembledUpstream result = here.attempt("", () -> {
+		AssembledUpstream result = scoped.attempt("", () -> {
 			UpstreamOptions options = withDefaults(own);
-			return this.holdings
-				.<Kept>keep(List.of("upstream", id, poolOwner), (kept) -> OptionFields.same(kept.options(), options),
-						() -> new Kept(options, build(options, here, poolOwner)))
+			return this.resources
+				.<BuiltUpstream>keep(List.of("upstream", id, poolOwner),
+						(kept) -> OptionFields.same(kept.options(), options),
+						() -> new BuiltUpstream(options, build(options, scoped, poolOwner)))
 				.upstream();
 		});
 		return (result != null) ? result : none();
@@ -98,24 +99,24 @@ public final class UpstreamAssembler {
 								: UpstreamProfile.ofHandler(key));
 	}
 
-	/** Stands where there is no upstream, or a faulty one. */
+	/** A placeholder for a missing or faulty upstream. */
 	public static AssembledUpstream none() {
 		return new InProcessUpstream("none",
 				(exchange) -> Mono.error(new IllegalStateException("There is no upstream")), null);
 	}
 
-	private AssembledUpstream byName(String name, FaultReporter site, String poolOwner) {
+	private AssembledUpstream byName(String name, FaultReporter reporter, String poolOwner) {
 		Upstream entry = this.named.get(name);
 		if (entry == null
 				|| (entry instanceof DeclaredUpstream declared && DeclaredUpstreams.options(declared).name != null)) {
 			// Text that is a URL without its scheme may hold a password.
-			site.reject("",
+			reporter.reject("",
 					(name.contains("@") ? "This" : "'" + name + "'")
 							+ " is neither a URL (http://host:port) nor an entry of stoma.upstreams. "
 							+ Suggestions.remedy(name, this.named.keySet()));
 			return none();
 		}
-		return assemble(entry, site, "named:" + name, poolOwner);
+		return assemble(entry, reporter, "named:" + name, poolOwner);
 	}
 
 	private UpstreamOptions withDefaults(UpstreamOptions own) {
@@ -138,25 +139,25 @@ public final class UpstreamAssembler {
 		return merged;
 	}
 
-	private AssembledUpstream build(UpstreamOptions options, FaultReporter site, String poolOwner) {
+	private AssembledUpstream build(UpstreamOptions options, FaultReporter reporter, String poolOwner) {
 		boolean local = Boolean.TRUE.equals(options.local);
 		long kinds = Stream.of(options.url, options.urls, options.handler, options.service, options.lambda)
 			.filter(Objects::nonNull)
 			.count() + (local ? 1 : 0);
 		Assert.isTrue(kinds == 1, "Give exactly one of url, urls, handler, service, local and lambda");
-		OptionChecks.positive(site::check, "connect-timeout", options.connectTimeout);
-		OptionChecks.positive(site::check, "response-timeout", options.responseTimeout);
-		RequestRewrite rewrite = new RequestRewrite(options, site);
+		OptionChecks.positive(reporter::check, "connect-timeout", options.connectTimeout);
+		OptionChecks.positive(reporter::check, "response-timeout", options.responseTimeout);
+		RequestRewrite rewrite = new RequestRewrite(options, reporter);
 		if (options.handler != null) {
 			if (options.handler instanceof Upstream handler) {
 				return new InProcessUpstream("handler", handler, rewrite);
 			}
-			site.reject("handler", "The bean must implement dev.stoma.Upstream");
+			reporter.reject("handler", "The bean must implement dev.stoma.Upstream");
 			return none();
 		}
 		Object service = options.service;
 		if (service != null) {
-			Upstream target = site.attempt("service", () -> InProcessUpstreams.service(service, this.beans));
+			Upstream target = reporter.attempt("service", () -> InProcessUpstreams.service(service, this.beans));
 			return (target != null) ? new InProcessUpstream("service", target, rewrite) : none();
 		}
 		if (local) {
@@ -164,14 +165,15 @@ public final class UpstreamAssembler {
 		}
 		UpstreamOptions.Lambda lambda = options.lambda;
 		if (lambda != null) {
-			Upstream target = site.attempt("lambda", () -> this.holdings.keep(new Object(), () -> InProcessUpstreams
-				.lambda(lambda, HttpUpstreams.connectTimeout(options), HttpUpstreams.responseTimeout(options), site)));
+			Upstream target = reporter.attempt("lambda",
+					() -> this.resources.keep(new Object(), () -> InProcessUpstreams.lambda(lambda,
+							HttpUpstreams.connectTimeout(options), HttpUpstreams.responseTimeout(options), reporter)));
 			return (target != null) ? new InProcessUpstream("lambda " + lambda.function, target, rewrite) : none();
 		}
-		return new HttpUpstreams(options, site, this.beans, this.holdings, this.clock).build(rewrite, poolOwner);
+		return new HttpUpstreams(options, reporter, this.beans, this.resources, this.clock).build(rewrite, poolOwner);
 	}
 
-	private record Kept(UpstreamOptions options, AssembledUpstream upstream) {
+	private record BuiltUpstream(UpstreamOptions options, AssembledUpstream upstream) {
 	}
 
 }

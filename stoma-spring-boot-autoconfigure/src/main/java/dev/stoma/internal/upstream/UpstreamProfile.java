@@ -49,7 +49,7 @@ public final class UpstreamProfile {
 		this.stated = stated;
 		this.options = options;
 		// Assembly reports the faults.
-		FaultReporter silent = new Faults().site(null, null, null);
+		FaultReporter silent = new Faults().reporter(null, null, null);
 		Objects.requireNonNullElse(options.headers, Map.<String, String>of())
 			.forEach((name, text) -> silent.attempt("", () -> this.headers.put(name, Template.of(text))));
 		this.headers.forEach((name, template) -> {
@@ -82,7 +82,7 @@ public final class UpstreamProfile {
 	}
 
 	private static List<UpstreamUrl> urls(UpstreamOptions options) {
-		FaultReporter silent = new Faults().site(null, null, null);
+		FaultReporter silent = new Faults().reporter(null, null, null);
 		return Stream
 			.concat(Stream.ofNullable(options.url),
 					Stream.ofNullable(options.urls).flatMap(List::stream).map((address) -> String.valueOf(address.url)))
@@ -91,9 +91,7 @@ public final class UpstreamProfile {
 			.toList();
 	}
 
-	/**
-	 * The servers that it reaches. Two upstreams that share one are the same upstream.
-	 */
+	/** The servers that it reaches. Upstreams that share one count as the same. */
 	public Set<Object> servers() {
 		return this.servers;
 	}

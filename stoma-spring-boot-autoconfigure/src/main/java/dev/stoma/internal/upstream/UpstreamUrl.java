@@ -14,8 +14,7 @@ import dev.stoma.internal.support.http.RequestTargets;
 import org.springframework.util.Assert;
 
 /**
- * A checked upstream address. {@link URI} alone will not do, as it refuses {@code _} in a
- * host.
+ * A validated upstream URL. Not a {@link URI}, which refuses {@code _} in a host.
  *
  * @param scheme {@code http}, {@code https} or {@code lb}
  * @param host the host, without brackets
@@ -46,7 +45,7 @@ record UpstreamUrl(String scheme, String host, int port, String authority, Strin
 				"The URL's path is a plain prefix: it takes no dot segments, wildcards or variables. See rewrite-path");
 		String host = parts.group(2);
 		return new UpstreamUrl(scheme, host.replaceAll("[\\[\\]]", ""), port,
-				(port == usual) ? host : host + ":" + port, RequestTargets.mend(path, StandardCharsets.UTF_8));
+				(port == usual) ? host : host + ":" + port, RequestTargets.encodeIllegal(path, StandardCharsets.UTF_8));
 	}
 
 	private static String diagnose(String url) {

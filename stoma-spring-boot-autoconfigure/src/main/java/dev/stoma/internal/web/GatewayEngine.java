@@ -80,10 +80,7 @@ public final class GatewayEngine implements Gateway, AutoCloseable {
 			.build();
 	}
 
-	/**
-	 * A callout that passes on a caller's NTLM credentials must not leave them to the
-	 * next.
-	 */
+	/** NTLM authenticates the connection, so it must not go back into the pool. */
 	private static void closeIfSignedIn(HttpClientResponse response, Connection connection) {
 		if (ConnectionSignIn.signsIn(response.requestHeaders().get("Authorization"))) {
 			connection.markPersistent(false);

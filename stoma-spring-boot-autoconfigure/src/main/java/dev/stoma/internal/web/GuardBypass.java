@@ -14,8 +14,9 @@ import dev.stoma.internal.support.message.MessageParts;
 import io.netty.handler.codec.http.HttpHeaders;
 
 /**
- * Refuses a request that one route would carry and the upstream would take for that of
- * another, better guarded route.
+ * Refuses a request that matches one route, but that a lenient upstream could read as a
+ * request for a better guarded one: by another spelling of the path, a method override,
+ * or {@code X-Original-URL}.
  */
 final class GuardBypass {
 
@@ -57,7 +58,7 @@ final class GuardBypass {
 				throw new GatewayException(400, "invalid_path", "X-Original-URL or X-Rewrite-URL names a guarded path");
 			}
 		}
-		if (this.exchange.call().isRoutingUnsure() && hasStricterRival(path, method)) {
+		if (this.exchange.shared().isRoutingUnsure() && hasStricterRival(path, method)) {
 			throw new GatewayException(400, "invalid_request",
 					"A value that decides the route is missing, or is given twice");
 		}
@@ -84,32 +85,32 @@ final class GuardBypass {
 			if ((own != null && key.compareTo(own) >= 0) || (winner != null && key.compareTo(winner) > 0)) {
 				return false;
 			}
-			Fit fit = fit(key, segments, method, reading);
-			if (fit != Fit.NO && this.chosen.route().isLaxerThan(key.route())) {
+			Match match = match(key, segments, method, reading);
+			if (match != Match.NO && this.chosen.route().isLaxerThan(key.route())) {
 				return true;
 			}
-			winner = (fit == Fit.YES) ? key : winner;
+			winner = (match == Match.YES) ? key : winner;
 		}
 		return false;
 	}
 
-	private Fit fit(RouteKey<CompiledRoute> key, List<String> segments, String method, Reading reading) {
+	private Match match(RouteKey<CompiledRoute> key, List<String> segments, String method, Reading reading) {
 		if (reading == Reading.URL_AND_METHOD && !key.methods().isEmpty()) {
-			return Fit.PERHAPS;
+			return Match.MAYBE;
 		}
 		if (!key.allowsMethod(method)) {
-			return Fit.NO;
+			return Match.NO;
 		}
 		if (!key.conditional()) {
-			return Fit.YES;
+			return Match.YES;
 		}
 		// The condition would read the request's own path and query, not the header's.
 		if (reading == Reading.URL || reading == Reading.URL_AND_METHOD) {
-			return Fit.PERHAPS;
+			return Match.MAYBE;
 		}
 		Exchange trial = this.exchange.asRoutedTo(key, segments);
 		boolean holds = RouteChoice.meetsCondition(key, trial);
-		return trial.call().isRoutingUnsure() ? Fit.PERHAPS : holds ? Fit.YES : Fit.NO;
+		return trial.shared().isRoutingUnsure() ? Match.MAYBE : holds ? Match.YES : Match.NO;
 	}
 
 	/** Whether another outcome of the conditions could have led to a stricter route. */
@@ -129,9 +130,9 @@ final class GuardBypass {
 	}
 
 	/** Whether a route would take the request as the upstream reads it. */
-	private enum Fit {
+	private enum Match {
 
-		YES, NO, PERHAPS
+		YES, NO, MAYBE
 
 	}
 

@@ -10,12 +10,12 @@ import io.netty.util.ReferenceCountUtil;
 import io.netty.util.concurrent.Future;
 
 /**
- * Closes a connection in two steps, dropping for a moment what the client still sends.
- * Closing with input unread would reset it, and the client could lose the response.
+ * Half-closes a connection and discards input for a moment before closing it (RFC 9112,
+ * 9.6). Closing with input unread sends a TCP reset, which can lose the response.
  */
 final class LingeringClose extends ChannelDuplexHandler {
 
-	private static final int PATIENCE_SECONDS = 2;
+	private static final int LINGER_SECONDS = 2;
 
 	private boolean closing;
 
@@ -27,7 +27,7 @@ final class LingeringClose extends ChannelDuplexHandler {
 			return;
 		}
 		this.closing = true;
-		Future<?> limit = channel.eventLoop().schedule(() -> context.close(), PATIENCE_SECONDS, TimeUnit.SECONDS);
+		Future<?> limit = channel.eventLoop().schedule(() -> context.close(), LINGER_SECONDS, TimeUnit.SECONDS);
 		channel.closeFuture().addListener((closed) -> limit.cancel(false));
 		channel.shutdownOutput().addListener((done) -> context.read());
 	}

@@ -47,19 +47,19 @@ final class NettyResponse {
 
 	private final Channel channel;
 
-	private final RouteDispatcher delivery;
+	private final RouteDispatcher dispatcher;
 
 	private final Duration sendTimeout;
 
-	NettyResponse(HttpServerResponse response, Channel channel, RouteDispatcher delivery, Duration sendTimeout) {
+	NettyResponse(HttpServerResponse response, Channel channel, RouteDispatcher dispatcher, Duration sendTimeout) {
 		this.response = response;
 		this.channel = channel;
-		this.delivery = delivery;
+		this.dispatcher = dispatcher;
 		this.sendTimeout = sendTimeout;
 	}
 
 	void prepare(MessageParts parts, boolean bodyless) {
-		WriteDeadline.watch(this.channel, this.sendTimeout, () -> cut(SignalType.CANCEL));
+		WriteDeadline.watch(this.channel, this.sendTimeout, () -> closeConnection(SignalType.CANCEL));
 		HttpHeaders target = this.response.responseHeaders();
 		HttpHeaders headers = parts.headers();
 		target.remove(HttpHeaderNames.TRANSFER_ENCODING);
@@ -67,7 +67,7 @@ final class NettyResponse {
 			headers.names().stream().filter((name) -> !SpringHeaders.accumulates(name)).forEach(target::remove);
 		}
 		target.add(headers);
-		int status = this.delivery.status();
+		int status = this.dispatcher.status();
 		if (!headers.contains(HttpHeaderNames.CONTENT_LENGTH) && status >= 200 && status != 204 && status != 304) {
 			if (isHttp10()) {
 				target.set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
@@ -105,13 +105,13 @@ final class NettyResponse {
 		Payload payload = parts.payload();
 		byte[] whole = payload.bytes();
 		if (whole != null && whole.length <= Payload.PIECE) {
-			this.delivery.sent(() -> whole.length);
+			this.dispatcher.sent(() -> whole.length);
 			return Mono.defer(() -> this.channel.isActive()
-					? this.response.sendObject(Unpooled.wrappedBuffer(whole)).then() : left());
+					? this.response.sendObject(Unpooled.wrappedBuffer(whole)).then() : clientDisconnected());
 		}
 
 		return Mono.defer(() -> this.response.sendHeaders().then())
-			.onErrorResume((error) -> left())
+			.onErrorResume((error) -> clientDisconnected())
 			.then(Mono.<Void>create((sink) -> pump(payload.take(), payload.length(), sink)))
 			.onErrorResume(this::abort);
 	}
@@ -132,11 +132,11 @@ final class NettyResponse {
 			@Override
 			protected void channelFailed() {
 				// A client may leave as soon as it has every byte.
-				cut(isWhole() ? SignalType.ON_COMPLETE : SignalType.CANCEL);
+				closeConnection(isWhole() ? SignalType.ON_COMPLETE : SignalType.CANCEL);
 			}
 
 		};
-		this.delivery.sent(pump::written);
+		this.dispatcher.sent(pump::written);
 		sink.onCancel(pump::stop);
 		body.subscribe(pump);
 	}
@@ -157,29 +157,29 @@ final class NettyResponse {
 
 	/** Breaks the connection, so that a body that was cut short cannot look complete. */
 	Mono<Void> abort(Throwable error) {
-		Exchange exchange = this.delivery.exchange();
+		Exchange exchange = this.dispatcher.exchange();
 		if (!this.channel.isActive()) {
-			return left();
+			return clientDisconnected();
 		}
 		// The proxy has already logged an upstream's failure, with its cause.
 		boolean known = error instanceof GatewayException failure && failure.isUpstreamFailure();
 		logger.atLevel(known ? Level.DEBUG : Level.WARN)
 			.log("Request {} on route '{}': the response was aborted: {}", exchange.requestId(), exchange.route().id(),
 					error.toString());
-		cut(SignalType.ON_ERROR);
+		closeConnection(SignalType.ON_ERROR);
 		return Mono.never();
 	}
 
-	private Mono<Void> left() {
-		cut(SignalType.CANCEL);
+	private Mono<Void> clientDisconnected() {
+		closeConnection(SignalType.CANCEL);
 		return Mono.never();
 	}
 
 	/** The server cancels the request's Mono once the connection has closed. */
-	private void cut(SignalType signal) {
-		this.delivery.abort(signal);
+	private void closeConnection(SignalType signal) {
+		this.dispatcher.abort(signal);
 		if (isHttp10() && this.channel.isActive()) {
-			// Without chunks, only a reset tells this from the body's end.
+			// HTTP/1.0 has no chunks, so only a TCP reset marks a truncated body.
 			this.channel.config().setOption(ChannelOption.SO_LINGER, 0);
 		}
 		Channels.close(this.channel.flush());

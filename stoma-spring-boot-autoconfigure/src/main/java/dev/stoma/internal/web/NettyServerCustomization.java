@@ -2,9 +2,7 @@ package dev.stoma.internal.web;
 
 import reactor.netty.http.server.HttpServer;
 
-/**
- * What Reactor Netty's server needs before it can take a gateway's traffic.
- */
+/** Installs {@link RawTargets} and {@link RequestBacklog} on Reactor Netty's server. */
 public final class NettyServerCustomization {
 
 	private NettyServerCustomization() {

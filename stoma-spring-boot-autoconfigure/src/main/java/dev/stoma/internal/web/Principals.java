@@ -35,7 +35,7 @@ final class Principals {
 		return Identity.of(Objects.requireNonNullElse(principal.getName(), ""));
 	}
 
-	/** Apart, so that it loads only with Spring Security. */
+	/** A separate class, so that it loads only with Spring Security. */
 	private static final class Security {
 
 		static @Nullable Identity identity(Principal principal) {

@@ -31,8 +31,8 @@ final class RawTargets {
 			return;
 		}
 		String rest = target.substring(start);
-		String mended = RequestTargets.mend(rest, StandardCharsets.ISO_8859_1);
-		if (!mended.equals(rest)) {
+		String encoded = RequestTargets.encodeIllegal(rest, StandardCharsets.ISO_8859_1);
+		if (!encoded.equals(rest)) {
 			NativeRequests.rememberTarget(connection, rest);
 			connection.channel()
 				.pipeline()
@@ -41,7 +41,7 @@ final class RawTargets {
 					@Override
 					public void channelRead(ChannelHandlerContext context, Object message) {
 						if (message instanceof HttpRequest head) {
-							head.setUri(target.substring(0, start) + mended);
+							head.setUri(target.substring(0, start) + encoded);
 							context.pipeline().remove(this);
 						}
 						context.fireChannelRead(message);

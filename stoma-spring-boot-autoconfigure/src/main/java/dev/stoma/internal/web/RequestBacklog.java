@@ -12,26 +12,26 @@ import reactor.netty.NettyPipeline;
 import reactor.netty.http.server.HttpServerRequest;
 
 /**
- * Paces an HTTP/1 connection whose requests arrive before their turn. Reactor Netty
- * queues them without limit, so one client could fill the memory; and when it answers the
- * last of them at once, it never reads again.
+ * Bounds the pipelined requests of an HTTP/1 connection. Reactor Netty queues them
+ * without limit, so one client could fill the memory; and when it answers the last of
+ * them at once, it never reads again.
  */
 final class RequestBacklog extends ChannelDuplexHandler {
 
 	private static final int MAX_BYTES = 64 * 1024;
 
-	/** What each queued head or piece counts for, beside its content. */
+	/** What each queued message counts for, beside its content. */
 	private static final int MESSAGE_BYTES = 1024;
 
 	private static final AttributeKey<RequestBacklog> KEY = AttributeKey.valueOf("stoma.backlog");
 
-	/** Requests whose head has arrived and whose turn has not come. */
+	/** Pipelined requests that have arrived and not yet started. */
 	private int waiting;
 
 	/** Counted since the queue was last empty. */
 	private long bytes;
 
-	/** Hears of the start and the end of every request, routed or not. */
+	/** Called at the start and the end of every request, routed or not. */
 	static void observe(Connection connection, ConnectionObserver.State state) {
 		if (!(connection instanceof HttpServerRequest request)) {
 			return;
@@ -85,7 +85,7 @@ final class RequestBacklog extends ChannelDuplexHandler {
 	@Override
 	public void read(ChannelHandlerContext context) {
 		if (isFull()) {
-			// The server turns this on whenever a request is whole.
+			// Reactor Netty turns auto-read on after each complete request.
 			context.channel().config().setAutoRead(false);
 		}
 		else {

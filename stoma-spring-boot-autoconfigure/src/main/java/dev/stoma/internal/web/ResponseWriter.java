@@ -33,7 +33,7 @@ final class ResponseWriter {
 
 	private static final String PLAIN_RESPONSE = "org.springframework.http.server.reactive.ReactorServerHttpResponse";
 
-	/** Spring's writer fetches 128 pieces ahead, however large, for each slow reader. */
+	/** Spring's writer fetches 128 buffers ahead, however large, for each slow reader. */
 	private static final int SLICE = 8 * 1024;
 
 	private final Duration sendTimeout;
@@ -42,33 +42,32 @@ final class ResponseWriter {
 		this.sendTimeout = sendTimeout;
 	}
 
-	Mono<Void> write(GatewayResponse response, RouteDispatcher delivery) {
-		Exchange exchange = delivery.exchange();
+	Mono<Void> write(GatewayResponse response, RouteDispatcher dispatcher) {
+		Exchange exchange = dispatcher.exchange();
 		ServerHttpResponse server = exchange.serverExchange().getResponse();
 		MessageParts parts = MessageParts.of(response);
 		int status = response.status();
-		boolean head = exchange.call().inbound().method().equals("HEAD");
+		boolean head = exchange.shared().inbound().method().equals("HEAD");
 		boolean bodyless = head || status < 200 || status == 204 || status == 205 || status == 304;
-		frame(response, head, bodyless);
-		parts.headers().set(exchange.call().services().requestIdHeader(), exchange.requestId());
+		setFramingHeaders(response, head, bodyless);
+		parts.headers().set(exchange.shared().services().requestIdHeader(), exchange.requestId());
 
 		boolean plain = server.getClass().getName().equals(PLAIN_RESPONSE);
-		Channel channel = exchange.call().inbound().channel();
+		Channel channel = exchange.shared().inbound().channel();
 		HttpServerResponse netty = (channel != null
 				&& (server instanceof AbstractServerHttpResponse || server instanceof ServerHttpResponseDecorator))
 						? ServerHttpResponseDecorator.getNativeResponse(server) : null;
 		if (netty != null && netty.hasSentHeaders()) {
-			// The server has answered by itself, as it does when a body's framing is
-			// broken.
-			delivery.abort(SignalType.CANCEL);
+			// Reactor Netty has already responded, as it does to malformed chunks.
+			dispatcher.abort(SignalType.CANCEL);
 			return Mono.empty();
 		}
 		server.setStatusCode(HttpStatusCode.valueOf(status));
 		if (netty == null || channel == null) {
 			SpringHeaders.copy(parts.headers(), server);
-			return bodyless ? server.setComplete() : writeThroughSpring(server, parts.payload(), delivery);
+			return bodyless ? server.setComplete() : writeThroughSpring(server, parts.payload(), dispatcher);
 		}
-		NettyResponse wire = new NettyResponse(netty, channel, delivery, this.sendTimeout);
+		NettyResponse wire = new NettyResponse(netty, channel, dispatcher, this.sendTimeout);
 		wire.prepare(parts, bodyless);
 		if (parts.tunnel() != null && status == 101) {
 			return server.setComplete().then(wire.switchProtocols(parts.tunnel()));
@@ -76,14 +75,14 @@ final class ResponseWriter {
 		if (bodyless) {
 			return server.setComplete();
 		}
-		// Committing runs other filters' hooks, such as Spring Security's headers, and
-		// sends nothing.
+		// setComplete() sends nothing here, but runs other filters' beforeCommit hooks,
+		// such as Spring Security's headers.
 		return plain ? server.setComplete().then(wire.send(parts))
-				: writeThroughSpring(server, parts.payload(), delivery).onErrorResume(wire::abort);
+				: writeThroughSpring(server, parts.payload(), dispatcher).onErrorResume(wire::abort);
 	}
 
-	/** Makes {@code Content-Length} tell the truth, whatever a policy did to it. */
-	private static void frame(GatewayResponse response, boolean head, boolean bodyless) {
+	/** Sets {@code Content-Length} from the real body, whatever a policy did to it. */
+	private static void setFramingHeaders(GatewayResponse response, boolean head, boolean bodyless) {
 		MessageParts parts = MessageParts.of(response);
 		HttpHeaders headers = parts.headers();
 		long length = parts.payload().length();
@@ -104,9 +103,10 @@ final class ResponseWriter {
 		}
 	}
 
-	private static Mono<Void> writeThroughSpring(ServerHttpResponse server, Payload payload, RouteDispatcher delivery) {
+	private static Mono<Void> writeThroughSpring(ServerHttpResponse server, Payload payload,
+			RouteDispatcher dispatcher) {
 		AtomicLong sent = new AtomicLong();
-		delivery.sent(sent::get);
+		dispatcher.sent(sent::get);
 		boolean small = payload.length() >= 0 && payload.length() <= Payload.PIECE;
 		// Heap copies, since a decorator may drop them.
 		Flux<DataBuffer> body = payload.chunks()
@@ -116,7 +116,7 @@ final class ResponseWriter {
 		if (payload.length() >= 0) {
 			return server.writeWith(body);
 		}
-		// Spring holds the headers back until the first piece, so that one is empty.
+		// Spring sends the headers with the first buffer, so start with an empty one.
 		return server.writeWith(body.startWith(Mono.fromSupplier(() -> server.bufferFactory().wrap(new byte[0]))));
 	}
 

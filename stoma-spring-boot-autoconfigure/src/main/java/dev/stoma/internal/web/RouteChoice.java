@@ -40,9 +40,7 @@ public final class RouteChoice {
 		return method.toUpperCase(Locale.ROOT);
 	}
 
-	/**
-	 * Tests a route's {@code when}, and notes if the upstream might read it otherwise.
-	 */
+	/** Tests a route's {@code when}, and records if a value it read was ambiguous. */
 	public static boolean meetsCondition(RouteKey<CompiledRoute> key, Exchange exchange) {
 		Predicate<GatewayExchange> when = key.route().when();
 		if (when == null) {
@@ -57,7 +55,7 @@ public final class RouteChoice {
 		finally {
 			request.guardReads(outer);
 			if (reads.ambiguity() != null || reads.isUndecided()) {
-				exchange.call().routingUnsure();
+				exchange.shared().routingUnsure();
 			}
 		}
 	}
@@ -75,7 +73,7 @@ public final class RouteChoice {
 	}
 
 	/**
-	 * The route that the request, as edited so far, would be given and not refused by.
+	 * The route for the request as edited so far; null if none matches or it is refused.
 	 */
 	static @Nullable CompiledRoute admit(RouteTable table, Exchange exchange) {
 		String method = exchange.request().method();
@@ -109,7 +107,7 @@ public final class RouteChoice {
 				throw new GatewayException(400, "invalid_path", "The path's encoded slash hides another route");
 			}
 		}
-		if (exchange.call().inbound().hasUnknownTransferCoding()) {
+		if (exchange.shared().inbound().hasUnknownTransferCoding()) {
 			throw new GatewayException(501, "unsupported_encoding", "The only transfer coding understood is chunked");
 		}
 		if (!exchange.hasValidHost()) {

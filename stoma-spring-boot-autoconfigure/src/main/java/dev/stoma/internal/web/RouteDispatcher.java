@@ -150,7 +150,7 @@ final class RouteDispatcher extends Mono<Void> implements Subscription {
 
 		@Override
 		public void onComplete() {
-			// The route's end is not the response's.
+			// The exchange ends when the write completes, not the route.
 		}
 
 	}

@@ -23,7 +23,7 @@ record RouteLookup(RouteTable table, InboundRequest inbound, ClientOrigin client
 				inbound.hasPath() ? table.router().candidates(client.host(), segments) : List.of());
 	}
 
-	SharedExchangeState call(RouteKey<CompiledRoute> key) {
+	SharedExchangeState sharedState(RouteKey<CompiledRoute> key) {
 		return new SharedExchangeState(this.inbound, this.client, this.table.services(), key, this.segments);
 	}
 

@@ -60,8 +60,7 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 		if (lookup.candidates().isEmpty()) {
 			return passOn(lookup, application);
 		}
-		// Only a filter before this one can have set a principal, and it must wrap the
-		// exchange.
+		// A filter that sets a principal wraps the exchange, so this one has none.
 		if (server.getClass() == DefaultServerWebExchange.class) {
 			return dispatch(lookup, application, null);
 		}
@@ -98,7 +97,10 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 		return (served != null) ? served : passOn(lookup, application);
 	}
 
-	/** A handler that a route tells who is calling can be reached without that route. */
+	/**
+	 * Passes an unrouted request to the application, without the identity headers that
+	 * routes set for its handlers, since a client could forge them.
+	 */
 	private static Mono<Void> passOn(RouteLookup lookup, WebFilterChain application) {
 		ServerWebExchange server = lookup.inbound().exchange();
 		Set<String> reserved = lookup.table().applicationHeaders();
@@ -133,10 +135,10 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 				continue;
 			}
 			if (exchange == null) {
-				exchange = Exchange.begin(lookup.call(key), identity);
-				exchange.call().application(application);
+				exchange = Exchange.begin(lookup.sharedState(key), identity);
+				exchange.shared().application(application);
 			}
-			exchange.call().route(key, lookup.segments());
+			exchange.shared().route(key, lookup.segments());
 			Mono<GatewayResponse> response = respond(table, exchange, key, method);
 			if (response != null) {
 				table.instruments().matched(exchange);

@@ -1,6 +1,4 @@
-/**
- * The gateway's place in WebFlux: the filter, and the writing of responses. Not API.
- */
+/** The gateway's {@code WebFilter}, and the writing of responses. Not API. */
 @NullMarked
 package dev.stoma.internal.web;
 

@@ -225,14 +225,14 @@ class ReloadTests {
 		start(GUARDED);
 		for (int length = 0; length < GUARDED.length(); length++) {
 			write("application.yml", GUARDED.substring(0, length));
-			poll(FileWatcher.REST + 1);
+			poll(FileWatcher.QUIET_POLLS + 1);
 			assertThat(status("/admin")).as(GUARDED.substring(0, length)).isEqualTo(401);
 		}
 		write("application.yml", GUARDED.replace("/open", "/moved"));
-		poll(FileWatcher.REST + 1);
+		poll(FileWatcher.QUIET_POLLS + 1);
 		assertThat(status("/moved")).isEqualTo(200);
 		write("application.yml", GUARDED + "    added: {path: /added, upstream: {handler: ok}}");
-		poll(FileWatcher.LONG_REST + 1);
+		poll(FileWatcher.LONG_QUIET_POLLS + 1);
 		assertThat(status("/added")).isEqualTo(200);
 	}
 
@@ -241,17 +241,17 @@ class ReloadTests {
 		start(GUARDED);
 		String unguarded = GUARDED.substring(0, GUARDED.indexOf("      policies"));
 		write("application.yml", unguarded);
-		poll(FileWatcher.LONG_REST + 1);
+		poll(FileWatcher.LONG_QUIET_POLLS + 1);
 		assertThat(status("/admin")).isEqualTo(401);
 		assertThat(log).contains("stops before stoma.routes.admin.policies[0]");
 		write("application.yml", GUARDED.substring(0, GUARDED.indexOf("    admin")));
-		poll(FileWatcher.LONG_REST + 1);
+		poll(FileWatcher.LONG_QUIET_POLLS + 1);
 		assertThat(status("/admin")).isEqualTo(404);
 		write("application.yml", unguarded + "...\n");
-		poll(FileWatcher.REST + 1);
+		poll(FileWatcher.QUIET_POLLS + 1);
 		assertThat(status("/admin")).isEqualTo(200);
 		write("application.yml", route("a", "/a"));
-		poll(FileWatcher.LONG_REST + 1);
+		poll(FileWatcher.LONG_QUIET_POLLS + 1);
 		assertThat(status("/a")).isEqualTo(404);
 	}
 

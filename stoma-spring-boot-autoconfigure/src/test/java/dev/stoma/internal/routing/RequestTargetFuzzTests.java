@@ -15,9 +15,9 @@ class RequestTargetFuzzTests {
 
 	@FuzzTest(maxDuration = "20s")
 	void anyTargetIsMendedAndNoAcceptedPathClimbs(byte[] data) {
-		String mended = RequestTargets.mend("/" + new String(data, StandardCharsets.ISO_8859_1),
+		String mended = RequestTargets.encodeIllegal("/" + new String(data, StandardCharsets.ISO_8859_1),
 				StandardCharsets.ISO_8859_1);
-		assertThat(RequestTargets.mend(mended, StandardCharsets.ISO_8859_1)).isEqualTo(mended);
+		assertThat(RequestTargets.encodeIllegal(mended, StandardCharsets.ISO_8859_1)).isEqualTo(mended);
 		URI uri = URI.create("http://host" + mended);
 		assertThat(uri.getHost()).isEqualTo("host");
 		List<String> segments = RequestTargets.segments(uri.getRawPath());

@@ -68,9 +68,9 @@ final class Invalidation {
 		try {
 			String origin = base.scheme() + "://" + base.authority();
 			// URI.resolve would drop the last segment before a bare query.
-			URI url = new URI(origin + base.path()).resolve(new URI(
-					RequestTargets.mend((reference.startsWith("?") ? base.path() : "") + reference.split("#", -1)[0],
-							StandardCharsets.ISO_8859_1)));
+			URI url = new URI(origin + base.path()).resolve(new URI(RequestTargets.encodeIllegal(
+					(reference.startsWith("?") ? base.path() : "") + reference.split("#", -1)[0],
+					StandardCharsets.ISO_8859_1)));
 			if (!base.scheme().equalsIgnoreCase(url.getScheme()) || url.getRawAuthority() == null
 					|| !withPort(url.getRawAuthority(), base).equalsIgnoreCase(withPort(base.authority(), base))) {
 				return Optional.empty();

@@ -109,7 +109,7 @@ public final class CalloutRequest {
 		if (RequestTargets.hasDotSegments(rest.split("\\?", 2)[0])) {
 			throw new GatewayException(400, "invalid_request", "A value in the request has dot segments");
 		}
-		return URI.create(this.origin + RequestTargets.mend(rest, StandardCharsets.UTF_8));
+		return URI.create(this.origin + RequestTargets.encodeIllegal(rest, StandardCharsets.UTF_8));
 	}
 
 	/** The finished call, which a handler must not have turned to another server. */

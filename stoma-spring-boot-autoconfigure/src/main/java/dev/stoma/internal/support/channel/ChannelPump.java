@@ -11,8 +11,7 @@ import reactor.util.context.Context;
 
 /**
  * Writes a stream to a channel no faster than the channel takes it. Unlike Reactor
- * Netty's sender it fetches no pieces ahead, so a slow reader holds about one write
- * buffer.
+ * Netty's sender it fetches no chunks ahead, so a slow reader holds one write buffer.
  */
 public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 
@@ -45,9 +44,9 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 		this.context = context;
 	}
 
-	/** Called on the event loop for each piece, which becomes the message returned. */
-	protected Object frame(ByteBuf piece) {
-		return piece;
+	/** Called on the event loop to wrap each chunk in the message to write. */
+	protected Object frame(ByteBuf chunk) {
+		return chunk;
 	}
 
 	/** Called on the event loop when the whole stream has been handed to the channel. */
@@ -56,8 +55,12 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 	/** Called on the event loop when the stream fails. */
 	protected abstract void sourceFailed(Throwable error);
 
-	/** Called on the event loop when the channel fails or closes. */
-	protected abstract void channelFailed();
+	/**
+	 * Called on the event loop when the channel fails or closes. By default it does
+	 * nothing, as the peer may have sent an early response that is still to be read.
+	 */
+	protected void channelFailed() {
+	}
 
 	/** Whether every declared byte has been handed to the channel. */
 	public final boolean isWhole() {
@@ -92,18 +95,18 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 	}
 
 	@Override
-	public final void onNext(ByteBuf piece) {
+	public final void onNext(ByteBuf chunk) {
 		if (this.channel.eventLoop().inEventLoop()) {
-			write(piece);
+			write(chunk);
 		}
 		else {
-			this.channel.eventLoop().execute(() -> write(piece));
+			this.channel.eventLoop().execute(() -> write(chunk));
 		}
 	}
 
 	@Override
 	public final void onComplete() {
-		// Always queued, so that it cannot overtake a piece sent from another thread.
+		// Always queued, so that it cannot overtake a chunk sent from another thread.
 		this.channel.eventLoop().execute(() -> {
 			if (!halt()) {
 				return;
@@ -131,23 +134,23 @@ public abstract class ChannelPump implements CoreSubscriber<ByteBuf> {
 		Channels.onLoop(this.channel.eventLoop(), this::cancel);
 	}
 
-	private void write(ByteBuf piece) {
+	private void write(ByteBuf chunk) {
 		if (this.stopped || !this.channel.isActive()) {
-			piece.release();
+			chunk.release();
 			fail();
 			return;
 		}
-		if (this.length >= 0 && this.written + piece.readableBytes() > this.length) {
-			piece.release();
+		if (this.length >= 0 && this.written + chunk.readableBytes() > this.length) {
+			chunk.release();
 			cancel();
 			sourceFailed(wrongLength());
 			return;
 		}
-		this.written += piece.readableBytes();
-		ChannelFuture write = this.channel.write(frame(piece));
+		this.written += chunk.readableBytes();
+		ChannelFuture write = this.channel.write(frame(chunk));
 		if (this.channel.isWritable()) {
 			if (!this.flushPending) {
-				// Pieces that arrive together leave in one system call.
+				// Chunks that arrive together leave in one system call.
 				this.flushPending = true;
 				this.channel.eventLoop().execute(this.flush);
 			}

@@ -8,12 +8,10 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.EventLoop;
 
-/**
- * Small acts on channels.
- */
+/** Helpers to close a Netty channel and to run a task on its event loop. */
 public final class Channels {
 
-	private static final long FLUSH_PATIENCE_SECONDS = 30;
+	private static final long FLUSH_TIMEOUT_SECONDS = 30;
 
 	private Channels() {
 	}
@@ -23,12 +21,12 @@ public final class Channels {
 		});
 	}
 
-	/** Closes once what has been written is out, or the peer has had long enough. */
+	/** Closes after pending writes are flushed, or after 30 seconds at most. */
 	public static void closeAfterFlush(ChannelHandlerContext context) {
 		Channel channel = context.channel();
 		if (channel.isActive()) {
 			Future<?> limit = channel.eventLoop()
-				.schedule(() -> close(channel), FLUSH_PATIENCE_SECONDS, TimeUnit.SECONDS);
+				.schedule(() -> close(channel), FLUSH_TIMEOUT_SECONDS, TimeUnit.SECONDS);
 			context.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener((done) -> {
 				limit.cancel(false);
 				close(channel);

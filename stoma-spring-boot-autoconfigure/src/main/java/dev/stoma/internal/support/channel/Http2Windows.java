@@ -37,14 +37,14 @@ public final class Http2Windows {
 		}
 	}
 
-	/** Makes sure that the peer hears of it when a stream that had paused reads again. */
+	/** Makes sure that WINDOW_UPDATE is flushed when a paused stream reads again. */
 	public static void keepOpen(Channel stream) {
 		stream.pipeline().addFirst(FLUSH_ON_READ);
 	}
 
 	/**
-	 * Gives a connection room for every stream's window, so that streams that wait cannot
-	 * stall the rest. Twice over, since Netty returns room only once half has been read.
+	 * Grows the connection's window to hold every stream's, so that paused streams cannot
+	 * stall the rest. Doubled, since Netty sends WINDOW_UPDATE only once half is read.
 	 */
 	public static void widen(Channel connection, int streams, int streamWindow) {
 		connection.writeAndFlush(new DefaultHttp2WindowUpdateFrame(2 * streams * streamWindow)).addListener((done) -> {

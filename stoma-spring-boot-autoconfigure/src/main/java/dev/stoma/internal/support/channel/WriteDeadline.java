@@ -16,7 +16,7 @@ import io.netty.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Notices a peer that takes no more of an HTTP message. Unlike Netty's
+ * Times out a peer that stops reading an HTTP message. Unlike Netty's
  * {@code WriteTimeoutHandler} it sets no timer for a write that leaves at once, and does
  * not count the time that a write spends behind others.
  */
@@ -26,7 +26,7 @@ public final class WriteDeadline extends ChannelOutboundHandlerAdapter {
 
 	private final Deque<Future<?>> unsent = new ArrayDeque<>(2);
 
-	private Duration patience = Duration.ZERO;
+	private Duration timeout = Duration.ZERO;
 
 	/** Null once the watched message has left. */
 	private @Nullable Runnable onStall;
@@ -40,10 +40,10 @@ public final class WriteDeadline extends ChannelOutboundHandlerAdapter {
 	}
 
 	/**
-	 * Watches the next message that the channel writes, to its last piece.
+	 * Watches the next message that the channel writes, to its last chunk.
 	 * @param onStall runs on the event loop, when one write has waited that long
 	 */
-	public static void watch(Channel channel, Duration patience, Runnable onStall) {
+	public static void watch(Channel channel, Duration timeout, Runnable onStall) {
 		Channels.onLoop(channel.eventLoop(), () -> {
 			if (!channel.isActive()) {
 				// Its pipeline may already be empty.
@@ -53,10 +53,10 @@ public final class WriteDeadline extends ChannelOutboundHandlerAdapter {
 			if (deadline == null) {
 				deadline = new WriteDeadline();
 				channel.attr(KEY).set(deadline);
-				// Not last: Reactor Netty's sender writes from the last handler's place.
+				// Not last: Reactor Netty writes from the last handler's context.
 				channel.pipeline().addBefore(channel.pipeline().lastContext().name(), null, deadline);
 			}
-			deadline.patience = patience;
+			deadline.timeout = timeout;
 			deadline.onStall = onStall;
 			deadline.open = true;
 		});
@@ -91,8 +91,7 @@ public final class WriteDeadline extends ChannelOutboundHandlerAdapter {
 		}
 		else if (!this.unsent.isEmpty() && !this.timing && this.onStall != null) {
 			this.timing = true;
-			Future<?> timer = context.executor()
-				.schedule(this.onStall, this.patience.toMillis(), TimeUnit.MILLISECONDS);
+			Future<?> timer = context.executor().schedule(this.onStall, this.timeout.toMillis(), TimeUnit.MILLISECONDS);
 			this.unsent.element().addListener((done) -> {
 				timer.cancel(false);
 				this.timing = false;

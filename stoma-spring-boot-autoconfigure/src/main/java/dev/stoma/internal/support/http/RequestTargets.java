@@ -31,7 +31,7 @@ public final class RequestTargets {
 	 * Percent-encodes what {@link URI} refuses in a path and query, and nothing else.
 	 * @param charset how the text's non-ASCII characters map to bytes
 	 */
-	public static String mend(String target, Charset charset) {
+	public static String encodeIllegal(String target, Charset charset) {
 		StringBuilder mended = null;
 		boolean inQuery = false;
 		for (int i = 0; i < target.length(); i = target.offsetByCodePoints(i, 1)) {

@@ -3,7 +3,7 @@ package dev.stoma.internal.support.message;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
-import dev.stoma.internal.support.SafeCallbacks;
+import dev.stoma.internal.support.EndHooks;
 import dev.stoma.internal.support.body.Payload;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -13,7 +13,7 @@ import reactor.core.publisher.SignalType;
 /**
  * The state behind a request or a response.
  */
-public final class MessageParts {
+public final class MessageParts extends EndHooks<SignalType> {
 
 	private @Nullable HttpHeaders headers;
 
@@ -26,10 +26,6 @@ public final class MessageParts {
 	private @Nullable Tunnel tunnel;
 
 	private volatile @Nullable Object owner;
-
-	private @Nullable Consumer<SignalType> endHooks;
-
-	private @Nullable SignalType ending;
 
 	private @Nullable GuardReads guardReads;
 
@@ -143,38 +139,17 @@ public final class MessageParts {
 		return this.owner == owner;
 	}
 
-	/** Adds a hook, which runs at once if the message has already ended. */
-	public void onEnd(Consumer<SignalType> hook) {
-		Consumer<SignalType> guarded = SafeCallbacks.guarded(hook);
-		SignalType ended;
-		synchronized (this) {
-			ended = this.ending;
-			if (ended == null) {
-				this.endHooks = (this.endHooks != null) ? this.endHooks.andThen(guarded) : guarded;
-				return;
-			}
-		}
-		guarded.accept(ended);
-	}
-
 	/** Releases what is unread and runs the hooks. Only the first call counts. */
 	public void end(SignalType signal) {
-		Consumer<SignalType> hooks;
-		synchronized (this) {
-			if (this.ending != null) {
-				return;
-			}
-			this.ending = signal;
-			hooks = this.endHooks;
-			this.endHooks = null;
+		Consumer<SignalType> hooks = markEnded(signal);
+		if (hooks == null) {
+			return;
 		}
 		this.payload.release();
 		if (this.source != null && this.source != this.payload) {
 			this.source.release();
 		}
-		if (hooks != null) {
-			hooks.accept(signal);
-		}
+		hooks.accept(signal);
 	}
 
 	/**
