@@ -69,15 +69,14 @@ public final class Body {
 	}
 
 	/**
-	 * The bytes as sent, piece by piece. Unless buffered, they can be streamed only once.
+	 * The bytes as sent, chunk by chunk. Unless buffered, they can be streamed only once.
 	 */
 	public Flux<byte[]> stream() {
 		return this.message.payload().chunks();
 	}
 
 	/**
-	 * Makes the body replayable if it fits. If it does not, it can still be streamed
-	 * whole.
+	 * Makes the body replayable if it fits. If not, it can still be streamed whole.
 	 * @param limit the most to hold
 	 * @return whether it fits
 	 */
@@ -163,8 +162,7 @@ public final class Body {
 	}
 
 	/**
-	 * Watches, limits or paces the stream without changing its bytes, so the headers
-	 * stay.
+	 * Watches, limits or paces the stream. Its bytes, and so its headers, stay.
 	 * @param operator is given the stream, and must emit the same bytes or fail
 	 */
 	public void decorate(UnaryOperator<Flux<byte[]>> operator) {

@@ -50,8 +50,7 @@ public final class Condition implements Predicate<GatewayExchange> {
 	 * Tests with more to read.
 	 * @param exchange the exchange
 	 * @param response the response, on the way out
-	 * @param extras the extra names' values; a {@link Function} can be called with one
-	 * string
+	 * @param extras the extra names' values; a {@link Function} takes one string
 	 * @return whether the condition holds
 	 */
 	public boolean test(GatewayExchange exchange, @Nullable GatewayResponse response,

@@ -10,10 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;
 
-/**
- * A refusal or failure to show the client. It has no stack trace, so it is cheap to
- * throw.
- */
+/** An error to show the client. It has no stack trace, so it is cheap to throw. */
 public final class GatewayException extends RuntimeException {
 
 	private static final long serialVersionUID = 1L;

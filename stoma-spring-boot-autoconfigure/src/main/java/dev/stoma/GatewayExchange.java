@@ -12,8 +12,8 @@ import reactor.core.publisher.SignalType;
 import org.springframework.web.server.ServerWebExchange;
 
 /**
- * One request on its way through a route. Stoma implements this interface and may add to
- * it.
+ * One request passing through a route. Stoma implements this interface and may add
+ * methods to it.
  */
 public interface GatewayExchange {
 

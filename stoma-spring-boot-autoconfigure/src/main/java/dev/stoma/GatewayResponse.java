@@ -82,8 +82,7 @@ public final class GatewayResponse extends GatewayMessage<GatewayResponse> {
 
 	/**
 	 * Calls the hook exactly once: with {@code ON_COMPLETE} when the body has been sent,
-	 * {@code ON_ERROR} if it broke, or {@code CANCEL} if it was discarded or the client
-	 * left.
+	 * {@code ON_ERROR} if it broke, or {@code CANCEL} on a discard or if the client left.
 	 */
 	public GatewayResponse onEnd(Consumer<SignalType> hook) {
 		MessageParts.of(this).onEnd(hook);

@@ -36,8 +36,7 @@ public final class HeaderTemplates {
 	}
 
 	/**
-	 * Checks the names. {@code Host}, {@code Content-Length} and hop-by-hop headers are
-	 * faults.
+	 * Checks the names: no {@code Host}, {@code Content-Length} or hop-by-hop header.
 	 * @param headers the templates by header name
 	 * @param option the option that holds them, as YAML spells it
 	 * @param context where faults are reported

@@ -56,8 +56,7 @@ public interface PolicyContext {
 	/**
 	 * Readies an upstream that this policy will choose with
 	 * {@link GatewayRequest#upstream}.
-	 * @param name keeps its cache entries and circuits apart from those of other
-	 * upstreams
+	 * @param name keeps its cache entries and circuits apart from other upstreams'
 	 * @param upstream the upstream
 	 * @return the upstream to choose
 	 */

@@ -40,8 +40,7 @@ public interface RouteContext {
 
 	/**
 	 * For a policy that keeps responses: what must be equal, beside the request's target
-	 * and {@link GatewayExchange#upstreamKey() upstream}, for one response to serve two
-	 * requests.
+	 * and {@link GatewayExchange#upstreamKey() upstream}, for two requests to share one.
 	 * @param exchange the request as it reaches this policy
 	 * @param personal whether responses are kept for each caller, so that all that the
 	 * upstream is told of a verified one counts

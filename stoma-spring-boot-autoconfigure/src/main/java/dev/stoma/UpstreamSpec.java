@@ -129,10 +129,7 @@ public final class UpstreamSpec extends DeclaredUpstream implements Upstream {
 		});
 	}
 
-	/**
-	 * The passes in a row that bring an address back (2), and the failures that drop it
-	 * (3).
-	 */
+	/** Consecutive passes to bring an address back (2), and failures to drop it (3). */
 	public UpstreamSpec healthCheckThresholds(int healthyAfter, int unhealthyAfter) {
 		return withHealthCheck((check) -> {
 			check.healthyAfter = healthyAfter;

@@ -79,14 +79,14 @@ final class OptionViews {
 		if (options instanceof Policy && !(options instanceof PolicySpec)) {
 			return this.beanNames.containsKey(options) ? Map.of("bean", this.beanNames.get(options)) : Map.of();
 		}
-		return fields(options, new Place(use.name(), false, false, 0));
+		return fields(options, new ValuePath(use.name(), false, false, 0));
 	}
 
 	@Nullable Object ofValue(String name, Object value) {
-		return view(value, new Place(name, false, false, 0));
+		return view(value, new ValuePath(name, false, false, 0));
 	}
 
-	private Map<String, @Nullable Object> fields(Object options, Place place) {
+	private Map<String, @Nullable Object> fields(Object options, ValuePath position) {
 		Map<String, @Nullable Object> view = new LinkedHashMap<>();
 		for (Field field : OptionFields.of(options.getClass())) {
 			String name = DataObjectPropertyName.toDashedForm(field.getName());
@@ -103,22 +103,22 @@ final class OptionViews {
 			else {
 				// A list or text under such a name holds names, and not values.
 				boolean sent = SENT.matcher(name).find() && !(value instanceof String) && !isListOfText(value);
-				view.put(name, view(value, place.child(name, sent)));
+				view.put(name, view(value, position.child(name, sent)));
 			}
 		}
 		if (!view.containsKey("instance")) {
-			addInlineDefaults(options.getClass(), view, place);
+			addInlineDefaults(options.getClass(), view, position);
 		}
 		return view;
 	}
 
-	private void addInlineDefaults(Class<?> type, Map<String, @Nullable Object> view, Place place) {
+	private void addInlineDefaults(Class<?> type, Map<String, @Nullable Object> view, ValuePath position) {
 		for (Field constant : type.getDeclaredFields()) {
 			InlineDefault option = constant.getAnnotation(InlineDefault.class);
 			if (option != null && !view.containsKey(option.value())) {
 				ReflectionUtils.makeAccessible(constant);
 				view.put(option.value(),
-						view(ReflectionUtils.getField(constant, null), place.child(option.value(), false)));
+						view(ReflectionUtils.getField(constant, null), position.child(option.value(), false)));
 			}
 		}
 	}
@@ -127,38 +127,38 @@ final class OptionViews {
 		return value instanceof Collection<?> items && items.stream().allMatch(String.class::isInstance);
 	}
 
-	private @Nullable Object view(@Nullable Object value, Place place) {
-		if (value == null || place.depth() > MAX_DEPTH) {
+	private @Nullable Object view(@Nullable Object value, ValuePath position) {
+		if (value == null || position.depth() > MAX_DEPTH) {
 			return null;
 		}
 		if (value instanceof Map<?, ?> map) {
-			return entries(map, place);
+			return entries(map, position);
 		}
 		if (value instanceof Collection<?> items) {
-			return items.stream().map((item) -> view(item, place.child("", false))).toList();
+			return items.stream().map((item) -> view(item, position.child("", false))).toList();
 		}
 		if (value instanceof Template template && template.isStructured()) {
-			return view(Json.parse(template.toString()), place);
+			return view(Json.parse(template.toString()), position);
 		}
-		Object scalar = scalar(value, place);
-		return (scalar != null) ? sanitized(place.path(), scalar) : object(value, place);
+		Object scalar = scalar(value, position);
+		return (scalar != null) ? sanitized(position.path(), scalar) : object(value, position);
 	}
 
-	private Object entries(Map<?, ?> map, Place place) {
-		if (place.sensitive() && !map.isEmpty()) {
+	private Object entries(Map<?, ?> map, ValuePath position) {
+		if (position.sensitive() && !map.isEmpty()) {
 			// Its keys may be the secrets.
 			return REDACTED;
 		}
 		Map<String, @Nullable Object> view = new LinkedHashMap<>();
 		map.forEach((key, item) -> {
 			String name = String.valueOf(key);
-			Place entry = place.child(name, SENT.matcher(name).find());
+			ValuePath entry = position.child(name, SENT.matcher(name).find());
 			view.put(name, (item instanceof Number && entry.hidesText()) ? REDACTED : view(item, entry));
 		});
 		return view;
 	}
 
-	private static @Nullable Object scalar(Object value, Place place) {
+	private static @Nullable Object scalar(Object value, ValuePath position) {
 		if (value instanceof Boolean || value instanceof Number) {
 			return value;
 		}
@@ -172,11 +172,11 @@ final class OptionViews {
 			return size(size.toBytes());
 		}
 		if (value instanceof Condition condition) {
-			return place.hidesText() ? REDACTED : RouteViews.condition(condition);
+			return position.hidesText() ? REDACTED : RouteViews.condition(condition);
 		}
 		if (value instanceof CharSequence || value instanceof Template || value instanceof URI
 				|| value instanceof Pattern || value instanceof TemporalAccessor || value instanceof ZoneId) {
-			return place.hidesText() ? REDACTED : withoutUrlSecrets(value.toString());
+			return position.hidesText() ? REDACTED : withoutUrlSecrets(value.toString());
 		}
 		return null;
 	}
@@ -193,22 +193,22 @@ final class OptionViews {
 		return URL_CREDENTIALS.matcher(bare).replaceAll("://" + REDACTED + "@");
 	}
 
-	private @Nullable Object object(Object value, Place place) {
+	private @Nullable Object object(Object value, ValuePath position) {
 		if (this.beanNames.containsKey(value)) {
 			return this.beanNames.get(value);
 		}
 		if (value instanceof DeclaredUpstream upstream) {
 			UpstreamOptions options = DeclaredUpstreams.options(upstream);
-			return (options.name != null) ? options.name : fields(options, place);
+			return (options.name != null) ? options.name : fields(options, position);
 		}
 		if (value instanceof Policy policy) {
-			return nestedPolicy(PolicyDeclaration.of(policy), place);
+			return nestedPolicy(PolicyDeclaration.of(policy), position);
 		}
 		// Only what is shaped like options: a live object has secrets that nobody marked.
-		return OptionFields.isOptions(value) ? fields(value, place) : JAVA;
+		return OptionFields.isOptions(value) ? fields(value, position) : JAVA;
 	}
 
-	private Object nestedPolicy(PolicyDeclaration declaration, Place place) {
+	private Object nestedPolicy(PolicyDeclaration declaration, ValuePath position) {
 		Policy policy = declaration.getPolicy();
 		if (policy instanceof PolicyReference reference) {
 			return reference.target();
@@ -218,7 +218,8 @@ final class OptionViews {
 		}
 		Map<String, @Nullable Object> view = new LinkedHashMap<>();
 		view.put("type", declaration.getType());
-		view.putAll(fields((policy instanceof ConfiguredPolicy<?> configured) ? configured.options() : policy, place));
+		view.putAll(
+				fields((policy instanceof ConfiguredPolicy<?> configured) ? configured.options() : policy, position));
 		return view;
 	}
 
@@ -241,11 +242,11 @@ final class OptionViews {
 	 * @param sent whether it is a header's or a parameter's value
 	 * @param depth how deep it lies
 	 */
-	private record Place(String path, boolean sensitive, boolean sent, int depth) {
+	private record ValuePath(String path, boolean sensitive, boolean sent, int depth) {
 
-		Place child(String name, boolean sent) {
-			return new Place(name.isEmpty() ? this.path : this.path + "." + name, this.sensitive || isSensitive(name),
-					this.sent || sent, this.depth + 1);
+		ValuePath child(String name, boolean sent) {
+			return new ValuePath(name.isEmpty() ? this.path : this.path + "." + name,
+					this.sensitive || isSensitive(name), this.sent || sent, this.depth + 1);
 		}
 
 		boolean hidesText() {

@@ -98,7 +98,7 @@ final class RoutingExplanation {
 	}
 
 	private void describe(CompiledRoute route, Exchange exchange) {
-		route.screen(exchange);
+		route.sanitize(exchange);
 		this.view.put("route", route.id());
 		this.view.put("path", exchange.pathPattern());
 		this.view.put("params", exchange.shared().params());
@@ -120,7 +120,7 @@ final class RoutingExplanation {
 
 	private List<Map<String, Object>> losers(List<RouteKey<CompiledRoute>> candidates,
 			@Nullable RouteKey<CompiledRoute> winner) {
-		// A route has a key for each host and path: the one that came closest speaks.
+		// A route has a key for each host and path: explain the closest one.
 		Map<CompiledRoute, RouteKey<CompiledRoute>> closest = new LinkedHashMap<>();
 		for (RouteKey<CompiledRoute> key : this.table.router().keys()) {
 			if (key.path().matches(this.segments) && (winner == null || key.route() != winner.route())) {

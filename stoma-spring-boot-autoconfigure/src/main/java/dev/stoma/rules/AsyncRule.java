@@ -17,8 +17,8 @@ final class AsyncRule<T> extends Rule<T> {
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
-		return this.check.apply(subject, call.context())
+	Mono<Decision> doDecideAsync(T subject, Evaluation evaluation) {
+		return this.check.apply(subject, evaluation.context())
 			.map((violations) -> Decision.reporting(this.name, violations))
 			.switchIfEmpty(Mono.error(() -> new IllegalStateException("Rule " + this.name + " gave no answer")));
 	}

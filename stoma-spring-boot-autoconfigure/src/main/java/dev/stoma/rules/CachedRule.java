@@ -39,20 +39,20 @@ final class CachedRule<T> extends Rule<T> {
 	}
 
 	@Override
-	Decision doDecide(T subject, Evaluation call) {
-		Key key = keyOf(subject, call);
-		Instant now = call.context().clock().instant();
+	Decision doDecide(T subject, Evaluation evaluation) {
+		Key key = keyOf(subject, evaluation);
+		Instant now = evaluation.context().clock().instant();
 		Decision kept = find(key, now);
-		return (kept != null) ? kept : keep(key, now, this.inner.decide(subject, call));
+		return (kept != null) ? kept : keep(key, now, this.inner.decide(subject, evaluation));
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
-		Key key = keyOf(subject, call);
-		Instant now = call.context().clock().instant();
+	Mono<Decision> doDecideAsync(T subject, Evaluation evaluation) {
+		Key key = keyOf(subject, evaluation);
+		Instant now = evaluation.context().clock().instant();
 		Decision kept = find(key, now);
 		return (kept != null) ? Mono.just(kept)
-				: this.inner.decideAsync(subject, call).map((decision) -> keep(key, now, decision));
+				: this.inner.decideAsync(subject, evaluation).map((decision) -> keep(key, now, decision));
 	}
 
 	@Override
@@ -61,9 +61,11 @@ final class CachedRule<T> extends Rule<T> {
 		return doDecide(subject, new Evaluation(context, null)).outcome();
 	}
 
-	private @Nullable Key keyOf(T subject, Evaluation call) {
+	private @Nullable Key keyOf(T subject, Evaluation evaluation) {
 		Object own = this.key.apply(subject);
-		return (own != null) ? new Key(own, call.context().tenant(), call.context().user(), call.strategy()) : null;
+		return (own != null)
+				? new Key(own, evaluation.context().tenant(), evaluation.context().user(), evaluation.strategy())
+				: null;
 	}
 
 	private @Nullable Decision find(@Nullable Key key, Instant now) {

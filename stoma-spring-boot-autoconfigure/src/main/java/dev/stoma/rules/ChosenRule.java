@@ -21,13 +21,13 @@ final class ChosenRule<T> extends Rule<T> {
 	}
 
 	@Override
-	Decision doDecide(T subject, Evaluation call) {
-		return this.choice.apply(subject, call.context()).decide(subject, call);
+	Decision doDecide(T subject, Evaluation evaluation) {
+		return this.choice.apply(subject, evaluation.context()).decide(subject, evaluation);
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
-		return this.choice.apply(subject, call.context()).decideAsync(subject, call);
+	Mono<Decision> doDecideAsync(T subject, Evaluation evaluation) {
+		return this.choice.apply(subject, evaluation.context()).decideAsync(subject, evaluation);
 	}
 
 }

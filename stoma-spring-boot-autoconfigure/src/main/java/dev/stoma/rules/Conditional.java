@@ -41,19 +41,20 @@ public final class Conditional<T> extends Rule<T> {
 	}
 
 	@Override
-	Decision doDecide(T subject, Evaluation call) {
-		Decision condition = this.condition.decide(subject, call);
+	Decision doDecide(T subject, Evaluation evaluation) {
+		Decision condition = this.condition.decide(subject, evaluation);
 		return (condition.outcome() == Outcome.ERROR) ? undecided(condition)
-				: decided(condition, branch(condition.outcome()).decide(subject, call));
+				: decided(condition, branch(condition.outcome()).decide(subject, evaluation));
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
-		return this.condition.decideAsync(subject, call).flatMap((condition) -> {
+	Mono<Decision> doDecideAsync(T subject, Evaluation evaluation) {
+		return this.condition.decideAsync(subject, evaluation).flatMap((condition) -> {
 			if (condition.outcome() == Outcome.ERROR) {
 				return Mono.just(undecided(condition));
 			}
-			return branch(condition.outcome()).decideAsync(subject, call).map((branch) -> decided(condition, branch));
+			return branch(condition.outcome()).decideAsync(subject, evaluation)
+				.map((branch) -> decided(condition, branch));
 		});
 	}
 

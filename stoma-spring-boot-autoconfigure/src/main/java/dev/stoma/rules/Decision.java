@@ -12,8 +12,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The verdict of a {@link Rule}, with its violations and the decisions that led to it.
- * Immutable.
+ * The immutable verdict of a {@link Rule}, with its violations and how it was reached.
  */
 public final class Decision {
 
@@ -28,24 +27,24 @@ public final class Decision {
 	private final @Nullable Throwable error;
 
 	/** Why it is allowed, where a rule gave a reason. */
-	private final @Nullable String grounds;
+	private final @Nullable String allowReason;
 
 	private Decision(String rule, Outcome outcome, List<Violation> violations, List<Decision> parts,
-			@Nullable Throwable error, @Nullable String grounds) {
+			@Nullable Throwable error, @Nullable String allowReason) {
 		this.rule = rule;
 		this.outcome = (outcome == Outcome.PASSED && !violations.isEmpty()) ? Outcome.WARNED : outcome;
 		this.violations = List.copyOf(violations);
 		this.parts = List.copyOf(parts);
 		this.error = error;
-		this.grounds = grounds;
+		this.allowReason = allowReason;
 	}
 
 	static Decision of(String rule, Outcome outcome, List<Violation> violations, List<Decision> parts) {
-		String grounds = null;
-		for (int i = 0; grounds == null && i < parts.size(); i++) {
-			grounds = parts.get(i).grounds;
+		String allowReason = null;
+		for (int i = 0; allowReason == null && i < parts.size(); i++) {
+			allowReason = parts.get(i).allowReason;
 		}
-		return new Decision(rule, outcome, violations, parts, null, outcome.isAllowed() ? grounds : null);
+		return new Decision(rule, outcome, violations, parts, null, outcome.isAllowed() ? allowReason : null);
 	}
 
 	/** The decision of a rule without parts, which its violations settle. */
@@ -65,11 +64,11 @@ public final class Decision {
 	}
 
 	Decision restated(String rule, Outcome outcome, List<Violation> violations) {
-		return new Decision(rule, outcome, violations, this.parts, this.error, this.grounds);
+		return new Decision(rule, outcome, violations, this.parts, this.error, this.allowReason);
 	}
 
-	Decision because(String grounds) {
-		return new Decision(this.rule, this.outcome, this.violations, this.parts, this.error, grounds);
+	Decision because(String allowReason) {
+		return new Decision(this.rule, this.outcome, this.violations, this.parts, this.error, allowReason);
 	}
 
 	List<Decision> parts() {
@@ -109,7 +108,7 @@ public final class Decision {
 	/** The violations as one line or, with none, why the rule allows. */
 	public String reason() {
 		if (this.violations.isEmpty()) {
-			return Objects.requireNonNullElse(this.grounds, "Satisfied");
+			return Objects.requireNonNullElse(this.allowReason, "Satisfied");
 		}
 		return this.violations.stream().map(Violation::toString).collect(Collectors.joining("; "));
 	}

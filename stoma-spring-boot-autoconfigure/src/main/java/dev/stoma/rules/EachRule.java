@@ -37,15 +37,17 @@ final class EachRule<E> extends Rule<Iterable<? extends @Nullable E>> {
 	}
 
 	@Override
-	Decision doDecide(Iterable<? extends @Nullable E> elements, Evaluation call) {
+	Decision doDecide(Iterable<? extends @Nullable E> elements, Evaluation evaluation) {
 		return OutcomeFolding.ALL.decide(this.name, index(elements),
-				(element) -> PropertyRule.<E>decideValue(element.path(), this.rule, element.value(), call), call);
+				(element) -> PropertyRule.<E>decideValue(element.path(), this.rule, element.value(), evaluation),
+				evaluation);
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(Iterable<? extends @Nullable E> elements, Evaluation call) {
+	Mono<Decision> doDecideAsync(Iterable<? extends @Nullable E> elements, Evaluation evaluation) {
 		return OutcomeFolding.ALL.decideAsync(this.name, index(elements),
-				(element) -> PropertyRule.<E>decideValueAsync(element.path(), this.rule, element.value(), call), call);
+				(element) -> PropertyRule.<E>decideValueAsync(element.path(), this.rule, element.value(), evaluation),
+				evaluation);
 	}
 
 	private List<Element<E>> index(Iterable<? extends @Nullable E> elements) {

@@ -38,10 +38,7 @@ final class LabelledRule<T> extends MappedRule<T> {
 		return decision.restated(this.name, restate(outcome), relabel ? relabel(decision) : decision.violations());
 	}
 
-	/**
-	 * The label is for the violations that gave the outcome; warnings beside a denial
-	 * stay.
-	 */
+	/** Labels the violations that gave the outcome; warnings beside a denial stay. */
 	private List<Violation> relabel(Decision decision) {
 		List<Violation> own = new ArrayList<>();
 		List<Violation> others = new ArrayList<>();

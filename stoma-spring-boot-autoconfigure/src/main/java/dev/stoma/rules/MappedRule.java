@@ -23,13 +23,13 @@ abstract class MappedRule<T> extends Rule<T> {
 	}
 
 	@Override
-	final Decision doDecide(T subject, Evaluation call) {
-		return restate(this.inner.decide(subject, call));
+	final Decision doDecide(T subject, Evaluation evaluation) {
+		return restate(this.inner.decide(subject, evaluation));
 	}
 
 	@Override
-	final Mono<Decision> doDecideAsync(T subject, Evaluation call) {
-		return this.inner.decideAsync(subject, call).map(this::restate);
+	final Mono<Decision> doDecideAsync(T subject, Evaluation evaluation) {
+		return this.inner.decideAsync(subject, evaluation).map(this::restate);
 	}
 
 }

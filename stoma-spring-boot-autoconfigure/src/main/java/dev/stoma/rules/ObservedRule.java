@@ -34,21 +34,22 @@ final class ObservedRule<T> extends Rule<T> {
 	}
 
 	@Override
-	Decision doDecide(T subject, Evaluation call) {
+	Decision doDecide(T subject, Evaluation evaluation) {
 		long start = System.nanoTime();
-		return report(subject, call, this.inner.decide(subject, call), start);
+		return report(subject, evaluation, this.inner.decide(subject, evaluation), start);
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
+	Mono<Decision> doDecideAsync(T subject, Evaluation evaluation) {
 		long start = System.nanoTime();
-		return this.inner.decideAsync(subject, call).map((decision) -> report(subject, call, decision, start));
+		return this.inner.decideAsync(subject, evaluation)
+			.map((decision) -> report(subject, evaluation, decision, start));
 	}
 
-	private Decision report(T subject, Evaluation call, Decision decision, long start) {
+	private Decision report(T subject, Evaluation evaluation, Decision decision, long start) {
 		Duration duration = Duration.ofNanos(System.nanoTime() - start);
 		try {
-			this.listener.accept(new DecisionEvent(this.id, subject, call.context(), decision, duration));
+			this.listener.accept(new DecisionEvent(this.id, subject, evaluation.context(), decision, duration));
 		}
 		catch (Exception ex) {
 			logger.warn("A listener of rule {} failed", this.id, ex);

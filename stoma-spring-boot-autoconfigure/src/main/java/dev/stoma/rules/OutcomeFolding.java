@@ -39,12 +39,12 @@ enum OutcomeFolding {
 		return (settles(next) || next == Outcome.ERROR) ? next : soFar;
 	}
 
-	<E> Decision decide(String name, Iterable<E> parts, Function<E, Decision> decide, Evaluation call) {
+	<E> Decision decide(String name, Iterable<E> parts, Function<E, Decision> decide, Evaluation evaluation) {
 		List<Decision> decisions = new ArrayList<>();
 		for (E part : parts) {
 			Decision decision = decide.apply(part);
 			decisions.add(decision);
-			if (!call.exhaustive() && settles(decision.outcome())) {
+			if (!evaluation.exhaustive() && settles(decision.outcome())) {
 				break;
 			}
 		}
@@ -52,9 +52,9 @@ enum OutcomeFolding {
 	}
 
 	<E> Mono<Decision> decideAsync(String name, Iterable<E> parts, Function<E, Mono<Decision>> decide,
-			Evaluation call) {
+			Evaluation evaluation) {
 		Flux<E> source = Flux.fromIterable(parts);
-		Flux<Decision> decisions = call.exhaustive() ? source.flatMapSequential(decide)
+		Flux<Decision> decisions = evaluation.exhaustive() ? source.flatMapSequential(decide)
 				: source.concatMap(decide).takeUntil((decision) -> settles(decision.outcome()));
 		return decisions.collectList().map((list) -> combine(name, list));
 	}

@@ -31,8 +31,8 @@ final class PredicateRule<T> extends Rule<T> {
 	}
 
 	@Override
-	Decision doDecide(T subject, Evaluation call) {
-		return this.predicate.test(subject, call.context()) ? this.passed : this.failed;
+	Decision doDecide(T subject, Evaluation evaluation) {
+		return this.predicate.test(subject, evaluation.context()) ? this.passed : this.failed;
 	}
 
 }

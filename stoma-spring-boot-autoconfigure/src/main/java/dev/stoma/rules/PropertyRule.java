@@ -31,28 +31,30 @@ final class PropertyRule<T, V> extends Rule<T> {
 	}
 
 	@Override
-	Decision doDecide(T subject, Evaluation call) {
-		return decideValue(this.field, this.rule, this.property.apply(subject), call);
+	Decision doDecide(T subject, Evaluation evaluation) {
+		return decideValue(this.field, this.rule, this.property.apply(subject), evaluation);
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
-		return decideValueAsync(this.field, this.rule, this.property.apply(subject), call);
+	Mono<Decision> doDecideAsync(T subject, Evaluation evaluation) {
+		return decideValueAsync(this.field, this.rule, this.property.apply(subject), evaluation);
 	}
 
 	static <V> Outcome checkValue(Rule<? super V> rule, @Nullable V value, RuleContext context) {
 		return (value != null) ? rule.check(value, context) : Outcome.FAILED;
 	}
 
-	static <V> Decision decideValue(String path, Rule<? super V> rule, @Nullable V value, Evaluation call) {
-		return under(path, rule, (value != null) ? rule.decide(value, call) : Decision.reporting(rule.name, MISSING));
+	static <V> Decision decideValue(String path, Rule<? super V> rule, @Nullable V value, Evaluation evaluation) {
+		return under(path, rule,
+				(value != null) ? rule.decide(value, evaluation) : Decision.reporting(rule.name, MISSING));
 	}
 
-	static <V> Mono<Decision> decideValueAsync(String path, Rule<? super V> rule, @Nullable V value, Evaluation call) {
+	static <V> Mono<Decision> decideValueAsync(String path, Rule<? super V> rule, @Nullable V value,
+			Evaluation evaluation) {
 		if (value == null) {
-			return Mono.just(decideValue(path, rule, null, call));
+			return Mono.just(decideValue(path, rule, null, evaluation));
 		}
-		return rule.decideAsync(value, call).map((decision) -> under(path, rule, decision));
+		return rule.decideAsync(value, evaluation).map((decision) -> under(path, rule, decision));
 	}
 
 	private static Decision under(String path, Rule<?> rule, Decision decision) {

@@ -15,8 +15,8 @@ final class ReportingRule<T> extends Rule<T> {
 	}
 
 	@Override
-	Decision doDecide(T subject, Evaluation call) {
-		return Decision.reporting(this.name, this.check.apply(subject, call.context()));
+	Decision doDecide(T subject, Evaluation evaluation) {
+		return Decision.reporting(this.name, this.check.apply(subject, evaluation.context()));
 	}
 
 }

@@ -27,16 +27,16 @@ final class RetriedRule<T> extends Rule<T> {
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
-		return attempt(subject, call, 0);
+	Mono<Decision> doDecideAsync(T subject, Evaluation evaluation) {
+		return attempt(subject, evaluation, 0);
 	}
 
-	private Mono<Decision> attempt(T subject, Evaluation call, int retried) {
-		return this.inner.decideAsync(subject, call).flatMap((decision) -> {
+	private Mono<Decision> attempt(T subject, Evaluation evaluation, int retried) {
+		return this.inner.decideAsync(subject, evaluation).flatMap((decision) -> {
 			if (decision.outcome() != Outcome.ERROR || retried == this.retries) {
 				return Mono.just(decision);
 			}
-			return Mono.delay(this.backoff.multipliedBy(1L << retried)).then(attempt(subject, call, retried + 1));
+			return Mono.delay(this.backoff.multipliedBy(1L << retried)).then(attempt(subject, evaluation, retried + 1));
 		});
 	}
 

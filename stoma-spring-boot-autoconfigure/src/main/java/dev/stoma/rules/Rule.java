@@ -251,10 +251,7 @@ public abstract class Rule<T> {
 		return evaluateAsync(subject, context).doOnNext(Decision::require).thenReturn(subject);
 	}
 
-	/**
-	 * Whether evaluation may have to wait, so that only the async methods are sure to
-	 * work.
-	 */
+	/** Whether evaluation may wait, so that only the async methods are sure to work. */
 	public final boolean isAsync() {
 		return this.timing != Timing.PLAIN;
 	}
@@ -282,10 +279,10 @@ public abstract class Rule<T> {
 		}
 	}
 
-	final Decision decide(T subject, Evaluation call) {
+	final Decision decide(T subject, Evaluation evaluation) {
 		refuseAsync();
 		try {
-			return doDecide(subject, call);
+			return doDecide(subject, evaluation);
 		}
 		catch (Timing.AsyncRuleException ex) {
 			throw ex;
@@ -295,10 +292,10 @@ public abstract class Rule<T> {
 		}
 	}
 
-	final Mono<Decision> decideAsync(T subject, Evaluation call) {
+	final Mono<Decision> decideAsync(T subject, Evaluation evaluation) {
 		return Mono.defer(() -> {
 			try {
-				return isAsync() ? doDecideAsync(subject, call) : Mono.just(doDecide(subject, call));
+				return isAsync() ? doDecideAsync(subject, evaluation) : Mono.just(doDecide(subject, evaluation));
 			}
 			catch (LinkageError | StackOverflowError ex) {
 				// Reactor would throw these past the subscriber
@@ -319,13 +316,13 @@ public abstract class Rule<T> {
 	}
 
 	/** Every rule that can be plain overrides this. */
-	Decision doDecide(T subject, Evaluation call) {
+	Decision doDecide(T subject, Evaluation evaluation) {
 		throw new Timing.AsyncRuleException(this.name);
 	}
 
 	/** Every rule that can be async overrides this. */
-	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
-		return Mono.just(doDecide(subject, call));
+	Mono<Decision> doDecideAsync(T subject, Evaluation evaluation) {
+		return Mono.just(doDecide(subject, evaluation));
 	}
 
 }

@@ -78,8 +78,7 @@ public final class RuleContext {
 
 	/**
 	 * The user, for a rule that cannot decide without one.
-	 * @throws IllegalStateException if there is none of that type, so that the rule
-	 * denies
+	 * @throws IllegalStateException if there is none of that type, so the rule denies
 	 */
 	public <U> U user(Class<U> type) {
 		if (this.user == null || !type.isInstance(this.user)) {

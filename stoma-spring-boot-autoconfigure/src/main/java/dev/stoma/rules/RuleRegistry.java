@@ -63,8 +63,7 @@ public final class RuleRegistry {
 	/**
 	 * The highest version of a rule. Each evaluation uses the override of the context's
 	 * tenant, if it has one. Look a rule up once and keep it.
-	 * @throws IllegalArgumentException if the id is unknown or the rule is on another
-	 * type
+	 * @throws IllegalArgumentException if the id is unknown or the type does not fit
 	 */
 	public <T> Rule<T> rule(String id, Class<T> type) {
 		return resolve(id, "'" + id + "'", withId(id), type);

@@ -23,13 +23,13 @@ final class StrategyRule<T> extends Rule<T> {
 	}
 
 	@Override
-	Decision doDecide(T subject, Evaluation call) {
-		return this.inner.decide(subject, call.orStrategy(this.strategy));
+	Decision doDecide(T subject, Evaluation evaluation) {
+		return this.inner.decide(subject, evaluation.orStrategy(this.strategy));
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
-		return this.inner.decideAsync(subject, call.orStrategy(this.strategy));
+	Mono<Decision> doDecideAsync(T subject, Evaluation evaluation) {
+		return this.inner.decideAsync(subject, evaluation.orStrategy(this.strategy));
 	}
 
 }

@@ -23,8 +23,8 @@ final class TimedRule<T> extends Rule<T> {
 	}
 
 	@Override
-	Mono<Decision> doDecideAsync(T subject, Evaluation call) {
-		Mono<Decision> decision = this.inner.decideAsync(subject, call);
+	Mono<Decision> doDecideAsync(T subject, Evaluation evaluation) {
+		Mono<Decision> decision = this.inner.decideAsync(subject, evaluation);
 		if (!this.inner.isAsync()) {
 			// Code that runs on the caller's thread could not be abandoned
 			decision = decision.subscribeOn(Schedulers.boundedElastic());

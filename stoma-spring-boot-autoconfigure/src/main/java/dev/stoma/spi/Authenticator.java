@@ -16,8 +16,7 @@ public interface Authenticator extends Guard {
 	 * Judges the request, and changes nothing in it. A bad credential is a
 	 * {@link GatewayException}, thrown or signalled.
 	 * @param exchange the request
-	 * @return what to do with the request, or nothing if it has no credential of this
-	 * kind
+	 * @return what to do with the request, or nothing if it has no such credential
 	 */
 	Mono<Admission> authenticate(GatewayExchange exchange);
 

@@ -26,8 +26,7 @@ public interface Guard extends Policy {
 
 	/**
 	 * Whether the guard decides who may see a response, so that no cache may answer in
-	 * front of it. One that only protects the upstream, as a rate limit does, returns
-	 * false.
+	 * front of it. False for one that only protects the upstream, such as a rate limit.
 	 */
 	default boolean controlsAccess() {
 		return true;

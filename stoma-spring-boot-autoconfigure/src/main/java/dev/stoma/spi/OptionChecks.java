@@ -14,8 +14,7 @@ import org.springframework.util.unit.DataSize;
 /**
  * Start-up checks on the kinds of option that many policies have, so that each kind has
  * one set of bounds and one wording. An option that is null was left out, and passes.
- * Each check takes {@code context::check}, the option's name as YAML spells it, and its
- * value.
+ * Each check takes {@code context::check}, the option's YAML name, and its value.
  */
 public final class OptionChecks {
 

@@ -99,7 +99,7 @@ public final class StoreGuard {
 		}
 	}
 
-	// The time by which the deadlines go.
+	// The scheduler's clock, which the deadlines use too.
 	private static long now() {
 		return Schedulers.parallel().now(TimeUnit.NANOSECONDS);
 	}

@@ -75,8 +75,7 @@ public final class CacheFilter {
 	}
 
 	/**
-	 * Only the entries for one URL: its lower-case host without a port, and its path and
-	 * query.
+	 * Only the entries for one URL: its lower-case host, without port, and its target.
 	 */
 	public CacheFilter url(String host, String target) {
 		return with((copy) -> {
@@ -95,10 +94,7 @@ public final class CacheFilter {
 		return this.target;
 	}
 
-	/**
-	 * What the path and query of every match start with, so that a store can use an
-	 * index.
-	 */
+	/** The prefix of every match's path and query, so that a store can use an index. */
 	public String targetPrefix() {
 		if (this.target != null || this.glob == null) {
 			return Objects.requireNonNullElse(this.target, "");
@@ -121,7 +117,7 @@ public final class CacheFilter {
 		return wanted == null || wanted.equals(actual);
 	}
 
-	// Takes the leftmost place for each literal part, so it never backtracks.
+	// Takes the leftmost match for each literal part, so it never backtracks.
 	private static boolean globMatches(String glob, String text) {
 		String[] parts = glob.split("\\*", -1);
 		if (parts.length == 1 || !text.startsWith(parts[0])) {

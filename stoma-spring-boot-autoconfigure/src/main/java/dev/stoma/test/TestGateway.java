@@ -38,7 +38,7 @@ import org.springframework.web.server.WebFilter;
  */
 public final class TestGateway implements AutoCloseable {
 
-	private static final Duration PATIENCE = Duration.ofSeconds(10);
+	private static final Duration TIMEOUT = Duration.ofSeconds(10);
 
 	private final GatewayEngine engine;
 
@@ -78,7 +78,7 @@ public final class TestGateway implements AutoCloseable {
 		model.routes.stream()
 			.filter((route) -> route.getUpstream() == null)
 			.forEach((route) -> route.to(this.upstream));
-		this.builder.standIns.forEach(model.upstreams::put);
+		this.builder.namedUpstreams.forEach(model.upstreams::put);
 		model.onServing = () -> this.config = config;
 		return model;
 	}
@@ -118,7 +118,7 @@ public final class TestGateway implements AutoCloseable {
 			.webFilter(located, filter())
 			.configureClient()
 			.codecs((codecs) -> codecs.defaultCodecs().maxInMemorySize(32 << 20))
-			.responseTimeout(PATIENCE)
+			.responseTimeout(TIMEOUT)
 			.build();
 	}
 
@@ -157,7 +157,7 @@ public final class TestGateway implements AutoCloseable {
 
 	/** Waits, up to ten seconds, for background and detached work to end. */
 	public void awaitBackground() {
-		this.engine.services().background().idle().block(PATIENCE);
+		this.engine.services().background().idle().block(TIMEOUT);
 	}
 
 	@Override
@@ -180,7 +180,7 @@ public final class TestGateway implements AutoCloseable {
 
 		private final Map<String, Object> properties = new LinkedHashMap<>();
 
-		private final Map<String, Upstream> standIns = new LinkedHashMap<>();
+		private final Map<String, Upstream> namedUpstreams = new LinkedHashMap<>();
 
 		private TestClock clock = new TestClock();
 
@@ -219,7 +219,7 @@ public final class TestGateway implements AutoCloseable {
 
 		/** Adds or replaces an entry of {@code stoma.upstreams}. */
 		public Builder upstream(String name, Upstream upstream) {
-			this.standIns.put(name, upstream);
+			this.namedUpstreams.put(name, upstream);
 			return this;
 		}
 

@@ -68,8 +68,7 @@ public final class TestUpstream implements Upstream {
 	@Override
 	public Mono<GatewayResponse> send(GatewayExchange exchange) {
 		GatewayExchange copy = exchange.fork();
-		// Streamed, as a real upstream would, so that a second unbuffered send fails here
-		// too.
+		// Streamed, so that a second unbuffered send fails as with a real upstream.
 		return copy.request().body().stream().collect(ByteArrayOutputStream::new, (all, piece) -> {
 			Assert.state(all.size() <= MAX_BODY.toBytes(), "The test upstream records bodies of up to 32 MB");
 			all.writeBytes(piece);

@@ -9,7 +9,7 @@ import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.upstream.UpstreamProfile;
 import dev.stoma.spi.Sets;
 
-/** Reports policies that are right alone, but not in their place on a route. */
+/** Reports policies whose order on a route defeats them, as a guard inside a cache. */
 final class ChainDoubts {
 
 	private ChainDoubts() {

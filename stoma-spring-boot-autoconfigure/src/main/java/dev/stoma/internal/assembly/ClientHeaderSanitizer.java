@@ -16,7 +16,7 @@ import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.internal.support.message.WithheldHeaders;
 import org.jspecify.annotations.Nullable;
 
-/** What a route does to a client's headers before its first policy runs. */
+/** Removes or withholds a client's identity headers before a route's first policy. */
 final class ClientHeaderSanitizer {
 
 	private final List<String> removed;

@@ -43,7 +43,7 @@ public final class CompiledRoute implements ServedRoute {
 
 	private final String upstream;
 
-	private final ClientHeaderSanitizer screen;
+	private final ClientHeaderSanitizer sanitizer;
 
 	private final UpstreamKeys upstreamKeys;
 
@@ -55,7 +55,7 @@ public final class CompiledRoute implements ServedRoute {
 
 	private PolicyChain chain;
 
-	CompiledRoute(RoutePlan plan, AssembledUpstream target, ClientHeaderSanitizer screen) {
+	CompiledRoute(RoutePlan plan, AssembledUpstream target, ClientHeaderSanitizer sanitizer) {
 		InheritedRouteOptions route = plan.declared;
 		this.id = route.id();
 		this.paths = plan.shapes.stream().map(PathShape::toString).toList();
@@ -66,7 +66,7 @@ public final class CompiledRoute implements ServedRoute {
 		this.uses = plan.steps.stream().map(RoutePlan.Step::use).toList();
 		this.target = target;
 		this.upstream = target.describe();
-		this.screen = screen;
+		this.sanitizer = sanitizer;
 		this.upstreamKeys = new UpstreamKeys(plan);
 		this.servers = plan.servers;
 		this.guards = plan.guards(false);
@@ -82,18 +82,18 @@ public final class CompiledRoute implements ServedRoute {
 	}
 
 	public Mono<GatewayResponse> serve(Exchange exchange) {
-		screen(exchange);
+		sanitize(exchange);
 		return this.chain.next(exchange);
 	}
 
-	/** Readies a client's request for the first policy. */
-	public void screen(Exchange exchange) {
-		this.screen.applyTo(exchange.request());
+	/** Removes or withholds the headers that a client may not send. */
+	public void sanitize(Exchange exchange) {
+		this.sanitizer.applyTo(exchange.request());
 	}
 
 	@Override
-	public void screenForUndeclaredUpstream(Exchange exchange) {
-		this.screen.applyForUndeclaredUpstream(exchange);
+	public void sanitizeForUndeclaredUpstream(Exchange exchange) {
+		this.sanitizer.applyForUndeclaredUpstream(exchange);
 	}
 
 	@Override
@@ -119,8 +119,7 @@ public final class CompiledRoute implements ServedRoute {
 	}
 
 	/**
-	 * Whether the other route leads to one of the same servers, past a guard that this
-	 * lacks.
+	 * Whether the other route reaches one of the same servers with a guard this lacks.
 	 */
 	public boolean isLaxerThan(CompiledRoute other) {
 		return !this.guards.containsAll(other.guards) && !Collections.disjoint(this.servers, other.servers);

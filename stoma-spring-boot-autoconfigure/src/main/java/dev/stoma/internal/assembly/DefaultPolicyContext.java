@@ -54,7 +54,7 @@ final class DefaultPolicyContext implements PolicyContext {
 		this.result = result;
 	}
 
-	/** Lets go of the load, which a policy that keeps its context would otherwise pin. */
+	/** Drops the assembler, which a policy that keeps its context would otherwise pin. */
 	void finish() {
 		this.assembler = null;
 		this.reporter = new Faults().reporter(this.reporter.route(), this.name, null);
@@ -146,10 +146,10 @@ final class DefaultPolicyContext implements PolicyContext {
 			this.result.assumptions.add((next) -> next.upstreams()
 				.assemble(upstream, new Faults().reporter(null, null, null), key, owner) == assembled);
 		}
-		PolicyOwnedUpstream side = new PolicyOwnedUpstream(assembled);
+		PolicyOwnedUpstream owned = new PolicyOwnedUpstream(assembled);
 		this.result.upstreams
-			.add(new AssembledPolicy.OwnUpstream(side, assembler().upstreams().profile(upstream), name));
-		return side;
+			.add(new AssembledPolicy.OwnUpstream(owned, assembler().upstreams().profile(upstream), name));
+		return owned;
 	}
 
 	@Override

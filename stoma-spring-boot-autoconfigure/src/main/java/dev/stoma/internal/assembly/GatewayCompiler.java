@@ -60,7 +60,7 @@ public final class GatewayCompiler {
 	 * @throws ConfigurationException listing every fault
 	 */
 	public static RouteTable compile(GatewayModel model, GatewayServices services, @Nullable RouteTable previous) {
-		RouteTableResources tableResources = new RouteTableResources((previous != null) ? previous.holdings() : null);
+		RouteTableResources tableResources = new RouteTableResources((previous != null) ? previous.resources() : null);
 		try {
 			return new GatewayCompiler(model, services, tableResources).compile();
 		}
@@ -110,7 +110,7 @@ public final class GatewayCompiler {
 		List<RoutePlan> plans = new ArrayList<>();
 		new RouteFlattener(this.model, new PolicyInheritance(this.resolver, this.policies, this.model.stackGuards))
 			.forEachRoute(global,
-					(route, routeSite) -> plans.add(new RoutePlan(route, routeSite, this.policies, options)));
+					(route, routeReporter) -> plans.add(new RoutePlan(route, routeReporter, this.policies, options)));
 		return plans;
 	}
 

@@ -8,7 +8,7 @@ import org.springframework.core.io.ResourceLoader;
 import org.springframework.util.unit.DataSize;
 
 /**
- * What the gateway draws on for as long as it runs.
+ * The application's services and the limits that are fixed at start-up.
  *
  * @param beans the application's beans
  * @param resources loads files and classpath resources

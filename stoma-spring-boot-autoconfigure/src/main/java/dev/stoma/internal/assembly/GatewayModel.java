@@ -17,10 +17,7 @@ import dev.stoma.internal.observe.DebugHeaderSettings;
 import dev.stoma.internal.observe.TracingSettings;
 import dev.stoma.internal.support.options.UpstreamOptions;
 
-/**
- * Everything that YAML and beans declare, not yet checked. A new one is made for each
- * load.
- */
+/** Everything that YAML and beans declare, not yet checked. Each load makes its own. */
 public final class GatewayModel {
 
 	public final Faults faults = new Faults();
@@ -34,8 +31,7 @@ public final class GatewayModel {
 	public boolean strict;
 
 	/**
-	 * Whether Spring Security may have authenticated a request before the gateway sees
-	 * it.
+	 * Whether Spring Security may authenticate a request before the gateway does.
 	 */
 	public boolean hasSpringSecurity;
 

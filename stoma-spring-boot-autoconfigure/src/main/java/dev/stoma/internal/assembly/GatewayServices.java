@@ -9,10 +9,10 @@ import dev.stoma.internal.support.body.BufferBudget;
 import org.springframework.web.reactive.function.client.WebClient;
 
 /**
- * What the running gateway lends to each load.
+ * The services that every route table of one gateway shares.
  *
  * @param gateway the gateway
- * @param environment its surroundings
+ * @param environment the application's services and the fixed limits
  * @param budget the memory for buffered bodies
  * @param background the work that outlives requests
  * @param webClient the client for side calls, made when first needed

@@ -12,7 +12,7 @@ import dev.stoma.internal.support.http.LenientReadings;
 
 /**
  * Routes paths as a lenient upstream reads them, to find the guarded route that another
- * spelling stands for. It holds only routes whose servers are not guarded alike on all.
+ * spelling stands for. It holds only routes to unevenly guarded servers.
  */
 public final class LenientRouter {
 

@@ -49,7 +49,7 @@ final class PolicyAssembler {
 		Assert.isTrue(this.underWay.add(use.id()), "This policy contains itself");
 		try {
 			AssembledPolicy held = keep(List.of("policy", use.id()), use);
-			// Two policies can come to one id, and neither may run in the other's place.
+			// Two different policies can get the same id, and must not be confused.
 			return held.isOf(effective(use)) ? held : keep(List.of("policy", use.id(), policy), use);
 		}
 		finally {
@@ -86,9 +86,8 @@ final class PolicyAssembler {
 		result.classify(result.declared);
 		result.classify(result.running);
 		if (this.model.faults.doubtCount() > doubtsBefore) {
-			// What was a warning must be raised again once it is a fault. This goes
-			// first:
-			// the others would raise it for old declarations, whose lines are not known.
+			// Assemble it again once stoma.strict makes its warning a fault. Tested
+			// first: the others would report old declarations, whose lines are not known.
 			result.assumptions.add(0, (next) -> !next.model.strict);
 		}
 		context.finish();

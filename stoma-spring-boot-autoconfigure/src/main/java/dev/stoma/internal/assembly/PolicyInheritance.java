@@ -34,30 +34,27 @@ final class PolicyInheritance {
 		}
 		for (PolicyUse own : this.resolver.resolveAll(route.getPolicies(), id,
 				route.getRoutes().isEmpty() ? PolicyUse.Source.ROUTE : PolicyUse.Source.SCOPE)) {
-			kept.removeIf((outer) -> outer.name().equals(own.name()) && givesWay(outer, own));
+			kept.removeIf((outer) -> outer.name().equals(own.name()) && isReplacedBy(outer, own));
 			kept.add(own);
 		}
 		return List.copyOf(kept);
 	}
 
-	private boolean givesWay(PolicyUse outer, PolicyUse own) {
-		boolean unawares = own.namedByType() && !own.id().equals(outer.id()) && outer.declaration().isEnabled()
-				&& !isSwitch(own) && this.assembler.assemble(outer).guard;
-		if (unawares && !this.stackGuards) {
+	private boolean isReplacedBy(PolicyUse outer, PolicyUse own) {
+		boolean replacesGuardByType = own.namedByType() && !own.id().equals(outer.id())
+				&& outer.declaration().isEnabled() && !onlyDisables(own) && this.assembler.assemble(outer).guard;
+		if (replacesGuardByType && !this.stackGuards) {
 			own.reporter()
 				.warn("This " + (own.declaration().isEnabled() ? "replaces" : "switches off") + " the inherited '"
 						+ outer.name()
 						+ "', whose check is then not made. To keep both, give this one a 'name' of its own. To drop the inherited one on purpose, add 'without: ["
 						+ outer.name() + "]'");
 		}
-		return !(unawares && this.stackGuards);
+		return !(replacesGuardByType && this.stackGuards);
 	}
 
-	/**
-	 * Whether it is disabled and has no options, and so is there only to switch another
-	 * off.
-	 */
-	private static boolean isSwitch(PolicyUse use) {
+	/** Whether it is only {@code enabled: false}, to switch an inherited policy off. */
+	private static boolean onlyDisables(PolicyUse use) {
 		Policy policy = use.declaration().getPolicy();
 		return !use.declaration().isEnabled() && ((policy instanceof ConfiguredPolicy<?> configured)
 				? configured.isBare() : OptionFields.isAllDefaults(policy));

@@ -5,10 +5,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 
-/**
- * Stands for a definition or a bean, looked up at each load so that a reload can change
- * it.
- */
+/** Names a definition or a bean. Each load looks it up, so a reload can change it. */
 public final class PolicyReference extends PolicySpec {
 
 	private final String target;

@@ -39,7 +39,7 @@ final class PolicyResolver {
 
 	List<PolicyUse> resolveAll(List<Policy> policies, @Nullable String routeId, PolicyUse.Source source) {
 		Map<String, PolicyUse> uses = new LinkedHashMap<>();
-		// A like name would make a route's policy replace the global one.
+		// Unnamed policies of a route called "global" must not replace global ones.
 		String owner = (routeId == null) ? "global" : routeId.equals("global") ? "route-global" : routeId;
 		for (int i = 0; i < policies.size(); i++) {
 			String unnamed = owner + "-policy-" + (i + 1);

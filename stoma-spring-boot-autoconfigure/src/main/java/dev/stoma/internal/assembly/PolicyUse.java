@@ -53,7 +53,7 @@ public record PolicyUse(String name, boolean namedByType, int priority, PolicyDe
 	/** The running policy behind this use's conditions. */
 	Policy guard(Policy running) {
 		PolicyDeclaration guarded = this.declaration;
-		Policy inner = (running instanceof PolicyDeclaration) ? new Shield(running) : running;
+		Policy inner = (running instanceof PolicyDeclaration) ? new ConditionBoundary(running) : running;
 		return (isConditional() || !guarded.isEnabled()) ? PolicyResolver.overlay(PolicyDeclaration.of(inner), guarded)
 				: running;
 	}
@@ -71,7 +71,7 @@ public record PolicyUse(String name, boolean namedByType, int priority, PolicyDe
 	}
 
 	/** Keeps conditions that a policy put on itself apart from those put on its use. */
-	private record Shield(Policy policy) implements Policy {
+	private record ConditionBoundary(Policy policy) implements Policy {
 
 		@Override
 		public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
@@ -80,7 +80,7 @@ public record PolicyUse(String name, boolean namedByType, int priority, PolicyDe
 
 		@Override
 		public Policy forRoute(RouteContext context) {
-			return new Shield(this.policy.forRoute(context));
+			return new ConditionBoundary(this.policy.forRoute(context));
 		}
 
 	}

@@ -57,10 +57,7 @@ record RequestEdit(Sets.Kind kind, String option, String name, @Nullable Templat
 		return isHeader() && (readsCaller() || reads(Set.of("ip"))) && !CallerHeaders.isStandard(this.name);
 	}
 
-	/**
-	 * Whether the value is text that the client sent under another name, and nothing
-	 * else.
-	 */
+	/** Whether the value only copies another of the client's headers or parameters. */
 	boolean copiesOtherClientText() {
 		if (this.template == null || readsCaller()) {
 			return this.renamedFrom != null;

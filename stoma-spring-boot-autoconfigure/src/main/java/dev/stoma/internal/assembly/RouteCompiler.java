@@ -72,7 +72,7 @@ final class RouteCompiler {
 			Policy fitted) {
 		boolean guard = step.policy().guard;
 		Policy policy = (!guard && fitted instanceof Redactor redactor) ? redactor.removals() : fitted;
-		return (end) -> ChainBuilder.link(step.use(), policy, step.use().declaration(), guard,
+		return (end) -> ChainBuilder.conditionalStage(step.use(), policy, step.use().declaration(), guard,
 				(inner != null) ? inner.apply(end) : end);
 	}
 

@@ -70,7 +70,7 @@ public final class RouteTable {
 		return this.routes;
 	}
 
-	RouteTableResources holdings() {
+	RouteTableResources resources() {
 		return this.tableResources;
 	}
 

@@ -42,8 +42,7 @@ public final class RuleBeans {
 			return beans.getMergedBeanDefinition(name).getResolvableType().as(Rule.class).getGeneric(0).toClass();
 		}
 		catch (NoSuchBeanDefinitionException ex) {
-			// A ready-made singleton declares no type; on the wrong subject it throws,
-			// and so denies
+			// A singleton has no type. On the wrong subject it throws, and denies.
 			return Object.class;
 		}
 	}

@@ -37,8 +37,7 @@ final class UpstreamKeys {
 		for (RoutePlan.Step step : plan.steps) {
 			for (AssembledPolicy.OwnUpstream own : step.policy().upstreams) {
 				String name = Objects.requireNonNullElse(own.name(), "upstream");
-				// A name that is unique is the key that release 1.0.0 stored things
-				// under.
+				// A unique name is used alone, to match the keys that 1.0.0 stored.
 				String wanted = (own.name() != null && uses.getOrDefault(name, 0L) == 1) ? name
 						: step.use().name() + "." + name;
 				this.keys.computeIfAbsent(own.upstream(), (upstream) -> claim(wanted, own.profile()));

@@ -21,8 +21,8 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.Operators;
 
 /**
- * One link of a compiled route. Whatever its policy does, it yields exactly one response,
- * and that response is tracked for release.
+ * One stage of a compiled route. Whatever its policy does, it yields exactly one
+ * response, and that response is tracked for release.
  */
 public final class Stage implements PolicyChain {
 
@@ -45,10 +45,7 @@ public final class Stage implements PolicyChain {
 		return new Stage("policy '" + policyName + "'", policy, guard, next);
 	}
 
-	/**
-	 * The last link, which sends to the upstream that a policy chose, or else the
-	 * route's.
-	 */
+	/** The last stage: it sends to the upstream that a policy chose, or the route's. */
 	public static Stage endingAt(Upstream upstream) {
 		return sendingTo((exchange) -> {
 			Upstream chosen = Exchange.of(exchange).request().chosenUpstream();
@@ -56,7 +53,7 @@ public final class Stage implements PolicyChain {
 				return upstream.send(exchange);
 			}
 			if (!(chosen instanceof PolicyUpstream)) {
-				Exchange.of(exchange).route().screenForUndeclaredUpstream(Exchange.of(exchange));
+				Exchange.of(exchange).route().sanitizeForUndeclaredUpstream(Exchange.of(exchange));
 			}
 			MessageParts.ChosenUpstream routed = new MessageParts.ChosenUpstream(
 					Exchange.of(exchange).route().keyOf(chosen), true);
@@ -65,7 +62,7 @@ public final class Stage implements PolicyChain {
 		});
 	}
 
-	/** Every request reaches its upstream through such a link. */
+	/** Every request reaches its upstream through such a stage. */
 	public static Stage sendingTo(Upstream upstream) {
 		return new Stage("the upstream", (exchange, chain) -> {
 			WithheldHeaders.remove(MessageParts.of(exchange.request()));
@@ -87,7 +84,10 @@ public final class Stage implements PolicyChain {
 		return applies || (own != null && (own.ambiguity() != null || own.isUndecided()));
 	}
 
-	/** Ends the watch on the guard before this stage, and starts one on this stage's. */
+	/**
+	 * Refuses the request if the previous guard read an ambiguous value, and starts
+	 * recording this stage's reads if it is a guard.
+	 */
 	private void switchGuard(MessageParts request) {
 		GuardReads before = request.guardReads();
 		String ambiguity = (before != null) ? before.ambiguity() : null;
@@ -102,26 +102,23 @@ public final class Stage implements PolicyChain {
 
 	@Override
 	public Mono<GatewayResponse> next(GatewayExchange exchange) {
-		return new Run(Exchange.of(exchange));
+		return new StageMono(Exchange.of(exchange));
 	}
 
-	/**
-	 * Written by hand because it stands in for four operators, on every stage of every
-	 * request.
-	 */
-	private final class Run extends Mono<GatewayResponse> {
+	/** Written by hand to save four Reactor operators on each stage of each request. */
+	private final class StageMono extends Mono<GatewayResponse> {
 
 		private final Exchange exchange;
 
-		Run(Exchange exchange) {
+		StageMono(Exchange exchange) {
 			this.exchange = exchange;
 		}
 
 		@Override
 		public void subscribe(CoreSubscriber<? super GatewayResponse> actual) {
-			Outcome outcome = new Outcome(actual, this.exchange, Stage.this.label);
-			actual.onSubscribe(outcome);
-			if (outcome.isCancelled()) {
+			ResponseSubscriber subscriber = new ResponseSubscriber(actual, this.exchange, Stage.this.label);
+			actual.onSubscribe(subscriber);
+			if (subscriber.isCancelled()) {
 				return;
 			}
 			Mono<GatewayResponse> result;
@@ -131,15 +128,15 @@ public final class Stage implements PolicyChain {
 						"The result was null");
 			}
 			catch (Throwable ex) {
-				outcome.onError(ex);
+				subscriber.onError(ex);
 				return;
 			}
-			result.subscribe(outcome);
+			result.subscribe(subscriber);
 		}
 
 	}
 
-	private static final class Outcome extends Operators.MonoSubscriber<GatewayResponse, GatewayResponse> {
+	private static final class ResponseSubscriber extends Operators.MonoSubscriber<GatewayResponse, GatewayResponse> {
 
 		private final Exchange exchange;
 
@@ -149,7 +146,7 @@ public final class Stage implements PolicyChain {
 
 		private boolean settled;
 
-		Outcome(CoreSubscriber<? super GatewayResponse> actual, Exchange exchange, String label) {
+		ResponseSubscriber(CoreSubscriber<? super GatewayResponse> actual, Exchange exchange, String label) {
 			super(actual);
 			this.exchange = exchange;
 			this.label = label;

@@ -8,8 +8,7 @@ import org.springframework.core.env.SystemEnvironmentPropertySource;
 
 /**
  * Fills in <code>${name}</code> and <code>${name:default}</code>. Unlike Spring's, it
- * takes an environment variable or a mounted secret as it is, and its faults quote no
- * value.
+ * takes an environment variable or a mounted secret as it is, and never quotes a value.
  */
 final class Placeholders {
 

@@ -15,6 +15,6 @@ public interface ServedRoute extends RouteInfo {
 	@Nullable PolicyChain chainTo(Upstream called);
 
 	/** Readies a request for an upstream that a policy chose without declaring it. */
-	void screenForUndeclaredUpstream(Exchange exchange);
+	void sanitizeForUndeclaredUpstream(Exchange exchange);
 
 }

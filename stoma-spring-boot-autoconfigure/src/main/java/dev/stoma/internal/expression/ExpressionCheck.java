@@ -35,7 +35,7 @@ import org.springframework.expression.spel.ast.VariableReference;
 import org.springframework.util.Assert;
 
 /**
- * Walks an expression at start-up, so that a slip fails then and not on a request.
+ * Walks an expression at start-up, so that a mistake fails then and not on a request.
  */
 final class ExpressionCheck {
 
@@ -85,10 +85,7 @@ final class ExpressionCheck {
 		return List.copyOf(this.literalTests);
 	}
 
-	/**
-	 * Checks a node; {@code atRoot} is false where names belong to a collection's
-	 * element.
-	 */
+	/** Checks a node; {@code atRoot} is false inside a selection or a projection. */
 	void visit(SpelNode node, boolean atRoot) {
 		if (node instanceof CompoundExpression) {
 			visit(node.getChild(0), atRoot);

@@ -139,8 +139,7 @@ public final class ParsedExpression {
 			return this.expression.getValue(ExpressionRoot.CONTEXT, root);
 		}
 		catch (RuntimeException ex) {
-			// The cause is left out: its message can quote a client's text or a
-			// credential.
+			// No cause: its message can quote a client's text or a credential.
 			String kind = (ex instanceof SpelEvaluationException spel) ? spel.getMessageCode().name()
 					: ex.getClass().getSimpleName();
 			throw new IllegalStateException("The expression \"" + this + "\" failed: " + kind);

@@ -37,7 +37,8 @@ public sealed interface TemplateNode {
 			return new Items(items.stream().map((item) -> parse(item, extraNames, checkConstant)).toList());
 		}
 		if (source instanceof String text && text.contains("#{")) {
-			List<TemplateNode> parts = ParsedExpression.parseTemplate(text, extraNames, Constant::new, Part::new);
+			List<TemplateNode> parts = ParsedExpression.parseTemplate(text, extraNames, Constant::new,
+					ExpressionNode::new);
 			return (parts.size() == 1) ? parts.get(0) : new Joined(parts);
 		}
 		checkConstant.accept(source);
@@ -67,7 +68,7 @@ public sealed interface TemplateNode {
 	}
 
 	/** One expression, whose value keeps its type. */
-	record Part(ParsedExpression expression) implements TemplateNode {
+	record ExpressionNode(ParsedExpression expression) implements TemplateNode {
 
 		@Override
 		public @Nullable Object value(Function<ParsedExpression, @Nullable Object> evaluate) {

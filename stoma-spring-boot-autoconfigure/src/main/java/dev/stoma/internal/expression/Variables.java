@@ -17,10 +17,10 @@ public interface Variables {
 
 	@Nullable InetAddress clientAddress();
 
-	/** Other methods that the request asks to be taken for. */
+	/** Methods named by {@code X-HTTP-Method-Override}, {@code _method} and the like. */
 	List<String> methodOverrides();
 
-	/** Other raw paths that the request asks to be taken for. */
+	/** Raw paths named by {@code X-Original-URL} or {@code X-Rewrite-URL}. */
 	List<String> pathOverrides();
 
 	/** Where to report a doubtful reading. Null unless a guard is reading. */

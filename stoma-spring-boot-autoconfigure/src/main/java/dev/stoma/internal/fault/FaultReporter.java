@@ -7,7 +7,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A place in the configuration at which faults and warnings are reported.
+ * Reports faults and warnings for one route, policy or upstream of the configuration.
  *
  * @param faults where faults go
  * @param route the route's id
@@ -20,7 +20,7 @@ public record FaultReporter(Faults faults, @Nullable String route, @Nullable Str
 
 	private static final Logger logger = LoggerFactory.getLogger("dev.stoma.Gateway");
 
-	/** The site of an object nested in this one. */
+	/** The reporter for an object nested in this one. */
 	public FaultReporter within(String option, Object nested) {
 		return new FaultReporter(this.faults, this.route, this.policy,
 				this.faults.isLocated(nested) ? nested : this.declared, option + ".");
@@ -57,7 +57,7 @@ public record FaultReporter(Faults faults, @Nullable String route, @Nullable Str
 			return step.get();
 		}
 		catch (RuntimeException | LinkageError ex) {
-			// After a reported fault, an exception is most likely its echo.
+			// After a reported fault, an exception is most likely its consequence.
 			if (this.faults.count() == before) {
 				logger.debug("Assembly failed", ex);
 				reject(option,

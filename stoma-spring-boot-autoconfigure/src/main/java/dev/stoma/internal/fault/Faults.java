@@ -23,7 +23,7 @@ public final class Faults {
 
 	private final Map<Object, Function<String, @Nullable String>> locators = new IdentityHashMap<>();
 
-	private final Map<Object, Predicate<String>> echoes = new IdentityHashMap<>();
+	private final Map<Object, Predicate<String>> muted = new IdentityHashMap<>();
 
 	private final Set<Fault> doubts = new LinkedHashSet<>();
 
@@ -34,10 +34,10 @@ public final class Faults {
 		this.found.add(fault);
 	}
 
-	/** Adds a fault of a declared object, unless it only echoes one already found. */
+	/** Adds a fault of a declared object, unless it follows from an earlier one. */
 	void add(Fault fault, @Nullable Object declared, String option) {
-		Predicate<String> echo = this.echoes.get(declared);
-		if (echo != null && echo.test(option) && !this.found.isEmpty()) {
+		Predicate<String> isMuted = this.muted.get(declared);
+		if (isMuted != null && isMuted.test(option) && !this.found.isEmpty()) {
 			this.reports++;
 		}
 		else {
@@ -45,11 +45,9 @@ public final class Faults {
 		}
 	}
 
-	/**
-	 * Says which options of an object that was bound with faults would only echo them.
-	 */
+	/** Suppresses further faults for these options of an object that failed to bind. */
 	public void mute(Object declared, Predicate<String> options) {
-		this.echoes.put(declared, options);
+		this.muted.put(declared, options);
 	}
 
 	/** Logs a warning, unless the load has failed: it would bury the report. */
@@ -68,10 +66,7 @@ public final class Faults {
 		return this.doubts.size();
 	}
 
-	/**
-	 * Makes faults or warnings of the doubts. After a real fault, many would be its
-	 * echoes.
-	 */
+	/** Turns the doubts into faults or warnings, unless a real fault may explain them. */
 	public void settleDoubts(boolean strict) {
 		if (this.found.isEmpty()) {
 			this.doubts.forEach(strict ? this::add : this::warn);

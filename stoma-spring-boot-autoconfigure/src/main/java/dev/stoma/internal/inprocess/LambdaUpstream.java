@@ -83,7 +83,7 @@ final class LambdaUpstream implements Upstream, AutoCloseable {
 		Assert.isTrue(sound, "The Lambda options are faulty");
 		LambdaAsyncClientBuilder builder = LambdaAsyncClient.builder()
 			.region(region(trimmed(options.region), function, reporter))
-			// Its own, since the client closes it.
+			// Not the shared provider, since the client closes it.
 			.credentialsProvider(DefaultCredentialsProvider.builder().build())
 			// Whether to call twice is the retry policy's decision.
 			.overrideConfiguration((overrides) -> overrides.retryStrategy(AwsRetryStrategy.doNotRetry()))

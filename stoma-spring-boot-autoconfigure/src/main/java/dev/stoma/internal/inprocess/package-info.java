@@ -1,7 +1,4 @@
-/**
- * Upstreams that are Java calls: services, the application itself and AWS Lambda. Not
- * API.
- */
+/** Upstreams that are Java calls: services, controllers and AWS Lambda. Not API. */
 @NullMarked
 package dev.stoma.internal.inprocess;
 

@@ -22,7 +22,7 @@ public final class BackgroundWork {
 
 	private final AtomicBoolean overflowing = new AtomicBoolean();
 
-	/** Takes a place for one piece of work, which {@link #run} must follow. */
+	/** Reserves a slot for one task, which {@link #run} must follow. */
 	public boolean reserve() {
 		if (this.running.incrementAndGet() <= LIMIT) {
 			return true;

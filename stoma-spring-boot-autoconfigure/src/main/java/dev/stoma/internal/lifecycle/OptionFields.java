@@ -93,10 +93,7 @@ public final class OptionFields {
 		return copy;
 	}
 
-	/**
-	 * Whether an object is shaped like options, and so is no live object of the
-	 * application's.
-	 */
+	/** Whether an object looks like options, rather than a service or a function. */
 	public static boolean isOptions(Object value) {
 		Class<?> type = value.getClass();
 		return !type.isHidden() && !type.isAnonymousClass() && !type.isArray() && !type.getModule().isNamed()
@@ -134,8 +131,7 @@ public final class OptionFields {
 		if (!isOptions(value)) {
 			return code.apply(value);
 		}
-		// Options left out add nothing, so a new option of a later release changes no
-		// text.
+		// Unset options add nothing, so adding one in a release changes no text.
 		return FIELDS.get(value.getClass()).stream().map((field) -> {
 			Object option = ReflectionUtils.getField(field, value);
 			return (option == null) ? "" : field.getName() + "="

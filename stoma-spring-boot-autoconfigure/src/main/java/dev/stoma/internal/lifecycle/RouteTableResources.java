@@ -14,8 +14,9 @@ import dev.stoma.internal.support.ReferenceCounted;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one route table holds. An item that the next table asks for again is shared with
- * it; an {@link AutoCloseable} one is closed when the last table lets go.
+ * The pools, policies and other state of one route table. An item that the next table
+ * asks for again is shared with it; an {@link AutoCloseable} one is closed when the last
+ * table releases it.
  */
 public final class RouteTableResources {
 

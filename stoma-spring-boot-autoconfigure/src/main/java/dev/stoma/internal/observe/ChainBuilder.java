@@ -13,8 +13,8 @@ import dev.stoma.internal.upstream.AssembledUpstream;
 import dev.stoma.spi.WithoutMdc;
 
 /**
- * Builds a route's chain from the inside out. With no instrument in use, the chain is
- * bare stages.
+ * Builds a route's chain from the inside out. Without timing, tracing or debug headers,
+ * it is only the {@link Stage stages}.
  */
 public final class ChainBuilder {
 
@@ -26,7 +26,7 @@ public final class ChainBuilder {
 
 	private final boolean probed;
 
-	private final boolean watched;
+	private final boolean observed;
 
 	private PolicyChain chain;
 
@@ -38,15 +38,15 @@ public final class ChainBuilder {
 		this.instruments = instruments;
 		this.policies = policies;
 		this.timed = timed;
-		this.watched = timed || instruments.debug != null || instruments.spans != null;
+		this.observed = timed || instruments.debug != null || instruments.spans != null;
 		this.probed = timed || instruments.debug != null
 				|| (instruments.spans != null && instruments.spans.coversPolicies());
-		this.chain = this.watched ? new UpstreamProbe(upstream, policies.size()) : Stage.endingAt(upstream);
+		this.chain = this.observed ? new UpstreamProbe(upstream, policies.size()) : Stage.endingAt(upstream);
 	}
 
 	/**
 	 * Puts a policy around the chain so far.
-	 * @param index its place among the route's policies
+	 * @param index its index among the route's policies
 	 * @param policy what runs
 	 * @param conditions says whether it applies to a request
 	 */
@@ -54,12 +54,12 @@ public final class ChainBuilder {
 		PolicyInfo info = this.policies.get(index);
 		PolicyChain next = this.chain;
 		this.chain = this.probed ? new PolicyProbe(index, conditions, guard, stage(info, policy, guard, next), next)
-				: link(info, policy, conditions, guard, next);
+				: conditionalStage(info, policy, conditions, guard, next);
 	}
 
-	/** A policy and its conditions around a chain, with no instrument. */
-	public static PolicyChain link(PolicyInfo info, Policy policy, PolicyDeclaration conditions, boolean guard,
-			PolicyChain next) {
+	/** A policy and its conditions around a chain, not timed or traced. */
+	public static PolicyChain conditionalStage(PolicyInfo info, Policy policy, PolicyDeclaration conditions,
+			boolean guard, PolicyChain next) {
 		return stage(info,
 				!info.isConditional() ? policy : (exchange, rest) -> Stage.applies(conditions, guard, exchange)
 						? policy.apply(exchange, rest) : rest.next(exchange),
@@ -77,13 +77,13 @@ public final class ChainBuilder {
 
 	public PolicyChain build() {
 		PolicyChain first = this.chain;
-		if (!this.watched) {
+		if (!this.observed) {
 			return first;
 		}
 		return (exchange) -> {
-			InstrumentedObserver watch = InstrumentedObserver.begin(this.instruments, this.policies, this.timed,
+			InstrumentedObserver observer = InstrumentedObserver.begin(this.instruments, this.policies, this.timed,
 					Exchange.of(exchange));
-			return (watch != null) ? watch.around(first.next(exchange)) : first.next(exchange);
+			return (observer != null) ? observer.around(first.next(exchange)) : first.next(exchange);
 		};
 	}
 

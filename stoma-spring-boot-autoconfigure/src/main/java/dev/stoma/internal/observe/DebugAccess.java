@@ -22,15 +22,15 @@ import org.jspecify.annotations.Nullable;
 record DebugAccess(String requestHeader, Condition condition, Set<String> allowed, FailureLog failures) {
 
 	/** Checks the options, and gives nothing if they are off or faulty. */
-	static @Nullable DebugAccess of(DebugHeaderSettings options, FaultReporter site) {
+	static @Nullable DebugAccess of(DebugHeaderSettings options, FaultReporter reporter) {
 		if (!options.enabled) {
 			return null;
 		}
 		String header = options.requestHeader.trim();
-		site.check(HeaderText.isToken(header) && !HeaderText.isManaged(header), "request-header",
+		reporter.check(HeaderText.isToken(header) && !HeaderText.isManaged(header), "request-header",
 				"Give a header name, such as x-stoma-debug");
 		List<String> allowed = HeaderText.tokens(Objects.requireNonNullElse(options.allow, List.of("*")));
-		site.check(allowed.stream().allMatch(HeaderText::isToken), "allow", "List header names, or trace");
+		reporter.check(allowed.stream().allMatch(HeaderText::isToken), "allow", "List header names, or trace");
 		if (options.condition == null) {
 			// Binding has reported it.
 			return null;
@@ -38,7 +38,7 @@ record DebugAccess(String requestHeader, Condition condition, Set<String> allowe
 		return new DebugAccess(header, options.condition, Set.copyOf(allowed), new FailureLog("stoma.debug-headers"));
 	}
 
-	/** Takes the asking header off the request. */
+	/** Reads and removes the request header that asks for debug headers. */
 	@Nullable DebugRequest takeRequest(Exchange exchange) {
 		if (exchange.request().header(this.requestHeader) == null) {
 			return null;

@@ -14,9 +14,7 @@ import dev.stoma.internal.upstream.AssembledUpstream;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
-/**
- * The instruments at work on one call.
- */
+/** The timeline, spans and debug headers of one exchange. */
 final class InstrumentedObserver implements ExchangeObserver {
 
 	private final @Nullable Timeline timeline;
@@ -32,7 +30,7 @@ final class InstrumentedObserver implements ExchangeObserver {
 		this.debug = debug;
 	}
 
-	/** Starts to watch the call, if any instrument applies to it. */
+	/** Starts to observe the exchange, if it is timed, traced or debugged. */
 	static @Nullable InstrumentedObserver begin(Instruments instruments, List<PolicyInfo> policies, boolean timed,
 			Exchange exchange) {
 		DebugRequest debug = (instruments.debug != null) ? instruments.debug.takeRequest(exchange) : null;
@@ -40,17 +38,17 @@ final class InstrumentedObserver implements ExchangeObserver {
 		if (!timed && debug == null && spans == null) {
 			return null;
 		}
-		InstrumentedObserver watch = new InstrumentedObserver(
+		InstrumentedObserver observer = new InstrumentedObserver(
 				(timed || debug != null) ? new Timeline(policies, System::nanoTime) : null, spans, debug);
-		exchange.shared().observer(watch);
-		return watch;
+		exchange.shared().observer(observer);
+		return observer;
 	}
 
 	static @Nullable InstrumentedObserver of(GatewayExchange exchange) {
-		return (Exchange.of(exchange).shared().observer() instanceof InstrumentedObserver watch) ? watch : null;
+		return (Exchange.of(exchange).shared().observer() instanceof InstrumentedObserver observer) ? observer : null;
 	}
 
-	/** Adds to the route's response what the client is to learn. */
+	/** Adds {@code traceparent} and the debug headers to the route's response. */
 	Mono<GatewayResponse> around(Mono<GatewayResponse> route) {
 		if (this.spans == null && this.debug == null) {
 			return route;

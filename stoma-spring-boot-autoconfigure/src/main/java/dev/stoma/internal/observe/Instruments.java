@@ -9,9 +9,7 @@ import org.springframework.beans.factory.BeanFactory;
 import org.springframework.http.server.reactive.observation.ServerRequestObservationContext;
 import org.springframework.util.ClassUtils;
 
-/**
- * The instruments that one load of the configuration asks for.
- */
+/** The tracing and debug header setup of one route table. */
 public final class Instruments {
 
 	final @Nullable DebugAccess debug;
@@ -20,15 +18,15 @@ public final class Instruments {
 
 	private final boolean serverObserved;
 
-	public Instruments(DebugHeaderSettings debug, TracingSettings tracing, BeanFactory beans, FaultReporter site) {
+	public Instruments(DebugHeaderSettings debug, TracingSettings tracing, BeanFactory beans, FaultReporter reporter) {
 		ObservationRegistry registry = beans.getBeanProvider(ObservationRegistry.class).getIfUnique();
 		this.serverObserved = registry != null && registry != ObservationRegistry.NOOP;
-		this.debug = DebugAccess.of(debug, site.within("debug-headers", debug));
+		this.debug = DebugAccess.of(debug, reporter.within("debug-headers", debug));
 		this.spans = (this.serverObserved
 				&& ClassUtils.isPresent("io.micrometer.tracing.Tracer", Instruments.class.getClassLoader()))
 						? Spans.of(beans, tracing) : null;
 		if (tracing.policySpans && this.spans == null) {
-			site.warn("stoma.tracing.policy-spans has no effect without a tracer. "
+			reporter.warn("stoma.tracing.policy-spans has no effect without a tracer. "
 					+ "Add Actuator and io.micrometer:micrometer-tracing-bridge-otel");
 		}
 	}

@@ -28,28 +28,28 @@ final class LogContext extends Mono<GatewayResponse> {
 		this.outward = outward;
 	}
 
-	/** The way into the policy's stage. */
+	/** Wraps a policy's stage, setting the MDC on entry. */
 	static PolicyChain inside(PolicyChain stage) {
 		return (exchange) -> new LogContext(stage.next(exchange), exchange.requestId(), null);
 	}
 
-	/** The way from the policy on to the rest of the chain. */
+	/** Wraps the rest of the chain, clearing the MDC on entry. */
 	static PolicyChain outside(PolicyChain rest) {
 		return (exchange) -> new LogContext(rest.next(exchange), null, exchange.requestId());
 	}
 
 	@Override
 	public void subscribe(CoreSubscriber<? super GatewayResponse> actual) {
-		RequestMdc.with(this.inward, () -> this.source.subscribe(new Crossing(actual)));
+		RequestMdc.with(this.inward, () -> this.source.subscribe(new MdcSubscriber(actual)));
 	}
 
-	private final class Crossing implements CoreSubscriber<GatewayResponse>, Subscription {
+	private final class MdcSubscriber implements CoreSubscriber<GatewayResponse>, Subscription {
 
 		private final CoreSubscriber<? super GatewayResponse> actual;
 
 		private Subscription subscription = Operators.emptySubscription();
 
-		Crossing(CoreSubscriber<? super GatewayResponse> actual) {
+		MdcSubscriber(CoreSubscriber<? super GatewayResponse> actual) {
 			this.actual = actual;
 		}
 

@@ -50,8 +50,8 @@ public final class PolicyOwnedUpstream implements PolicyUpstream {
 
 	/** Makes the call itself, past no policy. */
 	public Mono<GatewayResponse> call(GatewayExchange exchange) {
-		InstrumentedObserver watch = InstrumentedObserver.of(exchange);
-		return (watch != null) ? Mono.defer(() -> watch.call(this.target, this.stage, exchange))
+		InstrumentedObserver observer = InstrumentedObserver.of(exchange);
+		return (observer != null) ? Mono.defer(() -> observer.call(this.target, this.stage, exchange))
 				: this.stage.next(exchange);
 	}
 

@@ -8,9 +8,9 @@ import dev.stoma.internal.chain.Stage;
 import reactor.core.publisher.Mono;
 
 /**
- * Tells a call's watch when a policy is entered, skipped and left.
+ * Tells the exchange's observer when a policy is entered, skipped and left.
  *
- * @param index the policy's place in the route
+ * @param index the policy's index in the route
  * @param conditions says whether it applies
  * @param guard whether it is a guard
  * @param stage the policy's stage
@@ -21,11 +21,11 @@ record PolicyProbe(int index, PolicyDeclaration conditions, boolean guard, Polic
 
 	@Override
 	public Mono<GatewayResponse> next(GatewayExchange exchange) {
-		InstrumentedObserver watch = InstrumentedObserver.of(exchange);
+		InstrumentedObserver observer = InstrumentedObserver.of(exchange);
 		return Mono.defer(() -> {
 			boolean applies = Stage.applies(this.conditions, this.guard, exchange);
 			Mono<GatewayResponse> response = (applies ? this.stage : this.rest).next(exchange);
-			return (watch != null) ? watch.policy(this.index, applies, response) : response;
+			return (observer != null) ? observer.policy(this.index, applies, response) : response;
 		});
 	}
 

@@ -22,7 +22,7 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.SignalType;
 
 /**
- * The spans of one call, beneath WebFlux's server span.
+ * The spans of one request, beneath WebFlux's server span.
  */
 final class RequestSpans {
 
@@ -137,7 +137,7 @@ final class RequestSpans {
 		});
 	}
 
-	/** The innermost open span outside this place in the route. */
+	/** The innermost open span of a policy before this index. */
 	private TraceContext parent(int index) {
 		for (int i = index - 1; i >= 0; i--) {
 			Span span = this.open.get(i);

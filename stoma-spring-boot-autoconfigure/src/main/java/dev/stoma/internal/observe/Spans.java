@@ -46,7 +46,7 @@ final class Spans {
 		return this.policySpans;
 	}
 
-	/** The spans of a call, unless the application leaves this request unobserved. */
+	/** The spans of a request, unless the application leaves this request unobserved. */
 	@Nullable RequestSpans begin(GatewayExchange exchange, List<PolicyInfo> policies) {
 		ServerRequestObservationContext observation = Instruments.serverObservation(exchange);
 		TracingContext tracing = (observation != null) ? observation.get(TracingContext.class) : null;

@@ -15,15 +15,15 @@ interface StageEndListener {
 	/** Takes the response, or null if the run was cancelled. */
 	void ended(@Nullable GatewayResponse response);
 
-	static Mono<GatewayResponse> of(Mono<GatewayResponse> run, StageEndListener ending) {
-		AtomicBoolean told = new AtomicBoolean();
+	static Mono<GatewayResponse> of(Mono<GatewayResponse> run, StageEndListener listener) {
+		AtomicBoolean notified = new AtomicBoolean();
 		return run.doOnNext((response) -> {
-			if (told.compareAndSet(false, true)) {
-				ending.ended(response);
+			if (notified.compareAndSet(false, true)) {
+				listener.ended(response);
 			}
 		}).doOnCancel(() -> {
-			if (told.compareAndSet(false, true)) {
-				ending.ended(null);
+			if (notified.compareAndSet(false, true)) {
+				listener.ended(null);
 			}
 		});
 	}

@@ -15,8 +15,8 @@ import dev.stoma.Timings;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The times of one call's stages. A stage is charged while it is running and the next one
- * is not, which holds for retries and for work that overlaps.
+ * The times of one request's stages. A stage is charged while it is running and the next
+ * one is not, which holds for retries and for work that overlaps.
  */
 final class Timeline {
 
@@ -27,7 +27,7 @@ final class Timeline {
 	private final long start;
 
 	/** One for each policy, and the last for the upstream. Null until entered. */
-	private final @Nullable Tally[] tallies;
+	private final @Nullable StageTimer[] timers;
 
 	private final List<Timings.Attempt> attempts = new ArrayList<>(1);
 
@@ -35,25 +35,26 @@ final class Timeline {
 		this.policies = policies;
 		this.nanos = nanos;
 		this.start = nanos.getAsLong();
-		this.tallies = new Tally[policies.size() + 1];
+		this.timers = new StageTimer[policies.size() + 1];
 	}
 
 	synchronized StageEndListener enter(int index, boolean applies) {
 		long entered = settleAround(index);
-		Tally tally = Objects.requireNonNullElseGet(this.tallies[index], Tally::new);
-		this.tallies[index] = tally;
-		tally.since = entered;
-		tally.running++;
-		tally.ran |= applies;
-		return (response) -> leave(index, tally, entered, response);
+		StageTimer timer = Objects.requireNonNullElseGet(this.timers[index], StageTimer::new);
+		this.timers[index] = timer;
+		timer.since = entered;
+		timer.running++;
+		timer.ran |= applies;
+		return (response) -> leave(index, timer, entered, response);
 	}
 
-	private synchronized void leave(int index, Tally tally, long entered, @Nullable GatewayResponse response) {
+	private synchronized void leave(int index, StageTimer timer, long entered, @Nullable GatewayResponse response) {
 		long now = settleAround(index);
-		tally.running--;
-		tally.error = (response != null) ? response.error() : null;
+		timer.running--;
+		timer.error = (response != null) ? response.error() : null;
 		if (index == this.policies.size()) {
-			this.attempts.add(new Call((response != null) ? response.status() : 499, Duration.ofNanos(now - entered)));
+			this.attempts.add(
+					new UpstreamAttempt((response != null) ? response.status() : 499, Duration.ofNanos(now - entered)));
 		}
 	}
 
@@ -66,18 +67,18 @@ final class Timeline {
 	}
 
 	private void settle(int index, long now) {
-		Tally tally = at(index);
-		if (tally != null) {
-			Tally inner = at(index + 1);
-			if (tally.running > 0 && (inner == null || inner.running == 0)) {
-				tally.self += now - tally.since;
+		StageTimer timer = at(index);
+		if (timer != null) {
+			StageTimer inner = at(index + 1);
+			if (timer.running > 0 && (inner == null || inner.running == 0)) {
+				timer.self += now - timer.since;
 			}
-			tally.since = now;
+			timer.since = now;
 		}
 	}
 
-	private @Nullable Tally at(int index) {
-		return (index >= 0 && index < this.tallies.length) ? this.tallies[index] : null;
+	private @Nullable StageTimer at(int index) {
+		return (index >= 0 && index < this.timers.length) ? this.timers[index] : null;
 	}
 
 	long elapsed() {
@@ -105,26 +106,26 @@ final class Timeline {
 		List<Step> steps = new ArrayList<>(this.policies.size());
 		for (int i = 0; i < this.policies.size(); i++) {
 			settle(i, now);
-			Tally tally = at(i);
-			Tally inner = at(i + 1);
-			if (tally != null) {
+			StageTimer timer = at(i);
+			StageTimer inner = at(i + 1);
+			if (timer != null) {
 				// An error belongs to the stage that raised it, not to those it passed.
-				GatewayException raised = (inner == null || inner.error != tally.error) ? tally.error : null;
-				steps.add(new Step(this.policies.get(i), tally.self, inner != null, !tally.ran,
+				GatewayException raised = (inner == null || inner.error != timer.error) ? timer.error : null;
+				steps.add(new Step(this.policies.get(i), timer.self, inner != null, !timer.ran,
 						(raised != null) ? raised.code() : null));
 			}
 		}
 		return steps;
 	}
 
-	/** What one policy did with the call. */
+	/** What one policy did with the request. */
 	record Step(PolicyInfo policy, long nanos, boolean calledNext, boolean skipped, @Nullable String error) {
 	}
 
-	private record Call(int status, Duration duration) implements Timings.Attempt {
+	private record UpstreamAttempt(int status, Duration duration) implements Timings.Attempt {
 	}
 
-	private static final class Tally {
+	private static final class StageTimer {
 
 		int running;
 

@@ -9,7 +9,7 @@ import dev.stoma.internal.upstream.AssembledUpstream;
 import reactor.core.publisher.Mono;
 
 /**
- * The last link of a watched route: it times and traces each call to the upstream.
+ * The last stage of an observed route: it times and traces each call to the upstream.
  */
 final class UpstreamProbe implements PolicyChain {
 
@@ -27,15 +27,15 @@ final class UpstreamProbe implements PolicyChain {
 
 	@Override
 	public Mono<GatewayResponse> next(GatewayExchange exchange) {
-		InstrumentedObserver watch = InstrumentedObserver.of(exchange);
-		if (watch == null) {
+		InstrumentedObserver observer = InstrumentedObserver.of(exchange);
+		if (observer == null) {
 			return this.stage.next(exchange);
 		}
 		return Mono.defer(() -> {
 			// An upstream from a policy's context opens its own span.
 			boolean chosen = Exchange.of(exchange).request().chosenUpstream() instanceof PolicyOwnedUpstream;
-			return watch.timed(this.index, true,
-					chosen ? this.stage.next(exchange) : watch.call(this.upstream, this.stage, exchange));
+			return observer.timed(this.index, true,
+					chosen ? this.stage.next(exchange) : observer.call(this.upstream, this.stage, exchange));
 		});
 	}
 

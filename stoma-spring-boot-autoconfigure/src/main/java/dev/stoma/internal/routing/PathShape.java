@@ -103,7 +103,7 @@ public final class PathShape implements Comparable<PathShape> {
 	}
 
 	/** This pattern for paths that were read by {@link LenientReadings#segments}. */
-	public PathShape lenient() {
+	PathShape lenient() {
 		List<Segment> folded = this.segments.stream().map(Segment::lenient).toList();
 		return folded.equals(this.segments) ? this : new PathShape(this.pattern, folded);
 	}
@@ -228,10 +228,7 @@ public final class PathShape implements Comparable<PathShape> {
 
 	}
 
-	/**
-	 * One segment; {@code text} is the literal, the partial pattern or the variable's
-	 * name.
-	 */
+	/** One segment; {@code text} is a literal, a partial pattern or a variable's name. */
 	record Segment(Kind kind, String text, @Nullable PathPattern matcher) {
 
 		boolean matches(String decoded) {

@@ -53,7 +53,7 @@ public record RouteKey<R>(R route, int order, String host, PathShape path, Set<S
 	}
 
 	/** Whether some request fits both keys and nothing says which wins. */
-	public boolean tiesWith(RouteKey<R> other) {
+	boolean tiesWith(RouteKey<R> other) {
 		return compareTo(other) == 0 && (this.methods.isEmpty() || !Collections.disjoint(this.methods, other.methods));
 	}
 

@@ -77,10 +77,7 @@ public final class Router<R> {
 		}
 	}
 
-	/**
-	 * The keys that fit a host and path, winners first. Method and condition are
-	 * untested.
-	 */
+	/** The keys that fit a host and path, best first, whatever method or condition. */
 	public List<RouteKey<R>> candidates(String host, List<String> path) {
 		List<RouteKey<R>> found = new ArrayList<>(2);
 		this.anyHost.collect(path, 0, found);

@@ -28,20 +28,17 @@ public final class PermitCounter {
 		return this.window;
 	}
 
-	/**
-	 * Brings the count into line with what another counter of the same quota has
-	 * answered.
-	 */
-	public synchronized void follow(Quota quota, Allowance heard, Clock clock) {
+	/** Adopts the count in the shared store's answer for the same quota. */
+	public synchronized void syncWith(Quota quota, Allowance remote, Clock clock) {
 		long now = clock.millis();
 		long window = this.window.toMillis();
 		if (quota.algorithm() != Quota.Algorithm.FIXED_WINDOW) {
 			this.since = now;
-			this.used = (double) heard.reset().toMillis() * quota.max();
+			this.used = (double) remote.reset().toMillis() * quota.max();
 			return;
 		}
-		long opened = now + heard.reset().toMillis() - window;
-		int spent = quota.max() - heard.remaining();
+		long opened = now + remote.reset().toMillis() - window;
+		int spent = quota.max() - remote.remaining();
 		// Answers arrive late and out of order, so within a window the count only rises.
 		boolean sameWindow = this.used > 0 && opened - this.since < window / 2;
 		this.used = sameWindow ? Math.min(quota.max(), Math.max(spent, this.used + 1)) : spent;

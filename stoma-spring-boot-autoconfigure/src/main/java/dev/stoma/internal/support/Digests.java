@@ -5,10 +5,7 @@ import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 
-/**
- * Digests: of bodies, and for keys that must be short and must not show what they stand
- * for.
- */
+/** SHA-2 digests of bodies, and of keys that must be short or opaque. */
 public final class Digests {
 
 	private Digests() {

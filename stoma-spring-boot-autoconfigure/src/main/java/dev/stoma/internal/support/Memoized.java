@@ -6,8 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A value that is computed when first needed. Unlike Spring's {@code SingletonSupplier}
- * it takes no lock, so that it cannot park an event loop; two threads may both compute
- * it.
+ * it takes no lock, so it cannot park an event loop; two threads may both compute it.
  *
  * @param <T> the value
  */

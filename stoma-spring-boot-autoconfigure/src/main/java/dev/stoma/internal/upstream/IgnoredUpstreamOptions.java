@@ -50,8 +50,8 @@ final class IgnoredUpstreamOptions {
 		reporter.doubtUnless(!plain || stated.sslBundle == null, "ssl-bundle",
 				"The upstream is called without TLS. Write https://, or remove this");
 		if (effective.rewritePath != null && effective.rewritePath.replacement != null) {
-			PathRegex.findSlip(effective.rewritePath.replacement)
-				.ifPresent((slip) -> reporter.doubtUnless(false, "rewrite-path.replacement", slip));
+			PathRegex.findMistakenVariable(effective.rewritePath.replacement)
+				.ifPresent((mistake) -> reporter.doubtUnless(false, "rewrite-path.replacement", mistake));
 		}
 	}
 

@@ -38,8 +38,7 @@ public final class AnyOf extends PolicySpec {
 		List<AnyOfHandler.Alternative> alternatives = new ArrayList<>();
 		boolean anyEnabled = false;
 		for (int i = 0; i < this.policies.size(); i++) {
-			// Even a disabled one is assembled, so that its identity headers are
-			// stripped.
+			// Assembled even if disabled, so that its identity headers are stripped.
 			PolicyDeclaration assembled = PolicyDeclaration.of(context.assemble(this.policies.get(i)));
 			anyEnabled |= assembled.isEnabled();
 			if (!(assembled.getPolicy() instanceof Authenticator authenticator)) {

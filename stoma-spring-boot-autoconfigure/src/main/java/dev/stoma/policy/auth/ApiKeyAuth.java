@@ -67,7 +67,7 @@ public final class ApiKeyAuth extends PolicySpec {
 		return this;
 	}
 
-	/** Asks this function, which must not block, whose a key is; empty if nobody's. */
+	/** Finds a key's caller with this function, which must not block; empty if none. */
 	public ApiKeyAuth validator(Function<String, Mono<Identity>> validator) {
 		this.validatorBean = validator;
 		return this;

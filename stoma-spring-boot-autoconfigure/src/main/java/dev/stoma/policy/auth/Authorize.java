@@ -43,10 +43,7 @@ public final class Authorize extends PolicySpec {
 	/** Whether to stop at the first denial or report all of them. */
 	private Strategy strategy = Strategy.FAIL_FAST;
 
-	/**
-	 * The tenant whose overrides apply to registered rules. Take it from a verified
-	 * claim.
-	 */
+	/** The tenant whose rule overrides apply. Take it from a verified claim. */
 	private @Nullable Template tenant;
 
 	/** Whether a denial refuses the request, or is only logged and counted. */
@@ -162,40 +159,37 @@ public final class Authorize extends PolicySpec {
 	public static final class Clause {
 
 		/** Admits a request that matches. */
-		@Nullable Condition allow;
+		private @Nullable Condition allow;
 
 		/** Refuses a request that matches. */
-		@Nullable Condition forbid;
+		private @Nullable Condition forbid;
 
 		/** Refuses a request that does not match. */
-		@Nullable Condition require;
+		private @Nullable Condition require;
 
 		/** The id of a registered rule on GatewayExchange that must hold. */
-		@Nullable String rule;
+		private @Nullable String rule;
 
 		/** Names the clause in the trace, and is its default code. */
-		@Nullable String name;
+		private @Nullable String name;
 
 		/** The code that the client gets. */
-		@Nullable String code;
+		private @Nullable String code;
 
 		/** The message that the client gets. */
-		@Nullable String message;
+		private @Nullable String message;
 
 		/** Below error, the clause is logged instead of refusing. */
-		Severity severity = Severity.ERROR;
+		private Severity severity = Severity.ERROR;
 
-		/**
-		 * When the clause is in force. At other times it allows, forbids and requires
-		 * nothing.
-		 */
-		@Nullable WeeklyWindow during;
+		/** When the clause is in force. At other times it has no effect. */
+		private @Nullable WeeklyWindow during;
 
-		transient Effect effect = Effect.REQUIRE;
+		private transient Effect effect = Effect.REQUIRE;
 
-		transient @Nullable Rule<? super GatewayExchange> instance;
+		private transient @Nullable Rule<? super GatewayExchange> instance;
 
-		transient @Nullable Schedule schedule;
+		private transient @Nullable Schedule schedule;
 
 		private Clause() {
 		}

@@ -54,8 +54,7 @@ public final class BasicAuth extends PolicySpec {
 	/**
 	 * Adds a user.
 	 * @param name the name, without a colon
-	 * @param password a hash after <code>{bcrypt}</code>, or text after
-	 * <code>{noop}</code>
+	 * @param password <code>{bcrypt}</code> and a hash, or <code>{noop}</code> and text
 	 * @param roles the user's roles
 	 * @return these options
 	 */
@@ -141,16 +140,16 @@ public final class BasicAuth extends PolicySpec {
 	static final class User {
 
 		/** The user's name. */
-		@Nullable String name;
+		private @Nullable String name;
 
 		/**
 		 * A hash after <code>{bcrypt}</code>, or plain text after <code>{noop}</code>.
 		 */
 		@Secret
-		@Nullable String password;
+		private @Nullable String password;
 
 		/** The user's roles. */
-		List<String> roles = List.of();
+		private List<String> roles = List.of();
 
 	}
 

@@ -20,30 +20,30 @@ import org.jspecify.annotations.Nullable;
 public final class GenerateHttpSignature extends SignatureSpec<GenerateHttpSignature> {
 
 	/** The {@code keyid} parameter. */
-	@Nullable String keyId;
+	private @Nullable String keyId;
 
 	/** An RFC 9421 algorithm that fits the key, such as {@code ed25519}. */
-	@Nullable String algorithm;
+	private @Nullable String algorithm;
 
 	/** A shared secret of at least 32 bytes: UTF-8 text, or {@code base64:...}. */
 	@Secret
-	@Nullable String secret;
+	private @Nullable String secret;
 
 	/** A PEM or JWK private key: inline, or a resource location. */
 	@Secret
-	@Nullable String privateKey;
+	private @Nullable String privateKey;
 
 	/** What to sign: derived components such as {@code @path}, and header names. */
-	List<String> components = SignedMessage.DEFAULT_COMPONENTS;
+	private List<String> components = SignedMessage.DEFAULT_COMPONENTS;
 
 	/** Whether a body gets a {@code Content-Digest}, which is signed too. */
-	boolean contentDigest = true;
+	private boolean contentDigest = true;
 
 	/** How long after its making the signature expires; by default it does not say. */
-	@Nullable Duration expires;
+	private @Nullable Duration expires;
 
 	/** Whether each signature has a random nonce. */
-	boolean nonce;
+	private boolean nonce;
 
 	private GenerateHttpSignature() {
 		super("generate-http-signature", Priority.PROXY);

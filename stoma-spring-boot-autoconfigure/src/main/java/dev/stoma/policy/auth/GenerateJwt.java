@@ -27,40 +27,40 @@ import reactor.core.publisher.Mono;
 public final class GenerateJwt extends PolicySpec {
 
 	/** A JOSE algorithm that fits the key, such as {@code ES256}. */
-	@Nullable String algorithm;
+	private @Nullable String algorithm;
 
 	/** A shared secret of at least 32 bytes: UTF-8 text, or {@code base64:...}. */
 	@Secret
-	@Nullable String secret;
+	private @Nullable String secret;
 
 	/** A PEM or JWK private key: inline, or a resource location. */
 	@Secret
-	@Nullable String privateKey;
+	private @Nullable String privateKey;
 
 	/** The {@code kid} header; by default the JWK's. */
-	@Nullable String keyId;
+	private @Nullable String keyId;
 
 	/** The {@code iss} claim. */
-	@Nullable String issuer;
+	private @Nullable String issuer;
 
 	/** The {@code aud} claim. */
-	@Nullable List<String> audience;
+	private @Nullable List<String> audience;
 
 	/** The token's lifetime. It never outlives the caller's own token. */
-	Duration expiresIn = Duration.ofMinutes(5);
+	private Duration expiresIn = Duration.ofMinutes(5);
 
 	/** Further claims, as literals or templates. One that is null is left out. */
-	Map<String, Template> claims = new LinkedHashMap<>();
+	private Map<String, Template> claims = new LinkedHashMap<>();
 
 	/** Yields claims that are merged over {@code claims}. */
-	@Nullable Function<GatewayExchange, ? extends Mono<? extends Map<String, ?>>> claimsBean;
+	private @Nullable Function<GatewayExchange, ? extends Mono<? extends Map<String, ?>>> claimsBean;
 
 	/** The header to put the token in. */
 	@Sets(Sets.Kind.IDENTITY_HEADERS)
-	String headerName = "Authorization";
+	private String headerName = "Authorization";
 
 	/** The scheme before the token; empty for a bare token. */
-	String tokenPrefix = "Bearer";
+	private String tokenPrefix = "Bearer";
 
 	private GenerateJwt() {
 		super("generate-jwt", Priority.REQUEST_TRANSFORM);

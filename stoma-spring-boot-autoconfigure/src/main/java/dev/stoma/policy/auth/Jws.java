@@ -47,20 +47,20 @@ public final class Jws extends PolicySpec {
 	private Duration jwksTimeout = Duration.ofSeconds(10);
 
 	/** The header that carries the JWS. */
-	String headerName = "X-JWS-Signature";
+	private String headerName = "X-JWS-Signature";
 
 	/** What is signed. */
-	PayloadSource payloadSource = PayloadSource.BODY;
+	private PayloadSource payloadSource = PayloadSource.BODY;
 
 	/** Whether the upstream gets an embedded payload in a header. */
-	boolean forwardPayload;
+	private boolean forwardPayload;
 
 	/** The header for the payload. A client's own is always removed. */
 	@Sets(Sets.Kind.IDENTITY_HEADERS)
-	String forwardHeaderName = "X-JWS-Payload";
+	private String forwardHeaderName = "X-JWS-Payload";
 
 	/** The largest body to hold and verify. */
-	DataSize maxBodySize = DataSize.ofMegabytes(1);
+	private DataSize maxBodySize = DataSize.ofMegabytes(1);
 
 	private Jws() {
 		super("jws", Priority.AUTHENTICATION);

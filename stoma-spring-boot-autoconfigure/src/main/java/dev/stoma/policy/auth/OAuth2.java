@@ -31,7 +31,7 @@ import reactor.core.publisher.Mono;
 public final class OAuth2 extends TokenSpec<OAuth2> {
 
 	/** The provider's introspection endpoint. */
-	@Nullable String introspectionUrl;
+	private @Nullable String introspectionUrl;
 
 	/** Fixed tokens. */
 	private List<Token> tokens = new ArrayList<>();
@@ -40,14 +40,14 @@ public final class OAuth2 extends TokenSpec<OAuth2> {
 	private @Nullable Function<String, Mono<Identity>> validatorBean;
 
 	/** The gateway's client id at the provider. */
-	@Nullable String clientId;
+	private @Nullable String clientId;
 
 	/** The gateway's client secret at the provider. */
 	@Secret
-	@Nullable String clientSecret;
+	private @Nullable String clientSecret;
 
 	/** The deadline for a whole introspection call. */
-	Duration introspectionTimeout = Duration.ofSeconds(5);
+	private Duration introspectionTimeout = Duration.ofSeconds(5);
 
 	/** Where the token is. */
 	private TokenLocation tokenLocation = TokenLocation.HEADER;
@@ -98,7 +98,7 @@ public final class OAuth2 extends TokenSpec<OAuth2> {
 		return this;
 	}
 
-	/** Asks this function, which must not block, whose a token is; empty if nobody's. */
+	/** Finds a token's caller with this function, which must not block; empty if none. */
 	public OAuth2 validator(Function<String, Mono<Identity>> validator) {
 		this.validatorBean = validator;
 		return this;

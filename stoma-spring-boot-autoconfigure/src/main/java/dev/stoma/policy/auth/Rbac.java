@@ -36,10 +36,7 @@ public final class Rbac extends PolicySpec {
 	/** The claim that holds permissions. */
 	private String permissionsClaim = "permissions";
 
-	/**
-	 * Whether commas part the permissions in a claim that is one string, as well as
-	 * spaces.
-	 */
+	/** Whether commas, as well as spaces, separate permissions in a string claim. */
 	private boolean commaSeparatedPermissions;
 
 	/** A further test. */
@@ -82,8 +79,8 @@ public final class Rbac extends PolicySpec {
 	}
 
 	/**
-	 * Sets whether commas part the permissions in a claim that is one string; by default
-	 * only spaces do.
+	 * Sets whether commas separate the permissions in a claim that is one string; by
+	 * default only spaces do.
 	 */
 	public Rbac commaSeparatedPermissions(boolean commas) {
 		this.commaSeparatedPermissions = commas;

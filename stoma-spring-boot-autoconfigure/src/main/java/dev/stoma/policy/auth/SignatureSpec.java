@@ -21,16 +21,16 @@ public abstract sealed class SignatureSpec<S extends SignatureSpec<S>> extends P
 	 * The signature's key in both headers. By default a new signature is {@code sig1},
 	 * and the one to verify is the first with a known key.
 	 */
-	@Nullable String label;
+	private @Nullable String label;
 
 	/** The header that carries the signature. */
-	String signatureHeaderName = "Signature";
+	private String signatureHeaderName = "Signature";
 
 	/** The header that says what is signed. */
-	String signatureInputHeaderName = "Signature-Input";
+	private String signatureInputHeaderName = "Signature-Input";
 
 	/** The largest body to hold for its digest. */
-	DataSize maxBodySize = DataSize.ofMegabytes(1);
+	private DataSize maxBodySize = DataSize.ofMegabytes(1);
 
 	SignatureSpec(String type, int priority) {
 		super(type, priority);

@@ -28,10 +28,10 @@ public abstract sealed class TokenSpec<S extends TokenSpec<S>> extends PolicySpe
 	String headerName = "authorization";
 
 	/** The scheme before the token; empty for a bare token. */
-	String tokenPrefix = "Bearer";
+	private String tokenPrefix = "Bearer";
 
 	/** Scopes that a token must all have. */
-	@Nullable List<String> requiredScopes;
+	private @Nullable List<String> requiredScopes;
 
 	/** The claim that holds the roles: a name, or a dotted path. */
 	String rolesClaim = "roles";
@@ -41,31 +41,31 @@ public abstract sealed class TokenSpec<S extends TokenSpec<S>> extends PolicySpe
 	 * true on edition 1, false on edition 2.
 	 */
 	@EditionDefault({ "true", "false" })
-	@Nullable Boolean splitRoles;
+	private @Nullable Boolean splitRoles;
 
-	/** Whether commas part scopes, as well as spaces. */
-	boolean commaSeparatedScopes;
+	/** Whether commas separate scopes, as well as spaces. */
+	private boolean commaSeparatedScopes;
 
 	/**
 	 * Whether OpenID Connect ID tokens pass. By default true on edition 1, false on
 	 * edition 2.
 	 */
 	@EditionDefault({ "true", "false" })
-	@Nullable Boolean acceptIdTokens;
+	private @Nullable Boolean acceptIdTokens;
 
 	/**
 	 * Whether tokens bound to a key pass without proof of it. By default true on edition
 	 * 1, false on edition 2.
 	 */
 	@EditionDefault({ "true", "false" })
-	@Nullable Boolean acceptBoundTokens;
+	private @Nullable Boolean acceptBoundTokens;
 
 	/** Claims to send upstream, each with the name of its header. */
 	@Sets(Sets.Kind.IDENTITY_HEADERS)
-	Map<String, String> forwardClaims = new LinkedHashMap<>();
+	private Map<String, String> forwardClaims = new LinkedHashMap<>();
 
 	/** Whether the upstream gets the token. */
-	boolean forwardToken = true;
+	private boolean forwardToken = true;
 
 	/** The most tokens to remember; 0 for none. */
 	int cacheMaxEntries = 10_000;
@@ -116,10 +116,7 @@ public abstract sealed class TokenSpec<S extends TokenSpec<S>> extends PolicySpe
 		return self();
 	}
 
-	/**
-	 * Sets whether commas part scopes, as some providers have it; by default only spaces
-	 * do.
-	 */
+	/** Sets whether commas separate scopes; by default only spaces do. */
 	public final S commaSeparatedScopes(boolean commas) {
 		this.commaSeparatedScopes = commas;
 		return self();

@@ -24,25 +24,25 @@ import reactor.core.publisher.Mono;
 public final class VerifyHttpSignature extends SignatureSpec<VerifyHttpSignature> {
 
 	/** The known keys. */
-	List<Key> keys = new ArrayList<>();
+	private List<Key> keys = new ArrayList<>();
 
 	/** Finds the key for a key id; empty if there is none. */
-	@Nullable Function<String, Mono<Key>> keyResolverBean;
+	private @Nullable Function<String, Mono<Key>> keyResolverBean;
 
 	/** What a signature must cover. */
-	List<String> requiredComponents = SignedMessage.DEFAULT_COMPONENTS;
+	private List<String> requiredComponents = SignedMessage.DEFAULT_COMPONENTS;
 
 	/** Whether a body needs a {@code Content-Digest} that the signature covers. */
-	boolean requireDigest = true;
+	private boolean requireDigest = true;
 
 	/** Whether a signature without a nonce is refused. */
-	boolean requireNonce;
+	private boolean requireNonce;
 
 	/** The age of the oldest signature to accept. */
-	Duration maxAge = Duration.ofMinutes(5);
+	private Duration maxAge = Duration.ofMinutes(5);
 
 	/** Slack for all times. */
-	Duration clockSkew = Duration.ofSeconds(30);
+	private Duration clockSkew = Duration.ofSeconds(30);
 
 	private VerifyHttpSignature() {
 		super("verify-http-signature", Priority.AUTHENTICATION);
@@ -111,23 +111,23 @@ public final class VerifyHttpSignature extends SignatureSpec<VerifyHttpSignature
 	public static final class Key {
 
 		/** The {@code keyid} by which signatures name this key. */
-		@Nullable String keyId;
+		private @Nullable String keyId;
 
 		/** An RFC 9421 algorithm that fits the key, such as {@code ed25519}. */
-		@Nullable String algorithm;
+		private @Nullable String algorithm;
 
 		/** A shared secret of at least 32 bytes: UTF-8 text, or {@code base64:...}. */
 		@Secret
-		@Nullable String secret;
+		private @Nullable String secret;
 
 		/** A PEM or JWK public key: inline, or a resource location. */
-		@Nullable String publicKey;
+		private @Nullable String publicKey;
 
 		/** The sender's name; by default the key id. */
-		@Nullable String name;
+		private @Nullable String name;
 
 		/** The sender's roles. */
-		List<String> roles = List.of();
+		private List<String> roles = List.of();
 
 		private Key() {
 		}

@@ -138,10 +138,10 @@ public final class RequestLog extends PolicySpec {
 		doubtUnused(context);
 		Logger target = LoggerFactory.getLogger(this.logger.trim());
 		Consumer<LogEntry> sink = this.sinkBean;
-		LogQueue.Outlet outlet = LogQueue.open(context, (sink != null) ? (request) -> sink.accept(new LogEntry(request))
-				: new LogWriter(target, this.format == Format.JSON));
+		LogQueue.Appender appender = LogQueue.open(context, (sink != null)
+				? (request) -> sink.accept(new LogEntry(request)) : new LogWriter(target, this.format == Format.JSON));
 		int limit = (int) this.maxBodyLength.toBytes();
-		return new RequestLogHandler(context, outlet, (this.sinkBean != null) ? () -> true : target::isInfoEnabled,
+		return new RequestLogHandler(context, appender, (this.sinkBean != null) ? () -> true : target::isInfoEnabled,
 				new ExtraFields(context.name(), this.fields, this.fieldsBean),
 				new RequestLogHandler.Bodies(this.logRequestBody ? limit : 0, this.logResponseBody ? limit : 0,
 						new BodyRedaction(this.redactPaths)));

@@ -71,11 +71,10 @@ public final class DynamicRouting extends PolicySpec {
 					"Each rule needs a name of its own");
 			choices.add(choice);
 		}
-		boolean fallthrough = this.fallthrough;
-		if (!fallthrough) {
+		if (!this.fallthrough) {
 			context.declareTerminal();
 		}
-		return new DynamicRoutingHandler(List.copyOf(choices), fallthrough);
+		return new DynamicRoutingHandler(List.copyOf(choices), this.fallthrough);
 	}
 
 	/** Which requests go to one target, and how. */
@@ -156,8 +155,8 @@ public final class DynamicRouting extends PolicySpec {
 					? TrafficOptionChecks.attempt(prefix + "rewrite-path", context, regex::compile) : this.rewriteBean;
 			String url = Objects.requireNonNullElse(this.target, "").trim();
 			if (regex != null && regex.replacement != null) {
-				PathRegex.findSlip(regex.replacement)
-					.ifPresent((slip) -> context.doubtUnless(false, prefix + "rewrite-path.replacement", slip));
+				PathRegex.findMistakenVariable(regex.replacement)
+					.ifPresent((mistake) -> context.doubtUnless(false, prefix + "rewrite-path.replacement", mistake));
 			}
 			String name = Objects.requireNonNullElse(this.name, unnamed).trim();
 			return new Choice(name,

@@ -160,12 +160,12 @@ public final class HttpCallout extends PolicySpec {
 		OptionChecks.positive(context::check, "timeout", this.timeout);
 		CalloutClient client = new CalloutClient(context.webClient(), this.timeout,
 				OptionChecks.bufferSize(context::check, "max-response-size", this.maxResponseSize));
-		CalloutReplyProcessor use = new CalloutReplyProcessor(this.setAttributes, this.setHeaders, this.require,
-				context);
+		CalloutReplyProcessor replyProcessor = new CalloutReplyProcessor(this.setAttributes, this.setHeaders,
+				this.require, context);
 		CalloutRequest request = new CalloutRequest(this.url, this.method, this.headers, this.body, context);
 		CalloutHandler handler = (this.handlerBean != null) ? this.handlerBean : new CalloutHandler() {
 		};
-		Policy callout = new HttpCalloutHandler(request, client, use, Set.copyOf(this.denyStatuses),
+		Policy callout = new HttpCalloutHandler(request, client, replyProcessor, Set.copyOf(this.denyStatuses),
 				this.abortOnFailure,
 				new HttpCalloutHandler.Callbacks(handler::prepare, handler::onReply, handler::onError));
 		boolean refuses = this.abortOnFailure || this.require != null || !this.denyStatuses.isEmpty()

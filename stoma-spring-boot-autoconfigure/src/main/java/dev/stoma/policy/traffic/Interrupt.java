@@ -20,8 +20,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The {@code interrupt} policy: answers in place of the upstream while a condition holds.
- * The answer is the gateway's own, so it is never retried, cached or counted as a
- * failure.
+ * That answer is never retried, cached or counted as an upstream failure.
  */
 @WithoutMdc
 public final class Interrupt extends PolicySpec {

@@ -93,8 +93,8 @@ public final class JsonThreatProtection extends PolicySpec {
 		context.check(this.maxStringLength >= 0, "max-string-length", "Must not be negative");
 		DataSize limit = OptionChecks.bufferSize(context::check, "max-body-size", this.maxBodySize);
 		InspectedTypes types = new InspectedTypes(this.contentTypes, context);
-		JsonLimits shape = new JsonLimits(this.maxDepth, this.maxKeys, this.maxArraySize, this.maxStringLength);
-		return new JsonThreatProtectionHandler(types, limit, shape);
+		JsonLimits limits = new JsonLimits(this.maxDepth, this.maxKeys, this.maxArraySize, this.maxStringLength);
+		return new JsonThreatProtectionHandler(types, limit, limits);
 	}
 
 }

@@ -137,7 +137,7 @@ public final class RateLimit extends PolicySpec {
 		/** It gets 503 {@code rate_limit_unavailable}. */
 		DENY,
 
-		/** This gateway counts on by itself, from the last remainder that it heard. */
+		/** This gateway counts in memory, starting from the store's last answer. */
 		LOCAL
 
 	}

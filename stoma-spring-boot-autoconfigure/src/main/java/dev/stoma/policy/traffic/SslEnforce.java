@@ -99,10 +99,10 @@ public final class SslEnforce extends PolicySpec {
 		String hsts = "max-age=" + this.hstsMaxAge.toSeconds() + (this.includeSubDomains ? "; includeSubDomains" : "")
 				+ (this.preload ? "; preload" : "");
 		String port = (this.httpsPort == 443) ? "" : ":" + this.httpsPort;
-		boolean redirect = this.redirect;
-		context.doubtUnless(redirect || (host == null && port.isEmpty()), (host != null) ? "https-host" : "https-port",
+		context.doubtUnless(this.redirect || (host == null && port.isEmpty()),
+				(host != null) ? "https-host" : "https-port",
 				"Has no effect with redirect: false. Remove one of the two");
-		return new SslEnforceHandler(hsts, redirect, host, port);
+		return new SslEnforceHandler(hsts, this.redirect, host, port);
 	}
 
 }

@@ -79,13 +79,12 @@ public final class MockPolicy extends PolicySpec {
 	@Override
 	public Policy assemble(PolicyContext context) {
 		ResponseTemplate answer = ResponseTemplate.of(this.status, "status", this.body, this.headers, context);
-		Duration delay = this.delay;
-		OptionChecks.notNegative(context::check, "delay", delay);
+		OptionChecks.notNegative(context::check, "delay", this.delay);
 		context.declareTerminal();
 		if (!this.allowInProduction) {
 			context.warn("A mock answers in place of the upstream. If that is meant, set allow-in-production");
 		}
-		return new MockHandler(answer, delay);
+		return new MockHandler(answer, this.delay);
 	}
 
 }

@@ -78,10 +78,8 @@ public final class ProxyPolicy extends PolicySpec {
 		HeaderTemplates headers = HeaderTemplates.of(this.headers, "headers", context);
 		boolean decidesPrefix = Stream.concat(stripped.stream(), this.headers.keySet().stream())
 			.anyMatch(ProxyHandler.FORWARDED_PREFIX::equalsIgnoreCase);
-		boolean preserveHost = this.preserveHost;
-		Duration timeout = this.timeout;
-		OptionChecks.positive(context::check, "timeout", timeout);
-		Policy edits = new ProxyHandler(stripped, headers, decidesPrefix, preserveHost, timeout);
+		OptionChecks.positive(context::check, "timeout", this.timeout);
+		Policy edits = new ProxyHandler(stripped, headers, decidesPrefix, this.preserveHost, this.timeout);
 		return RequestRemovals.around(edits, RequestRemovals.of(stripped, Set.of(), this.headers), List.of());
 	}
 

@@ -16,10 +16,7 @@ import dev.stoma.internal.policy.headers.RequestTransformHandler;
 import dev.stoma.spi.Sets;
 import dev.stoma.spi.WithoutMdc;
 
-/**
- * Renames, sets and removes request headers, in that order; then sets and removes query
- * parameters.
- */
+/** Renames, sets and removes request headers, in that order, and then edits the query. */
 @WithoutMdc
 public final class RequestTransform extends PolicySpec {
 

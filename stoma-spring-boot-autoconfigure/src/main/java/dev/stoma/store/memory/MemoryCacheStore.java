@@ -53,8 +53,8 @@ final class MemoryCacheStore implements CacheStore {
 			String end = prefix + ((filter.target() != null) ? Character.MIN_VALUE : Character.MAX_VALUE);
 			long purged = 0;
 			for (Position position : this.index.subSet(new Position(prefix, 0), new Position(end, 0))) {
-				if (position instanceof Held held && filter.matches(held.entry) && held.remove()
-						&& !held.entry.isIndex()) {
+				if (position instanceof StoredEntry stored && filter.matches(stored.entry) && stored.remove()
+						&& !stored.entry.isIndex()) {
 					purged++;
 				}
 			}
@@ -66,8 +66,8 @@ final class MemoryCacheStore implements CacheStore {
 		return this.index.size();
 	}
 
-	private static int weigh(CacheKey key, Held held) {
-		CacheEntry entry = held.entry;
+	private static int weigh(CacheKey key, StoredEntry stored) {
+		CacheEntry entry = stored.entry;
 		long text = (long) key.scope().length() + key.key().length() + key.variant().length() + entry.target().length()
 				+ entry.host().length() + entry.tags().stream().mapToLong((tag) -> tag.length() + 48).sum();
 		return (int) Math.min(Integer.MAX_VALUE, OVERHEAD + text + entry.value().size());
@@ -86,27 +86,27 @@ final class MemoryCacheStore implements CacheStore {
 
 	}
 
-	private final class Held extends Position {
+	private final class StoredEntry extends Position {
 
-		private final Cache<CacheKey, Held> home;
+		private final Cache<CacheKey, StoredEntry> cache;
 
 		private final CacheEntry entry;
 
-		Held(Cache<CacheKey, Held> home, CacheEntry entry) {
+		StoredEntry(Cache<CacheKey, StoredEntry> cache, CacheEntry entry) {
 			super(entry.target(), MemoryCacheStore.this.serials.incrementAndGet());
-			this.home = home;
+			this.cache = cache;
 			this.entry = entry;
 		}
 
 		boolean remove() {
-			return this.home.asMap().remove(this.entry.key(), this);
+			return this.cache.asMap().remove(this.entry.key(), this);
 		}
 
 	}
 
 	private final class MemoryRegion implements Region {
 
-		private final Cache<CacheKey, Held> entries;
+		private final Cache<CacheKey, StoredEntry> entries;
 
 		private boolean closed;
 
@@ -114,16 +114,17 @@ final class MemoryCacheStore implements CacheStore {
 			this.entries = Caches.on(MemoryCacheStore.this.clock)
 				.maximumWeight(maxBytes)
 				.weigher(MemoryCacheStore::weigh)
-				.expireAfter(Expiry.<CacheKey, Held>writing((key, held) -> held.entry.lifetime()))
-				.<CacheKey, Held>removalListener((key, held, cause) -> MemoryCacheStore.this.index.remove(held))
+				.expireAfter(Expiry.<CacheKey, StoredEntry>writing((key, stored) -> stored.entry.lifetime()))
+				.<CacheKey, StoredEntry>removalListener(
+						(key, stored, cause) -> MemoryCacheStore.this.index.remove(stored))
 				.build();
 		}
 
 		@Override
 		public Mono<CacheValue> get(CacheKey key) {
 			return Mono.fromSupplier(() -> {
-				Held held = this.entries.getIfPresent(key);
-				return (held != null) ? held.entry.value() : null;
+				StoredEntry stored = this.entries.getIfPresent(key);
+				return (stored != null) ? stored.entry.value() : null;
 			});
 		}
 
@@ -139,13 +140,13 @@ final class MemoryCacheStore implements CacheStore {
 		@Override
 		public Mono<Boolean> put(CacheEntry entry, long mark) {
 			return Mono.fromSupplier(() -> {
-				Held held = new Held(this.entries, entry);
+				StoredEntry stored = new StoredEntry(this.entries, entry);
 				synchronized (MemoryCacheStore.this.purges) {
 					if (this.closed || MemoryCacheStore.this.purges.overtook(entry, mark)) {
 						return false;
 					}
-					MemoryCacheStore.this.index.add(held);
-					this.entries.put(entry.key(), held);
+					MemoryCacheStore.this.index.add(stored);
+					this.entries.put(entry.key(), stored);
 					return true;
 				}
 			});

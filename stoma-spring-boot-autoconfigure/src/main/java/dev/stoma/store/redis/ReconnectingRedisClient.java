@@ -71,7 +71,7 @@ final class ReconnectingRedisClient implements AutoCloseable {
 	private boolean reconnecting;
 
 	/**
-	 * Set while the current connection works, but its Sentinel no longer vouches for it.
+	 * Set while the current connection works, but its Sentinel names another master.
 	 */
 	private volatile boolean outdated;
 
@@ -92,10 +92,7 @@ final class ReconnectingRedisClient implements AutoCloseable {
 		return client;
 	}
 
-	/**
-	 * Runs a script within the store timeout. A null from the reader makes the result
-	 * empty.
-	 */
+	/** Runs a script within the store timeout. Empty if the reader returns null. */
 	<T> Mono<T> run(RedisScript script, List<String> keys, List<?> arguments, Function<byte[], @Nullable T> reader) {
 		return guarded(keys.get(0), () -> send(script, keys, arguments).mapNotNull(reader::apply));
 	}
@@ -226,8 +223,7 @@ final class ReconnectingRedisClient implements AutoCloseable {
 		if (this.reconnecting) {
 			return Mono.error(this.connectFailure);
 		}
-		// The old one gets no more calls, by which it would learn that the outage is
-		// over.
+		// A new guard: the old one gets no calls, so it would stay marked down.
 		this.otherMastersGuard = StoreGuard.of(OTHER_MASTERS);
 		return Mono.empty();
 	}

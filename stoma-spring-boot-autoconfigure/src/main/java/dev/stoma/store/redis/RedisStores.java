@@ -50,8 +50,7 @@ public final class RedisStores implements AutoCloseable {
 	}
 
 	/**
-	 * Connects as {@link #connect(LettuceConnectionFactory, String)} does, with other
-	 * limits.
+	 * As {@link #connect(LettuceConnectionFactory, String)}, with other limits.
 	 * @param settings says where Redis is; its own connections are not used
 	 * @param name the gateway's name, with which all keys start
 	 * @param timeout the longest wait for a call, in place of 250 ms

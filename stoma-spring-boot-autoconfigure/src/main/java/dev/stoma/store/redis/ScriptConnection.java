@@ -37,8 +37,7 @@ final class ScriptConnection implements AutoCloseable {
 
 	ScriptConnection(RedisConfiguration servers, LettuceClientConfiguration client) {
 		this.factory = new LettuceConnectionFactory(servers, client);
-		// A shared connection is made under a lock, which a hanging server would keep
-		// held.
+		// Spring opens a shared one under a lock, which a hung server would hold.
 		this.factory.setShareNativeConnection(false);
 		this.factory.afterPropertiesSet();
 		this.factory.start();

@@ -18,16 +18,16 @@ public record AnyOfHandler(List<Alternative> alternatives) implements Authentica
 
 	@Override
 	public Policy forRoute(RouteContext context) {
-		List<Alternative> fitted = new ArrayList<>();
+		List<Alternative> forRoute = new ArrayList<>();
 		for (Alternative alternative : this.alternatives) {
 			if (alternative.authenticator.forRoute(context) instanceof Authenticator authenticator) {
-				fitted.add(new Alternative(alternative.conditions, authenticator));
+				forRoute.add(new Alternative(alternative.conditions, authenticator));
 			}
 			else {
 				context.check(false, "policies", "The forRoute of an authenticator must return an Authenticator");
 			}
 		}
-		return new AnyOfHandler(List.copyOf(fitted));
+		return new AnyOfHandler(List.copyOf(forRoute));
 	}
 
 	@Override
@@ -55,8 +55,7 @@ public record AnyOfHandler(List<Alternative> alternatives) implements Authentica
 	private GatewayException combined(List<GatewayException> refusals) {
 		GatewayException combined = AuthErrors.unauthorized("No valid credential of an accepted kind was given");
 		for (GatewayException refusal : refusals) {
-			// A 401 would hide that a credential was good but not enough, or
-			// unchecked.
+			// Pass on a 403 or a 503: a 401 would blame the credential.
 			if (refusal.status() != 401) {
 				return refusal;
 			}

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
- * The running form of {@code assign-content}.
+ * Runs {@code assign-content}.
  */
 public record AssignContentHandler(JsonBodyRules rules, Fields onRequest, Fields onResponse) implements Redactor {
 
@@ -45,7 +45,7 @@ public record AssignContentHandler(JsonBodyRules rules, Fields onRequest, Fields
 		GatewayRequest request = exchange.request();
 		Mono<Map<Object, @Nullable Object>> fields = Mono.defer(() -> this.onRequest.evaluate(exchange, null));
 		return this.rules.classify(request).flatMap((content) -> switch (content) {
-			case NOT_FOR_US -> Mono.empty();
+			case IGNORED -> Mono.empty();
 			case EMPTY -> fields.doOnNext(request.body()::setJson);
 			case JSON -> object(request)
 				.switchIfEmpty(
@@ -79,7 +79,7 @@ public record AssignContentHandler(JsonBodyRules rules, Fields onRequest, Fields
 			.mapNotNull((value) -> (value instanceof Map<?, ?> map) ? map : null);
 	}
 
-	/** Emits if it changed the body. */
+	/** Merges the fields into the body, and emits only if there were any. */
 	private static Mono<?> merge(GatewayMessage<?> message, Map<?, ?> object,
 			Mono<Map<Object, @Nullable Object>> fields) {
 		return fields.filter((values) -> !values.isEmpty()).doOnNext((values) -> {

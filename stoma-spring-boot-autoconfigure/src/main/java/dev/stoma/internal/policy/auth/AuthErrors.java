@@ -4,9 +4,7 @@ import java.util.List;
 
 import dev.stoma.GatewayException;
 
-/**
- * The refusals and challenges that several policies share.
- */
+/** The 401, 403 and 503 errors of authentication, and their {@code WWW-Authenticate}. */
 public final class AuthErrors {
 
 	public static final String BEARER = "Bearer realm=\"api\"";

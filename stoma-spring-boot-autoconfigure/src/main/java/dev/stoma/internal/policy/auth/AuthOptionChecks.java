@@ -9,7 +9,7 @@ import dev.stoma.PolicyContext;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Start-up checks that the policies of this package share.
+ * Start-up checks that the authentication policies share.
  */
 public final class AuthOptionChecks {
 

@@ -46,7 +46,7 @@ public final class Claims {
 		return (value instanceof Map) ? (Map<String, Object>) value : Map.of();
 	}
 
-	/** Roles or scopes, given as a list or as one text. */
+	/** Roles or scopes, given as a list or as one string. */
 	public static List<String> names(@Nullable Object claim, Separators separators) {
 		if (claim instanceof String text) {
 			return separators.pattern.splitAsStream(text).filter((name) -> !name.isEmpty()).toList();
@@ -60,7 +60,7 @@ public final class Claims {
 		return (claim instanceof String || claim instanceof Number) ? claim.toString() : "";
 	}
 
-	/** What parts the names in a claim that is one text. */
+	/** What separates the names in a claim that is one string. */
 	public enum Separators {
 
 		NONE("(?!)"), SPACES(" "), SPACES_AND_COMMAS("[\\s,]");

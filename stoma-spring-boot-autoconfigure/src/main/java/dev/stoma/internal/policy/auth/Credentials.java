@@ -9,8 +9,8 @@ import dev.stoma.internal.support.http.HeaderText;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds the credential in a request. Two are refused: the gateway and the upstream might
- * each believe a different one.
+ * Finds the credential in a request. A repeated one gets 400: the gateway and the
+ * upstream might each believe a different one.
  */
 public final class Credentials {
 
@@ -19,7 +19,7 @@ public final class Credentials {
 
 	public static @Nullable String header(GatewayRequest request, String name) {
 		List<String> values = request.headers(name);
-		// Read as one value too, so that the gateway looks out for other spellings.
+		// header(name) tells GuardReads, which refuses X_Key beside X-Key.
 		return (single(values, "header", name) != null) ? request.header(name) : null;
 	}
 

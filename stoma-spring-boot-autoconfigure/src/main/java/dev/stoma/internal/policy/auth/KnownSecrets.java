@@ -23,7 +23,7 @@ public final class KnownSecrets<V> {
 
 	/**
 	 * Adds an entry, which gives the secret or its digest.
-	 * @param entry the entry's place in the options, such as {@code keys[0]}
+	 * @param entry the entry's path in the options, such as {@code keys[0]}
 	 * @param field the name of its option for the secret
 	 */
 	public void add(PolicyContext context, String entry, String field, @Nullable String secret, @Nullable String sha256,

@@ -66,9 +66,9 @@ public final class ProviderCalls {
 			throw new BadReply(
 					"the status was " + status + ((status / 100 == 3) ? ", and redirects are not followed" : ""));
 		}
-		boolean marked = bytes.length > 2 && bytes[0] == (byte) 0xef && bytes[1] == (byte) 0xbb
+		boolean hasBom = bytes.length > 2 && bytes[0] == (byte) 0xef && bytes[1] == (byte) 0xbb
 				&& bytes[2] == (byte) 0xbf;
-		Map<String, Object> json = Claims.parse(marked ? Arrays.copyOfRange(bytes, 3, bytes.length) : bytes);
+		Map<String, Object> json = Claims.parse(hasBom ? Arrays.copyOfRange(bytes, 3, bytes.length) : bytes);
 		if (json == null) {
 			throw new BadReply("the reply is not a JSON object");
 		}

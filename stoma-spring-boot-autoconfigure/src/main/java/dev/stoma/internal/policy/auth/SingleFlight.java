@@ -35,8 +35,7 @@ public final class SingleFlight<V> {
 					.map(Mono::just)
 					.onErrorResume((failure) -> Mono.just(Mono.error(failure)))
 					.subscribe((outcome) -> {
-						// Removed first, so that nobody who comes after the answer shares
-						// it.
+						// Removed first, so that later callers start a new call.
 						this.calls.remove(key, own);
 						own.complete(outcome);
 					});

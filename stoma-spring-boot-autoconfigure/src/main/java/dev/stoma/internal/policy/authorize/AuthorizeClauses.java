@@ -26,7 +26,7 @@ public final class AuthorizeClauses {
 
 	private final PolicyContext context;
 
-	private final List<Rule<GatewayExchange>> demands = new ArrayList<>();
+	private final List<Rule<GatewayExchange>> requirements = new ArrayList<>();
 
 	private final List<Rule<GatewayExchange>> allows = new ArrayList<>();
 
@@ -42,11 +42,10 @@ public final class AuthorizeClauses {
 			compiled.add(clauses.get(i), "rules[" + i + "]");
 		}
 		if (!compiled.allows.isEmpty()) {
-			// Severity goes on the group: an allow that only warned would match
-			// everything
-			compiled.demands.add(Rules.anyOf(compiled.allows).severity(Collections.min(compiled.allowSeverities)));
+			// Set on the group: an allow that only warned would match everything.
+			compiled.requirements.add(Rules.anyOf(compiled.allows).severity(Collections.min(compiled.allowSeverities)));
 		}
-		return Rules.allOf(compiled.demands).named(context.name());
+		return Rules.allOf(compiled.requirements).named(context.name());
 	}
 
 	private void add(ClauseSettings clause, String option) {
@@ -66,13 +65,13 @@ public final class AuthorizeClauses {
 		Rule<GatewayExchange> test = test(clause, option);
 		if (clause.allow() != null || clause.effect() == Effect.ALLOW) {
 			test = (schedule != null) ? Rules.<GatewayExchange>during(schedule).and(test) : test;
-			this.allows.add(worded(test.named(name), clause, "not_allowed", "No rule allows this request"));
+			this.allows.add(withCodeAndMessage(test.named(name), clause, "not_allowed", "No rule allows this request"));
 			this.allowSeverities.add(clause.severity());
 			return;
 		}
-		Rule<GatewayExchange> demand = demand(test, clause, name).severity(clause.severity());
-		this.demands
-			.add((schedule != null) ? Rules.when(Rules.<GatewayExchange>during(schedule)).then(demand) : demand);
+		Rule<GatewayExchange> requirement = requirement(test, clause, name).severity(clause.severity());
+		this.requirements.add((schedule != null) ? Rules.when(Rules.<GatewayExchange>during(schedule)).then(requirement)
+				: requirement);
 	}
 
 	private Rule<GatewayExchange> test(ClauseSettings clause, String option) {
@@ -90,17 +89,17 @@ public final class AuthorizeClauses {
 		}
 		Condition condition = (clause.allow() != null) ? clause.allow()
 				: Objects.requireNonNullElse(clause.forbid(), clause.require());
-		// What cannot be decided is forbidden, and is not allowed.
+		// negate().negate() holds when undecided, so a forbid fails closed.
 		Predicate<GatewayExchange> test = (clause.forbid() != null) ? condition.negate().negate() : condition;
 		return Rule.of(option, (GatewayExchange exchange) -> test.test(exchange));
 	}
 
-	private static Rule<GatewayExchange> demand(Rule<GatewayExchange> test, ClauseSettings clause, String name) {
+	private static Rule<GatewayExchange> requirement(Rule<GatewayExchange> test, ClauseSettings clause, String name) {
 		if (clause.forbid() != null || clause.effect() == Effect.FORBID) {
-			return worded(Rules.not(test).named(name), clause, "forbidden", "A rule forbids this request");
+			return withCodeAndMessage(Rules.not(test).named(name), clause, "forbidden", "A rule forbids this request");
 		}
 		if (clause.require() != null) {
-			return worded(test.named(name), clause, "required", "The request does not meet a requirement");
+			return withCodeAndMessage(test.named(name), clause, "required", "The request does not meet a requirement");
 		}
 		// A rule written in Java has its own wording
 		Rule<GatewayExchange> rule = test.named(name);
@@ -108,8 +107,8 @@ public final class AuthorizeClauses {
 		return (clause.message() != null) ? rule.message(clause.message()) : rule;
 	}
 
-	private static Rule<GatewayExchange> worded(Rule<GatewayExchange> rule, ClauseSettings clause, String code,
-			String message) {
+	private static Rule<GatewayExchange> withCodeAndMessage(Rule<GatewayExchange> rule, ClauseSettings clause,
+			String code, String message) {
 		return rule.code(Objects.requireNonNullElse(clause.code(), Objects.requireNonNullElse(clause.name(), code)))
 			.message(Objects.requireNonNullElse(clause.message(), message));
 	}

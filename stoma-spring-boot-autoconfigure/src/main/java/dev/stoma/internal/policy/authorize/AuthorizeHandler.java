@@ -25,7 +25,7 @@ import reactor.core.publisher.Mono;
 
 import org.springframework.core.env.Environment;
 
-/** The running form of {@code authorize}. */
+/** Runs {@code authorize}. */
 public final class AuthorizeHandler implements Policy {
 
 	private static final Logger logger = LoggerFactory.getLogger("dev.stoma.policy.auth.Authorize");

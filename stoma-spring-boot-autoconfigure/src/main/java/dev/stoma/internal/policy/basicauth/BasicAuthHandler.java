@@ -35,11 +35,11 @@ public final class BasicAuthHandler implements Authenticator {
 		String pair = decode(encoded);
 		// RFC 7617 bans control characters, and bcrypt would confuse a NUL with the end.
 		if (pair == null || pair.indexOf(':') < 0 || pair.chars().anyMatch((c) -> c < ' ' || c == 127)) {
-			throw wrong();
+			throw invalidCredentials();
 		}
 		int colon = pair.indexOf(':');
 		return this.check.admit(pair.substring(0, colon), pair.substring(colon + 1), exchange)
-			.switchIfEmpty(Mono.error(this::wrong));
+			.switchIfEmpty(Mono.error(this::invalidCredentials));
 	}
 
 	@Override
@@ -56,7 +56,7 @@ public final class BasicAuthHandler implements Authenticator {
 		}
 	}
 
-	private GatewayException wrong() {
+	private GatewayException invalidCredentials() {
 		return challenge(AuthErrors.unauthorized("The user name or password is not valid"));
 	}
 

@@ -62,8 +62,8 @@ public final class PasswordChecker implements BasicAuthHandler.Check {
 
 	private final Map<String, Account> accounts = new HashMap<>();
 
-	/** The costliest hash, which is computed in vain for a name that has none. */
-	private final @Nullable String decoy;
+	/** The costliest hash. It is checked for unknown users too, so timing hides them. */
+	private final @Nullable String dummyHash;
 
 	private final Cache<String, Admission> recent;
 
@@ -84,7 +84,7 @@ public final class PasswordChecker implements BasicAuthHandler.Check {
 		if (this.accounts.values().stream().anyMatch((account) -> account.plain != null)) {
 			context.warn("A {noop} password is stored as plain text. Use {bcrypt} outside development");
 		}
-		this.decoy = this.accounts.values()
+		this.dummyHash = this.accounts.values()
 			.stream()
 			.map(Account::hash)
 			.filter(Objects::nonNull)
@@ -114,12 +114,11 @@ public final class PasswordChecker implements BasicAuthHandler.Check {
 	public Mono<Admission> admit(String name, String password, GatewayExchange exchange) {
 		String key = fingerprint(name, password);
 		Account account = this.accounts.get(name);
-		// Nobody outside can compute a fingerprint, so timing the comparison is of no
-		// use.
+		// equals() is safe from timing attacks: the fingerprint is a keyed HMAC.
 		if (account != null && key.equals(account.plain)) {
 			return Mono.just(account.admission);
 		}
-		if (this.decoy == null) {
+		if (this.dummyHash == null) {
 			return Mono.empty();
 		}
 		Admission known = this.recent.getIfPresent(key);
@@ -128,7 +127,7 @@ public final class PasswordChecker implements BasicAuthHandler.Check {
 		}
 		byte[] bytes = password.getBytes(StandardCharsets.UTF_8);
 		if (account == null || account.hash == null || bytes.length > MAX_BCRYPT_BYTES) {
-			return matches(key, new byte[0], this.decoy).then(Mono.empty());
+			return matches(key, new byte[0], this.dummyHash).then(Mono.empty());
 		}
 		return matches(key, bytes, account.hash).filter(Boolean::booleanValue).map((matched) -> {
 			this.recent.put(key, account.admission);
@@ -142,7 +141,9 @@ public final class PasswordChecker implements BasicAuthHandler.Check {
 					.onErrorMap(RejectedExecutionException.class, (full) -> AuthErrors.unavailable()));
 	}
 
-	/** Stands for the pair in memory, and is of no use outside this process. */
+	/**
+	 * An HMAC of name and password under a random key, so no password stays in memory.
+	 */
 	private static String fingerprint(String name, String password) {
 		return HexFormat.of()
 			.formatHex(FINGERPRINT_KEY.sign(SignatureAlgorithm.HS256,

@@ -18,7 +18,7 @@ import reactor.core.publisher.Mono;
  */
 final class BulkheadHandler implements Policy {
 
-	private final KeyedInstances<Bulkhead> pools;
+	private final KeyedInstances<Bulkhead> bulkheads;
 
 	private final InstanceKeys keys;
 
@@ -26,8 +26,8 @@ final class BulkheadHandler implements Policy {
 
 	private final String retryAfter;
 
-	BulkheadHandler(KeyedInstances<Bulkhead> pools, InstanceKeys keys, int status, String retryAfter) {
-		this.pools = pools;
+	BulkheadHandler(KeyedInstances<Bulkhead> bulkheads, InstanceKeys keys, int status, String retryAfter) {
+		this.bulkheads = bulkheads;
 		this.keys = keys;
 		this.status = status;
 		this.retryAfter = retryAfter;
@@ -36,21 +36,20 @@ final class BulkheadHandler implements Policy {
 	@Override
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
 		return Mono.defer(() -> {
-			Bulkhead pool = this.pools.get(this.keys, exchange);
-			if (!pool.tryAcquirePermission()) {
+			Bulkhead bulkhead = this.bulkheads.get(this.keys, exchange);
+			if (!bulkhead.tryAcquirePermission()) {
 				return Mono.error(new GatewayException(this.status, "bulkhead_full", "Too many requests in flight")
 					.header("Retry-After", this.retryAfter));
 			}
-			// Whichever comes first, the response or a cancellation, takes the permit
-			// over.
+			// The response or a cancellation, whichever is first, frees the permit.
 			AtomicBoolean taken = new AtomicBoolean();
 			return chain.next(exchange).doOnNext((response) -> {
 				if (taken.compareAndSet(false, true)) {
-					response.onEnd((signal) -> pool.onComplete());
+					response.onEnd((signal) -> bulkhead.onComplete());
 				}
 			}).doOnCancel(() -> {
 				if (taken.compareAndSet(false, true)) {
-					pool.releasePermission();
+					bulkhead.releasePermission();
 				}
 			});
 		});

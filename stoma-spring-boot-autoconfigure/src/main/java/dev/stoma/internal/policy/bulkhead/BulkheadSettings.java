@@ -17,36 +17,32 @@ import io.github.resilience4j.bulkhead.BulkheadConfig;
 import io.github.resilience4j.bulkhead.BulkheadRegistry;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The checked options of {@code bulkhead}, and the Resilience4j instances that they stand
- * for.
- */
+/** The checked options of {@code bulkhead}, and its Resilience4j setup. */
 public record BulkheadSettings(@Nullable String instance, int maxConcurrentCalls, InstanceKeys keys, int statusCode,
 		Duration retryAfter) {
 
 	/**
-	 * The policy for these settings, on an instance from the application's registry or on
-	 * one for each route.
+	 * Builds the handler on the named Resilience4j instance, or on one for each route.
 	 */
 	public Policy assemble(PolicyContext context) {
 
 		String seconds = Long.toString((this.retryAfter.toMillis() + 999) / 1000);
-		return new PerRoutePolicy<KeyedInstances<Bulkhead>>(pools(context),
-				(pools, route) -> new BulkheadHandler(pools, this.keys, this.statusCode, seconds));
+		return new PerRoutePolicy<KeyedInstances<Bulkhead>>(bulkheads(context),
+				(bulkheads, route) -> new BulkheadHandler(bulkheads, this.keys, this.statusCode, seconds));
 	}
 
-	private Function<RouteContext, Leases.Lease<KeyedInstances<Bulkhead>>> pools(PolicyContext context) {
+	private Function<RouteContext, Leases.Lease<KeyedInstances<Bulkhead>>> bulkheads(PolicyContext context) {
 		BulkheadRegistry registry = context.bean(BulkheadRegistry.class);
-		InstanceRegistry<Bulkhead, BulkheadConfig> catalog = new InstanceRegistry<>(context, registry,
+		InstanceRegistry<Bulkhead, BulkheadConfig> instances = new InstanceRegistry<>(context, registry,
 				registry::bulkhead, Bulkhead::of);
 		Clock clock = context.clock();
 		if (this.instance != null) {
-			Bulkhead named = catalog.configured(context, this.instance.trim(), "bulkhead",
+			Bulkhead named = instances.configured(context, this.instance.trim(), "bulkhead",
 					registry.getAllBulkheads().stream().map(Bulkhead::getName));
 			context.check(named.getBulkheadConfig().getMaxWaitDuration().isZero(), "instance",
 					"Its max-wait-duration must be 0: waiting for a permit would block an event loop");
-			return (route) -> catalog.share(named.getName(),
-					() -> split(PerRoutePolicy.unowned(named), catalog, clock));
+			return (route) -> instances.share(named.getName(),
+					() -> keyed(PerRoutePolicy.unowned(named), instances, clock));
 		}
 		BulkheadConfig config = BulkheadConfig.custom()
 			.maxConcurrentCalls(this.maxConcurrentCalls)
@@ -54,17 +50,18 @@ public record BulkheadSettings(@Nullable String instance, int maxConcurrentCalls
 			.fairCallHandlingStrategyEnabled(false)
 			.build();
 		return (route) -> {
-			KeyedInstances<Bulkhead> pools = split(catalog.add(InstanceRegistry.inlineName(route), config), catalog,
-					clock);
-			return new Leases.Lease<>(pools, pools::close);
+			KeyedInstances<Bulkhead> bulkheads = keyed(instances.add(InstanceRegistry.inlineName(route), config),
+					instances, clock);
+			return new Leases.Lease<>(bulkheads, bulkheads::close);
 		};
 	}
 
-	private static KeyedInstances<Bulkhead> split(Leases.Lease<Bulkhead> common,
-			InstanceRegistry<Bulkhead, BulkheadConfig> catalog, Clock clock) {
+	private static KeyedInstances<Bulkhead> keyed(Leases.Lease<Bulkhead> common,
+			InstanceRegistry<Bulkhead, BulkheadConfig> instances, Clock clock) {
 		Bulkhead model = common.value();
-		return new KeyedInstances<>(common, (key) -> catalog.addKeyed(model.getName(), key, model.getBulkheadConfig()),
-				(pool) -> pool.getMetrics().getAvailableConcurrentCalls() < pool.getMetrics()
+		return new KeyedInstances<>(common,
+				(key) -> instances.addKeyed(model.getName(), key, model.getBulkheadConfig()),
+				(bulkhead) -> bulkhead.getMetrics().getAvailableConcurrentCalls() < bulkhead.getMetrics()
 					.getMaxAllowedConcurrentCalls(),
 				clock);
 	}

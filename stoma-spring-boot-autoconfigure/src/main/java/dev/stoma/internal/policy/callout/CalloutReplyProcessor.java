@@ -60,7 +60,7 @@ public final class CalloutReplyProcessor {
 		return content(reply, limit).doOnNext((content) -> {
 			Map<String, ?> extras = content.extras();
 			this.attributes.forEach((name, value) -> exchange.attribute(name, value.value(exchange, reply, extras)));
-			// Rubbish must not satisfy a test such as json('banned') != true.
+			// Malformed JSON must not satisfy a test such as json('banned') != true.
 			if (this.requiresJson && content.malformed()) {
 				throw denial(403);
 			}
@@ -70,7 +70,7 @@ public final class CalloutReplyProcessor {
 	}
 
 	/** Lets the request go on after a failure, unless {@code require} objects. */
-	Mono<?> carryOn(GatewayExchange exchange, @Nullable GatewayResponse reply, DataSize limit) {
+	Mono<?> continueAfterFailure(GatewayExchange exchange, @Nullable GatewayResponse reply, DataSize limit) {
 		return content(reply, limit).doOnNext((content) -> {
 			enforce(exchange, reply, content);
 			this.headerNames.forEach(exchange.request()::removeHeader);

@@ -70,7 +70,7 @@ public final class CalloutRequest {
 		this.origin = parts.group(1);
 	}
 
-	/** Keeps a client's text from breaking out of its place in a body written as text. */
+	/** Escapes template values for a JSON or form body, to prevent injection. */
 	private static UnaryOperator<String> escapeFor(Map<String, Template> headers) {
 		String type = headers.entrySet()
 			.stream()

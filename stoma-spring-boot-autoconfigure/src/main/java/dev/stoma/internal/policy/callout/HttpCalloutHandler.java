@@ -18,9 +18,9 @@ import org.springframework.core.NestedExceptionUtils;
 import org.springframework.web.reactive.function.client.ClientRequest;
 
 /**
- * The running form of {@code http-callout}.
+ * Runs {@code http-callout}.
  */
-public record HttpCalloutHandler(CalloutRequest request, CalloutClient client, CalloutReplyProcessor use,
+public record HttpCalloutHandler(CalloutRequest request, CalloutClient client, CalloutReplyProcessor replyProcessor,
 		Set<Integer> denyStatuses, boolean abortOnFailure, Callbacks callbacks) implements Policy {
 
 	private static final String STATUS = "callout.status";
@@ -33,11 +33,11 @@ public record HttpCalloutHandler(CalloutRequest request, CalloutClient client, C
 		ClientRequest.Builder call = this.request.render(exchange);
 		return this.callbacks.prepare.apply(exchange, call)
 			.then(Mono.defer(() -> this.client.send(this.request.finish(call))))
-			.flatMap((outcome) -> judge(exchange, outcome))
+			.flatMap((outcome) -> handleResult(exchange, outcome))
 			.then(chain.next(exchange));
 	}
 
-	private Mono<?> judge(GatewayExchange exchange, CalloutClient.CalloutResult outcome) {
+	private Mono<?> handleResult(GatewayExchange exchange, CalloutClient.CalloutResult outcome) {
 		GatewayResponse reply = outcome.reply();
 		Throwable error = outcome.error();
 		exchange.attribute(STATUS, outcome.status());
@@ -49,7 +49,7 @@ public record HttpCalloutHandler(CalloutRequest request, CalloutClient client, C
 			return Mono.error(denial);
 		}
 		if (reply != null && error == null && reply.status() / 100 == 2) {
-			return this.use.accept(exchange, reply, this.client.limit())
+			return this.replyProcessor.accept(exchange, reply, this.client.limit())
 				.then(Mono.defer(() -> this.callbacks.onReply.apply(exchange, reply)));
 		}
 		// Only the type: the client's own messages hold the URL, and so perhaps a secret.
@@ -60,13 +60,11 @@ public record HttpCalloutHandler(CalloutRequest request, CalloutClient client, C
 		GatewayException failure = new GatewayException(502, "callout_failed",
 				"A service that the request depends on gave no usable reply");
 		return this.callbacks.onError.apply(exchange, (error != null) ? error : new IOException(reason))
-			.then(this.abortOnFailure ? Mono.error(failure) : this.use.carryOn(exchange, reply, this.client.limit()));
+			.then(this.abortOnFailure ? Mono.error(failure)
+					: this.replyProcessor.continueAfterFailure(exchange, reply, this.client.limit()));
 	}
 
-	/**
-	 * The application's own steps before the call, after a good reply and after a
-	 * failure.
-	 */
+	/** The methods of the application's {@code CalloutHandler}. */
 	public record Callbacks(BiFunction<GatewayExchange, ClientRequest.Builder, Mono<Void>> prepare,
 			BiFunction<GatewayExchange, GatewayResponse, Mono<Void>> onReply,
 			BiFunction<GatewayExchange, Throwable, Mono<Void>> onError) {

@@ -1,7 +1,4 @@
-/**
- * {@code service-catalog} answers with the routes that have a {@code docs} entry in their
- * metadata.
- */
+/** {@code service-catalog} lists the routes that have {@code docs} in their metadata. */
 @NullMarked
 package dev.stoma.internal.policy.catalog;
 

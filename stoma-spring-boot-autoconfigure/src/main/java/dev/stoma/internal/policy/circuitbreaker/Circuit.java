@@ -36,12 +36,12 @@ final class Circuit {
 
 	private final StoredCircuitState record = new StoredCircuitState();
 
-	private final SerialTasks announcements = new SerialTasks();
+	private final SerialTasks notifications = new SerialTasks();
 
 	/** Counts changes of state, so that a late result is not taken for a probe's. */
-	private final AtomicInteger era = new AtomicInteger();
+	private final AtomicInteger generation = new AtomicInteger();
 
-	private final AtomicInteger failuresInARow = new AtomicInteger();
+	private final AtomicInteger consecutiveFailures = new AtomicInteger();
 
 	/** Openings since it was last closed, on which an instance's wait may depend. */
 	private final AtomicInteger openings = new AtomicInteger();
@@ -90,7 +90,7 @@ final class Circuit {
 	}
 
 	int failures() {
-		return this.inline ? this.failuresInARow.get() : this.breaker.getMetrics().getNumberOfFailedCalls();
+		return this.inline ? this.consecutiveFailures.get() : this.breaker.getMetrics().getNumberOfFailedCalls();
 	}
 
 	@Nullable Instant openUntil() {
@@ -112,22 +112,23 @@ final class Circuit {
 				? Math.max(1, Duration.between(this.clock.instant(), until).plusNanos(999_999_999).toSeconds()) : 1;
 	}
 
-	/** Leave to call the upstream, or null if the circuit refuses it. */
+	/** A permit to call the upstream, or null if the circuit refuses the request. */
 	@Nullable Permit acquire() {
-		int before = this.era.get();
-		// A closed circuit needs no lock, nor a word with Resilience4j.
+		int before = this.generation.get();
+		// A closed circuit needs no lock, and no Resilience4j permission.
 		if (this.breaker.getState() == CircuitBreaker.State.CLOSED) {
 			return new Permit(before, false);
 		}
 		synchronized (this) {
 			expireProbes();
 			if (this.inline && isDue()) {
-				move(CircuitBreaker.State.OPEN, this.breaker::transitionToHalfOpenState);
+				transitionIfIn(CircuitBreaker.State.OPEN, this.breaker::transitionToHalfOpenState);
 			}
 			if (!this.breaker.tryAcquirePermission()) {
 				return null;
 			}
-			Permit permit = new Permit(this.era.get(), this.breaker.getState() == CircuitBreaker.State.HALF_OPEN);
+			Permit permit = new Permit(this.generation.get(),
+					this.breaker.getState() == CircuitBreaker.State.HALF_OPEN);
 			if (permit.probe && this.inline) {
 				this.probes.put(permit, this.clock.instant());
 			}
@@ -140,7 +141,7 @@ final class Circuit {
 	 * circuit is opened as of the moment that the probe's time ran out.
 	 */
 	synchronized void expireProbes() {
-		this.probes.keySet().removeIf((probe) -> probe.era != this.era.get());
+		this.probes.keySet().removeIf((probe) -> probe.generation != this.generation.get());
 		if (this.probes.isEmpty()) {
 			return;
 		}
@@ -153,19 +154,19 @@ final class Circuit {
 	}
 
 	/**
-	 * Follows the shared store.
+	 * Applies what a poll of the shared store found.
 	 * @param until what the store holds for this circuit
 	 * @param readAt the {@link System#nanoTime()} just before the store was asked
 	 */
-	synchronized void follow(@Nullable Instant until, long readAt) {
+	synchronized void syncWithStore(@Nullable Instant until, long readAt) {
 		CircuitBreaker.State state = this.breaker.getState();
 		if (until == null) {
 			if (this.record.wasDeleted(readAt)) {
-				move(CircuitBreaker.State.OPEN, this.breaker::transitionToHalfOpenState);
+				transitionIfIn(CircuitBreaker.State.OPEN, this.breaker::transitionToHalfOpenState);
 			}
 			return;
 		}
-		if (!this.record.isNews(until, readAt) || !until.isAfter(this.clock.instant())) {
+		if (!this.record.isNewRemoteRecord(until, readAt) || !until.isAfter(this.clock.instant())) {
 			return;
 		}
 		boolean extended = state == CircuitBreaker.State.OPEN && (this.record.isAdopted() || isDue());
@@ -177,7 +178,7 @@ final class Circuit {
 	}
 
 	/** Starts afresh if a reload has put another upstream behind the circuit. */
-	void guard(String revision) {
+	void resetIfUpstreamChanged(String revision) {
 		String before = this.revision;
 		if (!revision.equals(before)) {
 			this.revision = revision;
@@ -199,7 +200,7 @@ final class Circuit {
 		this.retired = true;
 	}
 
-	private void move(CircuitBreaker.State from, Runnable transition) {
+	private void transitionIfIn(CircuitBreaker.State from, Runnable transition) {
 		if (this.breaker.getState() == from) {
 			transition.run();
 		}
@@ -224,9 +225,9 @@ final class Circuit {
 		if (this.retired) {
 			return;
 		}
-		this.era.incrementAndGet();
+		this.generation.incrementAndGet();
 		this.openUntil = null;
-		this.record.leftBehind();
+		this.record.stateChanged();
 		if (transition.getToState() == CircuitBreaker.State.OPEN) {
 			opened();
 		}
@@ -244,7 +245,7 @@ final class Circuit {
 		else {
 			logger.info("{}", event);
 		}
-		this.announcements.add(Mono.fromRunnable(() -> this.group.announce(event)));
+		this.notifications.add(Mono.fromRunnable(() -> this.group.publish(event)));
 	}
 
 	private void opened() {
@@ -259,7 +260,7 @@ final class Circuit {
 	}
 
 	private void cleared() {
-		this.failuresInARow.set(0);
+		this.consecutiveFailures.set(0);
 		this.openings.set(0);
 		CircuitSharing sharing = this.group.sharing();
 		if (sharing != null && !this.retired) {
@@ -270,10 +271,10 @@ final class Circuit {
 	private record Opening(Instant until, boolean adopted) {
 	}
 
-	/** Leave for one call. Only the first report of how it went counts. */
+	/** A permit for one call. Only the first report of how it went counts. */
 	final class Permit {
 
-		private final int era;
+		private final int generation;
 
 		private final boolean probe;
 
@@ -281,8 +282,8 @@ final class Circuit {
 
 		private final AtomicBoolean settled = new AtomicBoolean();
 
-		private Permit(int era, boolean probe) {
-			this.era = era;
+		private Permit(int generation, boolean probe) {
+			this.generation = generation;
 			this.probe = probe;
 		}
 
@@ -294,12 +295,12 @@ final class Circuit {
 					settleProbe(failure);
 				}
 			}
-			else if (this.settled.compareAndSet(false, true) && this.era == Circuit.this.era.get()) {
+			else if (this.settled.compareAndSet(false, true) && this.generation == Circuit.this.generation.get()) {
 				report(failure);
 			}
 		}
 
-		/** Gives the leave back with nothing learnt. */
+		/** Returns the permit without recording a success or a failure. */
 		void release() {
 			if (!this.probe) {
 				this.settled.set(true);
@@ -317,29 +318,28 @@ final class Circuit {
 			if (!endProbe()) {
 				return;
 			}
-			// At a failure rate of 100%, Resilience4j would close unless every probe
-			// failed.
+			// With a 100% threshold, Resilience4j reopens only if all probes fail.
 			if (failure != null && Circuit.this.inline) {
-				move(CircuitBreaker.State.HALF_OPEN, Circuit.this.breaker::transitionToOpenState);
+				transitionIfIn(CircuitBreaker.State.HALF_OPEN, Circuit.this.breaker::transitionToOpenState);
 			}
 			report(failure);
 		}
 
 		private boolean endProbe() {
 			Circuit.this.probes.remove(this);
-			return this.settled.compareAndSet(false, true) && this.era == Circuit.this.era.get();
+			return this.settled.compareAndSet(false, true) && this.generation == Circuit.this.generation.get();
 		}
 
 		private void report(@Nullable UpstreamFailure failure) {
 			long nanos = System.nanoTime() - this.started;
-			AtomicInteger run = Circuit.this.failuresInARow;
+			AtomicInteger consecutive = Circuit.this.consecutiveFailures;
 			if (failure != null) {
-				run.incrementAndGet();
+				consecutive.incrementAndGet();
 				Circuit.this.breaker.onError(nanos, TimeUnit.NANOSECONDS, failure);
 				return;
 			}
-			if (run.get() != 0) {
-				run.set(0);
+			if (consecutive.get() != 0) {
+				consecutive.set(0);
 			}
 			Circuit.this.breaker.onSuccess(nanos, TimeUnit.NANOSECONDS);
 		}

@@ -44,7 +44,7 @@ final class CircuitBreakerHandler implements Policy {
 			Circuit circuit = this.group.circuit(this.keys, exchange);
 			// Past max-keys, several upstreams share the common circuit.
 			if (this.route != null && (circuit.key() == null) == (exchange.upstreamKey() == null)) {
-				circuit.guard(this.route.revision(exchange));
+				circuit.resetIfUpstreamChanged(this.route.revision(exchange));
 			}
 			Circuit.Permit permit = circuit.acquire();
 			CircuitPhase state = circuit.state();

@@ -19,10 +19,7 @@ import io.github.resilience4j.circuitbreaker.CircuitBreakerConfig;
 import io.github.resilience4j.circuitbreaker.CircuitBreakerRegistry;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The checked options of {@code circuit-breaker}, and the Resilience4j instances that
- * they stand for.
- */
+/** The checked options of {@code circuit-breaker}, and its Resilience4j setup. */
 public record CircuitBreakerSettings(@Nullable String instance, int failureThreshold, Duration resetTimeout,
 		int halfOpenMax, Set<Integer> failing, int openStatus, InstanceKeys keys, boolean perUpstream, boolean shared,
 		@Nullable Consumer<CircuitTransition> listener) {
@@ -31,8 +28,7 @@ public record CircuitBreakerSettings(@Nullable String instance, int failureThres
 	private static final Duration NEVER_SLOW = Duration.ofDays(36_500);
 
 	/**
-	 * The policy for these settings, on an instance from the application's registry or on
-	 * one for each route.
+	 * Builds the handler on the named Resilience4j instance, or on one for each route.
 	 */
 	public Policy assemble(PolicyContext context) {
 		Function<RouteContext, Leases.Lease<CircuitGroup>> groups = groups(context);
@@ -51,23 +47,23 @@ public record CircuitBreakerSettings(@Nullable String instance, int failureThres
 
 	private Function<RouteContext, Leases.Lease<CircuitGroup>> groups(PolicyContext context) {
 		CircuitBreakerRegistry registry = context.bean(CircuitBreakerRegistry.class);
-		InstanceRegistry<CircuitBreaker, CircuitBreakerConfig> catalog = new InstanceRegistry<>(context, registry,
+		InstanceRegistry<CircuitBreaker, CircuitBreakerConfig> instances = new InstanceRegistry<>(context, registry,
 				registry::circuitBreaker, CircuitBreaker::of);
 		CircuitDirectory circuits = context.findBean(CircuitDirectory.class).orElse(null);
 		Clock clock = context.clock();
 		if (this.instance != null) {
-			CircuitBreaker named = catalog.configured(context, this.instance.trim(), "circuitbreaker",
+			CircuitBreaker named = instances.configured(context, this.instance.trim(), "circuitbreaker",
 					registry.getAllCircuitBreakers().stream().map(CircuitBreaker::getName));
 			context.check(recordsFailures(named.getCircuitBreakerConfig()), "instance",
 					"It would never open: failures reach it as java.io.IOException, which its"
 							+ " record-exceptions or ignore-exceptions leave out");
-			return (route) -> catalog.share(named.getName(),
-					() -> new CircuitGroup(PerRoutePolicy.unowned(named), false, catalog, circuits, clock));
+			return (route) -> instances.share(named.getName(),
+					() -> new CircuitGroup(PerRoutePolicy.unowned(named), false, instances, circuits, clock));
 		}
 		CircuitBreakerConfig config = inlineConfig(clock);
 		return (route) -> {
-			CircuitGroup group = new CircuitGroup(catalog.add(InstanceRegistry.inlineName(route), config), true,
-					catalog, circuits, clock);
+			CircuitGroup group = new CircuitGroup(instances.add(InstanceRegistry.inlineName(route), config), true,
+					instances, circuits, clock);
 			return new Leases.Lease<>(group, group::close);
 		};
 	}
@@ -77,7 +73,7 @@ public record CircuitBreakerSettings(@Nullable String instance, int failureThres
 		return config.getRecordExceptionPredicate().test(sample) && !config.getIgnoreExceptionPredicate().test(sample);
 	}
 
-	/** A window in which every call has failed is a run of failures. */
+	/** Counts consecutive failures: a window of that size with a 100% failure rate. */
 	private CircuitBreakerConfig inlineConfig(Clock clock) {
 		int threshold = this.failureThreshold;
 		int probes = this.halfOpenMax;

@@ -11,10 +11,7 @@ import java.util.stream.Stream;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/**
- * All of a gateway's circuits. It is a bean, which circuit breakers join as they are
- * assembled.
- */
+/** A bean that lists all of a gateway's circuits. */
 public final class CircuitDirectory {
 
 	private final Set<CircuitGroup> groups = ConcurrentHashMap.newKeySet();

@@ -19,9 +19,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/**
- * A circuit, those that keys split from it, and the routes that use them.
- */
+/** A policy's common circuit, its circuits by key, and the routes that use them. */
 final class CircuitGroup implements AutoCloseable {
 
 	private static final Logger logger = LoggerFactory.getLogger("dev.stoma.policy.resilience.CircuitBreakerPolicy");
@@ -35,13 +33,13 @@ final class CircuitGroup implements AutoCloseable {
 	private final KeyedInstances<Circuit> circuits;
 
 	CircuitGroup(Leases.Lease<CircuitBreaker> common, boolean inline,
-			InstanceRegistry<CircuitBreaker, CircuitBreakerConfig> catalog, @Nullable CircuitDirectory directory,
+			InstanceRegistry<CircuitBreaker, CircuitBreakerConfig> instances, @Nullable CircuitDirectory directory,
 			Clock clock) {
 		this.inline = inline;
 		this.directory = directory;
 		CircuitBreaker model = common.value();
 		this.circuits = new KeyedInstances<>(watch(common, null), (key) -> {
-			Leases.Lease<CircuitBreaker> breaker = catalog.addKeyed(model.getName(), key,
+			Leases.Lease<CircuitBreaker> breaker = instances.addKeyed(model.getName(), key,
 					model.getCircuitBreakerConfig());
 			return (breaker != null) ? watch(breaker, key) : null;
 		}, Circuit::isRefusing, clock);
@@ -62,7 +60,7 @@ final class CircuitGroup implements AutoCloseable {
 		});
 	}
 
-	/** Adds a user, until the result is run. */
+	/** Registers a route's policy. The returned action removes it. */
 	Runnable join(User user) {
 		this.users.add(user);
 		CircuitSharing sharing = user.sharing();
@@ -95,24 +93,24 @@ final class CircuitGroup implements AutoCloseable {
 		});
 	}
 
-	/** The link to other gateways, if any user wants one. */
+	/** The shared store's poller, if any of the policies has {@code shared} on. */
 	@Nullable CircuitSharing sharing() {
 		return this.users.stream().map(User::sharing).filter(Objects::nonNull).findFirst().orElse(null);
 	}
 
-	/** Tells all who listen. A listener may block, and may throw. */
-	void announce(CircuitTransition event) {
+	/** Notifies every listener. One may block, and may throw. */
+	void publish(CircuitTransition event) {
 		if (this.directory != null) {
-			tell(this.directory::publish, event);
+			notifySafely(this.directory::publish, event);
 		}
 		this.users.stream()
 			.map(User::listener)
 			.filter(Objects::nonNull)
 			.distinct()
-			.forEach((listener) -> tell(listener, event));
+			.forEach((listener) -> notifySafely(listener, event));
 	}
 
-	private static void tell(Consumer<CircuitTransition> listener, CircuitTransition event) {
+	private static void notifySafely(Consumer<CircuitTransition> listener, CircuitTransition event) {
 		try {
 			listener.accept(event);
 		}

@@ -24,7 +24,7 @@ final class CircuitSharing implements AutoCloseable {
 
 	private static final Duration INTERVAL = Duration.ofSeconds(1);
 
-	private static final Duration PATIENCE = Duration.ofSeconds(2);
+	private static final Duration STORE_TIMEOUT = Duration.ofSeconds(2);
 
 	private final CircuitStore store;
 
@@ -45,9 +45,7 @@ final class CircuitSharing implements AutoCloseable {
 			.subscribe();
 	}
 
-	/**
-	 * The gateway's one link to its store, or null if no other gateway sees the store.
-	 */
+	/** The gateway's one instance, or null if no other gateway sees the store. */
 	static @Nullable CircuitSharing of(PolicyContext context) {
 		CircuitStore store = context.findBean(CircuitStore.class).filter(CircuitStore::isShared).orElse(null);
 		if (store == null) {
@@ -70,7 +68,7 @@ final class CircuitSharing implements AutoCloseable {
 	/** Applies the latest poll to a circuit, which may have been made since. */
 	void catchUp(Circuit circuit) {
 		Poll poll = this.latest;
-		circuit.follow(poll.open().get(circuit.name()), poll.began());
+		circuit.syncWithStore(poll.open().get(circuit.name()), poll.began());
 	}
 
 	Mono<Void> open(String name, Instant until) {
@@ -90,7 +88,7 @@ final class CircuitSharing implements AutoCloseable {
 	}
 
 	private <T> Mono<T> call(Supplier<Mono<T>> operation) {
-		return Mono.defer(() -> this.guard.call(PATIENCE, operation));
+		return Mono.defer(() -> this.guard.call(STORE_TIMEOUT, operation));
 	}
 
 	@Override

@@ -24,23 +24,23 @@ final class StoredCircuitState {
 
 	private boolean adopted;
 
-	private int era;
+	private int generation;
 
 	/** The circuit has changed state. */
-	synchronized void leftBehind() {
-		this.era++;
+	synchronized void stateChanged() {
+		this.generation++;
 		this.presentSince = null;
 		this.adopted = false;
 	}
 
 	synchronized void store(CircuitSharing sharing, String name, Instant until) {
 		this.knownMillis = until.toEpochMilli();
-		int opening = this.era;
+		int opening = this.generation;
 		this.writes.add(sharing.open(name, until).doOnSuccess((done) -> stored(opening)));
 	}
 
 	private synchronized void stored(int opening) {
-		if (opening == this.era) {
+		if (opening == this.generation) {
 			this.presentSince = System.nanoTime();
 		}
 	}
@@ -70,7 +70,7 @@ final class StoredCircuitState {
 	}
 
 	/** Whether a record is another gateway's, and seen for the first time. */
-	synchronized boolean isNews(Instant until, long readAt) {
+	synchronized boolean isNewRemoteRecord(Instant until, long readAt) {
 		if (this.deleting > 0 || (this.deletedAt != null && readAt - this.deletedAt < 0)) {
 			return false;
 		}

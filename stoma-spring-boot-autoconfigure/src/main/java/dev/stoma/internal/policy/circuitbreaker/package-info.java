@@ -1,7 +1,6 @@
 /**
  * {@code circuit-breaker} picks the request's circuit, refuses it while that is open, and
- * otherwise records how the upstream answered. Open circuits can be shared through a
- * store.
+ * otherwise records how the upstream answered. A store can share open circuits.
  */
 @NullMarked
 package dev.stoma.internal.policy.circuitbreaker;

@@ -6,9 +6,7 @@ import dev.stoma.GatewayResponse;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.SignalType;
 
-/**
- * Words for how an exchange ended, the same in logs and meters.
- */
+/** The error code of a finished exchange, the same in logs and meters. */
 public final class ErrorCodes {
 
 	private ErrorCodes() {

@@ -27,16 +27,16 @@ public record JsonBodyRules(MediaTypes types, boolean allowOtherTypes, DataSize 
 		}
 		boolean json = this.types.matches(request.header("content-type"));
 		if (!json && !declared.isEmpty() && this.allowOtherTypes) {
-			return Mono.just(Content.NOT_FOR_US);
+			return Mono.just(Content.IGNORED);
 		}
 		return isEmpty(request.body()).map((empty) -> {
 			if (empty) {
-				return USUALLY_BODYLESS.contains(request.method()) ? Content.NOT_FOR_US : Content.EMPTY;
+				return USUALLY_BODYLESS.contains(request.method()) ? Content.IGNORED : Content.EMPTY;
 			}
 			if (!json && !this.allowOtherTypes) {
 				throw unsupported("Content-Type must be one of " + this.types);
 			}
-			return json ? Content.JSON : Content.NOT_FOR_US;
+			return json ? Content.JSON : Content.IGNORED;
 		});
 	}
 
@@ -52,7 +52,7 @@ public record JsonBodyRules(MediaTypes types, boolean allowOtherTypes, DataSize 
 	/** What a request's body is to the policy. */
 	public enum Content {
 
-		JSON, EMPTY, NOT_FOR_US
+		JSON, EMPTY, IGNORED
 
 	}
 

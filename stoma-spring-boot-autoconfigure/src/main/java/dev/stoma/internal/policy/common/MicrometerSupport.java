@@ -6,9 +6,7 @@ import io.micrometer.core.instrument.MeterRegistry;
 
 import org.springframework.util.ClassUtils;
 
-/**
- * The way to Micrometer, which may be absent.
- */
+/** Access to Micrometer, which may be absent from the class path. */
 public final class MicrometerSupport {
 
 	public static final String STARTER = "org.springframework.boot:spring-boot-starter-actuator";

@@ -25,9 +25,7 @@ public final class ResponseEditing {
 	private ResponseEditing() {
 	}
 
-	/**
-	 * Asks for a whole body, in a coding that both the client and the gateway can read.
-	 */
+	/** Drops {@code Range}, and limits {@code Accept-Encoding} to gzip and deflate. */
 	public static void askForEditable(GatewayRequest request) {
 		request.removeHeader("Range").removeHeader("If-Range");
 		List<String> accepted = request.headers("accept-encoding");
@@ -42,7 +40,9 @@ public final class ResponseEditing {
 		return response.status() / 100 == 2 && response.status() != 204 && response.status() != 205;
 	}
 
-	/** For a body that can change while the upstream's stays the same. */
+	/**
+	 * Drops the validators, as the edited body can change when the upstream's does not.
+	 */
 	public static void dropValidators(GatewayResponse response) {
 		response.removeHeader("ETag").removeHeader("Last-Modified");
 	}

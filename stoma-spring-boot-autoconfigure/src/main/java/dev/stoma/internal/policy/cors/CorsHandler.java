@@ -19,8 +19,8 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
- * The running form of {@code cors}. Names and fixed values are encoded once, as it runs
- * on most requests of most gateways.
+ * Runs {@code cors}. Names and fixed values are encoded once, as it runs on most requests
+ * of most gateways.
  */
 public final class CorsHandler implements Policy {
 
@@ -89,7 +89,7 @@ public final class CorsHandler implements Policy {
 			return response;
 		}
 		grant(MessageParts.of(response).headers(), granted);
-		// Echoed, since with credentials a browser takes * for a name.
+		// Echoed: with credentials, a browser does not read * as a wildcard.
 		response.header("Access-Control-Allow-Methods", anyMethod ? method : String.join(", ", this.methods));
 		String names = String.join(", ", anyHeader ? requested : this.allowHeaders);
 		if (!names.isBlank()) {

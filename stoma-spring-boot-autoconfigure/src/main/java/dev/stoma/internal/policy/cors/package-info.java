@@ -1,6 +1,6 @@
 /**
- * {@code cors} answers preflights by itself, and puts its own grant in place of the
- * upstream's on other responses.
+ * {@code cors} answers preflights by itself, and replaces the upstream's
+ * {@code Access-Control-*} headers on other responses.
  */
 @NullMarked
 package dev.stoma.internal.policy.cors;

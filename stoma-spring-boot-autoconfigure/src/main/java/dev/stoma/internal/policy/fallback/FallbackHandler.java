@@ -22,9 +22,9 @@ public final class FallbackHandler {
 			if (!failing.contains(first.status())) {
 				return first;
 			}
-			giveUp(name, exchange, first);
+			discardFailure(name, exchange, first);
 			GatewayResponse answer = template.render(exchange, first);
-			return (answer.header("Cache-Control") != null) ? answer : standIn(answer);
+			return (answer.header("Cache-Control") != null) ? answer : uncacheable(answer);
 		});
 	}
 
@@ -33,18 +33,18 @@ public final class FallbackHandler {
 			if (!failing.contains(first.status())) {
 				return Mono.just(first);
 			}
-			giveUp(name, exchange, first);
-			return second.send(exchange).map((answer) -> (answer.error() != null) ? answer : standIn(answer));
+			discardFailure(name, exchange, first);
+			return second.send(exchange).map((answer) -> (answer.error() != null) ? answer : uncacheable(answer));
 		}));
 	}
 
-	private static void giveUp(String name, GatewayExchange exchange, GatewayResponse failure) {
+	private static void discardFailure(String name, GatewayExchange exchange, GatewayResponse failure) {
 		exchange.trace(name, "fallback", Map.of("status", failure.status()));
 		failure.discard();
 	}
 
 	/** Keeps an answer out of the gateway's cache, and out of those further on. */
-	private static GatewayResponse standIn(GatewayResponse answer) {
+	private static GatewayResponse uncacheable(GatewayResponse answer) {
 		return answer.origin(GatewayResponse.Origin.GATEWAY).header("Cache-Control", "no-store");
 	}
 

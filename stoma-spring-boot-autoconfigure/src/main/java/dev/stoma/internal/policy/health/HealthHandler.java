@@ -16,8 +16,8 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /**
- * The running {@code health}. Callers share one round of probes, so that asking often
- * puts no load on the upstreams.
+ * Runs {@code health}. Callers share one round of probes, so that asking often puts no
+ * load on the upstreams.
  */
 public final class HealthHandler implements Policy {
 

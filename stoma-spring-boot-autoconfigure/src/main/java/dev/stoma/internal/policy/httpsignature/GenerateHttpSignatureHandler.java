@@ -148,7 +148,7 @@ public final class GenerateHttpSignatureHandler implements Policy {
 		add(message, headers, this.shared.signatureHeader(), Member.of(Bytes.of(this.key.sign(this.algorithm, base))));
 	}
 
-	/** What the client sent is kept only if it parses, so it cannot spoil our member. */
+	/** Adds a member to the header. The client's members stay only if they parse. */
 	private void add(SignedMessage message, HttpHeaders headers, String name, Member member) {
 		Map<String, Member> members = message.dictionary(name);
 		members.put(this.shared.labelOrDefault(), member);

@@ -10,7 +10,7 @@ public record GenerateHttpSignatureSettings(SignatureOptions shared, @Nullable S
 		@Nullable String secret, @Nullable String privateKey, List<String> components, boolean contentDigest,
 		@Nullable Duration expires, boolean nonce) {
 
-	/** Says nothing, as the settings hold a secret. */
+	/** Omits the fields, which include a secret. */
 	@Override
 	public String toString() {
 		return "GenerateHttpSignatureSettings";

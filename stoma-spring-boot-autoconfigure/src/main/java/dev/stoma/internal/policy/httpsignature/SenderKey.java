@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 public record SenderKey(@Nullable String keyId, @Nullable String algorithm, @Nullable String secret,
 		@Nullable String publicKey, @Nullable String name, List<String> roles) {
 
-	/** Says nothing, as the settings hold a secret. */
+	/** Omits the fields, which include a secret. */
 	@Override
 	public String toString() {
 		return "SenderKey";

@@ -16,9 +16,7 @@ import dev.stoma.internal.policy.httpsignature.StructuredFields.Member;
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.spi.OptionChecks;
 
-/**
- * What {@code verify-http-signature} asks of a signature's input, whoever made it.
- */
+/** What {@code verify-http-signature} requires of {@code Signature-Input}. */
 final class SignatureRequirements {
 
 	private static final Set<String> IN_TARGET_URI = Set.of("@authority", "@path", "@query");
@@ -64,8 +62,8 @@ final class SignatureRequirements {
 			throw invalid("The signature's components must be a list without repeats");
 		}
 		for (String component : this.required) {
-			boolean moot = component.equals("@query") && (message.query() == null || message.query().isEmpty());
-			if (!moot && !covers(input, component)
+			boolean emptyQuery = component.equals("@query") && (message.query() == null || message.query().isEmpty());
+			if (!emptyQuery && !covers(input, component)
 					&& !(IN_TARGET_URI.contains(component) && covers(input, "@target-uri"))) {
 				throw invalid("The signature must cover " + component);
 			}

@@ -57,7 +57,7 @@ public final class StructuredFields {
 		return KEY.matcher(text).matches();
 	}
 
-	public static boolean isString(String text) {
+	static boolean isString(String text) {
 		return text.chars().allMatch((c) -> c >= ' ' && c <= '~');
 	}
 

@@ -35,17 +35,17 @@ public final class VerifyHttpSignatureHandler implements Authenticator {
 
 	private static final String NOT_VERIFIED = "The signature or its key is not accepted";
 
-	private final SignatureRequirements rules;
+	private final SignatureRequirements requirements;
 
-	private final KnownSenders signers;
+	private final KnownSenders senders;
 
 	private final NonceStore nonces;
 
 	private final StoreGuard guard;
 
 	public VerifyHttpSignatureHandler(PolicyContext context, VerifyHttpSignatureSettings settings) {
-		this.rules = new SignatureRequirements(context, settings);
-		this.signers = new KnownSenders(context, settings);
+		this.requirements = new SignatureRequirements(context, settings);
+		this.senders = new KnownSenders(context, settings);
 		this.guard = StoreGuard.of("The nonce store", context.storeTimeout());
 		this.nonces = context.bean(NonceStore.class);
 	}
@@ -54,17 +54,17 @@ public final class VerifyHttpSignatureHandler implements Authenticator {
 	public Mono<Admission> authenticate(GatewayExchange exchange) {
 		Body body = exchange.request().body();
 		return Mono.defer(() -> verify(exchange.originalRequest(), body))
-			.onErrorMap(GatewayException.class,
-					(refusal) -> (refusal.status() == 401) ? this.rules.challenge(refusal, !body.isEmpty()) : refusal);
+			.onErrorMap(GatewayException.class, (refusal) -> (refusal.status() == 401)
+					? this.requirements.challenge(refusal, !body.isEmpty()) : refusal);
 	}
 
 	private Mono<Admission> verify(GatewayRequest sent, Body body) {
 		SignedMessage message = new SignedMessage(sent.method(), sent.scheme(), sent.authority(), sent.path(),
 				sent.rawQuery(), sent::headers);
-		Map<String, Member> signatures = message.dictionary(this.rules.shared.signatureHeader());
-		String wanted = this.rules.shared.label();
+		Map<String, Member> signatures = message.dictionary(this.requirements.shared.signatureHeader());
+		String wanted = this.requirements.shared.label();
 		List<Candidate> candidates = new ArrayList<>();
-		message.dictionary(this.rules.shared.inputHeader()).forEach((label, input) -> {
+		message.dictionary(this.requirements.shared.inputHeader()).forEach((label, input) -> {
 			Member signature = signatures.get(label);
 			if ((wanted == null || wanted.equals(label)) && candidates.size() < MAX_SIGNATURES && signature != null
 					&& signature.value() instanceof Bytes bytes
@@ -84,18 +84,17 @@ public final class VerifyHttpSignatureHandler implements Authenticator {
 			if (candidates.size() > 1) {
 				return firstKnown(candidates.subList(1, candidates.size()), message, body);
 			}
-			// The same checks as for a known key, so that no answer shows which ids
-			// exist.
+			// Run a known key's checks too, so that no error reveals which ids exist.
 			base(first, message);
 			throw SignatureRequirements.invalid(NOT_VERIFIED);
 		});
-		return this.signers.find(first.keyId)
+		return this.senders.find(first.keyId)
 			.flatMap((signer) -> check(first, signer, message, body))
 			.switchIfEmpty(rest);
 	}
 
 	private byte[] base(Candidate candidate, SignedMessage message) {
-		this.rules.check(candidate.input, message);
+		this.requirements.check(candidate.input, message);
 		return message.base(candidate.input,
 				(absent) -> SignatureRequirements.invalid("A signed component is absent or not supported"));
 	}
@@ -107,15 +106,15 @@ public final class VerifyHttpSignatureHandler implements Authenticator {
 				|| !signer.signed(base, candidate.signature.decoded())) {
 			throw SignatureRequirements.invalid(NOT_VERIFIED);
 		}
-		return checkBody(candidate.input, message, body).then(Mono.defer(() -> spendNonce(candidate.input, signer)));
+		return checkBody(candidate.input, message, body).then(Mono.defer(() -> claimNonce(candidate.input, signer)));
 	}
 
 	private Mono<?> checkBody(Member input, SignedMessage message, Body body) {
 		if (SignatureRequirements.covers(input, SignedMessage.DIGEST)) {
-			return body.rawBytes(this.rules.shared.maxBodySize())
+			return body.rawBytes(this.requirements.shared.maxBodySize())
 				.doOnNext((bytes) -> checkDigests(message.dictionary(SignedMessage.DIGEST), bytes));
 		}
-		if (!this.rules.requireDigest || body.isEmpty()) {
+		if (!this.requirements.requireDigest || body.isEmpty()) {
 			return Mono.empty();
 		}
 		// A chunked body may yet turn out to be empty.
@@ -140,13 +139,12 @@ public final class VerifyHttpSignatureHandler implements Authenticator {
 		}
 	}
 
-	private Mono<Admission> spendNonce(Member input, Signer signer) {
+	private Mono<Admission> claimNonce(Member input, Signer signer) {
 		if (!(input.parameters().get("nonce") instanceof String nonce)) {
 			return Mono.just(signer.admission());
 		}
-		// The age is checked again: a replay could send its body slowly, to outlast the
-		// record.
-		Duration life = this.rules.remainingLife(input);
+		// Check the age again: a slow upload could outlast its nonce's record.
+		Duration life = this.requirements.remainingLife(input);
 		return this.guard.call(() -> this.nonces.claim(Digests.sha256Hex(signer.id() + "\n" + nonce), life))
 			.single()
 			.onErrorMap((failure) -> AuthErrors.unavailable())
@@ -156,7 +154,7 @@ public final class VerifyHttpSignatureHandler implements Authenticator {
 
 	@Override
 	public GatewayException challenge(GatewayException refusal) {
-		return this.rules.challenge(refusal, false);
+		return this.requirements.challenge(refusal, false);
 	}
 
 	private record Candidate(String keyId, Member input, Bytes signature) {

@@ -35,10 +35,7 @@ public record CompactJws(JWSHeader header, SignatureAlgorithm algorithm, byte[] 
 
 	private static final Base64.Encoder ENCODER = Base64.getUrlEncoder().withoutPadding();
 
-	/**
-	 * The others, such as {@code jku} and {@code jwk}, are the sender's word and are not
-	 * read.
-	 */
+	/** Others, such as {@code jku} and {@code jwk}, cannot be trusted and are ignored. */
 	private static final Set<String> USED_PARAMETERS = Set.of("alg", "kid", "typ", "crit", "b64");
 
 	/** Null if it is malformed, too long, or uses an unknown algorithm or extension. */

@@ -68,15 +68,15 @@ public final class ConfiguredKeys {
 	}
 
 	private static String text(PolicyContext context, String keyOrLocation) {
-		String given = tidy(keyOrLocation);
+		String given = stripBom(keyOrLocation);
 		if (KeyFormats.isKeyText(given)) {
 			return given;
 		}
 		try (InputStream in = context.resource(given).getInputStream()) {
 			byte[] bytes = in.readNBytes(MAX_FILE_SIZE + 1);
 			Assert.state(bytes.length <= MAX_FILE_SIZE, "The key file is larger than 1MB");
-			boolean wide = bytes.length > 1 && (bytes[0] & 0xfe) == 0xfe && (bytes[1] & 0xfe) == 0xfe;
-			return tidy(new String(bytes, wide ? StandardCharsets.UTF_16 : StandardCharsets.UTF_8));
+			boolean utf16 = bytes.length > 1 && (bytes[0] & 0xfe) == 0xfe && (bytes[1] & 0xfe) == 0xfe;
+			return stripBom(new String(bytes, utf16 ? StandardCharsets.UTF_16 : StandardCharsets.UTF_8));
 		}
 		catch (IOException | IllegalArgumentException ex) {
 			// Not quoted: what looks like a location may be a key without its BEGIN line.
@@ -85,7 +85,7 @@ public final class ConfiguredKeys {
 		}
 	}
 
-	private static String tidy(String text) {
+	private static String stripBom(String text) {
 		return text.replace("\uFEFF", "").strip();
 	}
 

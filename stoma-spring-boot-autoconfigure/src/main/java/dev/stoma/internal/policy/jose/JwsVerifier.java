@@ -51,7 +51,9 @@ public final class JwsVerifier {
 		return this.source.current();
 	}
 
-	/** Gives the outcome's admission: at once, unless keys must be fetched. */
+	/**
+	 * Verifies the signature and calls the handler: at once, unless keys must be fetched.
+	 */
 	public Mono<Admission> verify(CompactJws jws, byte[] content, SignerHandler outcome) {
 		if (!this.allowed.contains(jws.algorithm())) {
 			return Mono.just(outcome.of(null, List.of()));
@@ -79,7 +81,7 @@ public final class JwsVerifier {
 		return id != null && keys.stream().anyMatch((key) -> id.equals(key.id()));
 	}
 
-	/** What a policy makes of the check. */
+	/** Turns the result of verification into an admission or an error. */
 	@FunctionalInterface
 	public interface SignerHandler {
 

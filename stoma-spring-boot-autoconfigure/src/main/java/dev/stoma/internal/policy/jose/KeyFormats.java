@@ -37,8 +37,8 @@ import org.springframework.boot.ssl.pem.PemContent;
 import org.springframework.util.Assert;
 
 /**
- * Reads keys from text. What is wrong is said by an {@link IllegalArgumentException} that
- * repeats none of the text.
+ * Reads keys from text. A bad key throws an {@link IllegalArgumentException} whose
+ * message quotes none of the text.
  */
 public final class KeyFormats {
 
@@ -170,7 +170,7 @@ public final class KeyFormats {
 					return KeyFactory.getInstance(kind).generatePublic(info);
 				}
 				catch (InvalidKeySpecException ex) {
-					// Only by trying can the JDK tell a key's kind.
+					// The JDK cannot detect a key's algorithm, so try the next.
 				}
 			}
 			return KeyFactory.getInstance("Ed25519").generatePublic(info);

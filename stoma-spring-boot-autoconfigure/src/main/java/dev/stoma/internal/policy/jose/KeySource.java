@@ -5,10 +5,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
-/**
- * The keys that may have signed a JWS. A list stays the same object until the keys
- * change.
- */
+/** The keys that may have signed a JWS. The same list is returned until they change. */
 @FunctionalInterface
 interface KeySource {
 

@@ -21,8 +21,8 @@ import reactor.core.publisher.Mono;
 import org.springframework.web.reactive.function.client.WebClient;
 
 /**
- * A provider's key set. It is first fetched when a request needs it, so a provider that
- * is down does not hold up the start.
+ * A provider's JWKS. It is first fetched when a request needs it, so a provider that is
+ * down does not hold up the start.
  */
 public final class RemoteKeySet implements KeySource {
 
@@ -95,7 +95,7 @@ public final class RemoteKeySet implements KeySource {
 		if (held.keys.isEmpty() || age >= this.ttl + (this.failing ? GRACE : 0)) {
 			return null;
 		}
-		// Fetching early and in the background spares steady traffic every wait.
+		// Refresh ahead of expiry, in the background, so that no request waits.
 		if (age >= this.ttl - this.ttl / 10) {
 			fetchIfDue();
 		}
@@ -123,7 +123,7 @@ public final class RemoteKeySet implements KeySource {
 	private Attempt fetchIfDue() {
 		Attempt last = Objects.requireNonNull(this.latest.get());
 		long now = this.clock.millis();
-		// The distance, so that a clock set back does not stop all fetching.
+		// Math.abs, so that a clock set back does not stop all fetching.
 		if (!last.done.isDone() || Math.abs(now - last.started) < MIN_INTERVAL) {
 			return last;
 		}
@@ -157,7 +157,7 @@ public final class RemoteKeySet implements KeySource {
 	private record Attempt(long started, CompletableFuture<Boolean> done) {
 	}
 
-	/** Reports options of a key set that are changed where the keys are fixed. */
+	/** Warns of {@code jwks-*} options that are set although the key is a fixed one. */
 	public static void doubtUnused(PolicyContext context, boolean remote, Duration cacheTtl, Duration timeout) {
 		String problem = "Has no effect with a fixed key, as no key set is fetched. Remove it";
 		context.doubtUnless(remote || cacheTtl.equals(Duration.ofMinutes(5)), "jwks-cache-ttl", problem);

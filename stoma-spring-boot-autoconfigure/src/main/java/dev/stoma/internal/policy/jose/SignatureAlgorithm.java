@@ -110,7 +110,7 @@ public enum SignatureAlgorithm {
 	}
 
 	/**
-	 * The least header that names this algorithm, which is all that a signer or a
+	 * A minimal header that names this algorithm, which is all that a signer or a
 	 * verifier reads.
 	 */
 	JWSHeader header() {

@@ -37,8 +37,7 @@ public record ElementEdits(@Nullable Condition keep, Map<String, String> rename,
 		if (item instanceof Map) {
 			Map<String, @Nullable Object> fields = (Map<String, @Nullable Object>) item;
 			renameIn(fields);
-			// A copy, so that templates read the element as it was and cannot nest it in
-			// itself.
+			// A copy, so that templates see the original and cannot make a cycle.
 			Map<String, @Nullable Object> result = this.set.isEmpty() ? fields : new LinkedHashMap<>(fields);
 			this.set.forEach((name, template) -> result.put(name, template.value(exchange, response, scope)));
 			this.remove.forEach(result::remove);

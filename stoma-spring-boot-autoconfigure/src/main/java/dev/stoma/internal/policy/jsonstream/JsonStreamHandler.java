@@ -15,8 +15,7 @@ import org.springframework.util.unit.DataSize;
  * @param pointer the JSON Pointer of the array
  * @param limit the largest element
  * @param edits what is done to each element
- * @param varies whether the result depends on the request, so that validators no longer
- * hold
+ * @param varies whether the result depends on the request, so {@code ETag} must go
  */
 public record JsonStreamHandler(String pointer, DataSize limit, ElementEdits edits,
 		boolean varies) implements Redactor {

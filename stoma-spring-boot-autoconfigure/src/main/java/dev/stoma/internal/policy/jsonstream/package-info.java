@@ -1,7 +1,4 @@
-/**
- * {@code json-stream} edits the elements of a JSON array one at a time as the response
- * streams.
- */
+/** {@code json-stream} edits a streamed JSON array one element at a time. */
 @NullMarked
 package dev.stoma.internal.policy.jsonstream;
 

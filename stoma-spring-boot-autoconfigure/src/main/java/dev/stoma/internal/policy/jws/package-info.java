@@ -1,7 +1,4 @@
-/**
- * {@code jws} verifies a compact JWS from a header, over the body or over its own
- * payload.
- */
+/** {@code jws} verifies a compact JWS in a header, over the body or its own payload. */
 @NullMarked
 package dev.stoma.internal.policy.jws;
 

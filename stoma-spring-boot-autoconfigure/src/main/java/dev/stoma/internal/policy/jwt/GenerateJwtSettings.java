@@ -17,7 +17,7 @@ public record GenerateJwtSettings(@Nullable String algorithm, @Nullable String s
 		@Nullable Function<GatewayExchange, ? extends Mono<? extends Map<String, ?>>> claimsBean, String headerName,
 		String tokenPrefix) {
 
-	/** Says nothing, as the settings hold a secret. */
+	/** Omits the fields, which include a secret. */
 	@Override
 	public String toString() {
 		return "GenerateJwtSettings";

@@ -22,8 +22,8 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
- * Runs {@code jwt-auth}. A token that passed is remembered, so that its next use costs
- * one look-up and a glance at the clock.
+ * Runs {@code jwt-auth}. Verified tokens are cached, so that the next use costs one
+ * look-up and a check of {@code exp} and {@code nbf}.
  */
 public final class JwtAuthHandler implements Authenticator {
 

@@ -20,7 +20,7 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.SignalType;
 
 /**
- * The running {@code assign-metrics}.
+ * Runs {@code assign-metrics}.
  */
 public final class AssignMetricsHandler implements Policy {
 

@@ -20,34 +20,34 @@ import dev.stoma.RouteInfo;
  */
 public record MeterLayout(Map<String, List<String>> tags, boolean histogram) {
 
-	/** Keyed by route, so that a load that fails or is replaced has no say. */
-	private static final Map<RouteInfo, Wishes> WISHES = new WeakHashMap<>();
+	/** Keyed by route, so that a load that fails or is replaced does not count. */
+	private static final Map<RouteInfo, RouteDeclaration> DECLARED = new WeakHashMap<>();
 
 	static synchronized void declareTags(RouteInfo route, Set<String> names) {
-		wishes(route).tags.addAll(names);
+		declaration(route).tags.addAll(names);
 	}
 
 	static synchronized void declareHistogram(RouteInfo route) {
-		wishes(route).histogram = true;
+		declaration(route).histogram = true;
 	}
 
 	static synchronized boolean hasHistogram(RouteInfo route) {
-		Wishes wishes = WISHES.get(route);
-		return wishes != null && wishes.histogram;
+		RouteDeclaration declaration = DECLARED.get(route);
+		return declaration != null && declaration.histogram;
 	}
 
-	private static Wishes wishes(RouteInfo route) {
-		return WISHES.computeIfAbsent(route, (key) -> new Wishes());
+	private static RouteDeclaration declaration(RouteInfo route) {
+		return DECLARED.computeIfAbsent(route, (key) -> new RouteDeclaration());
 	}
 
 	static synchronized MeterLayout of(List<RouteInfo> routes) {
 		Set<String> names = new TreeSet<>();
 		boolean histogram = false;
 		for (RouteInfo route : routes) {
-			Wishes wishes = WISHES.get(route);
-			if (wishes != null) {
-				names.addAll(wishes.tags);
-				histogram |= wishes.histogram;
+			RouteDeclaration declaration = DECLARED.get(route);
+			if (declaration != null) {
+				names.addAll(declaration.tags);
+				histogram |= declaration.histogram;
 			}
 		}
 		return new MeterLayout(
@@ -60,7 +60,7 @@ public record MeterLayout(Map<String, List<String>> tags, boolean histogram) {
 		return name.replace('.', '_').replace('-', '_');
 	}
 
-	private static final class Wishes {
+	private static final class RouteDeclaration {
 
 		final Set<String> tags = new HashSet<>();
 

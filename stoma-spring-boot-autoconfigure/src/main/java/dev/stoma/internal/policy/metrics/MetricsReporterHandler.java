@@ -8,7 +8,7 @@ import dev.stoma.RouteContext;
 import dev.stoma.internal.support.Leases;
 import reactor.core.publisher.Mono;
 
-/** Runs {@code metrics-reporter}, once it is fitted to a route. */
+/** Runs {@code metrics-reporter}, through what {@link #forRoute} returns. */
 
 public record MetricsReporterHandler(GatewayMeters meters, boolean histogram, boolean perPolicy) implements Policy {
 

@@ -31,7 +31,7 @@ final class RouteMeters implements AutoCloseable {
 	private static final Set<String> METHODS = Set.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS",
 			"TRACE", "CONNECT");
 
-	private final GatewayMeters owner;
+	private final GatewayMeters gatewayMeters;
 
 	private final MeterRegistry registry;
 
@@ -47,13 +47,13 @@ final class RouteMeters implements AutoCloseable {
 
 	private final Map<String, Timer> policies = new ConcurrentHashMap<>();
 
-	/** Guarded by the owner, as is every change to the request meters. */
+	/** Guarded by {@code gatewayMeters}, as is every change to the request meters. */
 	private boolean histogram;
 
-	RouteMeters(GatewayMeters owner, String routeId) {
-		this.owner = owner;
-		this.registry = owner.registry;
-		this.common = Tags.of("gateway", owner.gateway.name(), "route", routeId);
+	RouteMeters(GatewayMeters gatewayMeters, String routeId) {
+		this.gatewayMeters = gatewayMeters;
+		this.registry = gatewayMeters.registry;
+		this.common = Tags.of("gateway", gatewayMeters.gateway.name(), "route", routeId);
 		this.gauge = Gauge.builder("gateway.requests.active", this.active, AtomicInteger::get)
 			.description("Requests whose response has not ended")
 			.tags(this.common)
@@ -71,7 +71,7 @@ final class RouteMeters implements AutoCloseable {
 				recordTimings(exchange.timings(), perPolicy);
 			}
 			catch (RuntimeException ex) {
-				this.owner.failures.failed("the registry", ex);
+				this.gatewayMeters.failures.failed("the registry", ex);
 			}
 		});
 	}
@@ -80,13 +80,13 @@ final class RouteMeters implements AutoCloseable {
 			long nanos) {
 		Map<?, ?> assigned = AssignMetricsHandler.tags(exchange, completion.response());
 		String error = Objects.requireNonNullElse(ErrorCodes.errorCode(completion), "none");
-		Function<MeterLayout, SeriesKey> outcome = (layout) -> new SeriesKey(method, exchange.pathPattern(),
+		Function<MeterLayout, SeriesKey> seriesKey = (layout) -> new SeriesKey(method, exchange.pathPattern(),
 				completion.status(), error, customTags(layout, assigned));
-		this.owner.followReload();
-		Series series = this.requests.get(outcome.apply(this.owner.layout()));
+		this.gatewayMeters.followReload();
+		Series series = this.requests.get(seriesKey.apply(this.gatewayMeters.layout()));
 		if (series == null) {
-			synchronized (this.owner) {
-				series = this.requests.computeIfAbsent(outcome.apply(this.owner.layout()), this::register);
+			synchronized (this.gatewayMeters) {
+				series = this.requests.computeIfAbsent(seriesKey.apply(this.gatewayMeters.layout()), this::register);
 			}
 		}
 		series.requests().increment();
@@ -96,7 +96,7 @@ final class RouteMeters implements AutoCloseable {
 		}
 	}
 
-	/** Names and values, in turn. */
+	/** Alternating tag names and values. */
 	private static List<String> customTags(MeterLayout layout, Map<?, ?> assigned) {
 		List<String> tags = new ArrayList<>(2 * layout.tags().size());
 		for (List<String> spellings : layout.tags().values()) {
@@ -110,23 +110,23 @@ final class RouteMeters implements AutoCloseable {
 		return tags;
 	}
 
-	private Series register(SeriesKey outcome) {
+	private Series register(SeriesKey seriesKey) {
 		Tags tags = this.common
-			.and("method", outcome.method(), "path", outcome.path(), "status", Integer.toString(outcome.status()),
-					"error", outcome.error())
-			.and(outcome.custom().toArray(String[]::new));
+			.and("method", seriesKey.method(), "path", seriesKey.path(), "status", Integer.toString(seriesKey.status()),
+					"error", seriesKey.error())
+			.and(seriesKey.custom().toArray(String[]::new));
 		Timer.Builder duration = Timer.builder("gateway.request.duration")
 			.description("Time until the response ended")
 			.tags(tags);
 		if (this.histogram) {
 			duration.publishPercentileHistogram();
 		}
-		else if (this.owner.layout().histogram()) {
-			// Prometheus cannot mix summaries with histograms, so this is the least one.
+		else if (this.gatewayMeters.layout().histogram()) {
+			// Prometheus cannot mix summaries with histograms, so give it one bucket.
 			duration.serviceLevelObjectives(Duration.ofSeconds(30));
 		}
 		return new Series(counter("gateway.requests", "Requests", tags), duration.register(this.registry),
-				(outcome.status() >= 400) ? counter("gateway.request.errors", "Requests with status 400 and up", tags)
+				(seriesKey.status() >= 400) ? counter("gateway.request.errors", "Requests with status 400 and up", tags)
 						: null);
 	}
 
@@ -174,7 +174,7 @@ final class RouteMeters implements AutoCloseable {
 
 	@Override
 	public void close() {
-		synchronized (this.owner) {
+		synchronized (this.gatewayMeters) {
 			removeRequestMeters();
 		}
 		this.registry.remove(this.gauge);

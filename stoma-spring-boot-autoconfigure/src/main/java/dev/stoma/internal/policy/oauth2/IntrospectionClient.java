@@ -28,9 +28,7 @@ import reactor.core.publisher.Mono;
 import org.springframework.http.MediaType;
 import org.springframework.web.reactive.function.client.WebClient;
 
-/**
- * Asks a provider whose a token is (RFC 7662). The answer is empty if it is not active.
- */
+/** Introspects a token (RFC 7662). The result is empty if it is not active. */
 public final class IntrospectionClient implements Function<String, Mono<Identity>> {
 
 	private static final Logger logger = LoggerFactory.getLogger(IntrospectionClient.class);

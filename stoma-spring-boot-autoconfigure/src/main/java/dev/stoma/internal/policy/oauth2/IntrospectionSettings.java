@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 public record IntrospectionSettings(@Nullable String introspectionUrl, @Nullable String clientId,
 		@Nullable String clientSecret, Duration introspectionTimeout) {
 
-	/** Says nothing, as the settings hold a secret. */
+	/** Omits the fields, which include a secret. */
 	@Override
 	public String toString() {
 		return "IntrospectionSettings";

@@ -12,10 +12,7 @@ import dev.stoma.internal.support.Digests;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
-/**
- * Spares the source of opaque tokens: concurrent look-ups share a call, and answers, but
- * not failures, can be kept for a while.
- */
+/** Caches and collapses look-ups of opaque tokens. Failures are never cached. */
 public final class TokenLookupCache implements Function<String, Mono<Identity>> {
 
 	private static final long MAX_INACTIVE_TTL = 10_000;

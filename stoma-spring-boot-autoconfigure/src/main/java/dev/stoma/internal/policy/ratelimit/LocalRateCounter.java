@@ -10,10 +10,7 @@ import dev.stoma.store.Allowance;
 import dev.stoma.store.Quota;
 import reactor.core.publisher.Mono;
 
-/**
- * Counts on by itself while the store gives no answer, from the last remainder that it
- * heard.
- */
+/** Counts in memory while the store is down, starting from its last answer. */
 final class LocalRateCounter {
 
 	private static final int MAX_KEYS = 100_000;
@@ -22,16 +19,16 @@ final class LocalRateCounter {
 
 	private final Clock clock;
 
-	private final boolean follows;
+	private final boolean tracksStore;
 
 	private final Cache<String, PermitCounter> counters;
 
 	/**
-	 * @param follows whether to keep track of the answers; a store in this process seldom
-	 * fails, and is spared the cost
+	 * @param tracksStore whether to record each answer of the store; not worth the cost
+	 * for one in memory, which seldom fails
 	 */
-	LocalRateCounter(Quota quota, Clock clock, boolean follows) {
-		this.follows = follows;
+	LocalRateCounter(Quota quota, Clock clock, boolean tracksStore) {
+		this.tracksStore = tracksStore;
 		this.quota = quota;
 		this.clock = clock;
 		this.counters = Caffeine.newBuilder()
@@ -43,8 +40,9 @@ final class LocalRateCounter {
 	}
 
 	/** The store's answer, or failing that this gateway's own. */
-	Mono<Allowance> backUp(String key, Mono<Allowance> answer) {
-		return (this.follows ? answer.doOnNext((heard) -> counter(key).follow(this.quota, heard, this.clock)) : answer)
+	Mono<Allowance> withFallback(String key, Mono<Allowance> answer) {
+		return (this.tracksStore
+				? answer.doOnNext((allowance) -> counter(key).syncWith(this.quota, allowance, this.clock)) : answer)
 			.onErrorComplete()
 			.switchIfEmpty(Mono.fromSupplier(() -> counter(key).take(this.quota, this.clock)));
 	}

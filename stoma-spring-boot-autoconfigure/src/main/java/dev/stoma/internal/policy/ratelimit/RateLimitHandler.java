@@ -28,10 +28,7 @@ public final class RateLimitHandler implements Guard {
 
 	private static final String RESET = "x-ratelimit-reset";
 
-	/**
-	 * What the response's headers say, so that stacked limits can tell theirs from an
-	 * upstream's.
-	 */
+	/** The attribute that tells an inner limit's headers from an upstream's. */
 	private static final String REPORTED = "ratelimit.remaining";
 
 	private static final int MAX_PLAIN_KEY = 64;
@@ -83,7 +80,7 @@ public final class RateLimitHandler implements Guard {
 		String marked = byAddress ? caller : "=" + caller;
 		String stored = (this.store.isShared() || marked.length() > MAX_PLAIN_KEY) ? Digests.sha256Hex(marked) : marked;
 		Mono<Allowance> answer = this.guard.call(() -> this.store.take(this.quota, stored));
-		return ((this.local != null) ? this.local.backUp(stored, answer) : answer).onErrorReturn(UNKNOWN)
+		return ((this.local != null) ? this.local.withFallback(stored, answer) : answer).onErrorReturn(UNKNOWN)
 			.defaultIfEmpty(UNKNOWN)
 			.flatMap((allowance) -> proceed(exchange, chain, allowance));
 	}

@@ -11,7 +11,7 @@ import dev.stoma.spi.Guard;
 import reactor.core.publisher.Mono;
 
 /**
- * The running form of {@code request-limit}.
+ * Runs {@code request-limit}.
  */
 public record RequestLimitHandler(long max, String message) implements Guard {
 
@@ -32,12 +32,12 @@ public record RequestLimitHandler(long max, String message) implements Guard {
 			return chain.next(exchange);
 		}
 		AtomicLong count = new AtomicLong();
-		body.decorate((pieces) -> pieces.handle((piece, sink) -> {
-			if (count.addAndGet(piece.length) > this.max) {
+		body.decorate((chunks) -> chunks.handle((chunk, sink) -> {
+			if (count.addAndGet(chunk.length) > this.max) {
 				sink.error(refusal());
 			}
 			else {
-				sink.next(piece);
+				sink.next(chunk);
 			}
 		}));
 		return chain.next(exchange).map((response) -> {
@@ -45,7 +45,7 @@ public record RequestLimitHandler(long max, String message) implements Guard {
 			if (count.get() <= this.max || (error != null && error.code().equals("request_too_large"))) {
 				return response;
 			}
-			// Whatever read the body has made something else of the broken stream.
+			// The reader turned the aborted body into another response, so restore 413.
 			response.discard();
 			throw refusal();
 		});

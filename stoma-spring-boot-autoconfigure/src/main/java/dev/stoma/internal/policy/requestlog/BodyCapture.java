@@ -61,7 +61,7 @@ final class BodyCapture {
 		}
 		BodyCapture capture = new BodyCapture(message, limit, redaction);
 		if (capture.kind != Kind.OPAQUE) {
-			message.body().decorate((pieces) -> pieces.doOnNext(capture::add).doOnComplete(() -> capture.ended = true));
+			message.body().decorate((chunks) -> chunks.doOnNext(capture::add).doOnComplete(() -> capture.ended = true));
 		}
 		return capture;
 	}
@@ -77,9 +77,9 @@ final class BodyCapture {
 				: Kind.OPAQUE;
 	}
 
-	private synchronized void add(byte[] piece) {
-		this.head.write(piece, 0, Math.min(piece.length, this.limit - this.head.size()));
-		this.seen += piece.length;
+	private synchronized void add(byte[] chunk) {
+		this.head.write(chunk, 0, Math.min(chunk.length, this.limit - this.head.size()));
+		this.seen += chunk.length;
 	}
 
 	int size() {

@@ -18,14 +18,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Carries a gateway's log entries to one writer thread. Under load that thread wakes by
- * the clock, so that a request pays for no system call.
+ * Carries a gateway's log entries to one writer thread. Under load that thread polls on a
+ * timer, so that a request pays for no system call.
  */
 public final class LogQueue implements AutoCloseable {
 
 	static final int CAPACITY = 10_000;
 
-	private static final long NAP_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
+	private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
 
 	private static final long FLUSH_SECONDS = 5;
 
@@ -57,8 +57,8 @@ public final class LogQueue implements AutoCloseable {
 		this.writer.setDaemon(true);
 	}
 
-	/** A way to the sink, which is flushed when the policy is closed. */
-	public static Outlet open(PolicyContext context, Consumer<RequestRecord> sink) {
+	/** Opens an appender to the sink. It is flushed when the policy is closed. */
+	public static Appender open(PolicyContext context, Consumer<RequestRecord> sink) {
 		Leases.Lease<LogQueue> lease = QUEUES.take(context.gateway(), () -> {
 			LogQueue queue = new LogQueue(
 					MicrometerSupport.isAvailable() ? MicrometerSupport.droppedEntries(context) : () -> {
@@ -66,12 +66,12 @@ public final class LogQueue implements AutoCloseable {
 			queue.writer.start();
 			return queue;
 		});
-		Outlet outlet = new Outlet(lease.value(), sink, new FailureLog("Policy '" + context.name() + "'"));
+		Appender appender = new Appender(lease.value(), sink, new FailureLog("Policy '" + context.name() + "'"));
 		context.onClose(() -> {
 			lease.value().flush();
 			lease.close();
 		});
-		return outlet;
+		return appender;
 	}
 
 	private void offer(int slots, Runnable task) {
@@ -91,10 +91,10 @@ public final class LogQueue implements AutoCloseable {
 
 	private void work() {
 		while (!this.closed) {
-			// A sink may leave the flag set, which would turn parking into spinning.
+			// An interrupt flag left by a sink would turn parking into spinning.
 			Thread.interrupted();
 			if (drain()) {
-				LockSupport.parkNanos(NAP_NANOS);
+				LockSupport.parkNanos(POLL_NANOS);
 				continue;
 			}
 			this.asleep.set(true);
@@ -142,7 +142,7 @@ public final class LogQueue implements AutoCloseable {
 	}
 
 	/** One policy's use of the queue. */
-	public record Outlet(LogQueue queue, Consumer<RequestRecord> sink, FailureLog failures) {
+	public record Appender(LogQueue queue, Consumer<RequestRecord> sink, FailureLog failures) {
 
 		void offer(RequestRecord entry) {
 			int slots = entry.slots();
@@ -151,7 +151,7 @@ public final class LogQueue implements AutoCloseable {
 					this.sink.accept(entry);
 				}
 				catch (Throwable ex) {
-					// Whatever it is, the thread serves the other policies too.
+					// Even an Error must not end the thread, which other policies share.
 					this.failures.failed("its sink", ex);
 				}
 				this.queue.used.addAndGet(-slots);

@@ -11,36 +11,34 @@ import dev.stoma.PolicyContext;
 import dev.stoma.internal.policy.common.ExtraFields;
 import reactor.core.publisher.Mono;
 
-/**
- * Notes what an entry needs. Parsing and formatting are left to the writer's thread.
- */
+/** Runs {@code request-log}. Parsing and formatting are left to the writer thread. */
 public final class RequestLogHandler implements Policy {
 
 	private final String gatewayName;
 
 	private final Clock clock;
 
-	private final LogQueue.Outlet outlet;
+	private final LogQueue.Appender appender;
 
-	private final BooleanSupplier wanted;
+	private final BooleanSupplier enabled;
 
 	private final ExtraFields extra;
 
 	private final Bodies bodies;
 
-	public RequestLogHandler(PolicyContext context, LogQueue.Outlet outlet, BooleanSupplier wanted, ExtraFields extra,
-			Bodies bodies) {
+	public RequestLogHandler(PolicyContext context, LogQueue.Appender appender, BooleanSupplier enabled,
+			ExtraFields extra, Bodies bodies) {
 		this.gatewayName = context.gateway().name();
 		this.clock = context.clock();
-		this.outlet = outlet;
-		this.wanted = wanted;
+		this.appender = appender;
+		this.enabled = enabled;
 		this.extra = extra;
 		this.bodies = bodies;
 	}
 
 	@Override
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
-		if (!this.wanted.getAsBoolean()) {
+		if (!this.enabled.getAsBoolean()) {
 			return chain.next(exchange);
 		}
 		long start = System.nanoTime();
@@ -51,7 +49,7 @@ public final class RequestLogHandler implements Policy {
 		exchange.onEnd((completion) -> {
 			entry.end(exchange, completion, this.clock.millis(), System.nanoTime() - start,
 					this.extra.values(exchange, completion.response()));
-			this.outlet.offer(entry);
+			this.appender.offer(entry);
 		});
 		if (this.bodies.responseLimit() == 0) {
 			return chain.next(exchange);

@@ -87,7 +87,7 @@ public final class RequestRecord {
 		this.extra = extra;
 	}
 
-	/** The places that the entry takes in the queue, so that big ones are bounded too. */
+	/** The queue slots that the entry takes, so that big ones are bounded too. */
 	int slots() {
 		int bytes = this.path.length() + ((this.userAgent != null) ? this.userAgent.length() : 0)
 				+ ((this.requestBody != null) ? this.requestBody.size() : 0)

@@ -5,7 +5,7 @@ import java.time.Instant;
 import dev.stoma.GatewayExchange;
 import org.jspecify.annotations.Nullable;
 
-/** What a timeout tells the policies around it. */
+/** The attribute and the error code by which other policies learn of a timeout. */
 public final class Deadlines {
 
 	public static final String ATTRIBUTE = "timeout.deadline";

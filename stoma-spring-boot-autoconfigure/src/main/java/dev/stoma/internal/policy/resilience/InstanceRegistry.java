@@ -48,7 +48,7 @@ public final class InstanceRegistry<E, C> {
 
 	/**
 	 * An instance that the application configured. Asking the registry for it by name
-	 * would make one up.
+	 * would create a default one.
 	 */
 	public E configured(PolicyContext context, String name, String section, Stream<String> known) {
 		return this.registry.find(name)
@@ -77,15 +77,16 @@ public final class InstanceRegistry<E, C> {
 	}
 
 	private Leases.@Nullable Lease<E> claim(String name, C config, @Nullable String base) {
-		Leases.Lease<Owners> owners = this.leases.take(List.of(this.registry, name), () -> new Owners(name, base));
-		E instance = owners.value().push(config, base);
+		Leases.Lease<InstanceStack> stack = this.leases.take(List.of(this.registry, name),
+				() -> new InstanceStack(name, base));
+		E instance = stack.value().push(config, base);
 		if (instance == null) {
-			owners.close();
+			stack.close();
 			return null;
 		}
 		return new Leases.Lease<>(instance, () -> {
-			owners.value().remove(instance);
-			owners.close();
+			stack.value().remove(instance);
+			stack.close();
 		});
 	}
 
@@ -97,7 +98,7 @@ public final class InstanceRegistry<E, C> {
 	}
 
 	/** The instances that go by one name, newest last. */
-	private final class Owners {
+	private final class InstanceStack {
 
 		private final String name;
 
@@ -105,7 +106,7 @@ public final class InstanceRegistry<E, C> {
 
 		private final Deque<E> instances = new ArrayDeque<>(2);
 
-		Owners(String name, @Nullable String base) {
+		InstanceStack(String name, @Nullable String base) {
 			this.name = name;
 			this.base = base;
 		}

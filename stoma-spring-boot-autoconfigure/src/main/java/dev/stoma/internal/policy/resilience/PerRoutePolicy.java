@@ -15,8 +15,7 @@ import dev.stoma.internal.support.SafeCallbacks;
 import reactor.core.publisher.Mono;
 
 /**
- * An assembled policy whose state belongs to a route, and which so runs only once fitted
- * to one.
+ * A policy with state for each route. Only what {@link #forRoute} returns can run.
  *
  * @param <T> the state
  */
@@ -50,7 +49,7 @@ public final class PerRoutePolicy<T> implements Policy {
 		throw new IllegalStateException("This policy keeps state for each route. Call what forRoute returns");
 	}
 
-	/** Policies nested in another all get that one's place for state. */
+	/** By policy, because nested policies share their parent's {@link RouteContext}. */
 	private static final class States implements AutoCloseable {
 
 		private final Map<PerRoutePolicy<?>, Leases.Lease<?>> byPolicy = new HashMap<>(2);

@@ -9,7 +9,7 @@ import dev.stoma.internal.support.message.MessageParts;
 import reactor.core.publisher.Operators;
 
 /**
- * Knows whether a request is held up by its own client. Without that, a few stalled
+ * Tracks whether a request is held up by its own client. Without that, a few stalled
  * uploads would time out and open a circuit for everybody.
  */
 public final class UploadWatch {
@@ -17,7 +17,7 @@ public final class UploadWatch {
 	/** For a request with nothing still to arrive. */
 	private static final UploadWatch NONE = new UploadWatch();
 
-	private final AtomicLong wanted = new AtomicLong();
+	private final AtomicLong demand = new AtomicLong();
 
 	private volatile boolean ended;
 
@@ -32,8 +32,8 @@ public final class UploadWatch {
 		}
 		UploadWatch watch = new UploadWatch();
 		parts.payload(Payload.of(payload.take()
-			.doOnRequest((count) -> watch.wanted.accumulateAndGet(count, Operators::addCap))
-			.doOnNext((piece) -> watch.wanted.decrementAndGet())
+			.doOnRequest((count) -> watch.demand.accumulateAndGet(count, Operators::addCap))
+			.doOnNext((chunk) -> watch.demand.decrementAndGet())
 			.doOnTerminate(() -> watch.ended = true), payload.length(), payload::release, payload.account()));
 		return watch;
 	}
@@ -41,7 +41,7 @@ public final class UploadWatch {
 	/** The error for a deadline that has passed. */
 	public GatewayException timeout(int status, String message) {
 		GatewayException error = new GatewayException(status, Deadlines.CODE, message);
-		return (!this.ended && this.wanted.get() > 0) ? error : error.asUpstreamFailure();
+		return (!this.ended && this.demand.get() > 0) ? error : error.asUpstreamFailure();
 	}
 
 }

@@ -23,7 +23,7 @@ import reactor.core.publisher.Mono;
 import org.springframework.util.unit.DataSize;
 
 /**
- * The running form of {@code resource-filter}.
+ * Runs {@code resource-filter}.
  */
 public record ResourceFilterHandler(JsonPruner pruner, InspectedTypes types, DataSize limit) implements Redactor {
 
@@ -47,7 +47,7 @@ public record ResourceFilterHandler(JsonPruner pruner, InspectedTypes types, Dat
 
 	@Override
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
-		// A part of a document can be valid JSON in which no path matches.
+		// Ask for the whole body: a range could be valid JSON in which no path matches.
 		exchange.request()
 			.removeHeader("Range")
 			.removeHeader("Request-Range")
@@ -80,7 +80,9 @@ public record ResourceFilterHandler(JsonPruner pruner, InspectedTypes types, Dat
 			.map((json) -> json.isEmpty() ? response : replace(exchange, response, json));
 	}
 
-	/** A 304 seldom has a type, but the client's tag shows that its copy was filtered. */
+	/**
+	 * A 304 seldom has a type, but a weak ETag in If-None-Match marks a filtered copy.
+	 */
 	private static boolean confirmsWeakTag(GatewayRequest request, GatewayResponse response) {
 		String weak = "W/" + response.header("etag");
 		return request.headers("if-none-match").stream().anyMatch((tags) -> tags.contains(weak));

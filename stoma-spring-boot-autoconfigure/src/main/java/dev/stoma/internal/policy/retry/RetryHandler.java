@@ -59,7 +59,7 @@ public final class RetryHandler implements Policy {
 	@Override
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
 		Duration limit = this.settings.perTryTimeout();
-		PolicyChain inner = (limit != null) ? (attempt) -> limited(attempt, chain, limit) : chain;
+		PolicyChain inner = (limit != null) ? (attempt) -> withPerTryTimeout(attempt, chain, limit) : chain;
 		if (this.maxRetries == 0) {
 			return inner.next(exchange);
 		}
@@ -67,7 +67,7 @@ public final class RetryHandler implements Policy {
 		return this.settings.replay().run(exchange, inner, () -> new Attempts(exchange, inner).next());
 	}
 
-	private static Mono<GatewayResponse> limited(GatewayExchange attempt, PolicyChain chain, Duration limit) {
+	private static Mono<GatewayResponse> withPerTryTimeout(GatewayExchange attempt, PolicyChain chain, Duration limit) {
 		attempt.request().allowResponseTime(limit);
 		UploadWatch upload = UploadWatch.of(attempt.request());
 		return chain.next(attempt)
@@ -106,7 +106,7 @@ public final class RetryHandler implements Policy {
 
 		private final @Nullable Instant deadline;
 
-		private final Retry.AsyncContext<Object> tally = RetryHandler.this.retry.asyncContext();
+		private final Retry.AsyncContext<Object> retryContext = RetryHandler.this.retry.asyncContext();
 
 		private int retries;
 
@@ -117,35 +117,34 @@ public final class RetryHandler implements Policy {
 		}
 
 		Mono<GatewayResponse> next() {
-			return this.chain.next(this.exchange.fork()).flatMap(this::judge);
+			return this.chain.next(this.exchange.fork()).flatMap(this::onResponse);
 		}
 
-		private Mono<GatewayResponse> judge(GatewayResponse response) {
+		private Mono<GatewayResponse> onResponse(GatewayResponse response) {
 			if (response.origin() == GatewayResponse.Origin.GATEWAY) {
 				return finish(response);
 			}
 			boolean listed = RetryHandler.this.settings.retryOn().contains(statusOf(response));
 			if (!listed && response.origin() == GatewayResponse.Origin.UPSTREAM) {
-				this.tally.onComplete();
+				this.retryContext.onComplete();
 				return finish(response);
 			}
 			String failure = UpstreamFailure.describe(response);
 			if (listed && this.retries >= RetryHandler.this.maxRetries) {
-				this.tally.onError(new UpstreamFailure(failure));
+				this.retryContext.onError(new UpstreamFailure(failure));
 				return finish(response);
 			}
 			long wait = listed ? waitAfter(response) : GIVE_UP;
 			UpstreamFailure report = new UpstreamFailure(failure, wait);
-			// A configured instance that is told of a failure takes it that a retry
-			// follows.
+			// A named Resilience4j instance counts each onError as a retry.
 			if (wait >= 0 || !RetryHandler.this.retry.getRetryConfig().getExceptionPredicate().test(report)) {
-				this.tally.onError(report);
+				this.retryContext.onError(report);
 			}
 			if (wait < 0) {
 				return finish(response);
 			}
 			response.discard();
-			return Mono.delay(Duration.ofMillis(wait), Timers.here()).flatMap((tick) -> again(response.status(), wait));
+			return Mono.delay(Duration.ofMillis(wait), Timers.here()).flatMap((tick) -> retry(response.status(), wait));
 		}
 
 		private long waitAfter(GatewayResponse response) {
@@ -158,7 +157,7 @@ public final class RetryHandler implements Policy {
 			return allowed ? wait : GIVE_UP;
 		}
 
-		private Mono<GatewayResponse> again(int lastStatus, long waited) {
+		private Mono<GatewayResponse> retry(int lastStatus, long waited) {
 			this.exchange.attribute("retry.count", ++this.retries);
 			// A timeout inside this policy starts afresh with each attempt.
 			this.exchange.attribute(Deadlines.ATTRIBUTE, this.deadline);

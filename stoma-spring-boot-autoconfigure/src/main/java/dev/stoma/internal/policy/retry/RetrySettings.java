@@ -16,40 +16,36 @@ import io.github.resilience4j.retry.RetryConfig;
 import io.github.resilience4j.retry.RetryRegistry;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The checked options of {@code retry}, and the Resilience4j instances that they stand
- * for.
- */
+/** The checked options of {@code retry}, and its Resilience4j setup. */
 public record RetrySettings(@Nullable String instance, int maxRetries, Duration baseDelay, boolean exponential,
 		RetryHandler.Settings attempts) {
 
 	/**
-	 * The policy for these settings, on an instance from the application's registry or on
-	 * one for each route.
+	 * Builds the handler on the named Resilience4j instance, or on one for each route.
 	 */
 	public Policy assemble(PolicyContext context) {
 		RetryRegistry registry = context.bean(RetryRegistry.class);
-		InstanceRegistry<Retry, RetryConfig> catalog = new InstanceRegistry<>(context, registry, registry::retry,
+		InstanceRegistry<Retry, RetryConfig> instances = new InstanceRegistry<>(context, registry, registry::retry,
 				Retry::of);
 		if (this.instance != null) {
-			Retry retry = catalog.configured(context, this.instance.trim(), "retry",
+			Retry retry = instances.configured(context, this.instance.trim(), "retry",
 					registry.getAllRetries().stream().map(Retry::getName));
 			IntToLongFunction waits = (n) -> retry.getRetryConfig()
 				.getIntervalBiFunction()
 				.apply(n, Either.left(new UpstreamFailure("The upstream failed")));
 			return new PerRoutePolicy<Policy>(
 					(route) -> PerRoutePolicy.unowned(new RetryHandler(route, retry, waits, this.attempts)),
-					(retrier, route) -> retrier);
+					(handler, route) -> handler);
 		}
 		RetryConfig config = inlineConfig();
 		IntToLongFunction waits = inlineWaits();
 		return new PerRoutePolicy<Policy>((route) -> {
-			Leases.Lease<Retry> retry = catalog.add(InstanceRegistry.inlineName(route), config);
+			Leases.Lease<Retry> retry = instances.add(InstanceRegistry.inlineName(route), config);
 			return new Leases.Lease<>(new RetryHandler(route, retry.value(), waits, this.attempts), retry::close);
-		}, (retrier, route) -> retrier);
+		}, (handler, route) -> handler);
 	}
 
-	/** The failure carries the wait that was chosen, so that events report it truly. */
+	/** The failure carries the wait that was chosen, for Resilience4j's events. */
 	private RetryConfig inlineConfig() {
 		return RetryConfig.custom()
 			.maxAttempts(this.maxRetries + 1)

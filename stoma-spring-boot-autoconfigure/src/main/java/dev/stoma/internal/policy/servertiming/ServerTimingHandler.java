@@ -19,7 +19,7 @@ import dev.stoma.internal.support.http.HeaderText;
 import reactor.core.publisher.Mono;
 
 /**
- * The running {@code server-timing}.
+ * Runs {@code server-timing}.
  *
  * @param name the policy's name on the route
  * @param debugOnly whether only debug requests can be told
@@ -47,12 +47,12 @@ public record ServerTimingHandler(String name, boolean debugOnly,
 		long start = System.nanoTime();
 		return chain.next(exchange).doOnNext((response) -> {
 			if (this.audience.test(exchange, response)) {
-				tell(response, exchange.timings(), start);
+				addHeaders(response, exchange.timings(), start);
 			}
 		});
 	}
 
-	private void tell(GatewayResponse response, Timings timings, long start) {
+	private void addHeaders(GatewayResponse response, Timings timings, long start) {
 		Duration total = Duration.ofNanos(System.nanoTime() - start);
 		String entries = this.layout.serverTiming() ? entries(timings, total) : "";
 		if (!entries.isEmpty()) {

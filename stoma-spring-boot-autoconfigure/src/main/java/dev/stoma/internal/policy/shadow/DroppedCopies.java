@@ -36,9 +36,9 @@ public final class DroppedCopies {
 	}
 
 	void report(GatewayExchange exchange, Reason reason) {
-		GatewayException loss = new GatewayException(502, reason.name().toLowerCase(Locale.ROOT), reason.message);
+		GatewayException error = new GatewayException(502, reason.name().toLowerCase(Locale.ROOT), reason.message);
 		try {
-			this.listeners.forEach((listener) -> listener.accept(exchange, loss));
+			this.listeners.forEach((listener) -> listener.accept(exchange, error));
 		}
 		catch (RuntimeException ex) {
 			this.log.failed("on-error-bean", ex);
@@ -69,9 +69,9 @@ public final class DroppedCopies {
 		static Optional<BiConsumer<GatewayExchange, GatewayException>> counter(PolicyContext context) {
 			String gateway = context.gateway().name();
 			return context.findBean(MeterRegistry.class)
-				.map((registry) -> (exchange, loss) -> Counter.builder("gateway.shadow.dropped")
+				.map((registry) -> (exchange, error) -> Counter.builder("gateway.shadow.dropped")
 					.description("Shadow copies that were dropped or failed")
-					.tags("gateway", gateway, "route", exchange.route().id(), "reason", loss.code())
+					.tags("gateway", gateway, "route", exchange.route().id(), "reason", error.code())
 					.register(registry)
 					.increment());
 		}

@@ -16,9 +16,8 @@ import reactor.core.publisher.Mono;
 import org.springframework.util.unit.DataSize;
 
 /**
- * Records a request's body as it streams to the real upstream, which so waits for
- * nothing, and sends the copy once the body is whole. It settles an admitted copy exactly
- * once.
+ * Copies a request's body as it streams to the real upstream, without delaying that, and
+ * sends the shadow request once it is whole. Each copy is sent or dropped exactly once.
  */
 final class ShadowBodyCopier {
 
@@ -50,13 +49,13 @@ final class ShadowBodyCopier {
 		exchange.onEnd((completion) -> drop(DroppedCopies.Reason.INCOMPLETE));
 		exchange.request()
 			.body()
-			.decorate((pieces) -> pieces.doOnSubscribe((subscription) -> this.read = true)
-				.doOnNext((piece) -> record(piece, length))
+			.decorate((chunks) -> chunks.doOnSubscribe((subscription) -> this.read = true)
+				.doOnNext((chunk) -> record(chunk, length))
 				.doOnComplete(this::finish));
-		// Reading would tell a client that is waiting for leave to send its body.
-		boolean unasked = length >= 0 && exchange.originalRequest().header("expect") == null;
+		// With "Expect: 100-continue", reading would make the client send its body.
+		boolean mayRead = length >= 0 && exchange.originalRequest().header("expect") == null;
 		return chain.next(exchange)
-			.flatMap((response) -> (this.read || !unasked) ? Mono.just(response) : fetch().thenReturn(response));
+			.flatMap((response) -> (this.read || !mayRead) ? Mono.just(response) : fetch().thenReturn(response));
 	}
 
 	private Mono<?> fetch() {
@@ -67,9 +66,9 @@ final class ShadowBodyCopier {
 		});
 	}
 
-	private void record(byte[] piece, long declaredLength) {
+	private void record(byte[] chunk, long declaredLength) {
 		try {
-			long size = append(piece);
+			long size = append(chunk);
 			if (size > this.limit.toBytes()) {
 				drop(DroppedCopies.Reason.TOO_LARGE);
 			}
@@ -82,15 +81,15 @@ final class ShadowBodyCopier {
 		}
 	}
 
-	/** Keeps the piece if it fits, and returns the size with it. */
-	private synchronized long append(byte[] piece) {
+	/** Keeps the chunk if it fits, and returns the size with it. */
+	private synchronized long append(byte[] chunk) {
 		if (this.recorded == null) {
 			return 0;
 		}
-		long size = (long) this.recorded.size() + piece.length;
+		long size = (long) this.recorded.size() + chunk.length;
 		if (size <= this.limit.toBytes()) {
-			this.account.charge(piece.length);
-			this.recorded.writeBytes(piece);
+			this.account.charge(chunk.length);
+			this.recorded.writeBytes(chunk);
 		}
 		return size;
 	}
@@ -98,8 +97,7 @@ final class ShadowBodyCopier {
 	private void finish() {
 		ByteArrayOutputStream body = settle();
 		if (body != null) {
-			// Not Body.setBytes: the bytes are the same, so their encoding and digests
-			// hold.
+			// Not Body.setBytes, which would drop Content-Encoding and digests.
 			MessageParts.of(this.copy.request()).payload(Payload.of(body.toByteArray()));
 			this.target.send(this.copy);
 		}

@@ -9,26 +9,23 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.Upstream;
 import reactor.core.publisher.Mono;
 
-/**
- * Sends copies, a bounded number at a time. Each that it admits must be sent or
- * abandoned.
- */
-public record ShadowTarget(Upstream upstream, Duration timeout, Semaphore permits, DroppedCopies losses) {
+/** Sends copies, a bounded number at a time. After admit, call send or abandon. */
+public record ShadowTarget(Upstream upstream, Duration timeout, Semaphore permits, DroppedCopies dropped) {
 
 	/** Reading a short reply to its end keeps the connection for the next copy. */
-	private static final int PIECES_DRAINED = 32;
+	private static final int CHUNKS_DRAINED = 32;
 
 	boolean admit(GatewayExchange exchange) {
 		boolean admitted = this.permits.tryAcquire();
 		if (!admitted) {
-			this.losses.report(exchange, DroppedCopies.Reason.BUSY);
+			this.dropped.report(exchange, DroppedCopies.Reason.BUSY);
 		}
 		return admitted;
 	}
 
 	void abandon(GatewayExchange copy, DroppedCopies.Reason reason) {
 		this.permits.release();
-		this.losses.report(copy, reason);
+		this.dropped.report(copy, reason);
 	}
 
 	void send(GatewayExchange copy) {
@@ -43,10 +40,10 @@ public record ShadowTarget(Upstream upstream, Duration timeout, Semaphore permit
 		return Mono.defer(() -> this.upstream.send(copy)).flatMap((reply) -> {
 			GatewayException error = reply.error();
 			answered.set(error == null);
-			return (error != null) ? Mono.error(error) : reply.body().stream().take(PIECES_DRAINED).then();
+			return (error != null) ? Mono.error(error) : reply.body().stream().take(CHUNKS_DRAINED).then();
 		}).timeout(this.timeout).onErrorResume((error) -> {
 			if (!answered.get()) {
-				this.losses.report(copy, DroppedCopies.Reason.FAILED);
+				this.dropped.report(copy, DroppedCopies.Reason.FAILED);
 			}
 			return Mono.empty();
 		});

@@ -23,7 +23,7 @@ import reactor.core.publisher.Mono;
 import org.springframework.util.unit.DataSize;
 
 /**
- * The running form of {@code traffic-shadow}: picks requests and makes their copies.
+ * Runs {@code traffic-shadow}: picks requests and makes their copies.
  *
  * @param sample which requests are copied
  * @param target where copies go
@@ -51,11 +51,11 @@ public record TrafficShadowHandler(Sample sample, ShadowTarget target, @Nullable
 		DataSize limit = this.bodyLimit;
 		Payload payload = MessageParts.of(exchange.request()).payload();
 		if (limit != null && payload.length() > limit.toBytes()) {
-			this.target.losses().report(exchange, DroppedCopies.Reason.TOO_LARGE);
+			this.target.dropped().report(exchange, DroppedCopies.Reason.TOO_LARGE);
 		}
 		else if (this.target.admit(exchange)) {
 			GatewayExchange copy = exchange.fork();
-			disguise(copy.request());
+			prepareCopy(copy.request());
 			if (limit != null && payload.bytes() == null) {
 				return new ShadowBodyCopier(copy, this.target, limit, payload.account()).watch(exchange, chain);
 			}
@@ -64,7 +64,7 @@ public record TrafficShadowHandler(Sample sample, ShadowTarget target, @Nullable
 		return chain.next(exchange);
 	}
 
-	private void disguise(GatewayRequest copy) {
+	private void prepareCopy(GatewayRequest copy) {
 		copy.header("x-shadow-request", "true").removeHeader("Expect");
 		if (this.bodyLimit == null && !copy.body().isEmpty()) {
 			copy.body().clear();
@@ -90,7 +90,7 @@ public record TrafficShadowHandler(Sample sample, ShadowTarget target, @Nullable
 	 *
 	 * @param methods their methods
 	 * @param percentage their share
-	 * @param mark the attribute that keeps a retry from being drawn again
+	 * @param mark the attribute that keeps a retry from being sampled again
 	 */
 	public record Sample(Set<String> methods, double percentage, String mark) {
 

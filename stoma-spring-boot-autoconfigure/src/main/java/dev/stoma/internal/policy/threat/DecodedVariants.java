@@ -38,7 +38,7 @@ final class DecodedVariants {
 
 	static Set<String> ofPath(GatewayExchange exchange) {
 		GatewayRequest request = exchange.request();
-		checkEscapes(unmended(exchange, request.path()).split("\\?", 2)[0], "path");
+		checkEscapes(asSent(exchange, request.path()).split("\\?", 2)[0], "path");
 		DecodedVariants path = new DecodedVariants(null);
 		path.addEscaped(request.path(), false, "path");
 		path.texts.add(request.decodedPath());
@@ -49,7 +49,7 @@ final class DecodedVariants {
 		DecodedVariants query = new DecodedVariants(null);
 		String raw = exchange.request().rawQuery();
 		if (raw != null) {
-			String sent = unmended(exchange, raw);
+			String sent = asSent(exchange, raw);
 			checkEscapes(sent.substring(sent.indexOf('?') + 1), "query");
 			query.addEscaped(raw, true, "query");
 		}
@@ -97,9 +97,9 @@ final class DecodedVariants {
 	}
 
 	/** The server turns a stray percent sign into %25 before any policy sees it. */
-	private static String unmended(GatewayExchange exchange, String part) {
+	private static String asSent(GatewayExchange exchange, String part) {
 		return !part.contains("%25") ? ""
-				: Objects.requireNonNullElse(NativeRequests.unmendedTarget(exchange.serverExchange().getRequest()), "");
+				: Objects.requireNonNullElse(NativeRequests.originalTarget(exchange.serverExchange().getRequest()), "");
 	}
 
 	private static void checkEscapes(String raw, String part) {

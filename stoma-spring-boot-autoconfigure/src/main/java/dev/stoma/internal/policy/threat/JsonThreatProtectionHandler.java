@@ -15,7 +15,7 @@ import reactor.core.publisher.Mono;
 import org.springframework.util.unit.DataSize;
 
 /** Runs {@code json-threat-protection}: reads a JSON body, and checks its shape. */
-public record JsonThreatProtectionHandler(InspectedTypes types, DataSize limit, JsonLimits shape) implements Guard {
+public record JsonThreatProtectionHandler(InspectedTypes types, DataSize limit, JsonLimits limits) implements Guard {
 
 	/**
 	 * In others, such as Shift_JIS, bytes that look like quotes can be something else.
@@ -30,7 +30,7 @@ public record JsonThreatProtectionHandler(InspectedTypes types, DataSize limit, 
 	@Override
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
 		return !this.types.select(exchange.request()) ? chain.next(exchange)
-				: text(exchange.request(), this.limit).doOnNext(this.shape::check).then(chain.next(exchange));
+				: text(exchange.request(), this.limit).doOnNext(this.limits::check).then(chain.next(exchange));
 	}
 
 	private static Mono<String> text(GatewayRequest request, DataSize limit) {

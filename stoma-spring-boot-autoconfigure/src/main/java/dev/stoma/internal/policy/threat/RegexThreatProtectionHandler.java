@@ -19,7 +19,7 @@ import reactor.core.publisher.Mono;
 import org.springframework.util.unit.DataSize;
 
 /**
- * The running form of {@code regex-threat-protection}.
+ * Runs {@code regex-threat-protection}.
  */
 public final class RegexThreatProtectionHandler implements Guard {
 
@@ -78,7 +78,7 @@ public final class RegexThreatProtectionHandler implements Guard {
 	private static void scan(List<Threat> threats, GatewayExchange exchange, Map<RequestPart, Set<String>> texts) {
 		for (Threat threat : threats) {
 			for (RequestPart target : threat.targets()) {
-				for (String text : texts.computeIfAbsent(target, (part) -> spellings(part, exchange))) {
+				for (String text : texts.computeIfAbsent(target, (part) -> variants(part, exchange))) {
 					if (threat.pattern().matcher(text).find()) {
 						throw new GatewayException(400, "threat_detected", threat.message());
 					}
@@ -87,7 +87,7 @@ public final class RegexThreatProtectionHandler implements Guard {
 		}
 	}
 
-	private static Set<String> spellings(RequestPart target, GatewayExchange exchange) {
+	private static Set<String> variants(RequestPart target, GatewayExchange exchange) {
 		return switch (target) {
 			case PATH -> DecodedVariants.ofPath(exchange);
 			case QUERY -> DecodedVariants.ofQuery(exchange);

@@ -34,10 +34,10 @@ final class IdleTimeoutOperator extends FluxOperator<byte[], byte[]> {
 
 	@Override
 	public void subscribe(CoreSubscriber<? super byte[]> actual) {
-		this.source.subscribe(new Watch(Operators.serialize(actual), this.limitNanos));
+		this.source.subscribe(new IdleTimeoutSubscriber(Operators.serialize(actual), this.limitNanos));
 	}
 
-	private static final class Watch implements CoreSubscriber<byte[]>, Subscription {
+	private static final class IdleTimeoutSubscriber implements CoreSubscriber<byte[]>, Subscription {
 
 		private final CoreSubscriber<? super byte[]> actual;
 
@@ -47,15 +47,15 @@ final class IdleTimeoutOperator extends FluxOperator<byte[], byte[]> {
 
 		private final Disposable.Swap timer = Disposables.swap();
 
-		private final AtomicLong wanted = new AtomicLong();
+		private final AtomicLong demand = new AtomicLong();
 
 		private final AtomicBoolean ended = new AtomicBoolean();
 
 		private Subscription source = Operators.emptySubscription();
 
-		private volatile long silentSince;
+		private volatile long idleSince;
 
-		Watch(CoreSubscriber<? super byte[]> actual, long limitNanos) {
+		IdleTimeoutSubscriber(CoreSubscriber<? super byte[]> actual, long limitNanos) {
 			this.actual = actual;
 			this.limitNanos = limitNanos;
 		}
@@ -74,19 +74,19 @@ final class IdleTimeoutOperator extends FluxOperator<byte[], byte[]> {
 
 		@Override
 		public void request(long count) {
-			if (this.wanted.get() == 0) {
-				this.silentSince = now();
+			if (this.demand.get() == 0) {
+				this.idleSince = now();
 			}
-			this.wanted.accumulateAndGet(count, Operators::addCap);
+			this.demand.accumulateAndGet(count, Operators::addCap);
 			this.source.request(count);
 		}
 
 		@Override
-		public void onNext(byte[] piece) {
-			this.silentSince = now();
-			this.wanted.decrementAndGet();
+		public void onNext(byte[] chunk) {
+			this.idleSince = now();
+			this.demand.decrementAndGet();
 			if (!this.ended.get()) {
-				this.actual.onNext(piece);
+				this.actual.onNext(chunk);
 			}
 		}
 
@@ -117,7 +117,7 @@ final class IdleTimeoutOperator extends FluxOperator<byte[], byte[]> {
 		}
 
 		private void check() {
-			long left = (this.wanted.get() > 0) ? this.limitNanos - (now() - this.silentSince) : this.limitNanos;
+			long left = (this.demand.get() > 0) ? this.limitNanos - (now() - this.idleSince) : this.limitNanos;
 			if (left > 0) {
 				checkAfter(left);
 			}

@@ -1,5 +1,5 @@
 /**
- * What {@code jwt-auth} and {@code oauth2} both require of an access token: its place,
+ * What {@code jwt-auth} and {@code oauth2} both require of an access token: its location,
  * kind, issuer, audience and scopes.
  */
 @NullMarked

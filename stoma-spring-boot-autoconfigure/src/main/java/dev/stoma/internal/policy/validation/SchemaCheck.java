@@ -54,7 +54,7 @@ public final class SchemaCheck implements BodyCheck {
 		ExecutionContext context = new ExecutionContext(this.config) {
 			@Override
 			public void addError(Error error) {
-				// A list that is full has failed already, so the verdict stays the same.
+				// Bounds memory. A full list has already failed the body.
 				if (getErrors().size() < ValidationHandler.MAX_ERRORS) {
 					super.addError(error);
 				}

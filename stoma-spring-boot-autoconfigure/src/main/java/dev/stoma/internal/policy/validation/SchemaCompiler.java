@@ -79,7 +79,7 @@ public final class SchemaCompiler {
 			schema = registry.getSchema(SchemaLocation.of(uri), read(uri));
 		}
 		schema.initializeValidators();
-		// A trial loads the messages here rather than on an event loop, and finds a loop.
+		// A trial run loads messages off the event loop, and finds a $ref cycle.
 		new SchemaCheck(schema).errors(SchemaCheck.node(Map.of()));
 		return schema;
 	}
@@ -101,7 +101,10 @@ public final class SchemaCompiler {
 		}
 	}
 
-	/** The library would take a misspelt type or a misplaced list for no rule at all. */
+	/**
+	 * Checks against the meta-schema, since networknt ignores a misspelt type or a
+	 * misplaced list.
+	 */
 	private static JsonNode checked(@Nullable Object schema) {
 		JsonNode node = SchemaCheck.node(schema);
 		SpecificationVersion version = SpecificationVersion.fromSchemaNode(node)

@@ -11,9 +11,7 @@ import dev.stoma.spi.Guard;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/**
- * The running form of a {@code ValidationSpec}.
- */
+/** Runs {@code request-validation} and {@code json-validation}. */
 public record ValidationHandler(JsonBodyRules rules, List<BodyCheck> checks, int rejectStatus, String prefix,
 		boolean detailed) implements Guard {
 
@@ -27,7 +25,7 @@ public record ValidationHandler(JsonBodyRules rules, List<BodyCheck> checks, int
 	@Override
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
 		return this.rules.classify(exchange.request()).flatMap((content) -> switch (content) {
-			case NOT_FOR_US -> Mono.empty();
+			case IGNORED -> Mono.empty();
 			case EMPTY -> Mono.error(refusal(400, List.of("The body is empty; JSON was expected")));
 			case JSON -> validate(exchange);
 		}).then(chain.next(exchange));

@@ -9,7 +9,7 @@ import java.util.concurrent.atomic.AtomicLong;
 public final class BufferBudget {
 
 	/** For bodies that belong to no exchange. */
-	public static final BufferBudget UNLIMITED = new BufferBudget(Long.MAX_VALUE, Duration.ofSeconds(30));
+	static final BufferBudget UNLIMITED = new BufferBudget(Long.MAX_VALUE, Duration.ofSeconds(30));
 
 	private final AtomicLong used = new AtomicLong();
 

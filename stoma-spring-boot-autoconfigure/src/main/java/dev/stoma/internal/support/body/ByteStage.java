@@ -11,10 +11,10 @@ import reactor.core.publisher.Flux;
  */
 interface ByteStage extends AutoCloseable {
 
-	/** Takes a piece, once {@link #next()} has used up the one before. */
-	void feed(byte[] piece);
+	/** Takes a chunk, once {@link #next()} has used up the one before. */
+	void feed(byte[] chunk);
 
-	/** Says that no piece follows. */
+	/** Says that no chunk follows. */
 	void end();
 
 	/** More output, or null if that needs more input. */
@@ -27,16 +27,16 @@ interface ByteStage extends AutoCloseable {
 	static Flux<byte[]> apply(Flux<byte[]> input, Callable<ByteStage> create) {
 		return Flux.using(create, (stage) -> {
 			Flux<byte[]> output = Flux.generate((sink) -> {
-				byte[] piece = stage.next();
-				if (piece != null) {
-					sink.next(piece);
+				byte[] chunk = stage.next();
+				if (chunk != null) {
+					sink.next(chunk);
 				}
 				else {
 					sink.complete();
 				}
 			});
-			return input.concatMap((piece) -> {
-				stage.feed(piece);
+			return input.concatMap((chunk) -> {
+				stage.feed(chunk);
 				return output;
 			}, 0).concatWith(output.doFirst(stage::end));
 		}, ByteStage::close);

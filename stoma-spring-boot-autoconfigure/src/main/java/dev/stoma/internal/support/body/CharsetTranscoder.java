@@ -9,7 +9,7 @@ import java.nio.charset.StandardCharsets;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Turns text in another charset into UTF-8, piece by piece.
+ * Turns text in another charset into UTF-8, chunk by chunk.
  */
 final class CharsetTranscoder implements ByteStage {
 
@@ -26,8 +26,8 @@ final class CharsetTranscoder implements ByteStage {
 	}
 
 	@Override
-	public void feed(byte[] piece) {
-		this.input = ByteBuffer.allocate(this.input.remaining() + piece.length).put(this.input).put(piece).flip();
+	public void feed(byte[] chunk) {
+		this.input = ByteBuffer.allocate(this.input.remaining() + chunk.length).put(this.input).put(chunk).flip();
 	}
 
 	@Override

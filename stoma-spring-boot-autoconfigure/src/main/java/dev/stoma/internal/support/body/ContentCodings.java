@@ -52,23 +52,23 @@ public final class ContentCodings {
 	}
 
 	private static byte[] inflate(byte[] bytes, String coding, long limit, BufferBudget.Account account) {
-		try (GzipDecompressor inflation = new GzipDecompressor(coding.equals("gzip"))) {
-			inflation.feed(bytes);
-			inflation.end();
+		try (GzipDecompressor decompressor = new GzipDecompressor(coding.equals("gzip"))) {
+			decompressor.feed(bytes);
+			decompressor.end();
 			ByteArrayOutputStream out = new ByteArrayOutputStream();
-			for (byte[] piece = inflation.next(); piece != null; piece = inflation.next()) {
-				if (out.size() + (long) piece.length > limit) {
+			for (byte[] chunk = decompressor.next(); chunk != null; chunk = decompressor.next()) {
+				if (out.size() + (long) chunk.length > limit) {
 					throw BodyFault.tooLarge(limit);
 				}
-				account.charge(piece.length);
-				out.writeBytes(piece);
+				account.charge(chunk.length);
+				out.writeBytes(chunk);
 			}
 			return out.toByteArray();
 		}
 	}
 
 	/** Some senders leave the zlib wrapper off {@code deflate}. */
-	public static boolean hasZlibHeader(byte[] bytes) {
+	static boolean hasZlibHeader(byte[] bytes) {
 		return bytes.length > 1 && (bytes[0] & 0x0f) == 8 && (((bytes[0] & 0xff) << 8) | (bytes[1] & 0xff)) % 31 == 0;
 	}
 

@@ -10,7 +10,7 @@ import java.util.zip.Inflater;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Undoes gzip (RFC 1952) or deflate piece by piece. The JDK's streams would block for
+ * Undoes gzip (RFC 1952) or deflate chunk by chunk. The JDK's streams would block for
  * input, and Netty's decoder does not notice a stream that is cut short.
  */
 final class GzipDecompressor implements ByteStage {
@@ -45,10 +45,10 @@ final class GzipDecompressor implements ByteStage {
 	}
 
 	@Override
-	public void feed(byte[] piece) {
+	public void feed(byte[] chunk) {
 		this.input = this.input.hasRemaining()
-				? ByteBuffer.allocate(this.input.remaining() + piece.length).put(this.input).put(piece).flip()
-				: ByteBuffer.wrap(piece);
+				? ByteBuffer.allocate(this.input.remaining() + chunk.length).put(this.input).put(chunk).flip()
+				: ByteBuffer.wrap(chunk);
 		this.input.order(ByteOrder.LITTLE_ENDIAN);
 	}
 

@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Json {
 
-	public static final int MAX_DEPTH = 256;
+	static final int MAX_DEPTH = 256;
 
 	private static final int MAX_NUMBER_LENGTH = 1000;
 
@@ -43,7 +43,7 @@ public final class Json {
 	private static final ObjectMapper MAPPER = JsonMapper
 		.builder(JsonFactory.builder()
 			.streamReadConstraints(StreamReadConstraints.builder().maxNestingDepth(MAX_DEPTH).build())
-			// Both keep client text in shared tables, and interning can take a lock.
+			// Interning keeps client text in a shared table, and can take a lock.
 			.disable(JsonFactory.Feature.INTERN_FIELD_NAMES)
 			.build())
 		.addModule(new JavaTimeModule())
@@ -66,8 +66,7 @@ public final class Json {
 
 	/**
 	 * Binds a document that {@link #parse} has accepted. A policy must see the values
-	 * that the upstream will, so no fraction is cut off, and {@code null} is not an
-	 * answer.
+	 * that the upstream will, so no fraction is cut off, and {@code null} is refused.
 	 */
 	public static <T> T bind(String text, Class<T> type) {
 		T value;
@@ -135,7 +134,7 @@ public final class Json {
 	}
 
 	/** Reads the value that starts at the parser's current token. */
-	public static @Nullable Object read(JsonParser parser) throws IOException {
+	static @Nullable Object read(JsonParser parser) throws IOException {
 		return switch (parser.currentToken()) {
 			case START_OBJECT -> readObject(parser);
 			case START_ARRAY -> readArray(parser);
@@ -169,7 +168,7 @@ public final class Json {
 	}
 
 	/** An Integer or a Long where that prints the same, else a BigDecimal that does. */
-	public static Number number(String text) {
+	static Number number(String text) {
 		if (text.length() > MAX_NUMBER_LENGTH) {
 			throw new NumberFormatException("The number is too long");
 		}

@@ -111,12 +111,12 @@ public final class JsonElements implements ByteStage {
 	}
 
 	@Override
-	public void feed(byte[] piece) {
+	public void feed(byte[] chunk) {
 		for (int i = Math.max(0, this.input.limit() - 2); i < this.input.limit(); i++) {
 			this.lastBytes[0] = this.lastBytes[1];
 			this.lastBytes[1] = this.input.get(i);
 		}
-		this.input = ByteBuffer.wrap(piece);
+		this.input = ByteBuffer.wrap(chunk);
 	}
 
 	@Override
@@ -138,9 +138,9 @@ public final class JsonElements implements ByteStage {
 			throw new BodyFault(BodyFault.Reason.MALFORMED,
 					"The body is not valid JSON near byte " + this.parser.currentLocation().getByteOffset());
 		}
-		byte[] piece = (this.output.size() != 0) ? this.output.toByteArray() : null;
+		byte[] chunk = (this.output.size() != 0) ? this.output.toByteArray() : null;
 		this.output.reset();
-		return piece;
+		return chunk;
 	}
 
 	private void readSlice() throws IOException {

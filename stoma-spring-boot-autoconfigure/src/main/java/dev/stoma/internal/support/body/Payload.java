@@ -19,10 +19,7 @@ public final class Payload {
 
 	public static final long UNKNOWN_LENGTH = -1;
 
-	/**
-	 * The most to write at once, so that a slow reader cannot pin a large direct-memory
-	 * copy.
-	 */
+	/** The largest write, so that a slow reader cannot pin much direct memory. */
 	public static final int PIECE = 64 * 1024;
 
 	private static final BufferBudget.Account UNMETERED = BufferBudget.UNLIMITED.open();
@@ -42,7 +39,7 @@ public final class Payload {
 
 	private volatile byte @Nullable [] bytes;
 
-	private @Nullable ReadAheadBuffer spool;
+	private @Nullable ReadAheadBuffer readAhead;
 
 	private boolean taken;
 
@@ -110,7 +107,7 @@ public final class Payload {
 					return Flux.error(gone());
 				}
 				this.taken = true;
-				return (this.spool != null) ? this.spool.drain() : this.stream;
+				return (this.readAhead != null) ? this.readAhead.drain() : this.stream;
 			}
 		});
 	}
@@ -129,7 +126,7 @@ public final class Payload {
 			if (length() > limit || this.bytes != null) {
 				return Mono.just(length() <= limit);
 			}
-			return fill(limit).map((spool) -> this.bytes != null && length() <= limit);
+			return fill(limit).map((readAhead) -> this.bytes != null && length() <= limit);
 		});
 	}
 
@@ -138,7 +135,7 @@ public final class Payload {
 		return Mono.defer(() -> {
 			byte[] whole = this.bytes;
 			return (whole != null) ? Mono.just(Arrays.copyOf(whole, Math.min(count, whole.length)))
-					: fill(count - 1L).map((spool) -> spool.head(count));
+					: fill(count - 1L).map((readAhead) -> readAhead.head(count));
 		});
 	}
 
@@ -146,10 +143,10 @@ public final class Payload {
 		if (this.taken) {
 			return Mono.error(gone());
 		}
-		if (this.spool == null) {
-			this.spool = new ReadAheadBuffer(this.stream, this.length, this.account, (whole) -> this.bytes = whole);
+		if (this.readAhead == null) {
+			this.readAhead = new ReadAheadBuffer(this.stream, this.length, this.account, (whole) -> this.bytes = whole);
 		}
-		return this.spool.fill(limit);
+		return this.readAhead.fill(limit);
 	}
 
 	/** Remembers the last value computed from the bytes, under a key that says how. */
@@ -173,7 +170,7 @@ public final class Payload {
 		ReadAheadBuffer reading;
 		synchronized (this) {
 			this.taken = true;
-			reading = this.spool;
+			reading = this.readAhead;
 		}
 		if (reading != null) {
 			reading.abandon();

@@ -72,7 +72,7 @@ final class ReadAheadBuffer extends BaseSubscriber<ByteBuf> {
 					"The body did not arrive within " + timeout.toMillis() + " ms")));
 	}
 
-	/** Stops reading for one who has left, whose share of the budget may be gone. */
+	/** Stops reading for a cancelled waiter, whose budget account may be closed. */
 	private synchronized void forget(Waiter waiter) {
 		this.waiters.remove(waiter);
 	}
@@ -84,7 +84,7 @@ final class ReadAheadBuffer extends BaseSubscriber<ByteBuf> {
 	Flux<ByteBuf> drain() {
 		return Flux.create((sink) -> {
 			synchronized (this) {
-				// Under the lock, so that no later piece overtakes it.
+				// Under the lock, so that no later chunk overtakes it.
 				sink.next(Unpooled.wrappedBuffer(this.data, 0, this.size));
 				this.relay = sink;
 			}
@@ -106,15 +106,15 @@ final class ReadAheadBuffer extends BaseSubscriber<ByteBuf> {
 	@Override
 	protected void hookOnNext(ByteBuf buffer) {
 		FluxSink<ByteBuf> target;
-		byte[] piece = Payload.copyAndRelease(buffer);
+		byte[] chunk = Payload.copyAndRelease(buffer);
 		synchronized (this) {
 			target = this.relay;
 			if (target == null) {
-				append(piece);
+				append(chunk);
 			}
 		}
 		if (target != null) {
-			target.next(Unpooled.wrappedBuffer(piece));
+			target.next(Unpooled.wrappedBuffer(chunk));
 		}
 		synchronized (this) {
 			this.requested = false;
@@ -122,8 +122,8 @@ final class ReadAheadBuffer extends BaseSubscriber<ByteBuf> {
 		advance();
 	}
 
-	private void append(byte[] piece) {
-		int needed = this.size + piece.length;
+	private void append(byte[] chunk) {
+		int needed = this.size + chunk.length;
 		if (needed > this.data.length) {
 			// Grown as bytes come: a declared length alone must not claim the budget.
 			long ceiling = (this.declaredLength >= needed) ? Math.min(this.declaredLength, MAX_ARRAY) : MAX_ARRAY;
@@ -131,7 +131,7 @@ final class ReadAheadBuffer extends BaseSubscriber<ByteBuf> {
 			this.account.charge((long) capacity - this.data.length);
 			this.data = Arrays.copyOf(this.data, capacity);
 		}
-		System.arraycopy(piece, 0, this.data, this.size, piece.length);
+		System.arraycopy(chunk, 0, this.data, this.size, chunk.length);
 		this.size = needed;
 	}
 
@@ -216,7 +216,7 @@ final class ReadAheadBuffer extends BaseSubscriber<ByteBuf> {
 
 	@Override
 	public Context currentContext() {
-		// A failure that comes after everyone has left interests nobody.
+		// Keeps Reactor from logging an error that arrives after cancellation.
 		return Context.of("reactor.onErrorDropped.local", (Consumer<Throwable>) (error) -> {
 		});
 	}

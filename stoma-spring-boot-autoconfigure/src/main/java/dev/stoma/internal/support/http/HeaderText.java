@@ -36,8 +36,8 @@ public final class HeaderText {
 	}
 
 	/**
-	 * Whether the gateway alone decides this header, so that configuration may not set
-	 * it.
+	 * Whether this is {@code Host}, {@code Content-Length} or a hop-by-hop header, which
+	 * only the gateway may set.
 	 */
 	public static boolean isManaged(String name) {
 		return HopByHop.isStandard(name) || name.equalsIgnoreCase("host") || name.equalsIgnoreCase("content-length");
@@ -54,8 +54,7 @@ public final class HeaderText {
 
 	/**
 	 * Makes a value safe to send: no control characters or outer spaces. Latin-1 stays,
-	 * as that is how received bytes are held; a value with anything beyond it is
-	 * percent-encoded.
+	 * as that is how received bytes are held; any other value is percent-encoded.
 	 */
 	public static String clean(String value) {
 		boolean controls = false;

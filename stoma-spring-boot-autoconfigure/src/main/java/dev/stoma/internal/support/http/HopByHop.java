@@ -9,9 +9,7 @@ import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.util.AsciiString;
 
-/**
- * Removes the headers that concern one connection only.
- */
+/** Removes hop-by-hop headers (RFC 9110, 7.6.1). */
 public final class HopByHop {
 
 	private HopByHop() {

@@ -53,7 +53,7 @@ public final class LenientReadings {
 
 	/**
 	 * The segments of a path, decoded twice and each read by {@link #segment}.
-	 * @param decodeSlashes whether an encoded slash or a backslash parts segments
+	 * @param decodeSlashes whether an encoded slash or a backslash separates segments
 	 */
 	public static List<String> segments(String path, boolean decodeSlashes) {
 		Stream<String> decoded = Arrays.stream(path.split("/", -1))
@@ -87,7 +87,7 @@ public final class LenientReadings {
 			.replace("i\u0307", "i");
 	}
 
-	/** The raw paths that a request's headers ask to have served. */
+	/** The raw paths in {@code X-Original-URL} and {@code X-Rewrite-URL}. */
 	public static List<String> pathOverrides(HttpHeaders headers) {
 		List<String> paths = new ArrayList<>(0);
 		for (AsciiString header : PATH_HEADERS) {
@@ -105,7 +105,7 @@ public final class LenientReadings {
 		return decoded.chars().anyMatch((c) -> DELIMITERS.indexOf(c) >= 0);
 	}
 
-	/** The upper-case methods that a request asks to be taken for. */
+	/** The upper-case methods in a method override header or in {@code _method}. */
 	public static List<String> methodOverrides(HttpHeaders headers, @Nullable String rawQuery) {
 		List<String> named = new ArrayList<>(0);
 		for (AsciiString header : METHOD_HEADERS) {

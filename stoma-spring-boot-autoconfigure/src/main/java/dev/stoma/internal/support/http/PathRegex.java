@@ -16,7 +16,7 @@ public final class PathRegex {
 	private static final java.util.regex.Pattern GROUP = java.util.regex.Pattern
 		.compile("\\\\.|\\$(\\d)|\\$\\{(\\w+)}|\\$");
 
-	private static final java.util.regex.Pattern SLIP = java.util.regex.Pattern
+	private static final java.util.regex.Pattern LOOKS_LIKE_VARIABLE = java.util.regex.Pattern
 		.compile("#\\{[^}]*}|(?<![$\\\\])\\{\\*?\\w+}|\\\\\\d");
 
 	private PathRegex() {
@@ -47,11 +47,11 @@ public final class PathRegex {
 	}
 
 	/** Finds what reads like a variable in a replacement, and would be sent as it is. */
-	public static Optional<String> findSlip(String replacement) {
-		return SLIP.matcher(replacement)
+	public static Optional<String> findMistakenVariable(String replacement) {
+		return LOOKS_LIKE_VARIABLE.matcher(replacement)
 			.results()
 			.findFirst()
-			.map((slip) -> "'" + slip.group()
+			.map((mistake) -> "'" + mistake.group()
 					+ "' is sent as plain text: a replacement knows only the groups of its regex. Capture that part in the regex, and write $1");
 	}
 

@@ -9,9 +9,7 @@ import java.util.regex.Pattern;
 
 import org.jspecify.annotations.Nullable;
 
-/**
- * Reads and mends the raw text of request targets.
- */
+/** Parses and encodes the raw path and query of request targets. */
 public final class RequestTargets {
 
 	private static final Pattern HIDDEN_SLASH = Pattern.compile("%2[fF]|%5[cC]|\\\\");
@@ -32,24 +30,24 @@ public final class RequestTargets {
 	 * @param charset how the text's non-ASCII characters map to bytes
 	 */
 	public static String encodeIllegal(String target, Charset charset) {
-		StringBuilder mended = null;
+		StringBuilder encoded = null;
 		boolean inQuery = false;
 		for (int i = 0; i < target.length(); i = target.offsetByCodePoints(i, 1)) {
 			int c = target.codePointAt(i);
 			inQuery |= c == '?';
 			if (c < 128 && (LEGAL[c] || (inQuery && (c == '[' || c == ']')) || Percent.isEscape(target, i))) {
-				if (mended != null) {
-					mended.append((char) c);
+				if (encoded != null) {
+					encoded.append((char) c);
 				}
 				continue;
 			}
-			if (mended == null) {
-				mended = new StringBuilder(target.length() + 16).append(target, 0, i);
+			if (encoded == null) {
+				encoded = new StringBuilder(target.length() + 16).append(target, 0, i);
 			}
-			mended.append(
+			encoded.append(
 					HexFormat.of().withUpperCase().withPrefix("%").formatHex(Character.toString(c).getBytes(charset)));
 		}
-		return (mended != null) ? mended.toString() : target;
+		return (encoded != null) ? encoded.toString() : target;
 	}
 
 	/** The decoded segments of a raw path, without empty ones and {@code ;parameters}. */

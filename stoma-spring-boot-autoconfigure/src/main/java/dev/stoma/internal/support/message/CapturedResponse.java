@@ -88,7 +88,7 @@ public final class CapturedResponse extends AbstractServerHttpResponse {
 		return (status != null) ? status.value() : 200;
 	}
 
-	/** Whether a body was written in pieces, and so is still to come. */
+	/** Whether a body was written as a stream, and so is still to come. */
 	public boolean isStreamed() {
 		return this.stream != null;
 	}
@@ -111,8 +111,8 @@ public final class CapturedResponse extends AbstractServerHttpResponse {
 		}
 	}
 
-	private Flux<byte[]> once(Flux<byte[]> pieces) {
-		return Flux.defer(() -> this.streamTaken.compareAndSet(false, true) ? pieces.doOnComplete(this::finish)
+	private Flux<byte[]> once(Flux<byte[]> chunks) {
+		return Flux.defer(() -> this.streamTaken.compareAndSet(false, true) ? chunks.doOnComplete(this::finish)
 				: Flux.error(new IllegalStateException("The response was discarded")));
 	}
 

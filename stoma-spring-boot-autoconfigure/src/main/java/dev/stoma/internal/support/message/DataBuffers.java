@@ -32,11 +32,11 @@ public final class DataBuffers {
 		return bytes;
 	}
 
-	/** The pieces of a body as heap copies, without empty ones. */
+	/** The chunks of a body as heap copies, without empty ones. */
 	public static Flux<byte[]> toBytes(Publisher<? extends DataBuffer> body) {
 		return Flux.from(body)
 			.map(DataBuffers::copyAndRelease)
-			.filter((piece) -> piece.length > 0)
+			.filter((chunk) -> chunk.length > 0)
 			.doOnDiscard(DataBuffer.class, DataBufferUtils::release);
 	}
 

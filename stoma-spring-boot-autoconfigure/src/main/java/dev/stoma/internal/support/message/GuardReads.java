@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Watches what one guard reads of a request. Where an upstream might read another value
- * than the guard was given, the request must not pass on the guard's word.
+ * than the guard was given, the request must be refused.
  */
 public final class GuardReads {
 

@@ -128,7 +128,7 @@ public final class MessageParts extends EndHooks<SignalType> {
 		this.answeredBy = upstream;
 	}
 
-	/** Records who will end this message, and says whether that is news. */
+	/** Records who will end this message, and returns whether that changed. */
 	public boolean claim(Object owner) {
 		boolean changed = this.owner != owner;
 		this.owner = owner;

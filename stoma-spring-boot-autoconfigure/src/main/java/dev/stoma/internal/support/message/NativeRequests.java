@@ -13,7 +13,7 @@ import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
  */
 public final class NativeRequests {
 
-	private static final AttributeKey<Mended> MENDED = AttributeKey.valueOf("stoma.mendedTarget");
+	private static final AttributeKey<OriginalTarget> ORIGINAL_TARGET = AttributeKey.valueOf("stoma.originalTarget");
 
 	private NativeRequests() {
 	}
@@ -30,21 +30,21 @@ public final class NativeRequests {
 		}
 	}
 
-	/** Keeps the path and query of a request that is about to be mended. */
+	/** Keeps the path and query as sent, before illegal characters are encoded. */
 	public static void rememberTarget(Connection request, String target) {
-		request.channel().attr(MENDED).set(new Mended(request, target));
+		request.channel().attr(ORIGINAL_TARGET).set(new OriginalTarget(request, target));
 	}
 
-	/** The path and query as they were sent, if they had to be mended. */
-	public static @Nullable String unmendedTarget(ServerHttpRequest request) {
+	/** The path and query as they were sent, if they had illegal characters. */
+	public static @Nullable String originalTarget(ServerHttpRequest request) {
 		if (!(of(request) instanceof Connection own)) {
 			return null;
 		}
-		Mended latest = own.channel().attr(MENDED).get();
+		OriginalTarget latest = own.channel().attr(ORIGINAL_TARGET).get();
 		return (latest != null && latest.request() == own) ? latest.target() : null;
 	}
 
-	private record Mended(Connection request, String target) {
+	private record OriginalTarget(Connection request, String target) {
 	}
 
 }

@@ -9,8 +9,7 @@ public interface Tunnel {
 
 	/**
 	 * Relays bytes both ways until either side closes.
-	 * @param client a connection that has been sent the 101, on whose event loop this is
-	 * called
+	 * @param client the connection that got the 101; this is called on its event loop
 	 */
 	void join(Channel client);
 

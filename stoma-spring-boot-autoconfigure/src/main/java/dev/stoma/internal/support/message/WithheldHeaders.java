@@ -16,8 +16,7 @@ import io.netty.handler.codec.http.HttpHeaders;
 /**
  * A client's own values for headers that only the gateway may send upstream. They stay in
  * the request, where policies can judge them, but are marked and never sent. A policy
- * that sets such a header replaces the marked value, and so needs to know nothing of
- * this.
+ * that sets such a header replaces the marked value, and so needs no special code.
  */
 public final class WithheldHeaders {
 
