@@ -1,8 +1,12 @@
 package dev.stoma;
 
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 import com.tngtech.archunit.base.DescribedPredicate;
@@ -14,13 +18,20 @@ import com.tngtech.archunit.core.domain.JavaType;
 import com.tngtech.archunit.core.domain.properties.HasModifiers;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import dev.stoma.internal.support.message.MessageParts;
+import io.netty.channel.ChannelPipeline;
+import io.netty.handler.codec.http.HttpServerCodec;
+import io.netty.handler.codec.http.HttpServerUpgradeHandler;
 import org.jspecify.annotations.NullMarked;
 import org.junit.jupiter.api.Test;
+import reactor.netty.NettyPipeline;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.util.MultiValueMap;
+import org.springframework.util.ReflectionUtils;
 
+import static com.tngtech.archunit.base.DescribedPredicate.describe;
 import static com.tngtech.archunit.base.DescribedPredicate.not;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.belongToAnyOf;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.equivalentTo;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
@@ -41,6 +52,8 @@ class ArchitectureTests {
 	private static final JavaClasses MAIN = new ClassFileImporter()
 		.withImportOption(location -> !location.contains(TESTS))
 		.importPackages("dev.stoma");
+
+	private static final String HOOKS = "dev.stoma.internal.hooks..";
 
 	/** Libraries whose types differ between Boot versions, or that may be replaced. */
 	private static final DescribedPredicate<JavaClass> HIDDEN_LIBRARIES = resideInAnyPackage("com.fasterxml.jackson..",
@@ -77,10 +90,11 @@ class ArchitectureTests {
 			.layer("store").definedBy("dev.stoma.store..", "dev.stoma.internal.store..")
 			.layer("rules").definedBy("dev.stoma.rules..")
 			.layer("support").definedBy("dev.stoma.internal.support..")
+			.layer("hooks").definedBy(HOOKS)
 			.layer("expression").definedBy("dev.stoma.internal.expression..")
 			.layer("internal").definedBy(resideInAPackage("dev.stoma.internal..").and(not(resideInAnyPackage(
 					"dev.stoma.internal.support..", "dev.stoma.internal.expression..", "dev.stoma.internal.store..",
-					"dev.stoma.internal.policy.."))))
+					"dev.stoma.internal.policy..", HOOKS))))
 			.layer("wiring").definedBy("dev.stoma.autoconfigure..", "dev.stoma.actuate..")
 			.layer("test").definedBy("dev.stoma.test..")
 			.whereLayer("api").mayOnlyAccessLayers("expression", "support")
@@ -89,9 +103,10 @@ class ArchitectureTests {
 			.whereLayer("handlers").mayOnlyAccessLayers("api", "spi", "store", "rules", "expression", "support")
 			.whereLayer("store").mayOnlyAccessLayers("api", "spi", "support")
 			.whereLayer("rules").mayNotAccessAnyLayer()
-			.whereLayer("support").mayNotAccessAnyLayer()
+			.whereLayer("hooks").mayNotAccessAnyLayer()
+			.whereLayer("support").mayOnlyAccessLayers("hooks")
 			.whereLayer("expression").mayOnlyAccessLayers("support")
-			.whereLayer("internal").mayOnlyAccessLayers("api", "spi", "store", "rules", "expression", "support")
+			.whereLayer("internal").mayOnlyAccessLayers("api", "spi", "store", "rules", "expression", "support", "hooks")
 			.whereLayer("test").mayOnlyAccessLayers("api", "internal", "support")
 			.ensureAllClassesAreContainedInArchitecture()
 			.check(MAIN);
@@ -112,6 +127,60 @@ class ArchitectureTests {
 					resideInAnyPackage("io.netty..", "reactor.netty..").and(not(simpleName("DateFormatter")))
 						.or(equivalentTo(MessageParts.class)))
 			.check(MAIN);
+	}
+
+	@Test
+	void onlyHooksFindPlacesInTheServersPipeline() {
+		// The connector's own pipelines, toward upstreams, have no server codec.
+		noClasses().that()
+			.resideOutsideOfPackages(HOOKS, "..internal.proxy")
+			.should()
+			.accessTargetWhere(describe("a place in a pipeline",
+					(access) -> access.getTargetOwner().isAssignableTo(ChannelPipeline.class) && access.getName()
+						.matches("add.*|replace|get|context|first.*|last.*|names|remove(First|Last)")))
+			.check(MAIN);
+		noClasses().that()
+			.resideOutsideOfPackage(HOOKS)
+			.should()
+			.dependOnClassesThat(
+					belongToAnyOf(HttpServerCodec.class, HttpServerUpgradeHandler.class, NettyPipeline.class))
+			.check(MAIN);
+	}
+
+	@Test
+	void onlyHooksFindMembersByName() {
+		// BreakerClocks bridges two versions of Resilience4j.
+		noClasses().that()
+			.resideOutsideOfPackage(HOOKS)
+			.and()
+			.doNotHaveSimpleName("BreakerClocks")
+			.should()
+			.accessTargetWhere(describe("a look-up by name",
+					(access) -> belongToAnyOf(Class.class, ReflectionUtils.class).test(access.getTargetOwner())
+							&& access.getTarget()
+								.getFullName()
+								.matches(".*\\.(find|get|getDeclared)(Method|Field)\\(.*String.*")))
+			.check(MAIN);
+	}
+
+	/** Reads the sources, because the compiler inlines constants. */
+	@Test
+	void onlyHooksHoldNamesOfSpringAndReactorNettyAsText() throws IOException {
+		Pattern name = Pattern.compile(
+				"NettyPipeline\\.|\"reactor\\.(left|right|netty)\\.|\"(org\\.springframework|io\\.netty)\\.[a-z.]+[A-Z]"
+						+ "|getClass\\(\\)\\s*\\.get(Simple)?Name\\(\\)\\s*\\.(equals|startsWith|endsWith|contains)");
+		// Asking whether an optional library is present relies on its public API alone.
+		Pattern presence = Pattern.compile("(isPresent|@Conditional\\w+|@AutoConfiguration\\w*)\\([^)]*\\)");
+		List<Path> offenders = new ArrayList<>();
+		try (Stream<Path> files = Files.walk(Path.of("src/main/java"))) {
+			for (Path file : files.filter(Files::isRegularFile).toList()) {
+				if (!file.getParent().endsWith("hooks")
+						&& name.matcher(presence.matcher(Files.readString(file)).replaceAll("")).find()) {
+					offenders.add(file);
+				}
+			}
+		}
+		assertThat(offenders).isEmpty();
 	}
 
 	@Test

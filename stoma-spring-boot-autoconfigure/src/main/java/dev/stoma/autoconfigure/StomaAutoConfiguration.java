@@ -2,6 +2,7 @@ package dev.stoma.autoconfigure;
 
 import java.time.Clock;
 
+import dev.stoma.internal.hooks.SecurityInternals;
 import dev.stoma.internal.reload.GatewayLoader;
 import dev.stoma.internal.web.GatewayEngine;
 import dev.stoma.internal.web.StomaWebFilter;
@@ -20,8 +21,6 @@ import org.springframework.context.annotation.Conditional;
 @AutoConfiguration
 @Conditional(OnStomaEnabled.class)
 public final class StomaAutoConfiguration {
-
-	private static final String SECURITY_FILTER = "org.springframework.security.config.annotation.web.reactive.WebFluxSecurityConfiguration.WebFilterChainFilter";
 
 	private static final int SECURITY_ORDER = -100;
 
@@ -55,7 +54,7 @@ public final class StomaAutoConfiguration {
 	@Bean
 	ModelCustomizer stomaSpringSecurityCheck(ApplicationContext context, ObjectProvider<StomaWebFilter> filter) {
 		return (model) -> {
-			model.hasSpringSecurity = context.containsBean(SECURITY_FILTER);
+			model.hasSpringSecurity = SecurityInternals.hasWebFilter(context);
 			model.faults.reporter(null, null, model)
 				.doubtUnless(!model.hasSpringSecurity || filter.getObject().getOrder() > SECURITY_ORDER, "filter-order",
 						"Routes are served before Spring Security, whose order is " + SECURITY_ORDER

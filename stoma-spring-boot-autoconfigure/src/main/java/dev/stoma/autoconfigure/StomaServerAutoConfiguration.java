@@ -1,10 +1,8 @@
 package dev.stoma.autoconfigure;
 
-import java.lang.reflect.Array;
-import java.lang.reflect.Method;
-import java.lang.reflect.Proxy;
-import java.util.function.UnaryOperator;
-
+import dev.stoma.internal.hooks.Hook;
+import dev.stoma.internal.hooks.HookCheck;
+import dev.stoma.internal.hooks.NettyServerFactory;
 import dev.stoma.internal.web.NettyServerCustomization;
 import reactor.netty.http.server.HttpServer;
 
@@ -12,11 +10,16 @@ import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.web.server.WebServerFactory;
 import org.springframework.boot.web.server.WebServerFactoryCustomizer;
+import org.springframework.context.ApplicationListener;
+import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
-import org.springframework.util.ReflectionUtils;
+import org.springframework.context.event.ContextRefreshedEvent;
 
-/** Applies {@link NettyServerCustomization} to Boot's Reactor Netty server. */
+/**
+ * Adapts Reactor Netty's server to a gateway's traffic, and warns of each hook into
+ * Reactor Netty or Spring that does not fit.
+ */
 @AutoConfiguration
 @Conditional(OnStomaEnabled.class)
 @ConditionalOnClass(WebServerFactoryCustomizer.class)
@@ -24,24 +27,20 @@ public final class StomaServerAutoConfiguration {
 
 	@Bean
 	WebServerFactoryCustomizer<WebServerFactory> stomaServerCustomizer() {
-		return (factory) -> customize(factory, NettyServerCustomization::applyTo);
+		return (factory) -> {
+			if (NettyServerFactory.customize(factory, NettyServerCustomization::applyTo)) {
+				HookCheck.misfitsOf(HttpServer.create()).forEach(Hook::warn);
+			}
+			else {
+				Hook.SERVER_FACTORY.warn();
+			}
+		};
 	}
 
-	/**
-	 * By reflection, because Boot 3 and Boot 4 have these types in different packages.
-	 */
-	private static void customize(WebServerFactory factory, UnaryOperator<HttpServer> change) {
-		Method add = ReflectionUtils.findMethod(factory.getClass(), "addServerCustomizers", (Class<?>[]) null);
-		Class<?> type = (add != null) ? add.getParameterTypes()[0].getComponentType() : null;
-		if (add == null || type == null || !type.getSimpleName().equals("NettyServerCustomizer")) {
-			return;
-		}
-		Object customizers = Array.newInstance(type, 1);
-		Array.set(customizers, 0,
-				Proxy.newProxyInstance(type.getClassLoader(), new Class<?>[] { type },
-						(proxy, method, arguments) -> method.getName().equals("equals") ? proxy == arguments[0]
-								: method.invoke(change, arguments)));
-		ReflectionUtils.invokeMethod(add, factory, customizers);
+	@Bean
+	ApplicationListener<ContextRefreshedEvent> stomaHookCheck(ConfigurableApplicationContext context) {
+		HookCheck.misfitsOf(context.getEnvironment(), context.getClassLoader()).forEach(Hook::warn);
+		return (event) -> HookCheck.misfitsOf(event.getApplicationContext()).forEach(Hook::warn);
 	}
 
 }

@@ -8,6 +8,7 @@ import java.util.Objects;
 import java.util.Set;
 
 import dev.stoma.GatewayException;
+import dev.stoma.internal.hooks.SpringInternals;
 import dev.stoma.internal.support.body.Payload;
 import dev.stoma.internal.support.channel.Http2Windows;
 import dev.stoma.internal.support.http.HeaderText;
@@ -34,8 +35,6 @@ import org.springframework.web.server.ServerWebExchange;
  */
 public final class InboundRequest {
 
-	private static final String PLAIN_REQUEST = "org.springframework.http.server.reactive.ReactorServerHttpRequest";
-
 	private static final Set<String> USUALLY_BODYLESS = Set.of("GET", "HEAD", "DELETE", "OPTIONS", "TRACE");
 
 	private final ServerWebExchange exchange;
@@ -57,8 +56,7 @@ public final class InboundRequest {
 		this.netty = netty;
 		// Read now: after the exchange, Reactor Netty's channel has no event loop.
 		this.channel = (netty instanceof Connection connection) ? connection.channel() : null;
-		this.plain = netty != null && request.getClass().getName().equals(PLAIN_REQUEST)
-				&& netty.forwardedPrefix() == null;
+		this.plain = netty != null && SpringInternals.isUndecorated(request) && netty.forwardedPrefix() == null;
 		this.headers = (netty != null && this.plain) ? netty.requestHeaders() : copyHeaders(request);
 		String raw = this.plain ? request.getURI().getRawPath() : request.getPath().pathWithinApplication().value();
 		this.path = raw.isEmpty() ? "/" : raw;

@@ -13,6 +13,7 @@ import dev.stoma.GatewayResponse;
 import dev.stoma.Identity;
 import dev.stoma.Upstream;
 import dev.stoma.internal.exchange.Exchange;
+import dev.stoma.internal.hooks.SecurityInternals;
 import dev.stoma.internal.support.body.Payload;
 import dev.stoma.internal.support.message.BridgedExchange;
 import dev.stoma.internal.support.message.CapturedResponse;
@@ -33,8 +34,6 @@ import org.springframework.web.server.WebHandler;
  * then the upstream's answer.
  */
 final class WebHandlerUpstream implements Upstream {
-
-	private static final String SECURITY = "org.springframework.security.";
 
 	private static final int MAX_CAUSES = 16;
 
@@ -99,12 +98,10 @@ final class WebHandlerUpstream implements Upstream {
 	 * gateway's, and never sees them.
 	 */
 	private static Throwable withSecurityStatus(Throwable error, boolean callerKnown) {
-		for (Class<?> type = error.getClass(); type != null; type = type.getSuperclass()) {
-			boolean denied = type.getName().equals(SECURITY + "access.AccessDeniedException");
-			if (denied || type.getName().equals(SECURITY + "core.AuthenticationException")) {
-				return new ResponseStatusException(
-						(denied && callerKnown) ? HttpStatus.FORBIDDEN : HttpStatus.UNAUTHORIZED, null, error);
-			}
+		boolean denied = SecurityInternals.isAccessDenied(error);
+		if (denied || SecurityInternals.isAuthenticationFailure(error)) {
+			return new ResponseStatusException((denied && callerKnown) ? HttpStatus.FORBIDDEN : HttpStatus.UNAUTHORIZED,
+					null, error);
 		}
 		return error;
 	}

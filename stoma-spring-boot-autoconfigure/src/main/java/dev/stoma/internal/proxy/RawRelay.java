@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 
+import dev.stoma.internal.hooks.ServerPipeline;
 import dev.stoma.internal.support.channel.Channels;
 import dev.stoma.internal.support.message.Tunnel;
 import io.netty.buffer.ByteBuf;
@@ -12,7 +13,6 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelPipeline;
 import io.netty.handler.codec.http.HttpRequestEncoder;
-import io.netty.handler.codec.http.HttpServerCodec;
 import io.netty.util.ReferenceCountUtil;
 import org.jspecify.annotations.Nullable;
 
@@ -35,14 +35,13 @@ final class RawRelay implements Tunnel {
 
 	@Override
 	public void join(Channel client) {
-		ChannelHandlerContext codec = client.pipeline().context(HttpServerCodec.class);
-		if (codec == null || !client.isActive()) {
+		Side side = new Side(client);
+		if (!client.isActive() || !ServerPipeline.replaceHttpCodec(client, side)) {
 			Channels.close(client);
 			release();
 			return;
 		}
-		Side side = new Side(client);
-		client.pipeline().addAfter(codec.name(), null, side).remove(codec.handler());
+
 		side.copyTo(this.upstream);
 		Channels.onLoop(this.upstream.channel.eventLoop(), () -> this.upstream.copyTo(side));
 	}

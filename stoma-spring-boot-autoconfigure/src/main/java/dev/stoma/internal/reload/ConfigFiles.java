@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 
 import dev.stoma.internal.config.GatewayConfig;
+import dev.stoma.internal.hooks.SpringInternals;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.context.config.ConfigDataEnvironmentPostProcessor;
@@ -98,8 +99,7 @@ public final class ConfigFiles {
 	}
 
 	private static boolean isFromFile(PropertySource<?> source) {
-		return source instanceof ConfigTreePropertySource
-				|| (source instanceof EnumerablePropertySource && source.getName().startsWith("Config resource '"));
+		return source instanceof ConfigTreePropertySource || SpringInternals.isConfigFile(source);
 	}
 
 	private static @Nullable Path file(PropertySource<?> source) {

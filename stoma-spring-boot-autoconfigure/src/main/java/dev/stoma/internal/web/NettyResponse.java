@@ -6,6 +6,7 @@ import java.util.function.Supplier;
 
 import dev.stoma.GatewayException;
 import dev.stoma.internal.exchange.Exchange;
+import dev.stoma.internal.hooks.ServerPipeline;
 import dev.stoma.internal.support.body.Payload;
 import dev.stoma.internal.support.channel.ChannelPump;
 import dev.stoma.internal.support.channel.Channels;
@@ -78,7 +79,7 @@ final class NettyResponse {
 		}
 		if (status == 413 && this.channel instanceof SocketChannel
 				&& headers.containsValue(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE, true)) {
-			this.channel.pipeline().addFirst(new LingeringClose());
+			ServerPipeline.addFirst(this.channel, new LingeringClose());
 		}
 		Supplier<HttpHeaders> trailers = parts.trailers();
 		if (trailers != null && !isHttp10()) {

@@ -1,6 +1,5 @@
 package dev.stoma.internal.web;
 
-import java.lang.reflect.Method;
 import java.security.Principal;
 import java.util.ArrayList;
 import java.util.List;
@@ -8,13 +7,13 @@ import java.util.Map;
 import java.util.Objects;
 
 import dev.stoma.Identity;
+import dev.stoma.internal.hooks.SecurityInternals;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.security.authentication.AnonymousAuthenticationToken;
 import org.springframework.security.core.Authentication;
 import org.springframework.security.core.GrantedAuthority;
 import org.springframework.util.ClassUtils;
-import org.springframework.util.ReflectionUtils;
 
 /**
  * Turns the principal that an earlier filter established into an identity.
@@ -56,24 +55,11 @@ final class Principals {
 					roles.add(authority.startsWith("ROLE_") ? authority.substring("ROLE_".length()) : authority);
 				}
 			}
-			Map<String, Object> claims = claims(authentication.getPrincipal());
+			Map<String, Object> claims = SecurityInternals.claims(authentication.getPrincipal());
 			return named(principal).roles(roles)
 				.scopes(scopes)
 				.claims(claims)
 				.issuer(Objects.toString(claims.get("iss"), null));
-		}
-
-		/** By reflection, because the OAuth 2 modules that declare these are optional. */
-		@SuppressWarnings("unchecked")
-		private static Map<String, Object> claims(@Nullable Object subject) {
-			for (String getter : List.of("getClaims", "getAttributes")) {
-				Method method = (subject != null) ? ReflectionUtils.findMethod(subject.getClass(), getter) : null;
-				if (method != null && Map.class.isAssignableFrom(method.getReturnType()) && method.trySetAccessible()
-						&& ReflectionUtils.invokeMethod(method, subject) instanceof Map<?, ?> found) {
-					return (Map<String, Object>) found;
-				}
-			}
-			return Map.of();
 		}
 
 	}

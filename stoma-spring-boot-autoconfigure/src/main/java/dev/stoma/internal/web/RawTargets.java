@@ -2,13 +2,13 @@ package dev.stoma.internal.web;
 
 import java.nio.charset.StandardCharsets;
 
+import dev.stoma.internal.hooks.ServerPipeline;
 import dev.stoma.internal.support.http.RequestTargets;
 import dev.stoma.internal.support.message.NativeRequests;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.handler.codec.http.HttpRequest;
 import reactor.netty.Connection;
-import reactor.netty.NettyPipeline;
 import reactor.netty.http.server.HttpServerRequest;
 
 /**
@@ -34,20 +34,18 @@ final class RawTargets {
 		String encoded = RequestTargets.encodeIllegal(rest, StandardCharsets.ISO_8859_1);
 		if (!encoded.equals(rest)) {
 			NativeRequests.rememberTarget(connection, rest);
-			connection.channel()
-				.pipeline()
-				.addBefore(NettyPipeline.ReactiveBridge, null, new ChannelInboundHandlerAdapter() {
+			ServerPipeline.addBeforeApplication(connection.channel(), new ChannelInboundHandlerAdapter() {
 
-					@Override
-					public void channelRead(ChannelHandlerContext context, Object message) {
-						if (message instanceof HttpRequest head) {
-							head.setUri(target.substring(0, start) + encoded);
-							context.pipeline().remove(this);
-						}
-						context.fireChannelRead(message);
+				@Override
+				public void channelRead(ChannelHandlerContext context, Object message) {
+					if (message instanceof HttpRequest head) {
+						head.setUri(target.substring(0, start) + encoded);
+						context.pipeline().remove(this);
 					}
+					context.fireChannelRead(message);
+				}
 
-				});
+			});
 		}
 	}
 

@@ -1,5 +1,6 @@
 package dev.stoma.internal.web;
 
+import dev.stoma.internal.hooks.ServerPipeline;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelHandlerContext;
@@ -8,7 +9,6 @@ import io.netty.handler.codec.http.HttpRequest;
 import io.netty.util.AttributeKey;
 import reactor.netty.Connection;
 import reactor.netty.ConnectionObserver;
-import reactor.netty.NettyPipeline;
 import reactor.netty.http.server.HttpServerRequest;
 
 /**
@@ -49,7 +49,7 @@ final class RequestBacklog extends ChannelDuplexHandler {
 		if (backlog == null) {
 			backlog = new RequestBacklog();
 			channel.attr(KEY).set(backlog);
-			channel.pipeline().addBefore(NettyPipeline.HttpTrafficHandler, null, backlog);
+			ServerPipeline.addBeforeRequestQueue(channel, backlog);
 		}
 		else if (--backlog.waiting == 0) {
 			backlog.bytes = 0;

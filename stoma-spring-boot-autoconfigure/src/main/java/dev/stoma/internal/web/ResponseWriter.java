@@ -8,6 +8,7 @@ import java.util.concurrent.atomic.AtomicLong;
 
 import dev.stoma.GatewayResponse;
 import dev.stoma.internal.exchange.Exchange;
+import dev.stoma.internal.hooks.SpringInternals;
 import dev.stoma.internal.support.body.Payload;
 import dev.stoma.internal.support.http.SpringHeaders;
 import dev.stoma.internal.support.message.MessageParts;
@@ -31,8 +32,6 @@ import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
  */
 final class ResponseWriter {
 
-	private static final String PLAIN_RESPONSE = "org.springframework.http.server.reactive.ReactorServerHttpResponse";
-
 	/** Spring's writer fetches 128 buffers ahead, however large, for each slow reader. */
 	private static final int SLICE = 8 * 1024;
 
@@ -52,7 +51,7 @@ final class ResponseWriter {
 		setFramingHeaders(response, head, bodyless);
 		parts.headers().set(exchange.shared().services().requestIdHeader(), exchange.requestId());
 
-		boolean plain = server.getClass().getName().equals(PLAIN_RESPONSE);
+		boolean plain = SpringInternals.isUndecorated(server);
 		Channel channel = exchange.shared().inbound().channel();
 		HttpServerResponse netty = (channel != null
 				&& (server instanceof AbstractServerHttpResponse || server instanceof ServerHttpResponseDecorator))

@@ -8,12 +8,12 @@ import dev.stoma.internal.assembly.CompiledRoute;
 import dev.stoma.internal.assembly.RouteTable;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.exchange.InboundRequest;
+import dev.stoma.internal.hooks.SpringInternals;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.support.http.HeaderText;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
-import org.springframework.context.ApplicationContext;
 import org.springframework.core.Ordered;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
@@ -49,7 +49,8 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 
 	@Override
 	public Mono<Void> filter(ServerWebExchange server, WebFilterChain application) {
-		if (isManagementServer(server.getApplicationContext())) {
+		// Actuator's own server inherits every filter.
+		if (SpringInternals.isManagementContext(server.getApplicationContext())) {
 			return application.filter(server);
 		}
 		RouteTable table = this.engine.table();
@@ -68,12 +69,6 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 			.mapNotNull(Principals::identity)
 			.singleOptional()
 			.flatMap((identity) -> dispatch(lookup, application, identity.orElse(null)));
-	}
-
-	/** Actuator's own server runs in a child context, and inherits every filter. */
-	private static boolean isManagementServer(@Nullable ApplicationContext context) {
-		return context != null && context.getParent() != null
-				&& String.valueOf(context.getId()).endsWith(":management");
 	}
 
 	private Mono<Void> dispatch(RouteLookup lookup, WebFilterChain application, @Nullable Identity identity) {

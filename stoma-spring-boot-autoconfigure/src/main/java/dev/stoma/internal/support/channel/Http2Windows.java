@@ -1,5 +1,6 @@
 package dev.stoma.internal.support.channel;
 
+import dev.stoma.internal.hooks.ServerPipeline;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
@@ -39,7 +40,7 @@ public final class Http2Windows {
 
 	/** Makes sure that WINDOW_UPDATE is flushed when a paused stream reads again. */
 	public static void keepOpen(Channel stream) {
-		stream.pipeline().addFirst(FLUSH_ON_READ);
+		ServerPipeline.addFirst(stream, FLUSH_ON_READ);
 	}
 
 	/**

@@ -5,6 +5,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.concurrent.TimeUnit;
 
+import dev.stoma.internal.hooks.ServerPipeline;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOutboundHandlerAdapter;
@@ -53,8 +54,7 @@ public final class WriteDeadline extends ChannelOutboundHandlerAdapter {
 			if (deadline == null) {
 				deadline = new WriteDeadline();
 				channel.attr(KEY).set(deadline);
-				// Not last: Reactor Netty writes from the last handler's context.
-				channel.pipeline().addBefore(channel.pipeline().lastContext().name(), null, deadline);
+				ServerPipeline.addBeforeLast(channel, deadline);
 			}
 			deadline.timeout = timeout;
 			deadline.onStall = onStall;

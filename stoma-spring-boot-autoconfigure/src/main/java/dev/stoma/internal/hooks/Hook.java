@@ -1,0 +1,57 @@
+package dev.stoma.internal.hooks;
+
+import org.slf4j.LoggerFactory;
+
+/**
+ * What the gateway assumes of Reactor Netty and Spring, and what is lost where an
+ * assumption does not hold.
+ */
+public enum Hook {
+
+	SERVER_FACTORY("The web server's factory is not Boot's factory for Reactor Netty",
+			"the bound on pipelined requests, and targets with raw characters such as '|'. On another server, also "
+					+ "WebSocket, trailers and stoma.send-timeout"),
+
+	REQUEST_EVENTS("Reactor Netty does not report the start and the end of a request as expected",
+			"the bound on pipelined requests, and targets with raw characters such as '|'"),
+
+	REQUEST_QUEUE("Reactor Netty's pipeline has no request queue under the expected name",
+			"the bound on pipelined requests"),
+
+	APPLICATION_BRIDGE("Reactor Netty's pipeline has no bridge to the application under the expected name",
+			"targets with raw characters such as '|'"),
+
+	HTTP_CODEC("Reactor Netty's pipeline has no HttpServerCodec", "WebSocket"),
+
+	WEBFLUX_MESSAGES("WebFlux's request and response are not of the expected classes",
+			"speed, as headers and bodies are copied on their way through WebFlux"),
+
+	SECURITY_FILTER("Spring Security's web filter does not have the expected bean name",
+			"the warnings about routes that Spring Security does not cover"),
+
+	SECURITY_EXCEPTIONS("Spring Security's exceptions do not have the expected names",
+			"401 and 403 from in-process upstreams that deny access, which answer 500 instead"),
+
+	MANAGEMENT_CONTEXT("Actuator's context does not have the expected id",
+			"the management port's separation, as routes are served there too"),
+
+	CONFIG_FILES("Boot's configuration files are not named as expected among the property sources",
+			"reloading of those files");
+
+	private final String finding;
+
+	private final String loss;
+
+	Hook(String finding, String loss) {
+		this.finding = finding;
+		this.loss = loss;
+	}
+
+	/** Logs that this hook does not fit the versions at hand. */
+	public void warn() {
+		LoggerFactory.getLogger("dev.stoma.Gateway")
+			.warn("{}. The gateway runs, but loses {}. Use the server and the library versions of a Spring Boot "
+					+ "release that this Stoma supports", this.finding, this.loss);
+	}
+
+}
