@@ -15,6 +15,7 @@ import dev.stoma.internal.support.message.MessageParts;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;
+import org.springframework.util.Assert;
 
 /**
  * The request as it will go upstream. Hop-by-hop headers are already gone, and forwarding
@@ -40,6 +41,23 @@ public abstract non-sealed class GatewayRequest extends GatewayMessage<GatewayRe
 
 	/** The host that the client addressed, in lower case and without a port. */
 	public abstract String host();
+
+	/**
+	 * What stands before {@link #path()} in the client's URL: a trusted proxy's
+	 * {@code X-Forwarded-Prefix}, then {@code spring.webflux.base-path}. It is empty, or
+	 * has a leading slash and no final one.
+	 */
+	public abstract String publicPrefix();
+
+	/**
+	 * The absolute URL at which this client reaches a path of the gateway. Unless a route
+	 * lists its {@code hosts}, the host in it is whichever the client named.
+	 * @param target a raw path as routes see it, with any query; empty for the base URL
+	 */
+	public final String publicUrl(String target) {
+		Assert.isTrue(target.isEmpty() || target.startsWith("/"), "The path must start with a slash");
+		return scheme() + "://" + authority() + publicPrefix() + target;
+	}
 
 	/** The raw path, escapes and all. To make decisions, use {@link #decodedPath()}. */
 	public abstract String path();

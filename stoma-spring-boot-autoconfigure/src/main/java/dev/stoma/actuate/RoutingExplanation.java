@@ -100,6 +100,7 @@ final class RoutingExplanation {
 	private void describe(CompiledRoute route, Exchange exchange) {
 		route.sanitize(exchange);
 		this.view.put("route", route.id());
+		this.view.put("url", exchange.request().publicUrl(exchange.request().path()));
 		this.view.put("path", exchange.pathPattern());
 		this.view.put("params", exchange.shared().params());
 		this.view.put("policies", route.uses().stream().map((use) -> ConditionForecast.policy(use, exchange)).toList());

@@ -21,6 +21,7 @@ import org.springframework.boot.actuate.endpoint.annotation.Selector;
 import org.springframework.boot.actuate.endpoint.annotation.WriteOperation;
 import org.springframework.boot.actuate.endpoint.web.WebEndpointResponse;
 import org.springframework.boot.actuate.endpoint.web.annotation.WebEndpoint;
+import org.springframework.core.env.Environment;
 
 /**
  * Shows routes and circuits, explains requests, purges the cache and reloads. It is
@@ -63,7 +64,8 @@ public final class StomaEndpoint {
 			case "" -> summary();
 			case "routes" -> table().routes().stream().map(RouteViews::outline).toList();
 			case "circuits" -> this.state.circuits();
-			case "explain" -> new RoutingExplanation(table(), TrialRequest.of(method, path, host, ip, header)).toMap();
+			case "explain" ->
+				new RoutingExplanation(table(), TrialRequest.of(basePath(), method, path, host, ip, header)).toMap();
 			default -> route(nameUnder("routes", resource));
 		});
 	}
@@ -97,6 +99,12 @@ public final class StomaEndpoint {
 			}
 			return Map.of("routeCount", this.engine.routes().size());
 		});
+	}
+
+	/** Cleaned as Boot cleans it. */
+	private String basePath() {
+		String stated = this.beans.getBean(Environment.class).getProperty("spring.webflux.base-path", "").strip();
+		return ((stated.startsWith("/") ? "" : "/") + stated).replaceFirst("/$", "");
 	}
 
 	private RouteTable table() {

@@ -46,25 +46,29 @@ final class TrialRequest implements ServerHttpRequest {
 
 	private final URI uri;
 
+	private final String basePath;
+
 	private final HttpHeaders headers;
 
 	private final InetSocketAddress peer;
 
 	private final Map<String, Object> attributes = new HashMap<>();
 
-	private TrialRequest(HttpMethod method, URI uri, HttpHeaders headers, InetAddress peer) {
+	private TrialRequest(HttpMethod method, URI uri, String basePath, HttpHeaders headers, InetAddress peer) {
 		this.method = method;
 		this.uri = uri;
+		this.basePath = basePath;
 		this.headers = headers;
 		this.peer = new InetSocketAddress(peer, 0);
 	}
 
 	/**
 	 * Reads the endpoint's parameters.
+	 * @param basePath the application's, which {@code path} may leave out
 	 * @param header one {@code Name:value}, or a list of them
 	 * @throws GatewayException if one is wrong
 	 */
-	static ServerWebExchange of(@Nullable String method, @Nullable String path, @Nullable String host,
+	static ServerWebExchange of(String basePath, @Nullable String method, @Nullable String path, @Nullable String host,
 			@Nullable String ip, @Nullable Object header) {
 		String verb = orElse(method, "GET").toUpperCase(Locale.ROOT);
 		require(HeaderText.isToken(verb), "'method' must be one word, such as GET");
@@ -78,9 +82,11 @@ final class TrialRequest implements ServerHttpRequest {
 		require(authority.matches("([\\w.-]+|\\[[\\p{XDigit}:.]+])(:\\d{1,5})?"),
 				"'host' must be a host, with or without a port");
 		headers.set("Host", authority);
-		URI uri = URI.create("http://localhost" + RequestTargets.encodeIllegal(target, StandardCharsets.UTF_8));
+		String encoded = RequestTargets.encodeIllegal(target, StandardCharsets.UTF_8);
+		boolean hasBase = (encoded.split("\\?", 2)[0] + "/").startsWith(basePath + "/");
+		URI uri = URI.create("http://localhost" + (hasBase ? "" : basePath) + encoded);
 		return new DefaultServerWebExchange(
-				new TrialRequest(HttpMethod.valueOf(verb), uri, headers, Objects.requireNonNull(peer)),
+				new TrialRequest(HttpMethod.valueOf(verb), uri, basePath, headers, Objects.requireNonNull(peer)),
 				new NoResponse(), new DefaultWebSessionManager(), ServerCodecConfigurer.create(),
 				new AcceptHeaderLocaleContextResolver());
 	}
@@ -130,7 +136,7 @@ final class TrialRequest implements ServerHttpRequest {
 
 	@Override
 	public RequestPath getPath() {
-		return RequestPath.parse(this.uri, null);
+		return RequestPath.parse(this.uri, this.basePath);
 	}
 
 	@Override

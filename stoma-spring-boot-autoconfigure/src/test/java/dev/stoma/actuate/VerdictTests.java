@@ -22,7 +22,7 @@ class VerdictTests {
 				pass.name("c").skip(exchange -> exchange.request().header("absent").isEmpty()),
 				pass.name("d").when("attr('k') == 1").skip("method == 'GET'"))) {
 			Map<String, Object> explained = new RoutingExplanation(((GatewayEngine) gateway.gateway()).table(),
-					TrialRequest.of(null, "/", null, null, null))
+					TrialRequest.of("", null, "/", null, null, null))
 				.toMap();
 			assertThat((List<?>) explained.get("policies")).map(policy -> Json.lookUp(policy, "outcome"))
 				.isEqualTo(List.of("skipped", "unknown", "runs", "skipped"));

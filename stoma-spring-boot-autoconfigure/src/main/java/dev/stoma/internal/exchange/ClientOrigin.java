@@ -39,7 +39,7 @@ public final class ClientOrigin {
 
 	private @Nullable String chain;
 
-	private @Nullable String prefix;
+	private String prefix;
 
 	private @Nullable String ip;
 
@@ -51,13 +51,14 @@ public final class ClientOrigin {
 		this.address = this.peer;
 		this.scheme = inbound.scheme();
 		this.authority = inbound.authority();
+		this.prefix = inbound.basePath();
 		if (this.trusted) {
 			ForwardedHeaders forwarded = ForwardedHeaders.read(inbound.wireHeaders(), trustedProxies);
 			if (!forwarded.hops().isEmpty()) {
 				this.address = forwarded.client();
 				this.chain = String.join(", ", forwarded.hops());
 			}
-			this.prefix = inbound.wireHeaders().get(PREFIX);
+			this.prefix = forwarded.prefix() + this.prefix;
 			this.scheme = Objects.requireNonNullElse(forwarded.scheme(), this.scheme);
 			this.authority = Objects.requireNonNullElse(forwarded.host(), this.authority);
 			if (forwarded.port() != null && portStart(this.authority) < 0 && !forwarded.port().equals(port())) {
@@ -77,8 +78,11 @@ public final class ClientOrigin {
 	}
 
 	void describeTo(HttpHeaders headers) {
-		if (this.prefix != null) {
+		if (!this.prefix.isEmpty()) {
 			headers.set(PREFIX, this.prefix);
+		}
+		else if (this.trusted) {
+			headers.remove(PREFIX);
 		}
 		if (this.peer != null) {
 			String peerIp = this.trusted ? NetUtil.toAddressString(this.peer) : ip();
@@ -108,6 +112,10 @@ public final class ClientOrigin {
 
 	String authority() {
 		return this.authority;
+	}
+
+	String prefix() {
+		return this.prefix;
 	}
 
 	/** Whether the authority is safe to put in a URL. */

@@ -90,6 +90,11 @@ public final class DefaultGatewayRequest extends GatewayRequest {
 	}
 
 	@Override
+	public String publicPrefix() {
+		return this.client.prefix();
+	}
+
+	@Override
 	public String path() {
 		return this.path;
 	}

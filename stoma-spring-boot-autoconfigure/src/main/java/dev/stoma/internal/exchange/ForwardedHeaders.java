@@ -1,6 +1,7 @@
 package dev.stoma.internal.exchange;
 
 import java.net.InetAddress;
+import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -11,6 +12,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 import dev.stoma.internal.support.http.IpRanges;
+import dev.stoma.internal.support.http.RequestTargets;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
 
@@ -24,9 +26,10 @@ import org.jspecify.annotations.Nullable;
  * @param scheme {@code http} or {@code https}
  * @param host a valid authority
  * @param port a port
+ * @param prefix a raw path without a final slash, or empty
  */
 public record ForwardedHeaders(List<String> hops, @Nullable InetAddress client, @Nullable String scheme,
-		@Nullable String host, @Nullable String port) {
+		@Nullable String host, @Nullable String port, String prefix) {
 
 	private static final Pattern WITH_PORT = Pattern.compile("\\[([^\\]]*)](?::[\\w.-]+)?|([\\d.]+):[\\w.-]+");
 
@@ -52,7 +55,27 @@ public record ForwardedHeaders(List<String> hops, @Nullable InetAddress client, 
 			case "https", "wss" -> "https";
 			case "http", "ws" -> "http";
 			default -> null;
-		}, isAuthority(host) ? host : null, (!port.isEmpty() && isAuthority("h:" + port)) ? port : null);
+		}, isAuthority(host) ? host : null, (!port.isEmpty() && isAuthority("h:" + port)) ? port : null,
+				prefix(headers));
+	}
+
+	/**
+	 * Joins the prefixes of several proxies, as Spring does. A value that is not a plain
+	 * path counts as none: {@code //host} would send redirects to another site.
+	 */
+	private static String prefix(HttpHeaders headers) {
+		if (!headers.contains(ClientOrigin.PREFIX)) {
+			return "";
+		}
+		StringBuilder prefix = new StringBuilder();
+		for (String member : members(headers, ClientOrigin.PREFIX)) {
+			if (!member.startsWith("/") || member.contains("//") || RequestTargets.hasDotSegments(member)
+					|| member.chars().anyMatch((c) -> "?#;\\".indexOf(c) >= 0)) {
+				return "";
+			}
+			prefix.append(member, 0, member.length() - (member.endsWith("/") ? 1 : 0));
+		}
+		return RequestTargets.encodeIllegal(prefix.toString(), StandardCharsets.ISO_8859_1);
 	}
 
 	/** Whether the text is a host with an optional port, and nothing else. */

@@ -12,6 +12,7 @@ import dev.stoma.internal.hooks.SpringInternals;
 import dev.stoma.internal.support.body.Payload;
 import dev.stoma.internal.support.channel.Http2Windows;
 import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.http.RequestTargets;
 import dev.stoma.internal.support.message.DataBuffers;
 import dev.stoma.internal.support.message.NativeRequests;
 import io.netty.buffer.ByteBuf;
@@ -78,6 +79,33 @@ public final class InboundRequest {
 
 	public String path() {
 		return this.path;
+	}
+
+	/** What the application's base path took from the front of the path. */
+	String basePath() {
+		if (this.plain) {
+			return "";
+		}
+		String context = this.exchange.getRequest().getPath().contextPath().value();
+		if (context.isEmpty() || this.netty == null || !hasBootAppliedPrefix(this.netty)) {
+			return context;
+		}
+		// Only what the client's target had before the path is the application's own.
+		String sent = this.netty.uri().split("\\?", 2)[0];
+		String within = this.exchange.getRequest().getPath().pathWithinApplication().value();
+		int start = RequestTargets.pathStart(sent);
+		int end = sent.length() - within.length();
+		String base = (start <= end && sent.endsWith(within)) ? sent.substring(start, end) : "";
+		return context.endsWith(base) ? base : "";
+	}
+
+	/**
+	 * Whether {@code server.forward-headers-strategy} has put {@code X-Forwarded-Prefix}
+	 * in the context path, which it does whoever sent the header.
+	 */
+	private boolean hasBootAppliedPrefix(HttpServerRequest netty) {
+		return netty.forwardedPrefix() != null || (netty.requestHeaders().contains(ClientOrigin.PREFIX)
+				&& !this.headers.contains(ClientOrigin.PREFIX));
 	}
 
 	public @Nullable String query() {

@@ -15,6 +15,7 @@ import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
+import dev.stoma.internal.exchange.ClientOrigin;
 import dev.stoma.internal.exchange.DefaultGatewayRequest;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.proxy.ProxyClient;
@@ -124,7 +125,8 @@ final class HttpUpstream implements AssembledUpstream {
 					: null;
 			if (location != null) {
 				String mapped = LocationRewriter.toPublic(location, target.url, request,
-						(stripped != null) ? this.rewrite.prefix() : "");
+						new PublicPaths(target.url.basePath(), request.publicPrefix(),
+								(stripped != null) ? this.rewrite.prefix() : "", headers.get(ClientOrigin.PREFIX, "")));
 				return mapped.equals(location) ? response : response.header("Location", mapped);
 			}
 			return response;

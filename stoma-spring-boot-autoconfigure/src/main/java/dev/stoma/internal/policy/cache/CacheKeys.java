@@ -48,6 +48,8 @@ final class CacheKeys {
 			append(scope, "issuer", owner.issuer());
 			append(scope, "name", owner.name());
 		}
+		// Redirects carry it, even if a policy keeps the header from the upstream.
+		append(scope, "public", request.publicPrefix().isEmpty() ? null : request.publicPrefix());
 		if (exchange.isFromTrustedProxy()) {
 			// Upstreams build their links from these.
 			request.headers("x-forwarded-prefix").forEach((prefix) -> append(scope, "prefix", prefix));

@@ -66,17 +66,19 @@ final class Invalidation {
 
 	private static Optional<String> sameOriginTarget(GatewayRequest base, String reference) {
 		try {
-			String origin = base.scheme() + "://" + base.authority();
+			String prefix = base.publicPrefix();
 			// URI.resolve would drop the last segment before a bare query.
-			URI url = new URI(origin + base.path()).resolve(new URI(RequestTargets.encodeIllegal(
-					(reference.startsWith("?") ? base.path() : "") + reference.split("#", -1)[0],
+			URI url = new URI(base.publicUrl(base.path())).resolve(new URI(RequestTargets.encodeIllegal(
+					(reference.startsWith("?") ? prefix + base.path() : "") + reference.split("#", -1)[0],
 					StandardCharsets.ISO_8859_1)));
 			if (!base.scheme().equalsIgnoreCase(url.getScheme()) || url.getRawAuthority() == null
-					|| !withPort(url.getRawAuthority(), base).equalsIgnoreCase(withPort(base.authority(), base))) {
+					|| !withPort(url.getRawAuthority(), base).equalsIgnoreCase(withPort(base.authority(), base))
+					|| !RequestTargets.startsWithSegments(url.getRawPath(), prefix)) {
 				return Optional.empty();
 			}
-			return Optional.of((url.getRawPath().isEmpty() ? "/" : url.getRawPath())
-					+ ((url.getRawQuery() != null) ? "?" + url.getRawQuery() : ""));
+			String path = url.getRawPath().substring(prefix.length());
+			return Optional
+				.of((path.isEmpty() ? "/" : path) + ((url.getRawQuery() != null) ? "?" + url.getRawQuery() : ""));
 		}
 		catch (URISyntaxException ex) {
 			return Optional.empty();

@@ -21,17 +21,20 @@ public record ServiceCatalogHandler(Gateway gateway) implements Policy {
 
 	@Override
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
-		return Mono.just(GatewayResponse
-			.json(this.gateway.routes().stream().flatMap(ServiceCatalogHandler::entries).distinct().toList()));
+		return Mono.just(GatewayResponse.json(this.gateway.routes()
+			.stream()
+			.flatMap((route) -> entries(route, exchange.request().publicPrefix()))
+			.distinct()
+			.toList()));
 	}
 
-	private static Stream<Map<String, Object>> entries(RouteInfo route) {
+	private static Stream<Map<String, Object>> entries(RouteInfo route, String publicPrefix) {
 		Object docs = route.metadata().get("docs");
 		if (docs == null) {
 			return Stream.empty();
 		}
 		return route.paths().stream().map((path) -> {
-			String prefix = AFTER_PREFIX.matcher(path).replaceFirst("");
+			String prefix = publicPrefix + AFTER_PREFIX.matcher(path).replaceFirst("");
 			Map<String, Object> entry = new LinkedHashMap<>();
 			entry.put("prefix", prefix.isEmpty() ? "/" : prefix);
 			entry.put("docs", docs);

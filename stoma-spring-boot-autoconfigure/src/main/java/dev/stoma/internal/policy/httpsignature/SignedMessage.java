@@ -64,6 +64,10 @@ public record SignedMessage(String method, String scheme, String authority, Stri
 		return base.append("\"@signature-params\": ").append(input).toString().getBytes(StandardCharsets.ISO_8859_1);
 	}
 
+	SignedMessage withPath(String path) {
+		return new SignedMessage(this.method, this.scheme, this.authority, path, this.query, this.headers);
+	}
+
 	/** The lines of a header as one value, or null if there are none. */
 	@Nullable String field(String name) {
 		List<String> lines = this.headers.apply(name);

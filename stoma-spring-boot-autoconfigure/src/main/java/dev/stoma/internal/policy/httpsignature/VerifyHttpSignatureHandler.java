@@ -59,8 +59,8 @@ public final class VerifyHttpSignatureHandler implements Authenticator {
 	}
 
 	private Mono<Admission> verify(GatewayRequest sent, Body body) {
-		SignedMessage message = new SignedMessage(sent.method(), sent.scheme(), sent.authority(), sent.path(),
-				sent.rawQuery(), sent::headers);
+		SignedMessage message = new SignedMessage(sent.method(), sent.scheme(), sent.authority(),
+				sent.publicPrefix() + sent.path(), sent.rawQuery(), sent::headers);
 		Map<String, Member> signatures = message.dictionary(this.requirements.shared.signatureHeader());
 		String wanted = this.requirements.shared.label();
 		List<Candidate> candidates = new ArrayList<>();
@@ -75,21 +75,21 @@ public final class VerifyHttpSignatureHandler implements Authenticator {
 		if (candidates.isEmpty()) {
 			throw SignatureRequirements.invalid("A well-formed signature with a keyid is required");
 		}
-		return firstKnown(candidates, message, body);
+		return firstKnown(candidates, message, sent.path(), body);
 	}
 
-	private Mono<Admission> firstKnown(List<Candidate> candidates, SignedMessage message, Body body) {
+	private Mono<Admission> firstKnown(List<Candidate> candidates, SignedMessage message, String innerPath, Body body) {
 		Candidate first = candidates.get(0);
 		Mono<Admission> rest = Mono.defer(() -> {
 			if (candidates.size() > 1) {
-				return firstKnown(candidates.subList(1, candidates.size()), message, body);
+				return firstKnown(candidates.subList(1, candidates.size()), message, innerPath, body);
 			}
 			// Run a known key's checks too, so that no error reveals which ids exist.
 			base(first, message);
 			throw SignatureRequirements.invalid(NOT_VERIFIED);
 		});
 		return this.senders.find(first.keyId)
-			.flatMap((signer) -> check(first, signer, message, body))
+			.flatMap((signer) -> check(first, signer, message, innerPath, body))
 			.switchIfEmpty(rest);
 	}
 
@@ -99,14 +99,22 @@ public final class VerifyHttpSignatureHandler implements Authenticator {
 				(absent) -> SignatureRequirements.invalid("A signed component is absent or not supported"));
 	}
 
-	private Mono<Admission> check(Candidate candidate, Signer signer, SignedMessage message, Body body) {
+	private Mono<Admission> check(Candidate candidate, Signer signer, SignedMessage message, String innerPath,
+			Body body) {
 		byte[] base = base(candidate, message);
 		Object algorithm = candidate.input.parameters().get("alg");
 		if ((algorithm != null && !algorithm.equals(signer.algorithm().httpName()))
-				|| !signer.signed(base, candidate.signature.decoded())) {
+				|| !(signer.signed(base, candidate.signature.decoded())
+						|| signedInnerPath(candidate, signer, message, innerPath))) {
 			throw SignatureRequirements.invalid(NOT_VERIFIED);
 		}
 		return checkBody(candidate.input, message, body).then(Mono.defer(() -> claimNonce(candidate.input, signer)));
+	}
+
+	/** A proxy in front that signs what it forwards leaves the public prefix out. */
+	private boolean signedInnerPath(Candidate candidate, Signer signer, SignedMessage message, String innerPath) {
+		return !innerPath.equals(message.path())
+				&& signer.signed(base(candidate, message.withPath(innerPath)), candidate.signature.decoded());
 	}
 
 	private Mono<?> checkBody(Member input, SignedMessage message, Body body) {

@@ -35,8 +35,8 @@ public record SslEnforceHandler(String hsts, boolean redirect, @Nullable String 
 		// A 301 would let a client repeat any other method as a GET.
 		boolean safe = request.method().equals("GET") || request.method().equals("HEAD");
 		return GatewayResponse.of(safe ? 301 : 308)
-			.header("Location", "https://" + ((host != null) ? host : request.host()) + port + request.path()
-					+ ((query != null) ? "?" + query : ""));
+			.header("Location", "https://" + ((host != null) ? host : request.host()) + port + request.publicPrefix()
+					+ request.path() + ((query != null) ? "?" + query : ""));
 	}
 
 }

@@ -50,6 +50,30 @@ public final class RequestTargets {
 		return (encoded != null) ? encoded.toString() : target;
 	}
 
+	/**
+	 * Where the scheme and authority of an absolute-form target end; 0 for other forms.
+	 */
+	public static int pathStart(String target) {
+		int separator = target.startsWith("/") ? -1 : target.indexOf("://");
+		if (separator < 0) {
+			return 0;
+		}
+		int end = separator + 3;
+		while (end < target.length() && "/?#".indexOf(target.charAt(end)) < 0) {
+			end++;
+		}
+		return end;
+	}
+
+	/**
+	 * Whether a path, which may have a query or a fragment, begins with these whole
+	 * segments.
+	 */
+	public static boolean startsWithSegments(String reference, String segments) {
+		return reference.startsWith(segments) && (reference.length() == segments.length()
+				|| "/?#;".indexOf(reference.charAt(segments.length())) >= 0);
+	}
+
 	/** The decoded segments of a raw path, without empty ones and {@code ;parameters}. */
 	public static List<String> segments(String rawPath) {
 		List<String> segments = new ArrayList<>(6);
