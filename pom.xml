@@ -44,6 +44,7 @@
 		<!-- 3.x needs Jackson 3. -->
 		<networknt.version>2.0.8</networknt.version>
 		<nimbus-jose-jwt.version>10.10</nimbus-jose-jwt.version>
+		<oauth2-oidc-sdk.version>11.39</oauth2-oidc-sdk.version>
 		<re2j.version>1.8</re2j.version>
 		<resilience4j.version>2.4.0</resilience4j.version>
 		<!-- From Spring Cloud 2025.0.0, whose BOM would downgrade Resilience4j if it were imported. -->

@@ -143,6 +143,12 @@
 			<optional>true</optional>
 		</dependency>
 		<dependency>
+			<groupId>com.nimbusds</groupId>
+			<artifactId>oauth2-oidc-sdk</artifactId>
+			<version>${oauth2-oidc-sdk.version}</version>
+			<optional>true</optional>
+		</dependency>
+		<dependency>
 			<groupId>com.maxmind.db</groupId>
 			<artifactId>maxmind-db</artifactId>
 			<version>${maxmind-db.version}</version>

@@ -105,6 +105,11 @@
 					<artifactId>spring-cloud-starter-loadbalancer</artifactId>
 				</dependency>
 				<dependency>
+					<groupId>com.nimbusds</groupId>
+					<artifactId>oauth2-oidc-sdk</artifactId>
+					<version>11.39</version>
+				</dependency>
+				<dependency>
 					<groupId>com.maxmind.db</groupId>
 					<artifactId>maxmind-db</artifactId>
 					<version>4.2.0</version>

@@ -44,6 +44,11 @@ public final class ProviderCalls {
 
 	/** The reply, if it is a 200 of at most 1MB. The caller bounds the time. */
 	public static Mono<Map<String, Object>> json(WebClient.RequestHeadersSpec<?> request) {
+		return send(request).map(Reply::json);
+	}
+
+	/** The reply of at most 1MB, whatever its status. The caller bounds the time. */
+	public static Mono<Reply> send(WebClient.RequestHeadersSpec<?> request) {
 		// Read here, as the client's codecs have a size limit of their own.
 		return request.header("Accept", "application/json, application/jwk-set+json")
 			.retrieve()
@@ -52,7 +57,7 @@ public final class ProviderCalls {
 			.flatMap((reply) -> DataBufferUtils.join(Objects.requireNonNull(reply.getBody()), MAX_REPLY)
 				.map(ProviderCalls::bytes)
 				.defaultIfEmpty(new byte[0])
-				.map((bytes) -> object(reply.getStatusCode().value(), bytes)));
+				.map((bytes) -> new Reply(reply.getStatusCode().value(), object(bytes))));
 	}
 
 	private static byte[] bytes(DataBuffer buffer) {
@@ -61,18 +66,10 @@ public final class ProviderCalls {
 		return bytes;
 	}
 
-	private static Map<String, Object> object(int status, byte[] bytes) {
-		if (status != 200) {
-			throw new BadReply(
-					"the status was " + status + ((status / 100 == 3) ? ", and redirects are not followed" : ""));
-		}
+	private static @Nullable Map<String, Object> object(byte[] bytes) {
 		boolean hasBom = bytes.length > 2 && bytes[0] == (byte) 0xef && bytes[1] == (byte) 0xbb
 				&& bytes[2] == (byte) 0xbf;
-		Map<String, Object> json = Claims.parse(hasBom ? Arrays.copyOfRange(bytes, 3, bytes.length) : bytes);
-		if (json == null) {
-			throw new BadReply("the reply is not a JSON object");
-		}
-		return json;
+		return Claims.parse(hasBom ? Arrays.copyOfRange(bytes, 3, bytes.length) : bytes);
 	}
 
 	/** Why a call failed, without the URL that the client's own messages hold. */
@@ -91,8 +88,30 @@ public final class ProviderCalls {
 			.getSimpleName();
 	}
 
+	/**
+	 * What a provider answered.
+	 *
+	 * @param status the HTTP status
+	 * @param body the body, if it is a JSON object
+	 */
+	public record Reply(int status, @Nullable Map<String, Object> body) {
+
+		/** The body, which must be the JSON object of a 200. */
+		public Map<String, Object> json() {
+			if (this.status != 200) {
+				throw new BadReply("the status was " + this.status
+						+ ((this.status / 100 == 3) ? ", and redirects are not followed" : ""));
+			}
+			if (this.body == null) {
+				throw new BadReply("the reply is not a JSON object");
+			}
+			return this.body;
+		}
+
+	}
+
 	/** A reply that cannot be used. The message is safe to log. */
-	public static final class BadReply extends RuntimeException {
+	public static class BadReply extends RuntimeException {
 
 		private static final long serialVersionUID = 1L;
 

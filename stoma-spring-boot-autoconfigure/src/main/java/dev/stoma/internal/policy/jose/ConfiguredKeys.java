@@ -43,13 +43,18 @@ public final class ConfiguredKeys {
 	public static SigningKey signer(PolicyContext context, SignatureAlgorithm algorithm, @Nullable String secret,
 			@Nullable String privateKey) {
 		String option = AuthOptionChecks.exactlyOne(context, List.of("secret", "private-key"), secret, privateKey);
-		SigningKey key = (secret != null) ? secret(context, option, secret) : reported(context, option,
-				() -> KeyFormats.privateKey(text(context, Objects.requireNonNull(privateKey))));
+		SigningKey key = (secret != null) ? secret(context, option, secret)
+				: privateKey(context, Objects.requireNonNull(privateKey));
 		if (requireFit(context, "algorithm", algorithm, List.of(key))) {
 			// A key can carry restrictions that show only when it is used.
 			reported(context, option, () -> key.sign(algorithm, new byte[0]));
 		}
 		return key;
+	}
+
+	/** The key that {@code private-key} gives. */
+	public static SigningKey privateKey(PolicyContext context, String keyOrLocation) {
+		return reported(context, "private-key", () -> KeyFormats.privateKey(text(context, keyOrLocation)));
 	}
 
 	public static boolean requireFit(PolicyContext context, String option, SignatureAlgorithm algorithm,

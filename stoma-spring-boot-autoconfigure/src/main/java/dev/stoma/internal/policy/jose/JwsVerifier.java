@@ -6,7 +6,6 @@ import java.util.Set;
 
 import dev.stoma.PolicyContext;
 import dev.stoma.internal.policy.auth.AuthOptionChecks;
-import dev.stoma.spi.Admission;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -54,7 +53,7 @@ public final class JwsVerifier {
 	/**
 	 * Verifies the signature and calls the handler: at once, unless keys must be fetched.
 	 */
-	public Mono<Admission> verify(CompactJws jws, byte[] content, SignerHandler outcome) {
+	public <T> Mono<T> verify(CompactJws jws, byte[] content, SignerHandler<T> outcome) {
 		if (!this.allowed.contains(jws.algorithm())) {
 			return Mono.just(outcome.of(null, List.of()));
 		}
@@ -81,16 +80,20 @@ public final class JwsVerifier {
 		return id != null && keys.stream().anyMatch((key) -> id.equals(key.id()));
 	}
 
-	/** Turns the result of verification into an admission or an error. */
+	/**
+	 * Turns the outcome of verification into a result or an error.
+	 *
+	 * @param <T> the result, such as an admission
+	 */
 	@FunctionalInterface
-	public interface SignerHandler {
+	public interface SignerHandler<T> {
 
 		/**
 		 * Admits or throws.
 		 * @param signer the key that verifies the signature, if one does
 		 * @param keys the keys that were tried
 		 */
-		Admission of(@Nullable SigningKey signer, List<SigningKey> keys);
+		T of(@Nullable SigningKey signer, List<SigningKey> keys);
 
 	}
 

@@ -1,0 +1,170 @@
+package dev.stoma.internal.policy.oidc;
+
+import java.net.URI;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
+
+import com.nimbusds.oauth2.sdk.ParseException;
+import com.nimbusds.oauth2.sdk.as.AuthorizationServerMetadata;
+import com.nimbusds.oauth2.sdk.auth.ClientAuthenticationMethod;
+import com.nimbusds.oauth2.sdk.util.JSONObjectUtils;
+import dev.stoma.PolicyContext;
+import dev.stoma.internal.policy.auth.AuthOptionChecks;
+import dev.stoma.internal.policy.auth.ProviderCalls;
+import dev.stoma.internal.policy.auth.SingleFlight;
+import dev.stoma.internal.support.body.Json;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.web.reactive.function.client.WebClient;
+
+/**
+ * A provider's metadata, by OpenID Connect Discovery or else RFC 8414. It is first
+ * fetched when a request needs it, so a provider that is down does not hold up the start.
+ * After that, requests never wait: the last good document serves while a new one is
+ * fetched.
+ */
+public final class ProviderDiscovery {
+
+	private static final long TTL = Duration.ofMinutes(5).toMillis();
+
+	private static final String END_SESSION = "end_session_endpoint";
+
+	/** The SDK would refuse the whole document for a fault in any other member. */
+	private static final Set<String> USED_MEMBERS = Set.of("issuer", "authorization_endpoint", "token_endpoint",
+			"jwks_uri", END_SESSION, "token_endpoint_auth_methods_supported",
+			"authorization_response_iss_parameter_supported");
+
+	private final URI issuerUri;
+
+	private final String issuer;
+
+	private final Clock clock;
+
+	private final Mono<ProviderMetadata> fetch;
+
+	private final AtomicLong lastFetch = new AtomicLong();
+
+	private volatile @Nullable ProviderMetadata known;
+
+	/**
+	 * Checks the options {@code issuer-uri} and {@code issuer}.
+	 * @param issuerUri where the gateway reaches the provider
+	 * @param issuer what the provider calls itself, if that is another address
+	 * @param timeout the deadline of a fetch
+	 */
+	public ProviderDiscovery(PolicyContext context, @Nullable String issuerUri, @Nullable String issuer,
+			Duration timeout) {
+		if (issuerUri == null) {
+			throw context.fault("issuer-uri", "Give the provider's address, such as https://id.example/realms/shop");
+		}
+		this.issuerUri = AuthOptionChecks.url(context, "issuer-uri", issuerUri);
+		context.check(this.issuerUri.getRawQuery() == null && !issuerUri.contains("/.well-known/"), "issuer-uri",
+				"Give the issuer itself, with no query and no /.well-known/ part");
+		this.issuer = (issuer != null) ? AuthOptionChecks.text(context, "issuer", issuer) : this.issuerUri.toString();
+		this.clock = context.clock();
+		WebClient client = context.webClient();
+		this.fetch = new SingleFlight<ProviderMetadata>().run("",
+				Mono.defer(() -> download(client)).timeout(timeout).map(this::parse).doOnNext((metadata) -> {
+					this.lastFetch.set(this.clock.millis());
+					this.known = metadata;
+				}));
+	}
+
+	/** The {@code iss} of the provider's tokens. */
+	public String issuer() {
+		return this.issuer;
+	}
+
+	/** The metadata. For a failure, {@link ProviderCalls#reason} gives text to log. */
+	public Mono<ProviderMetadata> metadata() {
+		return Mono.defer(() -> {
+			ProviderMetadata metadata = this.known;
+			if (metadata == null) {
+				return this.fetch;
+			}
+			long last = this.lastFetch.get();
+			long now = this.clock.millis();
+			if (Math.abs(now - last) >= TTL && this.lastFetch.compareAndSet(last, now)) {
+				this.fetch.onErrorComplete().subscribe();
+			}
+			return Mono.just(metadata);
+		});
+	}
+
+	private Mono<Map<String, Object>> download(WebClient client) {
+		String base = withoutFinalSlash(this.issuerUri.toString());
+		String origin = origin(this.issuerUri);
+		URI openId = URI.create(base + "/.well-known/openid-configuration");
+		URI oauth = URI.create(origin + "/.well-known/oauth-authorization-server" + base.substring(origin.length()));
+		return ProviderCalls.send(client.get().uri(openId))
+			.flatMap(
+					(reply) -> (reply.status() == 404) ? ProviderCalls.send(client.get().uri(oauth)) : Mono.just(reply))
+			.map(ProviderCalls.Reply::json);
+	}
+
+	private ProviderMetadata parse(Map<String, Object> json) {
+		if (!this.issuer.equals(json.get("issuer"))) {
+			throw new ProviderCalls.BadReply(
+					"the discovery document names another issuer; 'issuer-uri', or 'issuer' if it is set, must equal it exactly, down to a final slash");
+		}
+		Map<String, Object> used = new HashMap<>(json);
+		used.keySet().retainAll(USED_MEMBERS);
+		AuthorizationServerMetadata document;
+		try {
+			document = AuthorizationServerMetadata.parse(JSONObjectUtils.parse(Json.text(used)));
+		}
+		catch (ParseException | IllegalArgumentException ex) {
+			throw new ProviderCalls.BadReply("the discovery document is malformed");
+		}
+		URI token = checked(document.getTokenEndpointURI());
+		if (token == null) {
+			throw new ProviderCalls.BadReply("the discovery document has no 'token_endpoint'");
+		}
+		List<ClientAuthenticationMethod> methods = Objects.requireNonNullElse(document.getTokenEndpointAuthMethods(),
+				List.of());
+		boolean secretInBody = methods.contains(ClientAuthenticationMethod.CLIENT_SECRET_POST)
+				&& !methods.contains(ClientAuthenticationMethod.CLIENT_SECRET_BASIC);
+		URI keys = checked(document.getJWKSetURI());
+		return new ProviderMetadata(new TokenEndpoint(reachable(token), token, secretInBody),
+				(keys != null) ? reachable(keys) : null, checked(document.getAuthorizationEndpointURI()),
+				checked(document.getCustomURIParameter(END_SESSION)),
+				document.supportsAuthorizationResponseIssuerParam());
+	}
+
+	private @Nullable URI checked(@Nullable URI endpoint) {
+		if (endpoint != null && (ProviderCalls.httpUrl(endpoint.toString()) == null
+				|| (ProviderCalls.isSecure(this.issuerUri) && !ProviderCalls.isSecure(endpoint)))) {
+			throw new ProviderCalls.BadReply(
+					"the discovery document has an endpoint that is not a URL as secure as itself");
+		}
+		return endpoint;
+	}
+
+	/** The endpoint at the address of {@code issuer-uri}, if it lies at the issuer's. */
+	private URI reachable(URI endpoint) {
+		String url = endpoint.toString();
+		String published = withoutFinalSlash(this.issuer);
+		if (url.startsWith(published + "/")) {
+			return URI.create(withoutFinalSlash(this.issuerUri.toString()) + url.substring(published.length()));
+		}
+		String origin = origin(endpoint);
+		return (published + "/").startsWith(origin + "/")
+				? URI.create(origin(this.issuerUri) + url.substring(origin.length())) : endpoint;
+	}
+
+	private static String origin(URI url) {
+		return url.getScheme() + "://" + url.getRawAuthority();
+	}
+
+	private static String withoutFinalSlash(String url) {
+		return url.replaceFirst("/$", "");
+	}
+
+}
