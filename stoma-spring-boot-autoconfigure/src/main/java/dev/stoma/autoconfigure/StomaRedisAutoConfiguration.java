@@ -12,6 +12,7 @@ import dev.stoma.store.CacheStore;
 import dev.stoma.store.CircuitStore;
 import dev.stoma.store.NonceStore;
 import dev.stoma.store.RateLimitStore;
+import dev.stoma.store.SessionStore;
 import dev.stoma.store.redis.RedisStores;
 
 import org.springframework.beans.factory.ObjectProvider;
@@ -109,6 +110,12 @@ public final class StomaRedisAutoConfiguration {
 		@ConditionalOnMissingBean
 		NonceStore stomaNonceStore(RedisStores stores) {
 			return stores.nonces();
+		}
+
+		@Bean
+		@ConditionalOnMissingBean
+		SessionStore stomaSessionStore(RedisStores stores) {
+			return stores.sessions();
 		}
 
 		@Bean

@@ -7,6 +7,7 @@ import dev.stoma.store.CacheStore;
 import dev.stoma.store.CircuitStore;
 import dev.stoma.store.NonceStore;
 import dev.stoma.store.RateLimitStore;
+import dev.stoma.store.SessionStore;
 import dev.stoma.store.memory.MemoryStores;
 
 import org.springframework.beans.factory.ObjectProvider;
@@ -32,6 +33,12 @@ public final class StomaStoreAutoConfiguration {
 	@ConditionalOnMissingBean
 	NonceStore stomaNonceStore(ObjectProvider<Clock> clock) {
 		return MemoryStores.nonces(clock.getIfUnique(Clock::systemUTC));
+	}
+
+	@Bean
+	@ConditionalOnMissingBean
+	SessionStore stomaSessionStore(ObjectProvider<Clock> clock) {
+		return MemoryStores.sessions(clock.getIfUnique(Clock::systemUTC));
 	}
 
 	@Bean

@@ -33,6 +33,8 @@ public abstract class StoreContract {
 
 	protected abstract CircuitStore circuits();
 
+	protected abstract SessionStore sessions();
+
 	protected abstract CacheStore cache();
 
 	/** Lets at least this much time pass on the store's own clock. */
@@ -81,6 +83,49 @@ public abstract class StoreContract {
 		assertThat(quotas).allMatch((quota) -> limits.take(quota, "k").block().isGranted());
 		assertThat(nonces.claim("n", brief).block()).isTrue();
 		assertThat(get(region, key("/a"))).isNull();
+	}
+
+	@Test
+	void sessionIsReplacedOnceAndNeverRevived() {
+		SessionStore store = sessions();
+		store.create("s", "first", HOUR, List.of(), HOUR).block();
+		List<String> winners = Flux.range(0, 20)
+			.map((i) -> "v" + i)
+			.filterWhen((value) -> store.replace("s", "first", value).subscribeOn(Schedulers.boundedElastic()))
+			.collectList()
+			.block();
+		assertThat(winners).containsExactly(store.read("s", HOUR).block());
+		assertThat(store.replace("s", "first", winners.get(0)).block()).isTrue();
+		store.remove("s").block();
+		assertThat(store.replace("s", winners.get(0), "late").block()).isFalse();
+		assertThat(store.read("s", HOUR).block()).isNull();
+	}
+
+	@Test
+	void sessionsEndByGroup() {
+		SessionStore store = sessions();
+		Flux.range(0, 250)
+			.concatMap((i) -> store.create("s" + i, "v", HOUR, List.of("ann", "sid" + i), HOUR))
+			.blockLast();
+		store.create("bob", "v", HOUR, List.of("bob"), HOUR).block();
+		store.replace("s0", "v", "w").block();
+		Flux.just("sid0", "nobody").concatMap(store::removeGroup).blockLast();
+		assertThat(Flux.just("s0", "s1").concatMap((id) -> store.read(id, HOUR)).collectList().block())
+			.containsExactly("v");
+		store.removeGroup("ann").block();
+		assertThat(Flux.range(0, 250).concatMap((i) -> store.read("s" + i, HOUR)).count().block()).isZero();
+		assertThat(store.read("bob", HOUR).block()).isEqualTo("v");
+	}
+
+	@Test
+	void readSetsASessionsExpiry() throws InterruptedException {
+		SessionStore store = sessions();
+		Duration brief = Duration.ofMillis(20);
+		store.create("unread", "v", brief, List.of(), HOUR).block();
+		store.create("read", "v", HOUR, List.of(), HOUR).block();
+		assertThat(store.read("read", brief).block()).isEqualTo("v");
+		pass(brief.multipliedBy(2));
+		assertThat(Flux.just("unread", "read").concatMap((id) -> store.read(id, HOUR)).count().block()).isZero();
 	}
 
 	@Test

@@ -5,12 +5,12 @@ import java.util.function.Supplier;
 
 import dev.stoma.internal.support.Leases;
 import dev.stoma.rules.RuleRegistry;
-
 import dev.stoma.store.CachePurger;
 import dev.stoma.store.CacheStore;
 import dev.stoma.store.CircuitStore;
 import dev.stoma.store.NonceStore;
 import dev.stoma.store.RateLimitStore;
+import dev.stoma.store.SessionStore;
 import dev.stoma.store.memory.MemoryStores;
 import io.github.resilience4j.bulkhead.BulkheadRegistry;
 import io.github.resilience4j.circuitbreaker.CircuitBreakerRegistry;
@@ -37,6 +37,7 @@ public final class DefaultBeans {
 		add(beans, TimeLimiterRegistry.class, TimeLimiterRegistry::ofDefaults);
 		add(beans, RateLimitStore.class, () -> MemoryStores.rateLimits(clock));
 		add(beans, NonceStore.class, () -> MemoryStores.nonces(clock));
+		add(beans, SessionStore.class, () -> MemoryStores.sessions(clock));
 		add(beans, CircuitStore.class, () -> MemoryStores.circuits(clock));
 		add(beans, CacheStore.class, () -> MemoryStores.cache(clock));
 		add(beans, CachePurger.class, () -> CachePurger.of(beans.getBean(CacheStore.class)));

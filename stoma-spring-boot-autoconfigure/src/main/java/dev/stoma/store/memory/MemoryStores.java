@@ -6,6 +6,7 @@ import dev.stoma.store.CacheStore;
 import dev.stoma.store.CircuitStore;
 import dev.stoma.store.NonceStore;
 import dev.stoma.store.RateLimitStore;
+import dev.stoma.store.SessionStore;
 
 /**
  * Creates the stores of {@code stoma.store: memory}, for use beside shared ones.
@@ -33,6 +34,11 @@ public final class MemoryStores {
 	/** Holds responses, up to each policy's {@code max-size}. */
 	public static CacheStore cache(Clock clock) {
 		return new MemoryCacheStore(clock);
+	}
+
+	/** Holds sessions in up to an eighth of the heap; beyond that, the least used end. */
+	public static SessionStore sessions(Clock clock) {
+		return new MemorySessionStore(clock, Runtime.getRuntime().maxMemory() / 8);
 	}
 
 }

@@ -7,6 +7,7 @@ import dev.stoma.store.CacheStore;
 import dev.stoma.store.CircuitStore;
 import dev.stoma.store.NonceStore;
 import dev.stoma.store.RateLimitStore;
+import dev.stoma.store.SessionStore;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
@@ -80,6 +81,11 @@ public final class RedisStores implements AutoCloseable {
 	/** The store for open circuits, whose times are those of this clock. */
 	public CircuitStore circuits(Clock clock) {
 		return new RedisCircuitStore(this.redis, this.prefix, clock);
+	}
+
+	/** The store for log-in sessions, which expire by Redis's clock. */
+	public SessionStore sessions() {
+		return new RedisSessionStore(this.redis, this.prefix);
 	}
 
 	/** The store for cached responses. */

@@ -1,6 +1,7 @@
 package dev.stoma.store.memory;
 
 import java.time.Duration;
+import java.util.List;
 import java.util.stream.IntStream;
 
 import dev.stoma.store.CacheFilter;
@@ -9,18 +10,25 @@ import dev.stoma.store.CircuitStore;
 import dev.stoma.store.NonceStore;
 import dev.stoma.store.Quota;
 import dev.stoma.store.RateLimitStore;
+import dev.stoma.store.SessionStore;
 import dev.stoma.store.StoreContract;
 import org.junit.jupiter.api.Test;
 import reactor.core.publisher.Flux;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.entry;
 
 class MemoryStoresTests extends StoreContract {
 
 	@Override
 	protected RateLimitStore rateLimits() {
 		return MemoryStores.rateLimits(this.clock);
+	}
+
+	@Override
+	protected SessionStore sessions() {
+		return MemoryStores.sessions(this.clock);
 	}
 
 	@Override
@@ -87,6 +95,18 @@ class MemoryStoresTests extends StoreContract {
 		store.purge(CacheFilter.all().key("/a")).block();
 		IntStream.range(0, 1100).forEach((i) -> store.purge(CacheFilter.all().tag("t" + i)).block());
 		assertThat(region.put(entry("/a"), mark).block()).isFalse();
+	}
+
+	@Test
+	void sessionsAndTheirGroupsAreBounded() {
+		MemorySessionStore store = new MemorySessionStore(this.clock, 100_000);
+		Flux.range(0, 1000)
+			.concatMap((i) -> store.create("s" + i, "v".repeat(976), HOUR, List.of("g" + i), HOUR))
+			.blockLast();
+		assertThat(Flux.range(0, 1000).concatMap((i) -> store.read("s" + i, HOUR)).count().block()).isEqualTo(50);
+		assertThat(store.groupCount()).isEqualTo(50);
+		this.clock.advance(HOUR.multipliedBy(2));
+		assertThat(store.groupCount()).isZero();
 	}
 
 }

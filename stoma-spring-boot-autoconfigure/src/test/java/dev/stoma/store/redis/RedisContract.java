@@ -9,6 +9,7 @@ import dev.stoma.store.CacheStore;
 import dev.stoma.store.CircuitStore;
 import dev.stoma.store.NonceStore;
 import dev.stoma.store.RateLimitStore;
+import dev.stoma.store.SessionStore;
 import dev.stoma.store.StoreContract;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
@@ -61,6 +62,11 @@ abstract class RedisContract extends StoreContract {
 	@Override
 	protected RateLimitStore rateLimits() {
 		return this.stores.rateLimits();
+	}
+
+	@Override
+	protected SessionStore sessions() {
+		return this.stores.sessions();
 	}
 
 	@Override
