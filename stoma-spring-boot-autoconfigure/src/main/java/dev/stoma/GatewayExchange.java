@@ -1,6 +1,7 @@
 package dev.stoma;
 
 import java.net.InetAddress;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -9,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.SignalType;
 
+import org.springframework.http.HttpCookie;
 import org.springframework.web.server.ServerWebExchange;
 
 /**
@@ -24,6 +26,12 @@ public interface GatewayExchange {
 	 * A copy of the request line and headers as the client sent them, without the body.
 	 */
 	GatewayRequest originalRequest();
+
+	/**
+	 * The cookies that were taken out of the request because a policy has
+	 * {@link PolicyContext#reserveCookie reserved} them, in the order sent.
+	 */
+	List<HttpCookie> reservedCookies();
 
 	/** The route. */
 	RouteInfo route();

@@ -78,6 +78,25 @@ public interface PolicyContext {
 	/** Declares a header or query parameter that carries a credential. */
 	void declareCredential(String name);
 
+	/**
+	 * Declares a cookie that is for the gateway alone. On every route, it is taken out of
+	 * the request before any policy or upstream sees it, and can be read only from
+	 * {@link GatewayExchange#reservedCookies()}.
+	 * @param name the name, which also covers {@code name.anything}, and both with
+	 * {@code __Host-} in front
+	 */
+	void reserveCookie(String name);
+
+	/**
+	 * Has the gateway serve paths of this policy's own, on the hosts of the routes that
+	 * use the policy and ahead of all other routes. The global policies run first, except
+	 * this one, those that control access after it, and those with upstreams of their
+	 * own. Policies that give the same paths must give equal handlers.
+	 * @param handler answers the requests, whatever their method
+	 * @param paths whole path patterns, to which {@code stoma.base-path} does not apply
+	 */
+	void serve(Upstream handler, String... paths);
+
 	/** Declares that the policy never calls its chain, so that no upstream is needed. */
 	void declareTerminal();
 

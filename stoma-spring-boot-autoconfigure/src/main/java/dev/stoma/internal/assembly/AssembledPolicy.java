@@ -11,6 +11,7 @@ import java.util.function.Predicate;
 import dev.stoma.Policy;
 import dev.stoma.PolicyDeclaration;
 import dev.stoma.PolicySpec;
+import dev.stoma.Upstream;
 import dev.stoma.internal.lifecycle.OptionFields;
 import dev.stoma.internal.observe.PolicyOwnedUpstream;
 import dev.stoma.internal.support.SafeCallbacks;
@@ -38,6 +39,11 @@ final class AssembledPolicy implements AutoCloseable {
 
 	/** The upstreams that it got from its context. */
 	final List<OwnUpstream> upstreams = new ArrayList<>();
+
+	/** The paths that it serves itself. */
+	final List<OwnPaths> paths = new ArrayList<>(0);
+
+	final Set<String> reservedCookies = new HashSet<>(0);
 
 	final Policy declared;
 
@@ -78,6 +84,7 @@ final class AssembledPolicy implements AutoCloseable {
 		this.reservedHeaders.addAll(inner.reservedHeaders);
 		this.credentials.addAll(inner.credentials);
 		this.upstreams.addAll(inner.upstreams);
+		this.reservedCookies.addAll(inner.reservedCookies);
 		this.timed |= inner.timed;
 		this.guard |= inner.guard;
 		this.controlsAccess |= inner.controlsAccess;
@@ -123,6 +130,10 @@ final class AssembledPolicy implements AutoCloseable {
 	 * @param name its name as a routing target; null if the policy calls it
 	 */
 	record OwnUpstream(PolicyOwnedUpstream upstream, UpstreamProfile profile, @Nullable String name) {
+	}
+
+	/** Paths that a policy answers with no route of the user's. */
+	record OwnPaths(List<String> patterns, Upstream handler) {
 	}
 
 }

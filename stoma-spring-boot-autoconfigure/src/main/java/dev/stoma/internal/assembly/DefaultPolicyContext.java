@@ -2,6 +2,7 @@ package dev.stoma.internal.assembly;
 
 import java.time.Clock;
 import java.time.Duration;
+import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
@@ -22,6 +23,7 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.io.FileSystemResource;
 import org.springframework.core.io.Resource;
+import org.springframework.util.Assert;
 import org.springframework.util.ResourceUtils;
 import org.springframework.web.reactive.function.client.WebClient;
 
@@ -119,6 +121,9 @@ final class DefaultPolicyContext implements PolicyContext {
 		AssembledPolicy inner = assembler().assemble(use);
 		this.result.include(inner);
 		PolicyDeclaration declaration = use.declaration();
+		if (declaration.isEnabled()) {
+			this.result.paths.addAll(inner.paths);
+		}
 		String unnamed = this.name;
 		this.result.assumptions.add((next) -> {
 			PolicyUse again = next.resolve(policy, route, unnamed, prefix);
@@ -172,6 +177,18 @@ final class DefaultPolicyContext implements PolicyContext {
 	@Override
 	public void declareCredential(String name) {
 		this.result.credentials.add(name.toLowerCase(Locale.ROOT));
+	}
+
+	@Override
+	public void reserveCookie(String name) {
+		Assert.isTrue(HeaderText.isToken(name), "A cookie's name must be one word");
+		this.result.reservedCookies.add(name);
+	}
+
+	@Override
+	public void serve(Upstream handler, String... paths) {
+		Assert.isTrue(paths.length > 0, "Give at least one path");
+		this.result.paths.add(new AssembledPolicy.OwnPaths(List.of(paths), handler));
 	}
 
 	@Override

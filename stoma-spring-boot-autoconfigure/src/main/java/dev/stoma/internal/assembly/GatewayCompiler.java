@@ -6,11 +6,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 import dev.stoma.Policy;
 import dev.stoma.Upstream;
 import dev.stoma.internal.exchange.ErrorResponses;
 import dev.stoma.internal.exchange.ExchangeServices;
+import dev.stoma.internal.exchange.ReservedCookies;
 import dev.stoma.internal.fault.ConfigurationException;
 import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.lifecycle.RouteTableResources;
@@ -62,7 +64,8 @@ public final class GatewayCompiler {
 	public static RouteTable compile(GatewayModel model, GatewayServices services, @Nullable RouteTable previous) {
 		RouteTableResources tableResources = new RouteTableResources((previous != null) ? previous.resources() : null);
 		try {
-			return new GatewayCompiler(model, services, tableResources).compile();
+			return new GatewayCompiler(model, services, tableResources)
+				.compile((previous != null) ? previous.services().reservedCookies().names() : List.of());
 		}
 		catch (RuntimeException ex) {
 			tableResources.release();
@@ -70,8 +73,7 @@ public final class GatewayCompiler {
 		}
 	}
 
-	private RouteTable compile() {
-		ExchangeServices exchanges = exchangeServices();
+	private RouteTable compile(List<String> earlierCookies) {
 		Instruments instruments = new Instruments(this.model.debugHeaders, this.model.tracing,
 				this.services.environment().beans(), this.reporter);
 		Function<Policy, DeclaredOptions> options = DeclaredOptions.reader(this.model.namedPolicies);
@@ -81,6 +83,7 @@ public final class GatewayCompiler {
 		Map<CompiledRoute, RoutePlan> routes = new LinkedHashMap<>();
 		plans.forEach((plan) -> routes.put(compiler.compile(plan), plan));
 		checkUnused();
+		ExchangeServices exchanges = exchangeServices(earlierCookies);
 		Router<CompiledRoute> router = router(routes);
 		plans.forEach(
 				(plan) -> ChainDoubts.report(plan, identityHeaders.withheldOn(plan), this.model.hasSpringSecurity));
@@ -93,13 +96,18 @@ public final class GatewayCompiler {
 				this.tableResources, instruments);
 	}
 
-	private ExchangeServices exchangeServices() {
+	private ExchangeServices exchangeServices(List<String> earlierCookies) {
+		// Browsers go on sending the cookies of a policy that a reload has removed.
+		List<String> cookies = Stream.concat(earlierCookies.stream(), this.policies.reservedCookies().stream())
+			.distinct()
+			.toList();
 		IpRanges trusted = this.reporter.attempt("trusted-proxies", () -> IpRanges.of(this.model.trustedProxies));
 		String idHeader = this.model.requestIdHeader;
 		this.reporter.check(HeaderText.isToken(idHeader) && !HeaderText.isManaged(idHeader), "request-id-header",
 				"Give a header name, such as x-request-id");
 		return new ExchangeServices(Objects.requireNonNullElse(trusted, IpRanges.NONE), AsciiString.cached(idHeader),
-				this.services.budget(), this.services.background(), new ErrorResponses(this.model.errorRenderer));
+				this.services.budget(), this.services.background(), new ErrorResponses(this.model.errorRenderer),
+				new ReservedCookies(cookies));
 	}
 
 	private List<RoutePlan> plan(Function<Policy, DeclaredOptions> options) {
@@ -111,6 +119,7 @@ public final class GatewayCompiler {
 		new RouteFlattener(this.model, new PolicyInheritance(this.resolver, this.policies, this.model.stackGuards))
 			.forEachRoute(global,
 					(route, routeReporter) -> plans.add(new RoutePlan(route, routeReporter, this.policies, options)));
+		plans.addAll(new PolicyRoutes(plans, global, this.policies, options).plan());
 		return plans;
 	}
 

@@ -33,6 +33,8 @@ final class PolicyAssembler {
 
 	private final Set<String> underWay = new HashSet<>();
 
+	private final Set<String> reservedCookies = new HashSet<>();
+
 	private final Map<Policy, Policy> withDefaults = new IdentityHashMap<>();
 
 	PolicyAssembler(GatewayModel model, GatewayServices services, RouteTableResources tableResources,
@@ -58,7 +60,15 @@ final class PolicyAssembler {
 	}
 
 	private AssembledPolicy keep(Object key, PolicyUse use) {
-		return this.tableResources.keep(key, (kept) -> kept.serves(effective(use), this), () -> create(use));
+		AssembledPolicy policy = this.tableResources.keep(key, (kept) -> kept.serves(effective(use), this),
+				() -> create(use));
+		this.reservedCookies.addAll(policy.reservedCookies);
+		return policy;
+	}
+
+	/** The cookies that the policies assembled so far have reserved. */
+	Set<String> reservedCookies() {
+		return this.reservedCookies;
 	}
 
 	Duration storeTimeout() {

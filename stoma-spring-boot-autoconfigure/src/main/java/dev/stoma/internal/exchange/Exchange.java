@@ -30,6 +30,7 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.SignalType;
 
+import org.springframework.http.HttpCookie;
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
 
@@ -85,6 +86,7 @@ public final class Exchange implements GatewayExchange, WebFilterHost<PolicyChai
 		if (shared.inbound().hasInventedLength()) {
 			kept.remove(HttpHeaderNames.CONTENT_LENGTH);
 		}
+		shared.reservedCookies(shared.services().reservedCookies().takeFrom(kept));
 		shared.client().describeTo(kept);
 		return kept.set(shared.services().requestIdHeader(), shared.requestId());
 	}
@@ -138,6 +140,11 @@ public final class Exchange implements GatewayExchange, WebFilterHost<PolicyChai
 	public GatewayRequest originalRequest() {
 		return new DefaultGatewayRequest(this.shared.inbound(), this.shared.client(),
 				this.shared.inbound().wireHeaders().copy());
+	}
+
+	@Override
+	public List<HttpCookie> reservedCookies() {
+		return this.shared.reservedCookies();
 	}
 
 	@Override

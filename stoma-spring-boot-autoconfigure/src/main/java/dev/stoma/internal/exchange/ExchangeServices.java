@@ -13,7 +13,8 @@ import io.netty.util.AsciiString;
  * @param budget the memory for buffered bodies
  * @param background the work that outlives requests
  * @param errors renders errors
+ * @param reservedCookies the cookies that no upstream gets
  */
 public record ExchangeServices(IpRanges trustedProxies, AsciiString requestIdHeader, BufferBudget budget,
-		BackgroundWork background, ErrorResponses errors) {
+		BackgroundWork background, ErrorResponses errors, ReservedCookies reservedCookies) {
 }

@@ -11,6 +11,7 @@ import dev.stoma.Identity;
 import dev.stoma.internal.routing.RouteKey;
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.http.HttpCookie;
 import org.springframework.web.server.WebFilterChain;
 
 /**
@@ -45,6 +46,8 @@ public final class SharedExchangeState {
 	private @Nullable String chosenUpstream;
 
 	private boolean routingUnsure;
+
+	private List<HttpCookie> reservedCookies = List.of();
 
 	public SharedExchangeState(InboundRequest inbound, ClientOrigin client, ExchangeServices services,
 			RouteKey<? extends ServedRoute> key, List<String> segments) {
@@ -135,6 +138,14 @@ public final class SharedExchangeState {
 
 	public void routingUnsure() {
 		this.routingUnsure = true;
+	}
+
+	List<HttpCookie> reservedCookies() {
+		return this.reservedCookies;
+	}
+
+	void reservedCookies(List<HttpCookie> cookies) {
+		this.reservedCookies = cookies;
 	}
 
 	String requestId() {
