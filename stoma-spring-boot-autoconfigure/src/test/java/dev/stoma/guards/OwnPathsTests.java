@@ -11,8 +11,8 @@ import dev.stoma.Route;
 import dev.stoma.Upstream;
 import dev.stoma.spi.Guard;
 import dev.stoma.test.TestGateway;
-import dev.stoma.test.TestUpstream;
 import dev.stoma.testing.GatewayFixture;
+import dev.stoma.testing.LiveGateway;
 import dev.stoma.testing.Reply;
 import org.junit.jupiter.api.Test;
 import reactor.core.publisher.Mono;
@@ -61,18 +61,19 @@ class OwnPathsTests extends GatewayFixture {
 
 	@Test
 	void requestForThePathReachesNoOtherUpstream() {
-		TestUpstream other = new TestUpstream();
-		start(TestGateway.builder().upstream("other", other).yaml("""
-				stoma.policies:
-				  - {type: traffic-shadow, target: other}
-				  - {type: fallback, upstream: other}
-				  - retry
-				""").policies(tickets((exchange) -> Mono.just(GatewayResponse.of(503)))));
-		Reply reply = get("/ticket");
-		this.gateway.awaitBackground();
-		assertThat(reply.status()).isEqualTo(503);
-		assertThat(reply.headers().getFirst("x-retry-count")).isNull();
-		assertThat(other.requests()).isEmpty();
+		try (LiveGateway other = LiveGateway.of(TestGateway.builder())) {
+			start(TestGateway.builder().property("OTHER", other.url()).yaml("""
+					stoma.policies:
+					  - {type: traffic-shadow, target: "${OTHER}"}
+					  - {type: fallback, upstream: "${OTHER}"}
+					  - retry
+					""").policies(tickets((exchange) -> Mono.just(GatewayResponse.of(503)))));
+			Reply reply = get("/ticket");
+			this.gateway.awaitBackground();
+			assertThat(reply.status()).isEqualTo(503);
+			assertThat(reply.headers().getFirst("x-retry-count")).isNull();
+			assertThat(other.kit().upstream().requests()).isEmpty();
+		}
 	}
 
 	@Test
