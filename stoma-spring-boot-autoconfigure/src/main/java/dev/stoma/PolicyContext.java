@@ -29,7 +29,8 @@ public interface PolicyContext {
 	Clock clock();
 
 	/**
-	 * A client for side calls. It follows no redirects; bound each call's time and size.
+	 * A client for side calls, which connects as {@code stoma.side-calls} says and is
+	 * traced. It follows no redirects; bound each call's time and size.
 	 */
 	WebClient webClient();
 

@@ -101,6 +101,44 @@ public final class UpstreamSpec extends DeclaredUpstream implements Upstream {
 		return with((options) -> options.sslBundle = name);
 	}
 
+	/** The age at which a connection is retired. A minute for a host name by default. */
+	public UpstreamSpec maxLifeTime(Duration time) {
+		return with((options) -> options.maxLifeTime = time);
+	}
+
+	/** The {@code Host} header to send, in place of the one in the URL. */
+	public UpstreamSpec host(String host) {
+		return with((options) -> options.host = host);
+	}
+
+	/** The name to send as SNI and to expect in the server's certificate. */
+	public UpstreamSpec tlsName(String name) {
+		return with((options) -> options.tlsName = name);
+	}
+
+	/**
+	 * Connects through an HTTP proxy.
+	 * @param url {@code http://host:port}, {@code system} for the JVM's settings, or
+	 * {@code none}
+	 * @param except the hosts to reach directly: names, {@code *.suffix} patterns,
+	 * addresses and CIDR ranges
+	 * @return this
+	 */
+	public UpstreamSpec proxy(String url, String... except) {
+		return withProxy((proxy) -> {
+			proxy.url = url;
+			proxy.except = List.of(except);
+		});
+	}
+
+	/** The Basic credentials for the {@link #proxy}. */
+	public UpstreamSpec proxyCredentials(String username, String password) {
+		return withProxy((proxy) -> {
+			proxy.username = username;
+			proxy.password = password;
+		});
+	}
+
 	/** The HTTP version to speak. */
 	public UpstreamSpec protocol(Protocol protocol) {
 		return with((options) -> options.protocol = UpstreamOptions.Protocol.valueOf(protocol.name()));
@@ -168,6 +206,13 @@ public final class UpstreamSpec extends DeclaredUpstream implements Upstream {
 		return with((options) -> {
 			options.lambda = Objects.requireNonNullElseGet(options.lambda, UpstreamOptions.Lambda::new);
 			change.accept(options.lambda);
+		});
+	}
+
+	private UpstreamSpec withProxy(Consumer<UpstreamOptions.Proxy> change) {
+		return with((options) -> {
+			options.proxy = Objects.requireNonNullElseGet(options.proxy, UpstreamOptions.Proxy::new);
+			change.accept(options.proxy);
 		});
 	}
 

@@ -27,6 +27,7 @@ import dev.stoma.internal.support.body.Json;
 import dev.stoma.internal.support.options.DeclaredUpstream;
 import dev.stoma.internal.support.options.DeclaredUpstreams;
 import dev.stoma.internal.support.options.InlineDefault;
+import dev.stoma.internal.support.options.SecretOption;
 import dev.stoma.internal.support.options.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
 
@@ -94,7 +95,7 @@ final class OptionViews {
 			if (value == null) {
 				continue;
 			}
-			if (field.isAnnotationPresent(Secret.class)) {
+			if (field.isAnnotationPresent(Secret.class) || field.isAnnotationPresent(SecretOption.class)) {
 				view.put(name, REDACTED);
 			}
 			else if (field.getName().endsWith("Bean")) {

@@ -13,7 +13,9 @@ import dev.stoma.policy.observability.LogEntry;
 import dev.stoma.policy.observability.RequestLog;
 import dev.stoma.policy.resilience.Fallback;
 import dev.stoma.policy.resilience.RetryPolicy;
+import dev.stoma.policy.traffic.HttpCallout;
 import dev.stoma.policy.traffic.RateLimit;
+import dev.stoma.testing.RawServer;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import io.opentelemetry.api.common.AttributeKey;
 import io.opentelemetry.api.trace.SpanKind;
@@ -159,6 +161,40 @@ class TracingTests {
 	}
 
 	@Test
+	void aSideCallHasASpanThatShowsOnlyItsServer() {
+		get("/called/200", "01", 200);
+		serverSpan();
+		SpanData call = spans(SpanKind.CLIENT).stream()
+			.filter(span -> span.getName().equals("http get"))
+			.findFirst()
+			.orElseThrow();
+		assertThat(tag(call, "http.url")).isEqualTo("http://127.0.0.1:" + upstream.port());
+		assertThat(call.getAttributes().toString()).doesNotContain("hunter2");
+		assertThat(PROPAGATED.get(0)).contains(this.traceId + "-" + call.getSpanId());
+	}
+
+	@Test
+	void aPoolsSpanNamesTheAddressThatAnswered() {
+		get("/pool/200", "01", 200);
+		serverSpan();
+		assertThat(spans(SpanKind.CLIENT)).map(span -> tag(span, "server.address") + ":" + tag(span, "server.port"))
+			.containsExactly("127.0.0.1:" + upstream.port());
+	}
+
+	@Test
+	void everyLineOfTracestateGoesOn() {
+		client.get()
+			.uri("/users/200")
+			.header("traceparent", "00-" + this.traceId + "-" + CALLER_SPAN + "-01")
+			.header("tracestate", "a=1,b=2", "c=3 , a=old")
+			.exchange()
+			.expectStatus()
+			.isOk()
+			.expectBody();
+		assertThat(PROPAGATED).singleElement().asString().endsWith("] a=1,b=2,c=3");
+	}
+
+	@Test
 	void keepsTheCallersDecisionNotToSample() {
 		assertThat(get("/users/200", "00", 200)).matches("00-" + this.traceId + "-\\w{16}-00");
 		assertThat(PROPAGATED).singleElement().asString().matches("\\[00-" + this.traceId + "-\\w{16}-00] vendor=1");
@@ -197,6 +233,16 @@ class TracingTests {
 				.policy(RateLimit.of(1, Duration.ofMinutes(1)).when("false"))
 				.policy(RetryPolicy.create().maxRetries(1))
 				.to(Upstream.url(this.url));
+		}
+
+		@Bean
+		Route called() {
+			return Route.path("/called/*").policy(HttpCallout.of(this.url + "/hunter2/200?key=hunter2")).to(this.url);
+		}
+
+		@Bean
+		Route pool() {
+			return Route.path("/pool/*").to(Upstream.urls(RawServer.deadUrl(), this.url));
 		}
 
 		@Bean

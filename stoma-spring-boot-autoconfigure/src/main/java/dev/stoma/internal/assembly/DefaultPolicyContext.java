@@ -88,7 +88,7 @@ final class DefaultPolicyContext implements PolicyContext {
 
 	@Override
 	public WebClient webClient() {
-		return this.services.webClient().get();
+		return this.services.sideCalls().webClient();
 	}
 
 	@Override

@@ -21,6 +21,7 @@ import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.routing.Router;
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.http.IpRanges;
+import dev.stoma.internal.upstream.ConnectionOptions;
 import dev.stoma.internal.upstream.UpstreamAssembler;
 import dev.stoma.internal.upstream.UpstreamProfile;
 import io.netty.util.AsciiString;
@@ -64,8 +65,7 @@ public final class GatewayCompiler {
 	public static RouteTable compile(GatewayModel model, GatewayServices services, @Nullable RouteTable previous) {
 		RouteTableResources tableResources = new RouteTableResources((previous != null) ? previous.resources() : null);
 		try {
-			return new GatewayCompiler(model, services, tableResources)
-				.compile((previous != null) ? previous.services().reservedCookies().names() : List.of());
+			return new GatewayCompiler(model, services, tableResources).compile(previous);
 		}
 		catch (RuntimeException ex) {
 			tableResources.release();
@@ -73,7 +73,15 @@ public final class GatewayCompiler {
 		}
 	}
 
-	private RouteTable compile(List<String> earlierCookies) {
+	private RouteTable compile(@Nullable RouteTable previous) {
+		List<String> earlierCookies = (previous != null) ? previous.services().reservedCookies().names() : List.of();
+		ConnectionOptions sideCalls = ConnectionOptions.ofSideCalls(this.model.sideCalls, this.model.upstreamDefaults,
+				this.reporter, this.services.environment().beans());
+		if (previous == null) {
+			// A policy may make a call while it is assembled.
+			this.services.sideCalls().configure(sideCalls);
+		}
+
 		Instruments instruments = new Instruments(this.model.debugHeaders, this.model.tracing,
 				this.services.environment().beans(), this.reporter);
 		Function<Policy, DeclaredOptions> options = DeclaredOptions.reader(this.model.namedPolicies);
@@ -92,6 +100,7 @@ public final class GatewayCompiler {
 		this.model.faults.settleDoubts(this.model.strict);
 		this.model.faults.throwIfAny();
 		this.tableResources.seal();
+		this.services.sideCalls().configure(sideCalls);
 		return new RouteTable(router, identityHeaders.toldTo(UpstreamProfile.APPLICATION), exchanges,
 				this.tableResources, instruments);
 	}

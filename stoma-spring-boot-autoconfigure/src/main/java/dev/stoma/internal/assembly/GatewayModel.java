@@ -15,6 +15,7 @@ import dev.stoma.internal.exchange.ErrorResponses;
 import dev.stoma.internal.fault.Faults;
 import dev.stoma.internal.observe.DebugHeaderSettings;
 import dev.stoma.internal.observe.TracingSettings;
+import dev.stoma.internal.support.options.SideCallOptions;
 import dev.stoma.internal.support.options.UpstreamOptions;
 
 /** Everything that YAML and beans declare, not yet checked. Each load makes its own. */
@@ -73,6 +74,8 @@ public final class GatewayModel {
 	public final Map<String, Upstream> upstreams = new LinkedHashMap<>();
 
 	public UpstreamOptions upstreamDefaults = new UpstreamOptions();
+
+	public SideCallOptions sideCalls = new SideCallOptions();
 
 	/** The routes, each with an id. */
 	public final List<Route> routes = new ArrayList<>();

@@ -1,12 +1,9 @@
 package dev.stoma.internal.assembly;
 
-import java.util.function.Supplier;
-
 import dev.stoma.Gateway;
 import dev.stoma.internal.lifecycle.BackgroundWork;
 import dev.stoma.internal.support.body.BufferBudget;
-
-import org.springframework.web.reactive.function.client.WebClient;
+import dev.stoma.internal.upstream.SideCallClient;
 
 /**
  * The services that every route table of one gateway shares.
@@ -15,8 +12,8 @@ import org.springframework.web.reactive.function.client.WebClient;
  * @param environment the application's services and the fixed limits
  * @param budget the memory for buffered bodies
  * @param background the work that outlives requests
- * @param webClient the client for side calls, made when first needed
+ * @param sideCalls the client for calls to anything but an upstream
  */
 public record GatewayServices(Gateway gateway, GatewayEnvironment environment, BufferBudget budget,
-		BackgroundWork background, Supplier<WebClient> webClient) {
+		BackgroundWork background, SideCallClient sideCalls) {
 }

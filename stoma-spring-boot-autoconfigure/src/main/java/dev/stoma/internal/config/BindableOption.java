@@ -10,6 +10,7 @@ import java.util.Map;
 import dev.stoma.Reads;
 import dev.stoma.Secret;
 import dev.stoma.internal.lifecycle.OptionFields;
+import dev.stoma.internal.support.options.SecretOption;
 import dev.stoma.internal.support.options.UpstreamOptions;
 
 import org.springframework.core.ResolvableType;
@@ -45,7 +46,7 @@ record BindableOption(String name, Field field, ResolvableType type, List<String
 	}
 
 	boolean isSecret() {
-		return this.field.isAnnotationPresent(Secret.class);
+		return this.field.isAnnotationPresent(Secret.class) || this.field.isAnnotationPresent(SecretOption.class);
 	}
 
 	/** Whether YAML gives the name of a bean. */

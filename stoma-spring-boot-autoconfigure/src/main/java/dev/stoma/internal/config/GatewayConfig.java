@@ -147,6 +147,7 @@ public final class GatewayConfig {
 				: ErrorResponses.JSON;
 		model.debugHeaders = settings.debugHeaders;
 		model.tracing = settings.tracing;
+		model.sideCalls = settings.sideCalls;
 	}
 
 	private static void bindSections(OptionsBinder binder, Map<String, ConfigNode> written, ConfigNode root,
@@ -169,6 +170,8 @@ public final class GatewayConfig {
 			.forEach((name, node) -> model.upstreams.put(name, binder.upstreams().bind(node, upstreams.at(name))));
 		model.upstreamDefaults = binder.upstreams()
 			.bindDefaults(section(written, "upstream-defaults"), context.at("upstream-defaults"));
+		model.faults.locate(model.upstreamDefaults, section(written, "upstream-defaults")::locate);
+		model.faults.locate(model.sideCalls, section(written, "side-calls")::locate);
 		model.routes.addAll(new RouteBinder(binder).bindAll(section(written, "routes"), declaration));
 	}
 

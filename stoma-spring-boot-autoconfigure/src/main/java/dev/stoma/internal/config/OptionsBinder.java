@@ -65,7 +65,8 @@ final class OptionsBinder {
 		if (type == Upstream.class) {
 			return this.upstreams.bind(node, context);
 		}
-		ConfigNode url = (type == UpstreamOptions.Address.class) ? node.shorthand() : null;
+		ConfigNode url = (type == UpstreamOptions.Address.class || type == UpstreamOptions.Proxy.class)
+				? node.shorthand() : null;
 		if (url == null && !isMap(node, BindableOption.of(type).keySet(), context)) {
 			return null;
 		}

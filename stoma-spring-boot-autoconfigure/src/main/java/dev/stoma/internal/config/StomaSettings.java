@@ -9,6 +9,7 @@ import dev.stoma.internal.assembly.GatewayEnvironment;
 import dev.stoma.internal.observe.DebugHeaderSettings;
 import dev.stoma.internal.observe.TracingSettings;
 import dev.stoma.internal.support.options.EditionDefault;
+import dev.stoma.internal.support.options.SideCallOptions;
 import dev.stoma.internal.web.StomaWebFilter;
 import org.jspecify.annotations.Nullable;
 
@@ -87,6 +88,9 @@ public final class StomaSettings {
 
 	/** Spans and trace headers. */
 	public TracingSettings tracing = new TracingSettings();
+
+	/** How key sets, discovery, introspection, callouts and probes connect. */
+	public SideCallOptions sideCalls = new SideCallOptions();
 
 	/** What a gateway with these settings draws on. */
 	public GatewayEnvironment environment(BeanFactory beans, ResourceLoader resources, Clock clock) {

@@ -73,6 +73,11 @@ public final class ConnectionSignIn {
 		return signIn.usedBy(exchange);
 	}
 
+	/** The sign-in of a call that no client connection stands behind, if it makes one. */
+	public static @Nullable ConnectionSignIn ofOneCall(HttpHeaders headers) {
+		return signsIn(headers) ? new ConnectionSignIn(List.of()) : null;
+	}
+
 	private ConnectionSignIn usedBy(Exchange exchange) {
 		synchronized (this) {
 			this.users++;
@@ -86,7 +91,8 @@ public final class ConnectionSignIn {
 		return this;
 	}
 
-	private static boolean signsIn(HttpHeaders headers) {
+	/** Whether these headers sign in a connection. */
+	public static boolean signsIn(HttpHeaders headers) {
 		for (Iterator<String> values = headers.valueStringIterator(HttpHeaderNames.AUTHORIZATION); values.hasNext();) {
 			if (signsIn(values.next())) {
 				return true;
@@ -153,7 +159,8 @@ public final class ConnectionSignIn {
 		this.connections.remove(upstream);
 	}
 
-	private void end() {
+	/** Closes its connections, once no exchange uses them. */
+	public void end() {
 		synchronized (this) {
 			this.ended = true;
 		}

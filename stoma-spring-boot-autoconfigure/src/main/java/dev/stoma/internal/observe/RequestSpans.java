@@ -1,12 +1,17 @@
 package dev.stoma.internal.observe;
 
+import java.util.Arrays;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
@@ -14,6 +19,7 @@ import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
 import dev.stoma.PolicyChain;
 import dev.stoma.PolicyInfo;
+import dev.stoma.internal.support.http.CallFailures;
 import dev.stoma.internal.upstream.AssembledUpstream;
 import io.micrometer.tracing.Span;
 import io.micrometer.tracing.TraceContext;
@@ -27,6 +33,9 @@ import reactor.core.publisher.SignalType;
 final class RequestSpans {
 
 	private static final String TRACEPARENT = "traceparent";
+
+	/** The limits of W3C Trace Context and W3C Baggage. */
+	private static final Map<String, Integer> MAX_MEMBERS = Map.of("tracestate", 32, "baggage", 180);
 
 	private static final Pattern ADDRESS = Pattern.compile("\\w+://(\\[[^]]+]|[^/:?\\s,]+)(?::(\\d+))?[^\\s,]*");
 
@@ -104,15 +113,42 @@ final class RequestSpans {
 			// The caller's state belongs to a trace that this one does not continue.
 			request.removeHeader("tracestate");
 		}
-		fields.forEach(request::header);
+		fields.forEach((name, value) -> request.header(name, withFurtherLines(name, value, request)));
 		return StageEndListener.of(stage.next(attempt), (response) -> end(span, response));
+	}
+
+	/**
+	 * A tracer reads only the first line of a list header, so the others are joined on.
+	 */
+	private static String withFurtherLines(String name, String injected, GatewayRequest request) {
+		Integer limit = MAX_MEMBERS.get(name);
+		List<String> lines = (limit != null) ? request.headers(name) : List.of();
+		if (limit == null || lines.size() < 2) {
+			return injected;
+		}
+		Set<String> keys = new HashSet<>();
+		return Stream.concat(Stream.of(injected), lines.stream().skip(1))
+			.flatMap((line) -> Arrays.stream(line.split(",")))
+			.map(String::trim)
+			.filter((member) -> member.contains("=") && keys.add(member.substring(0, member.indexOf('=')).trim()))
+			.limit(limit)
+			.collect(Collectors.joining(","));
 	}
 
 	private static void describe(Span span, AssembledUpstream target, GatewayExchange exchange) {
 		span.tag("http.request.method", exchange.request().method());
 		span.tag("stoma.route", exchange.route().id());
 		span.tag("stoma.upstream", target.describe());
-		Matcher address = ADDRESS.matcher(target.describe());
+		tagAddress(span, target.describe());
+		if (target.describe().contains("://")) {
+			// A pool, a load balancer or a filter settles the address only at the last
+			// moment.
+			exchange.request().beforeSend((url, headers) -> tagAddress(span, CallFailures.server(url)));
+		}
+	}
+
+	private static void tagAddress(Span span, String url) {
+		Matcher address = ADDRESS.matcher(url);
 		if (address.matches()) {
 			span.tag("server.address", address.group(1));
 			if (address.group(2) != null) {

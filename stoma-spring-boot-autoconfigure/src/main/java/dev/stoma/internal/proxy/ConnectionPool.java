@@ -55,7 +55,7 @@ public abstract sealed class ConnectionPool implements AutoCloseable permits Htt
 	}
 
 	static ProxyFailure unreachable(Throwable cause) {
-		return new ProxyFailure(ProxyFailure.Kind.UNREACHABLE, String.valueOf(cause));
+		return (cause instanceof ProxyFailure failure) ? failure : ProxyFailure.unreachable("connecting", cause);
 	}
 
 	ProxyFailure busy() {

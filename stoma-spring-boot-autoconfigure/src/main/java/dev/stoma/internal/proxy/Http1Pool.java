@@ -113,7 +113,7 @@ final class Http1Pool extends ConnectionPool {
 	}
 
 	private void open(UpstreamCall call, EventLoop loop) {
-		this.connectionFactory.open(loop, (done) -> {
+		this.connectionFactory.open(loop, this.connectionFactory.needsTunnel(call), (done) -> {
 			if (!done.isSuccess()) {
 				onClosed(null);
 				call.fail(unreachable(done.cause()));

@@ -143,7 +143,7 @@ final class Http2Pool extends ConnectionPool {
 		}
 
 		void connect() {
-			Http2Pool.this.connectionFactory.open(this.loop, (done) -> {
+			Http2Pool.this.connectionFactory.open(this.loop, true, (done) -> {
 				if (done.isSuccess()) {
 					startHttp2(done.getNow());
 				}
@@ -229,7 +229,8 @@ final class Http2Pool extends ConnectionPool {
 			}
 			cancelIdleTimer();
 			this.idleTimer = this.loop.schedule(this::closeIfUnused,
-					unwanted ? 0 : Http2Pool.this.origin.maxIdleTime().toMillis(), TimeUnit.MILLISECONDS);
+					unwanted ? 0 : Http2Pool.this.connectionFactory.idleTime(this.openedAt).toMillis(),
+					TimeUnit.MILLISECONDS);
 		}
 
 		private void cancelIdleTimer() {

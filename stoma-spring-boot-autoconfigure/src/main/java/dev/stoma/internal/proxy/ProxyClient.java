@@ -54,7 +54,7 @@ public final class ProxyClient {
 	private static Mono<ClientHttpResponse> connect(HttpMethod method, URI uri,
 			Function<? super ClientHttpRequest, Mono<Void>> writer) {
 		WireRequest request = new WireRequest(method, uri);
-		return writer.apply(request).then(Mono.create((sink) -> request.call().start(sink)));
+		return writer.apply(request).then(Mono.defer(() -> request.call().send()).map(WireResponse::new));
 	}
 
 }

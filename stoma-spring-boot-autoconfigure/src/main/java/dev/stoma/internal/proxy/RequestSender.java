@@ -47,16 +47,19 @@ final class RequestSender {
 
 	void start() {
 		HttpMethod method = HttpMethod.valueOf(this.call.method());
-		HttpHeaders headers = this.call.headers();
+		ForwardProxy proxy = ForwardProxy.forwarding(this.channel);
+		HttpHeaders headers = (proxy != null) ? proxy.withCredentials(this.call.headers()) : this.call.headers();
+		String target = (proxy != null) ? "http://" + headers.get(HttpHeaderNames.HOST) + this.call.target()
+				: this.call.target();
 		byte[] whole = this.call.body().bytes();
 		this.exchange.requestProgressed();
 		if (whole != null && whole.length <= Payload.PIECE) {
 			this.done = true;
-			send(new DefaultFullHttpRequest(HttpVersion.HTTP_1_1, method, this.call.target(),
-					Unpooled.wrappedBuffer(whole), headers, EmptyHttpHeaders.INSTANCE));
+			send(new DefaultFullHttpRequest(HttpVersion.HTTP_1_1, method, target, Unpooled.wrappedBuffer(whole),
+					headers, EmptyHttpHeaders.INSTANCE));
 			return;
 		}
-		this.channel.write(new DefaultHttpRequest(HttpVersion.HTTP_1_1, method, this.call.target(), headers),
+		this.channel.write(new DefaultHttpRequest(HttpVersion.HTTP_1_1, method, target, headers),
 				this.channel.voidPromise());
 		if (whole == null && headers.contains(HttpHeaderNames.EXPECT, HttpHeaderValues.CONTINUE, true)) {
 			// Reading the body sends the client 100 Continue, so wait for the upstream's

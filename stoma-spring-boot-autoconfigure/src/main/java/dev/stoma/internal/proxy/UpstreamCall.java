@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.event.Level;
+import reactor.core.publisher.Mono;
 import reactor.core.publisher.MonoSink;
 import reactor.util.context.Context;
 
@@ -46,9 +47,9 @@ public final class UpstreamCall {
 
 	private final @Nullable ConnectionSignIn signIn;
 
-	private @Nullable MonoSink<? super WireResponse> sink;
+	private @Nullable MonoSink<GatewayResponse> sink;
 
-	private @Nullable GatewayResponse response;
+	private volatile @Nullable GatewayResponse response;
 
 	private volatile @Nullable UpstreamChannel upstreamChannel;
 
@@ -60,9 +61,9 @@ public final class UpstreamCall {
 	 * Describes a call.
 	 * @param target the raw path and query
 	 * @param headers the final headers, framing included
-	 * @param exchange whose body is sent and who releases the response; null for a probe
+	 * @param exchange who releases the response; null for a health check or a side call
 	 */
-	public UpstreamCall(ConnectionPool pool, String method, String target, HttpHeaders headers,
+	public UpstreamCall(ConnectionPool pool, String method, String target, HttpHeaders headers, Payload body,
 			Duration responseTimeout, @Nullable Exchange exchange) {
 		this.pool = pool;
 		this.method = method;
@@ -70,8 +71,9 @@ public final class UpstreamCall {
 		this.headers = headers;
 		this.responseTimeout = responseTimeout;
 		this.exchange = exchange;
-		this.body = (exchange != null) ? MessageParts.of(exchange.request()).payload() : Payload.EMPTY;
-		this.signIn = (exchange != null) ? ConnectionSignIn.of(exchange, pool.origin, headers) : null;
+		this.body = body;
+		this.signIn = (exchange != null) ? ConnectionSignIn.of(exchange, pool.origin, headers)
+				: ConnectionSignIn.ofOneCall(headers);
 	}
 
 	/** Maps a failure to 502, 503 or 504. The cause and the address are only logged. */
@@ -92,7 +94,20 @@ public final class UpstreamCall {
 		};
 	}
 
-	void start(MonoSink<? super WireResponse> sink) {
+	/** Makes the call, for a {@code WebClient}'s connector. Subscribe only once. */
+	public Mono<GatewayResponse> send() {
+		return Mono.create(this::start);
+	}
+
+	/** Drops a response that nobody has begun to read. */
+	public void discardIfUnread() {
+		GatewayResponse received = this.response;
+		if (received != null && MessageParts.of(received).payload().isAvailable()) {
+			received.discard();
+		}
+	}
+
+	private void start(MonoSink<GatewayResponse> sink) {
 		this.sink = sink;
 		sink.onCancel(this::cancel);
 		acquire(false);
@@ -114,6 +129,7 @@ public final class UpstreamCall {
 
 	private void cancel() {
 		this.cancelled = true;
+		endOwnSignIn();
 		UpstreamChannel current = this.upstreamChannel;
 		if (current != null) {
 			current.abandon(this);
@@ -125,21 +141,32 @@ public final class UpstreamCall {
 		if (this.exchange != null) {
 			this.exchange.lifetime().track(response);
 		}
+		else if (this.signIn != null) {
+			response.onEnd((signal) -> endOwnSignIn());
+		}
 		if (this.cancelled) {
 			response.discard();
 		}
 		else {
-			sink().success(new WireResponse(response));
+			sink().success(response);
+		}
+	}
+
+	/** With no exchange to end it, a sign-in lasts for this call. */
+	private void endOwnSignIn() {
+		if (this.exchange == null && this.signIn != null) {
+			this.signIn.end();
 		}
 	}
 
 	void fail(Throwable error) {
+		endOwnSignIn();
 		if (!this.cancelled) {
 			sink().error(error);
 		}
 	}
 
-	private MonoSink<? super WireResponse> sink() {
+	private MonoSink<GatewayResponse> sink() {
 		return Objects.requireNonNull(this.sink);
 	}
 

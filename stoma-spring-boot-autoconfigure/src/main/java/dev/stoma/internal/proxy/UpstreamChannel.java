@@ -87,6 +87,10 @@ final class UpstreamChannel extends ChannelInboundHandlerAdapter {
 		else if (!this.channel.isActive() && this.reused) {
 			call.acquire(false);
 		}
+		else if (this.pool.connectionFactory.needsTunnel(call) && ForwardProxy.forwarding(this.channel) != null) {
+			close();
+			call.acquire(true);
+		}
 		else if (!call.attach(this)) {
 			idle();
 		}
@@ -133,7 +137,9 @@ final class UpstreamChannel extends ChannelInboundHandlerAdapter {
 	private void idle() {
 		this.reused = true;
 		if (!isStream()) {
-			expireIn(this.pool.origin.maxIdleTime());
+			// A signed-in connection lasts as long as its client's.
+			expireIn((this.signIn != null) ? this.pool.origin.maxIdleTime()
+					: this.pool.connectionFactory.idleTime(this.openedAt));
 		}
 		this.pool.release(this);
 	}

@@ -120,6 +120,10 @@ final class UpstreamExchange {
 			broken("The reply is not an answer to the request (status " + status + ")");
 			return;
 		}
+		if (status == 407 && ForwardProxy.forwarding(this.upstreamChannel.channel()) != null) {
+			broken("The proxy wants other credentials (status 407)");
+			return;
+		}
 		if (status < 200 && status != 101) {
 			this.interim++;
 			if (status == 100) {

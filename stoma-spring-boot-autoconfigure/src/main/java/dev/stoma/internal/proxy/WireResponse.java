@@ -1,25 +1,30 @@
 package dev.stoma.internal.proxy;
 
+import java.util.concurrent.atomic.AtomicBoolean;
+
 import dev.stoma.GatewayResponse;
+import dev.stoma.internal.support.http.SetCookies;
+import dev.stoma.internal.support.message.DataBuffers;
+import dev.stoma.internal.support.message.MessageParts;
 import reactor.core.publisher.Flux;
 
 import org.springframework.core.io.buffer.DataBuffer;
-import org.springframework.core.io.buffer.DefaultDataBufferFactory;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatusCode;
 import org.springframework.http.ResponseCookie;
 import org.springframework.http.client.reactive.ClientHttpResponse;
-import org.springframework.util.LinkedMultiValueMap;
 import org.springframework.util.MultiValueMap;
 
 /**
- * WebClient's view of a response. Cookies stay unparsed in their headers.
+ * WebClient's view of a response.
  */
-final class WireResponse implements ClientHttpResponse {
+public final class WireResponse implements ClientHttpResponse {
 
 	private final GatewayResponse response;
 
-	WireResponse(GatewayResponse response) {
+	private final AtomicBoolean read = new AtomicBoolean();
+
+	public WireResponse(GatewayResponse response) {
 		this.response = response;
 	}
 
@@ -40,12 +45,15 @@ final class WireResponse implements ClientHttpResponse {
 
 	@Override
 	public MultiValueMap<String, ResponseCookie> getCookies() {
-		return new LinkedMultiValueMap<>(0);
+		return SetCookies.parse(this.response.headers("Set-Cookie"));
 	}
 
 	@Override
 	public Flux<DataBuffer> getBody() {
-		return this.response.body().stream().map(DefaultDataBufferFactory.sharedInstance::wrap);
+		// WebClient always subscribes once more to drain, and ignores this error.
+		return DataBuffers.onHeap(Flux.defer(() -> this.read.getAndSet(true)
+				? Flux.error(new IllegalStateException("The response's body has been read already"))
+				: MessageParts.of(this.response).payload().chunks().doFinally((signal) -> this.response.discard())));
 	}
 
 }

@@ -8,6 +8,7 @@ import dev.stoma.GatewayResponse;
 import dev.stoma.internal.proxy.ProxyClient;
 import dev.stoma.internal.proxy.ProxyFailure;
 import dev.stoma.internal.proxy.UpstreamCall;
+import dev.stoma.internal.support.body.Payload;
 import dev.stoma.internal.support.options.UpstreamOptions;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
@@ -43,7 +44,8 @@ final class HealthChecks implements AutoCloseable {
 
 	private static Mono<Boolean> probe(Target target, String path, Duration timeout) {
 		HttpHeaders headers = new DefaultHttpHeaders().set(HttpHeaderNames.HOST, target.hostHeader);
-		return ProxyClient.send(new UpstreamCall(target.pool, "GET", path, headers, timeout, null), target.origin)
+		return ProxyClient
+			.send(new UpstreamCall(target.pool, "GET", path, headers, Payload.EMPTY, timeout, null), target.origin)
 			.doOnNext(GatewayResponse::discard)
 			.map((response) -> response.status() / 100 == 2)
 			.timeout(timeout)

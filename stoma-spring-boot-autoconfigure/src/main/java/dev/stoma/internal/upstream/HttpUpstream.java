@@ -23,11 +23,8 @@ import dev.stoma.internal.proxy.ProxyFailure;
 import dev.stoma.internal.proxy.UpstreamCall;
 import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.internal.support.options.UpstreamOptions;
-import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
-import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
-import io.netty.util.AsciiString;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -35,10 +32,6 @@ import reactor.core.publisher.Mono;
  * Forwards requests over HTTP, to one address or to one of several.
  */
 final class HttpUpstream implements AssembledUpstream {
-
-	private static final AsciiString HOST = AsciiString.cached("Host");
-
-	private static final AsciiString CONTENT_LENGTH = AsciiString.cached("Content-Length");
 
 	private final List<UpstreamUrl> urls;
 
@@ -107,66 +100,40 @@ final class HttpUpstream implements AssembledUpstream {
 		DefaultGatewayRequest request = exchange.request();
 		String stripped = this.rewrite.stripped(request.path());
 		String path = pathAndQuery(target.url, request, stripped);
-		HttpHeaders headers = withHostFirst(MessageParts.of(request).headers(),
+		HttpHeaders headers = RequestFraming.withHostFirst(MessageParts.of(request).headers(),
 				(this.preserveHost || request.isHostPreserved()) ? request.authority() : target.hostHeader);
 		this.rewrite.editHeaders(exchange, headers, stripped != null);
-		setFramingHeaders(headers, MessageParts.of(request).payload().length());
+		RequestFraming.setFramingHeaders(headers, MessageParts.of(request).payload().length());
 		if (request.hasSendHooks()) {
 			request.runSendHooks(URI.create(target.url.origin() + path), headers);
-			setFramingHeaders(headers, MessageParts.of(request).payload().length());
+			RequestFraming.setFramingHeaders(headers, MessageParts.of(request).payload().length());
 		}
-		addConnectionHeaders(headers, exchange, target.pool.origin().http2());
+		RequestFraming.addConnectionHeaders(headers, exchange, target.pool.origin().http2());
 		Duration allowed = request.allowedResponseTime();
 		UpstreamCall call = new UpstreamCall(target.pool, request.method(), path, headers,
+				MessageParts.of(request).payload(),
 				(allowed.compareTo(this.responseTimeout) > 0) ? allowed : this.responseTimeout, exchange);
 		return ProxyClient.send(call, target.origin).map((response) -> {
 			target.answered();
 			String location = this.rewriteLocation ? MessageParts.of(response).headers().get(HttpHeaderNames.LOCATION)
 					: null;
 			if (location != null) {
-				String mapped = LocationRewriter.toPublic(location, target.url, request,
-						new PublicPaths(target.url.basePath(), request.publicPrefix(),
-								(stripped != null) ? this.rewrite.prefix() : "", headers.get(ClientOrigin.PREFIX, "")));
+				PublicPaths paths = new PublicPaths(target.url.basePath(), request.publicPrefix(),
+						(stripped != null) ? this.rewrite.prefix() : "", headers.get(ClientOrigin.PREFIX, ""));
+				String mapped = LocationRewriter.toPublic(location, target.named, request, paths);
+				if (mapped.equals(location) && !target.named.equals(target.url)) {
+					mapped = LocationRewriter.toPublic(location, target.url, request, paths);
+				}
 				return mapped.equals(location) ? response : response.header("Location", mapped);
 			}
 			return response;
 		}).onErrorResume((error) -> onFailure.apply(call, ProxyClient.cause(error)));
 	}
 
-	/** A copy with this {@code Host}, which RFC 9110 wants on the first line. */
-	private static HttpHeaders withHostFirst(HttpHeaders source, CharSequence host) {
-		return new DefaultHttpHeaders().add(HOST, host).add(source.copy().remove(HOST));
-	}
-
 	private String pathAndQuery(UpstreamUrl url, GatewayRequest request, @Nullable String stripped) {
 		String path = this.rewrite.path(request.path(), stripped);
 		path = !url.basePath().isEmpty() ? url.basePath() + path : path.isEmpty() ? "/" : path;
 		return (request.rawQuery() != null) ? path + "?" + request.rawQuery() : path;
-	}
-
-	/** Sets {@code Content-Length} or {@code Transfer-Encoding} from the real body. */
-	private static void setFramingHeaders(HttpHeaders headers, long length) {
-		if (length < 0) {
-			headers.remove(CONTENT_LENGTH).set(HttpHeaderNames.TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
-			return;
-		}
-		headers.remove(HttpHeaderNames.TRANSFER_ENCODING);
-		if (length > 0 || headers.contains(CONTENT_LENGTH)) {
-			headers.set(CONTENT_LENGTH, Long.toString(length));
-		}
-	}
-
-	private static void addConnectionHeaders(HttpHeaders headers, Exchange exchange, boolean http2) {
-		if (exchange.request().isUpgrade() && !http2) {
-			headers.set(HttpHeaderNames.CONNECTION, "Upgrade").set(HttpHeaderNames.UPGRADE, HttpHeaderValues.WEBSOCKET);
-		}
-		else if (http2 && exchange.shared()
-			.inbound()
-			.headers()
-			.containsValue(HttpHeaderNames.TE, HttpHeaderValues.TRAILERS, true)) {
-			// gRPC servers require "TE: trailers".
-			headers.set(HttpHeaderNames.TE, HttpHeaderValues.TRAILERS);
-		}
 	}
 
 	@Override

@@ -15,14 +15,13 @@ import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.lifecycle.RouteTableResources;
 import dev.stoma.internal.proxy.ConnectionPool;
 import dev.stoma.internal.proxy.Origin;
+import dev.stoma.internal.support.http.IpRanges;
 import dev.stoma.internal.support.http.RequestTargets;
-import dev.stoma.internal.support.options.Suggestions;
 import dev.stoma.internal.support.options.UpstreamOptions;
 import dev.stoma.spi.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.BeanFactory;
-import org.springframework.boot.ssl.SslBundles;
 import org.springframework.util.Assert;
 import org.springframework.util.ClassUtils;
 
@@ -74,7 +73,7 @@ final class HttpUpstreams {
 		List<Target> targets = new ArrayList<>();
 		weights.forEach((url, weight) -> {
 			Origin origin = origins.apply(url);
-			targets.add(new Target(url, weight,
+			targets.add(new Target(url, this.options.host, weight,
 					this.resources.keep(List.of(origin, poolOwner), () -> ConnectionPool.of(origin))));
 		});
 		UpstreamOptions.HealthCheck check = this.options.healthCheck;
@@ -115,9 +114,7 @@ final class HttpUpstreams {
 	}
 
 	private void checkLimits() {
-		OptionChecks.positive(this.reporter::check, "max-idle-time", this.options.maxIdleTime);
-		this.reporter.check(this.options.maxConnections == null || this.options.maxConnections > 0, "max-connections",
-				"Must be at least 1");
+
 		UpstreamOptions.HealthCheck check = this.options.healthCheck;
 		if (check != null) {
 			this.reporter.check(check.path != null && check.path.startsWith("/"), "health-check.path",
@@ -145,17 +142,13 @@ final class HttpUpstreams {
 			this.reporter.check(protocol != UpstreamOptions.Protocol.H2C || !url.scheme().equals("https"), "protocol",
 					"h2c needs an http URL; with TLS, use h2");
 		}
-		String bundle = stated.sslBundle;
-		SslBundles bundles = (bundle != null) ? this.beans.getBeanProvider(SslBundles.class).getIfAvailable() : null;
-		List<String> known = (bundles != null) ? bundles.getBundleNames() : List.of();
-		if (bundle != null && !known.contains(bundle)) {
-			this.reporter.reject("ssl-bundle", "There is no bundle '" + bundle + "' under spring.ssl.bundle. "
-					+ Suggestions.remedy(bundle, known));
-		}
-		return (url) -> new Origin(url.host(), url.port(), url.scheme().equals("https"),
-				protocol != UpstreamOptions.Protocol.HTTP1, bundles, bundle, connectTimeout(stated),
-				Objects.requireNonNullElse(stated.maxConnections, 2000),
-				Objects.requireNonNullElse(stated.maxIdleTime, Duration.ofSeconds(30)));
+		ConnectionOptions connection = ConnectionOptions.of(stated, this.reporter, this.beans);
+		String host = (stated.host == null) ? null : this.reporter.attempt("host",
+				() -> UpstreamUrl.parse("http://any").withAuthority(stated.host).host());
+		// A certificate rarely lists an address.
+		return (url) -> ((stated.tlsName == null && IpRanges.address(url.host()) != null) ? connection.withTlsName(host)
+				: connection)
+			.origin(url);
 	}
 
 	private Targets discovered(UpstreamUrl service, Function<UpstreamUrl, Origin> origins) {
@@ -164,7 +157,7 @@ final class HttpUpstreams {
 						getClass().getClassLoader()),
 				"lb:// needs the dependency org.springframework.cloud:spring-cloud-starter-loadbalancer");
 		return this.resources.keep(new Object(), () -> new DiscoveredTargets(service, this.beans,
-				(url) -> new Target(url, 1, ConnectionPool.of(origins.apply(url)))));
+				(url) -> new Target(url, this.options.host, 1, ConnectionPool.of(origins.apply(url)))));
 	}
 
 }

@@ -25,6 +25,8 @@ final class IgnoredUpstreamOptions {
 		Map<String, @Nullable Object> http = options("preserve-host", stated.preserveHost, "rewrite-location",
 				stated.rewriteLocation, "max-connections", stated.maxConnections, "max-idle-time", stated.maxIdleTime,
 				"ssl-bundle", stated.sslBundle, "protocol", stated.protocol);
+		http.putAll(options("host", stated.host, "tls-name", stated.tlsName, "proxy", stated.proxy, "max-life-time",
+				stated.maxLifeTime));
 		http.putAll(pool);
 		String url = Objects.requireNonNullElse(stated.url, "").trim().toLowerCase(Locale.ROOT);
 		if (url.startsWith("lb:")) {
@@ -47,8 +49,12 @@ final class IgnoredUpstreamOptions {
 		}
 		boolean plain = url.startsWith("http:") || (stated.urls != null && stated.urls.stream()
 			.noneMatch((address) -> String.valueOf(address.url).trim().regionMatches(true, 0, "https:", 0, 6)));
-		reporter.doubtUnless(!plain || stated.sslBundle == null, "ssl-bundle",
-				"The upstream is called without TLS. Write https://, or remove this");
+		if (plain) {
+			report(options("ssl-bundle", stated.sslBundle, "tls-name", stated.tlsName),
+					"The upstream is called without TLS. Write https://, or remove this", reporter);
+		}
+		reporter.doubtUnless(stated.host == null || !Boolean.TRUE.equals(stated.preserveHost), "host",
+				"With preserve-host, the client's Host is sent. Remove one of the two; tls-name sets the name for TLS alone");
 		if (effective.rewritePath != null && effective.rewritePath.replacement != null) {
 			PathRegex.findMistakenVariable(effective.rewritePath.replacement)
 				.ifPresent((mistake) -> reporter.doubtUnless(false, "rewrite-path.replacement", mistake));

@@ -5,6 +5,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 import dev.stoma.internal.proxy.ConnectionPool;
 import io.netty.util.AsciiString;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -20,6 +21,9 @@ final class Target {
 	private static final long LONGEST_PAUSE_MILLIS = 30_000;
 
 	final UpstreamUrl url;
+
+	/** The URL as the upstream knows itself, by the {@code host} option. */
+	final UpstreamUrl named;
 
 	final URI origin;
 
@@ -37,10 +41,11 @@ final class Target {
 
 	private volatile boolean healthy = true;
 
-	Target(UpstreamUrl url, int weight, ConnectionPool pool) {
+	Target(UpstreamUrl url, @Nullable String host, int weight, ConnectionPool pool) {
 		this.url = url;
 		this.origin = URI.create(url.origin());
-		this.hostHeader = AsciiString.cached(url.authority());
+		this.named = url.withAuthority(host);
+		this.hostHeader = AsciiString.cached(this.named.authority());
 		this.weight = weight;
 		this.pool = pool;
 	}

@@ -127,6 +127,9 @@ public final class UpstreamAssembler {
 					(value != null) ? value : ReflectionUtils.getField(field, this.defaults));
 		}
 		merged.rewriteFunction = own.rewriteFunction;
+		if (own.host != null && own.preserveHost == null) {
+			merged.preserveHost = false;
+		}
 		if (own.rewriteFunction != null) {
 			merged.rewritePath = null;
 		}

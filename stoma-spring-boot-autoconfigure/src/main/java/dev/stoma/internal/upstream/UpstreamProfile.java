@@ -69,6 +69,10 @@ public final class UpstreamProfile {
 	static UpstreamProfile of(UpstreamOptions stated, UpstreamOptions withDefaults) {
 		Set<Object> servers = new LinkedHashSet<>();
 		urls(stated).forEach((url) -> servers.add(url.server()));
+		// The same server may be known by its name on another route.
+		FaultReporter silent = new Faults().reporter(null, null, null);
+		urls(stated)
+			.forEach((url) -> silent.attempt("", () -> servers.add(url.withAuthority(withDefaults.host).server())));
 		if (stated.service != null || Boolean.TRUE.equals(stated.local)) {
 			servers.add(APPLICATION);
 		}
@@ -136,8 +140,10 @@ public final class UpstreamProfile {
 	/** Where requests go, in text that is the same on every gateway. */
 	public String destination() {
 		UpstreamOptions known = this.options;
-		return OptionFields.describe(Arrays.asList(urls(known).stream().map(UpstreamUrl::toString).sorted().toList(),
-				known.local, this.stated.beanName, known.lambda, known.stripPrefix, known.rewritePath), (code) -> "");
+		return OptionFields
+			.describe(Arrays.asList(urls(known).stream().map(UpstreamUrl::toString).sorted().toList(), known.local,
+					this.stated.beanName, known.lambda, known.stripPrefix, known.rewritePath), (code) -> "")
+				+ Objects.toString(known.host, "");
 	}
 
 }

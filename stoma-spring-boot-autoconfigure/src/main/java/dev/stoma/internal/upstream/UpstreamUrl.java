@@ -8,10 +8,13 @@ import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
+import dev.stoma.internal.support.http.CallFailures;
 import dev.stoma.internal.support.http.IpRanges;
 import dev.stoma.internal.support.http.RequestTargets;
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
 
 /**
  * A validated upstream URL. Not a {@link URI}, which refuses {@code _} in a host.
@@ -72,6 +75,32 @@ record UpstreamUrl(String scheme, String host, int port, String authority, Strin
 				|| (literal != null && (literal.isLoopbackAddress() || literal.isAnyLocalAddress()));
 		String host = own ? "localhost" : (literal != null) ? literal.getHostAddress() : name;
 		return host + ":" + (this.scheme.equals("lb") ? "lb" : this.port);
+	}
+
+	/** The server of a URL that was made at run time. */
+	static UpstreamUrl serverOf(URI url) {
+		String server = CallFailures.server(url);
+		Assert.isTrue(server.regionMatches(true, 0, "http", 0, 4) && url.getRawAuthority() != null,
+				"The URL must begin with http:// or https:// and a host");
+		return parse(server);
+	}
+
+	/** The path and query of a URL, as a request line takes them. */
+	static String targetOf(URI url) {
+		String path = StringUtils.hasLength(url.getRawPath()) ? url.getRawPath() : "/";
+		return RequestTargets.encodeIllegal((url.getRawQuery() != null) ? path + "?" + url.getRawQuery() : path,
+				StandardCharsets.UTF_8);
+	}
+
+	/** This URL under another host and port, such as the {@code host} option gives. */
+	UpstreamUrl withAuthority(@Nullable String other) {
+		if (other == null) {
+			return this;
+		}
+		Assert.isTrue(!other.contains("/") && FORM.matcher("http://" + other).matches(),
+				"Give a host name and perhaps a port, such as api.example.com. It takes no scheme, path or template");
+		UpstreamUrl parsed = parse(this.scheme + "://" + other + this.basePath);
+		return new UpstreamUrl(this.scheme, parsed.host, parsed.port, other, this.basePath);
 	}
 
 	String origin() {

@@ -1,6 +1,5 @@
 package dev.stoma.internal.web;
 
-import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
@@ -14,25 +13,18 @@ import dev.stoma.internal.assembly.GatewayEnvironment;
 import dev.stoma.internal.assembly.GatewayModel;
 import dev.stoma.internal.assembly.GatewayServices;
 import dev.stoma.internal.assembly.RouteTable;
-import dev.stoma.internal.exchange.ConnectionSignIn;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.fault.ConfigurationException;
 import dev.stoma.internal.lifecycle.BackgroundWork;
 import dev.stoma.internal.support.body.BufferBudget;
+import dev.stoma.internal.upstream.SideCallClient;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
-import reactor.netty.Connection;
-import reactor.netty.http.client.HttpClient;
-import reactor.netty.http.client.HttpClientResponse;
-import reactor.netty.resources.ConnectionProvider;
 
-import org.springframework.http.client.reactive.ReactorClientHttpConnector;
 import org.springframework.util.Assert;
-import org.springframework.util.function.SingletonSupplier;
-import org.springframework.web.reactive.function.client.WebClient;
 
 /**
  * The running gateway: it loads route tables and holds the one in service.
@@ -44,13 +36,6 @@ public final class GatewayEngine implements Gateway, AutoCloseable {
 	private final Supplier<GatewayModel> models;
 
 	private final GatewayServices services;
-
-	private final ConnectionProvider sideCalls = ConnectionProvider.builder("stoma-side-calls")
-		.maxConnections(500)
-		.pendingAcquireMaxCount(1000)
-		.pendingAcquireTimeout(Duration.ofSeconds(5))
-		.maxIdleTime(Duration.ofSeconds(20))
-		.build();
 
 	private volatile String name = "stoma";
 
@@ -64,27 +49,10 @@ public final class GatewayEngine implements Gateway, AutoCloseable {
 	 */
 	public GatewayEngine(GatewayEnvironment environment, Supplier<GatewayModel> models) {
 		this.models = models;
-		Supplier<WebClient> client = SingletonSupplier.of(this::sideCallClient)::obtain;
+
 		this.services = new GatewayServices(this, environment,
 				new BufferBudget(environment.maxBuffered().toBytes(), environment.bodyTimeout()), new BackgroundWork(),
-				client);
-	}
-
-	private WebClient sideCallClient() {
-		HttpClient client = HttpClient.create(this.sideCalls).doOnResponse(GatewayEngine::closeIfSignedIn);
-		// Reads the hosts file and loads native code now, not on an event loop.
-		client.warmup().block();
-		return WebClient.builder()
-			.clientConnector(new ReactorClientHttpConnector(client))
-
-			.build();
-	}
-
-	/** NTLM authenticates the connection, so it must not go back into the pool. */
-	private static void closeIfSignedIn(HttpClientResponse response, Connection connection) {
-		if (ConnectionSignIn.signsIn(response.requestHeaders().get("Authorization"))) {
-			connection.markPersistent(false);
-		}
+				new SideCallClient(environment.beans()));
 	}
 
 	/**
@@ -151,7 +119,7 @@ public final class GatewayEngine implements Gateway, AutoCloseable {
 			last.release();
 		}
 		this.closed = true;
-		this.sideCalls.dispose();
+		this.services.sideCalls().close();
 	}
 
 }

@@ -16,7 +16,6 @@ import dev.stoma.internal.policy.jws.JwsSettings;
 import dev.stoma.spi.Sets;
 import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
 
 import org.springframework.util.unit.DataSize;
 
@@ -151,7 +150,7 @@ public final class Jws extends PolicySpec {
 		JwsVerifier verifier = (this.jwksUrl == null)
 				? new JwsVerifier(context, this.algorithms, this.secret, this.publicKey)
 				: new JwsVerifier(context, this.algorithms,
-						new RemoteKeySet(context, Mono.just(AuthOptionChecks.url(context, "jwks-url", this.jwksUrl)),
+						new RemoteKeySet(context, AuthOptionChecks.url(context, "jwks-url", this.jwksUrl), null,
 								this.jwksCacheTtl, this.jwksTimeout));
 		return new JwsHandler(context, new JwsSettings(this.headerName, this.payloadSource == PayloadSource.EMBEDDED,
 				this.forwardPayload, this.forwardHeaderName, this.maxBodySize), verifier);

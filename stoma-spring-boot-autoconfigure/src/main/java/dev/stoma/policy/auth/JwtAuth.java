@@ -16,7 +16,6 @@ import dev.stoma.internal.policy.token.AccessTokenRules;
 import dev.stoma.spi.OptionChecks;
 import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
 
 /**
  * Verifies a signed JWT and makes it the identity. Give one source of keys: a secret, a
@@ -148,14 +147,15 @@ public final class JwtAuth extends TokenSpec<JwtAuth> {
 			context.warn("Without " + ((issuer == null) ? "'issuer' and " : "")
 					+ "'audience', tokens that the provider issued for other applications pass too");
 		}
-		Mono<URI> location = Mono.just(url);
+
 		if (this.issuerUri != null) {
 			context.check(url.getRawQuery() == null && !remote.contains("/.well-known/"), option,
 					"Give the issuer itself, with no query and no /.well-known/ part");
-			location = RemoteKeySet.discover(context, url, Objects.requireNonNull(issuer).strip());
+
 		}
 		return new JwsVerifier(context, this.algorithms,
-				new RemoteKeySet(context, location, this.jwksCacheTtl, this.jwksTimeout));
+				new RemoteKeySet(context, url, (this.issuerUri != null) ? Objects.requireNonNull(issuer).strip() : null,
+						this.jwksCacheTtl, this.jwksTimeout));
 	}
 
 }

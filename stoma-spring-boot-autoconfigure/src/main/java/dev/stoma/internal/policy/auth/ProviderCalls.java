@@ -5,8 +5,8 @@ import java.net.URISyntaxException;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.TimeoutException;
 
+import dev.stoma.internal.support.http.CallFailures;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -14,7 +14,6 @@ import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.core.io.buffer.DataBufferLimitException;
 import org.springframework.core.io.buffer.DataBufferUtils;
 import org.springframework.web.reactive.function.client.WebClient;
-import org.springframework.web.reactive.function.client.WebClientRequestException;
 
 /**
  * Calls to an identity provider, which answers with one JSON object.
@@ -72,20 +71,18 @@ public final class ProviderCalls {
 		return Claims.parse(hasBom ? Arrays.copyOfRange(bytes, 3, bytes.length) : bytes);
 	}
 
-	/** Why a call failed, without the URL that the client's own messages hold. */
+	/**
+	 * Says for the log which step failed, at which server and why.
+	 * @param step such as "discovery"
+	 */
+	public static String describe(String step, URI url, Throwable failure) {
+		return step + " at " + CallFailures.server(url) + " failed: " + reason(failure);
+	}
+
+	/** Why a call failed, in words that are safe to log. */
 	public static String reason(Throwable failure) {
-		if (failure instanceof BadReply) {
-			return String.valueOf(failure.getMessage());
-		}
-		if (failure instanceof TimeoutException) {
-			return "it did not answer in time";
-		}
-		if (failure instanceof DataBufferLimitException) {
-			return "the reply is larger than 1MB";
-		}
-		Throwable cause = failure.getCause();
-		return ((failure instanceof WebClientRequestException && cause != null) ? cause : failure).getClass()
-			.getSimpleName();
+		return (failure instanceof DataBufferLimitException) ? "the reply is larger than 1MB"
+				: CallFailures.reason(failure);
 	}
 
 	/**
@@ -111,7 +108,7 @@ public final class ProviderCalls {
 	}
 
 	/** A reply that cannot be used. The message is safe to log. */
-	public static class BadReply extends RuntimeException {
+	public static class BadReply extends RuntimeException implements CallFailures.Loggable {
 
 		private static final long serialVersionUID = 1L;
 

@@ -87,6 +87,10 @@ public final class CalloutRequest {
 		return type.equals("application/x-www-form-urlencoded") ? Percent::encode : UnaryOperator.identity();
 	}
 
+	String origin() {
+		return this.origin;
+	}
+
 	ClientRequest.Builder render(GatewayExchange exchange) {
 		ClientRequest.Builder call = ClientRequest.create(this.method, address(exchange));
 		if (this.body != null) {

@@ -10,11 +10,11 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
+import dev.stoma.internal.support.http.CallFailures;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import reactor.core.publisher.Mono;
 
-import org.springframework.core.NestedExceptionUtils;
 import org.springframework.web.reactive.function.client.ClientRequest;
 
 /**
@@ -52,11 +52,9 @@ public record HttpCalloutHandler(CalloutRequest request, CalloutClient client, C
 			return this.replyProcessor.accept(exchange, reply, this.client.limit())
 				.then(Mono.defer(() -> this.callbacks.onReply.apply(exchange, reply)));
 		}
-		// Only the type: the client's own messages hold the URL, and so perhaps a secret.
-		String reason = (error != null) ? NestedExceptionUtils.getMostSpecificCause(error).getClass().getSimpleName()
-				: "The status was " + outcome.status();
-		logger.warn("Request {} on route '{}': the callout failed: {}", exchange.requestId(), exchange.route().id(),
-				reason);
+		String reason = (error != null) ? CallFailures.reason(error) : "The status was " + outcome.status();
+		logger.warn("Request {} on route '{}': the callout to {} failed: {}", exchange.requestId(),
+				exchange.route().id(), this.request.origin(), reason);
 		GatewayException failure = new GatewayException(502, "callout_failed",
 				"A service that the request depends on gave no usable reply");
 		return this.callbacks.onError.apply(exchange, (error != null) ? error : new IOException(reason))

@@ -7,9 +7,13 @@ import java.util.Base64;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 
+import dev.stoma.internal.support.http.CallFailures;
 import dev.stoma.internal.support.http.Percent;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpMethod;
@@ -24,6 +28,8 @@ import org.springframework.web.util.UriComponentsBuilder;
  * @param passes makes the call; never errors
  */
 public record HealthProbe(String shownUrl, Mono<Boolean> passes) {
+
+	private static final Logger logger = LoggerFactory.getLogger("dev.stoma.policy.observability.HealthPolicy");
 
 	/** The probe of a URL, or null if it is none. Credentials in it are sent as Basic. */
 	public static @Nullable HealthProbe of(String url, WebClient client, HttpMethod method, Duration timeout) {
@@ -40,15 +46,26 @@ public record HealthProbe(String shownUrl, Mono<Boolean> passes) {
 			return null;
 		}
 		String credentials = parts.getUserInfo();
-		Mono<Boolean> passes = Mono.defer(() -> client.method(method).uri(address).headers((headers) -> {
+		Mono<String> problem = Mono.defer(() -> client.method(method).uri(address).headers((headers) -> {
 			if (credentials != null) {
 				headers.setBasicAuth(Base64.getEncoder()
 					.encodeToString(Percent.decode(credentials.contains(":") ? credentials : credentials + ":", false)
 						.getBytes(StandardCharsets.UTF_8)));
 			}
-		}).exchangeToMono((response) -> Mono.just(response.statusCode().is2xxSuccessful())));
-		return new HealthProbe(address.getScheme() + "://" + address.getRawAuthority() + address.getRawPath(),
-				passes.timeout(timeout).onErrorReturn(false));
+		})
+			.exchangeToMono((response) -> Mono.just(
+					response.statusCode().is2xxSuccessful() ? "" : "the status was " + response.statusCode().value())));
+		AtomicBoolean failing = new AtomicBoolean();
+		Mono<Boolean> passes = problem.timeout(timeout)
+			.onErrorResume((error) -> Mono.just(CallFailures.reason(error)))
+			.map((reason) -> {
+				// One line for each outage, as probes repeat.
+				if (!failing.getAndSet(!reason.isEmpty()) && !reason.isEmpty()) {
+					logger.warn("The health probe of {} failed: {}", CallFailures.server(address), reason);
+				}
+				return reason.isEmpty();
+			});
+		return new HealthProbe(address.getScheme() + "://" + address.getRawAuthority() + address.getRawPath(), passes);
 	}
 
 	Mono<Result> run() {

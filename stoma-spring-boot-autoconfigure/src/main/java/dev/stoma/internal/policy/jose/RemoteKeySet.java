@@ -48,21 +48,30 @@ public final class RemoteKeySet implements KeySource {
 	private volatile boolean failing;
 
 	/**
-	 * @param location yields the key set's URL, afresh for each fetch
+	 * @param issuer the issuer if the URL is its own, to be asked for the key set's; else
+	 * null
 	 */
-	public RemoteKeySet(PolicyContext context, Mono<URI> location, Duration ttl, Duration timeout) {
+	public RemoteKeySet(PolicyContext context, URI url, @Nullable String issuer, Duration ttl, Duration timeout) {
 		WebClient client = context.webClient();
 		this.policy = context.name();
 		this.clock = context.clock();
 		this.ttl = Math.max(OptionChecks.positiveMillis(context::check, "jwks-cache-ttl", ttl), MIN_INTERVAL);
-		this.fetch = location.flatMap((url) -> ProviderCalls.json(client.get().uri(url)))
-			.map(RemoteKeySet::keys)
-			.timeout(Duration.ofMillis(OptionChecks.positiveMillis(context::check, "jwks-timeout", timeout)));
+		Duration limit = Duration.ofMillis(OptionChecks.positiveMillis(context::check, "jwks-timeout", timeout));
+		Mono<URI> location = (issuer != null) ? discover(client, url, issuer) : Mono.just(url);
+		this.fetch = Mono.defer(() -> {
+			AtomicReference<@Nullable URI> found = new AtomicReference<>();
+			return location.doOnNext(found::set)
+				.flatMap((keys) -> ProviderCalls.json(client.get().uri(keys)))
+				.map(RemoteKeySet::keys)
+				.timeout(limit)
+				.doOnError((failure) -> logger.warn("Policy '{}' could not fetch its key set: {}", this.policy,
+						ProviderCalls.describe((found.get() != null) ? "the download" : "discovery",
+								Objects.requireNonNullElse(found.get(), url), failure)));
+		});
 	}
 
 	/** The key set's URL by OpenID Connect Discovery. */
-	public static Mono<URI> discover(PolicyContext context, URI issuerUri, String issuer) {
-		WebClient client = context.webClient();
+	private static Mono<URI> discover(WebClient client, URI issuerUri, String issuer) {
 		URI document = URI.create(issuerUri.toString().replaceFirst("/$", "") + "/.well-known/openid-configuration");
 		return Mono.defer(() -> ProviderCalls.json(client.get().uri(document))).map((metadata) -> {
 			if (!issuer.equals(metadata.get("issuer")) && !issuerUri.toString().equals(metadata.get("issuer"))) {
@@ -136,7 +145,7 @@ public final class RemoteKeySet implements KeySource {
 			next.done.complete(true);
 		}, (failure) -> {
 			this.failing = true;
-			logger.warn("Policy '{}' could not fetch its key set: {}", this.policy, ProviderCalls.reason(failure));
+
 			next.done.complete(false);
 		});
 		return next;

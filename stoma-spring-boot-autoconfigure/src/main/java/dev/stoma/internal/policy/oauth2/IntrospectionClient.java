@@ -104,7 +104,8 @@ public final class IntrospectionClient implements Function<String, Mono<Identity
 		long now = this.clock.millis();
 		long last = this.lastWarning.get();
 		if (Math.abs(now - last) >= WARNING_INTERVAL && this.lastWarning.compareAndSet(last, now)) {
-			logger.warn("Policy '{}' could not introspect a token: {}", this.policy, ProviderCalls.reason(failure));
+			logger.warn("Policy '{}' could not introspect a token: {}", this.policy,
+					ProviderCalls.describe("introspection", this.url, failure));
 		}
 		return new GatewayException(502, "introspection_error", "The token could not be checked");
 	}

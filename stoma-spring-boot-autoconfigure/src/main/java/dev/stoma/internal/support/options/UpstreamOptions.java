@@ -52,6 +52,9 @@ public final class UpstreamOptions {
 	/** Whether to send the client's Host. */
 	public @Nullable Boolean preserveHost;
 
+	/** The Host header to send, in place of the one in the URL. */
+	public @Nullable String host;
+
 	/** Whether a Location that points at the upstream is mapped back. */
 	public @Nullable Boolean rewriteLocation;
 
@@ -66,6 +69,15 @@ public final class UpstreamOptions {
 
 	/** How long an unused connection is kept. */
 	public @Nullable Duration maxIdleTime;
+
+	/** The age at which a connection is retired. A minute for a host name by default. */
+	public @Nullable Duration maxLifeTime;
+
+	/** The HTTP proxy to connect through: a URL, system, none, or options. */
+	public @Nullable Proxy proxy;
+
+	/** The name to send as SNI and to expect in the certificate. */
+	public @Nullable String tlsName;
 
 	/** A Boot SSL bundle, for private CAs and client certificates. */
 	public @Nullable String sslBundle;
@@ -152,6 +164,27 @@ public final class UpstreamOptions {
 
 		/** The failures in a row that take an address out. */
 		public int unhealthyAfter = 3;
+
+	}
+
+	/** An HTTP proxy. In YAML it may be the URL alone. */
+	public static final class Proxy {
+
+		/** The proxy as http://host:port; system for the JVM's settings; or none. */
+		public @Nullable String url;
+
+		/** The name for Basic authentication at the proxy. */
+		public @Nullable String username;
+
+		/** The password for Basic authentication at the proxy. */
+		@SecretOption
+		public @Nullable String password;
+
+		/**
+		 * The hosts to reach directly: names, *.suffix patterns, addresses and CIDR
+		 * ranges.
+		 */
+		public List<String> except = List.of();
 
 	}
 

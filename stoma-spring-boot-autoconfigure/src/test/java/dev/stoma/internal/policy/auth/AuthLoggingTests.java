@@ -28,15 +28,17 @@ class AuthLoggingTests extends GatewayFixture {
 	}
 
 	@Test
-	void aProvidersFailureIsExplainedOnceWithoutItsAddressOrTheToken(CapturedOutput log) {
+	void aProvidersFailureIsExplainedOnceWithoutItsPathOrTheToken(CapturedOutput log) {
 		try (RawServer provider = new RawServer().answers(302, "")) {
 			String token = jws("EdDSA", null, "", "{}");
-			start(AnyOf.of(JwtAuth.create().jwksUrl(provider.url()), OAuth2.create().introspectionUrl(provider.url())));
+			start(AnyOf.of(JwtAuth.create().jwksUrl(provider.url() + "/hunter2"),
+					OAuth2.create().introspectionUrl(provider.url() + "/hunter2")));
 			withToken(token).refused(502, "jwks_error");
 			withToken(token).refused(502, "jwks_error");
-			assertThat(log.getAll()).containsOnlyOnce("could not fetch its key set: the status was 302")
-				.containsOnlyOnce("could not introspect a token: the status was 302")
-				.doesNotContain(provider.url(), token);
+			assertThat(log.getAll()).containsOnlyOnce("could not fetch its key set: the download at http://127.0.0.1:")
+				.containsOnlyOnce("could not introspect a token: introspection at http://127.0.0.1:")
+				.contains("failed: the status was 302")
+				.doesNotContain("hunter2", token);
 		}
 	}
 

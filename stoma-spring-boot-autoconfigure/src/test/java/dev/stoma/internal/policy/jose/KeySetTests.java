@@ -133,7 +133,10 @@ class KeySetTests extends GatewayFixture {
 			withToken(this.oldToken).refused(502, "jwks_error");
 			advance(10);
 		}
-		assertThat(this.provider.seen()).hasSize(scripts.size()).extracting(RawMessage::target).containsOnly("/keys");
+		// A GET that meets a reset on a reused connection is sent once more.
+		assertThat(this.provider.seen()).hasSizeBetween(scripts.size(), scripts.size() + 1)
+			.extracting(RawMessage::target)
+			.containsOnly("/keys");
 		withToken("a.b.c").invalidToken();
 	}
 
