@@ -209,9 +209,9 @@ public final class UpstreamSpec extends DeclaredUpstream implements Upstream {
 		});
 	}
 
-	private UpstreamSpec withProxy(Consumer<UpstreamOptions.Proxy> change) {
+	private UpstreamSpec withProxy(Consumer<UpstreamOptions.HttpProxy> change) {
 		return with((options) -> {
-			options.proxy = Objects.requireNonNullElseGet(options.proxy, UpstreamOptions.Proxy::new);
+			options.proxy = Objects.requireNonNullElseGet(options.proxy, UpstreamOptions.HttpProxy::new);
 			change.accept(options.proxy);
 		});
 	}

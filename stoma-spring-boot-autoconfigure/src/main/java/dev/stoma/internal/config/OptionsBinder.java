@@ -65,7 +65,7 @@ final class OptionsBinder {
 		if (type == Upstream.class) {
 			return this.upstreams.bind(node, context);
 		}
-		ConfigNode url = (type == UpstreamOptions.Address.class || type == UpstreamOptions.Proxy.class)
+		ConfigNode url = (type == UpstreamOptions.Address.class || type == UpstreamOptions.HttpProxy.class)
 				? node.shorthand() : null;
 		if (url == null && !isMap(node, BindableOption.of(type).keySet(), context)) {
 			return null;

@@ -1,6 +1,5 @@
 package dev.stoma.internal.upstream;
 
-import java.lang.reflect.Proxy;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Locale;
@@ -26,7 +25,7 @@ final class ProxyOptionChecks {
 	}
 
 	/** The settings, or null for no proxy. */
-	static @Nullable ProxySettings check(UpstreamOptions.@Nullable Proxy proxy, FaultReporter reporter) {
+	static @Nullable ProxySettings check(UpstreamOptions.@Nullable HttpProxy proxy, FaultReporter reporter) {
 		if (proxy == null) {
 			return null;
 		}

@@ -1,6 +1,5 @@
 package dev.stoma.internal.support.options;
 
-import java.lang.reflect.Proxy;
 import java.time.Duration;
 
 import org.jspecify.annotations.Nullable;
@@ -15,7 +14,7 @@ public final class SideCallOptions {
 	public @Nullable String sslBundle;
 
 	/** The HTTP proxy to connect through. By default, that of upstream-defaults. */
-	public UpstreamOptions.@Nullable Proxy proxy;
+	public UpstreamOptions.@Nullable HttpProxy proxy;
 
 	/** The longest wait for a connection. */
 	public Duration connectTimeout = Duration.ofSeconds(10);

@@ -74,7 +74,7 @@ public final class UpstreamOptions {
 	public @Nullable Duration maxLifeTime;
 
 	/** The HTTP proxy to connect through: a URL, system, none, or options. */
-	public @Nullable Proxy proxy;
+	public @Nullable HttpProxy proxy;
 
 	/** The name to send as SNI and to expect in the certificate. */
 	public @Nullable String tlsName;
@@ -168,7 +168,7 @@ public final class UpstreamOptions {
 	}
 
 	/** An HTTP proxy. In YAML it may be the URL alone. */
-	public static final class Proxy {
+	public static final class HttpProxy {
 
 		/** The proxy as http://host:port; system for the JVM's settings; or none. */
 		public @Nullable String url;
