@@ -96,6 +96,10 @@
 					<artifactId>spring-boot-starter-security</artifactId>
 				</dependency>
 				<dependency>
+					<groupId>org.springframework.security</groupId>
+					<artifactId>spring-security-oauth2-client</artifactId>
+				</dependency>
+				<dependency>
 					<groupId>org.springframework.boot</groupId>
 					<artifactId>spring-boot-starter-validation</artifactId>
 				</dependency>

@@ -69,7 +69,8 @@ class ArchitectureTests {
 
 	/** These pass requests on to a handler. */
 	private static final DescribedPredicate<JavaClass> WRAPPERS = simpleName("PerRoutePolicy")
-		.or(simpleName("RequestRemovals"));
+		.or(simpleName("RequestRemovals"))
+		.or(simpleName("OptionalAuthenticator"));
 
 	/**
 	 * Methods of Spring 6's {@code HttpHeaders} that Spring 7 lacks or declares

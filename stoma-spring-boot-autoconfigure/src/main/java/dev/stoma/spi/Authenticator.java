@@ -30,13 +30,13 @@ public interface Authenticator extends Guard {
 	}
 
 	/** The refusal of a request that has no credential of this kind. */
-	default GatewayException missingCredential() {
+	default GatewayException missingCredential(GatewayExchange exchange) {
 		return challenge(new GatewayException(401, "unauthorized", "Authentication is required"));
 	}
 
 	@Override
 	default Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
-		return authenticate(exchange).switchIfEmpty(Mono.error(this::missingCredential))
+		return authenticate(exchange).switchIfEmpty(Mono.error(() -> missingCredential(exchange)))
 			.flatMap((admission) -> admission.proceed(exchange, chain));
 	}
 

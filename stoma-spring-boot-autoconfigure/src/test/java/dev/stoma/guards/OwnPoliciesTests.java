@@ -153,7 +153,7 @@ class OwnPoliciesTests extends GuardsFixture {
 				public Mono<Admission> authenticate(GatewayExchange exchange) {
 					return Mono.justOrEmpty(exchange.request().header(header)).map((ticket) -> {
 						if (!ticket.startsWith("for-")) {
-							throw missingCredential();
+							throw missingCredential(exchange);
 						}
 						return forwarding.admit(Identity.of(ticket.substring(4)));
 					});

@@ -9,6 +9,7 @@ import dev.stoma.PolicyDeclaration;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.internal.policy.anyof.AnyOfHandler;
+import dev.stoma.internal.policy.auth.OptionalAuthenticator;
 import dev.stoma.spi.Authenticator;
 import dev.stoma.spi.WithoutMdc;
 
@@ -22,6 +23,9 @@ public final class AnyOf extends PolicySpec {
 	/** The authentication policies to try. */
 	private List<Policy> policies = List.of();
 
+	/** Whether a request with no credential passes, with no identity. */
+	private boolean optional;
+
 	private AnyOf() {
 		super("any-of", Priority.AUTHENTICATION);
 	}
@@ -33,8 +37,18 @@ public final class AnyOf extends PolicySpec {
 		return options;
 	}
 
+	/** Sets whether a request with no credential passes, with no identity. */
+	public AnyOf optional(boolean optional) {
+		this.optional = optional;
+		return this;
+	}
+
 	@Override
 	public Policy assemble(PolicyContext context) {
+		return OptionalAuthenticator.of(authenticator(context), this.optional);
+	}
+
+	private Authenticator authenticator(PolicyContext context) {
 		List<AnyOfHandler.Alternative> alternatives = new ArrayList<>();
 		boolean anyEnabled = false;
 		for (int i = 0; i < this.policies.size(); i++) {
@@ -48,6 +62,8 @@ public final class AnyOf extends PolicySpec {
 								+ "verify-http-signature or any-of, or a policy of your own that implements Authenticator");
 			}
 			else if (assembled.isEnabled()) {
+				context.doubtUnless(!(authenticator instanceof OptionalAuthenticator), "policies[" + i + "].optional",
+						"Has no effect on one alternative. Put 'optional: true' on any-of itself");
 				alternatives.add(new AnyOfHandler.Alternative(assembled, authenticator));
 			}
 		}

@@ -14,7 +14,9 @@ import dev.stoma.internal.policy.apikey.ApiKeyAuthHandler;
 import dev.stoma.internal.policy.auth.AuthOptionChecks;
 import dev.stoma.internal.policy.auth.BeanCalls;
 import dev.stoma.internal.policy.auth.KnownSecrets;
+import dev.stoma.internal.policy.auth.OptionalAuthenticator;
 import dev.stoma.spi.Admission;
+import dev.stoma.spi.Authenticator;
 import dev.stoma.spi.IdentityForwarding;
 import dev.stoma.spi.Sets;
 import dev.stoma.spi.WithoutMdc;
@@ -45,6 +47,9 @@ public final class ApiKeyAuth extends PolicySpec {
 
 	/** Whether the upstream gets the key. */
 	private boolean forwardCredentials;
+
+	/** Whether a request with no credential passes, with no identity. */
+	private boolean optional;
 
 	private ApiKeyAuth() {
 		super("api-key-auth", Priority.AUTHENTICATION);
@@ -99,8 +104,18 @@ public final class ApiKeyAuth extends PolicySpec {
 		return this;
 	}
 
+	/** Sets whether a request with no credential passes, with no identity. */
+	public ApiKeyAuth optional(boolean optional) {
+		this.optional = optional;
+		return this;
+	}
+
 	@Override
 	public Policy assemble(PolicyContext context) {
+		return OptionalAuthenticator.of(authenticator(context), this.optional);
+	}
+
+	private Authenticator authenticator(PolicyContext context) {
 		IdentityForwarding forwarding = IdentityForwarding.of(context);
 		String header = forwarding.credentialHeader("header-name", this.headerName, this.forwardCredentials);
 		String parameter = (this.queryParam != null)

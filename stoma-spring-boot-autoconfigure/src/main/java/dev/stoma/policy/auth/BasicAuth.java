@@ -12,8 +12,10 @@ import dev.stoma.Priority;
 import dev.stoma.Secret;
 import dev.stoma.internal.policy.auth.AuthOptionChecks;
 import dev.stoma.internal.policy.auth.BeanCalls;
+import dev.stoma.internal.policy.auth.OptionalAuthenticator;
 import dev.stoma.internal.policy.basicauth.BasicAuthHandler;
 import dev.stoma.internal.policy.basicauth.PasswordChecker;
+import dev.stoma.spi.Authenticator;
 import dev.stoma.spi.IdentityForwarding;
 import dev.stoma.spi.Sets;
 import dev.stoma.spi.WithoutMdc;
@@ -41,6 +43,9 @@ public final class BasicAuth extends PolicySpec {
 
 	/** Whether the upstream gets the {@code Authorization} header. */
 	private boolean forwardCredentials;
+
+	/** Whether a request with no credential passes, with no identity. */
+	private boolean optional;
 
 	private BasicAuth() {
 		super("basic-auth", Priority.AUTHENTICATION);
@@ -93,8 +98,18 @@ public final class BasicAuth extends PolicySpec {
 		return this;
 	}
 
+	/** Sets whether a request with no credential passes, with no identity. */
+	public BasicAuth optional(boolean optional) {
+		this.optional = optional;
+		return this;
+	}
+
 	@Override
 	public Policy assemble(PolicyContext context) {
+		return OptionalAuthenticator.of(authenticator(context), this.optional);
+	}
+
+	private Authenticator authenticator(PolicyContext context) {
 		IdentityForwarding forwarding = IdentityForwarding.of(context);
 		forwarding.credentialHeader("", "authorization", this.forwardCredentials);
 		if (this.identityHeader != null) {

@@ -9,10 +9,12 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Secret;
 import dev.stoma.internal.policy.auth.AuthOptionChecks;
+import dev.stoma.internal.policy.auth.OptionalAuthenticator;
 import dev.stoma.internal.policy.jose.JwsVerifier;
 import dev.stoma.internal.policy.jose.RemoteKeySet;
 import dev.stoma.internal.policy.jws.JwsHandler;
 import dev.stoma.internal.policy.jws.JwsSettings;
+import dev.stoma.spi.Authenticator;
 import dev.stoma.spi.Sets;
 import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
@@ -60,6 +62,9 @@ public final class Jws extends PolicySpec {
 
 	/** The largest body to hold and verify. */
 	private DataSize maxBodySize = DataSize.ofMegabytes(1);
+
+	/** Whether a request with no credential passes, with no identity. */
+	private boolean optional;
 
 	private Jws() {
 		super("jws", Priority.AUTHENTICATION);
@@ -136,8 +141,18 @@ public final class Jws extends PolicySpec {
 		return this;
 	}
 
+	/** Sets whether a request with no credential passes, with no identity. */
+	public Jws optional(boolean optional) {
+		this.optional = optional;
+		return this;
+	}
+
 	@Override
 	public Policy assemble(PolicyContext context) {
+		return OptionalAuthenticator.of(authenticator(context), this.optional);
+	}
+
+	private Authenticator authenticator(PolicyContext context) {
 		context.check(!this.forwardPayload || this.payloadSource == PayloadSource.EMBEDDED, "forward-payload",
 				"Needs payload-source: embedded. A signed body is forwarded as the body");
 		AuthOptionChecks.exactlyOne(context, List.of("secret", "public-key", "jwks-url"), this.secret, this.publicKey,

@@ -13,11 +13,15 @@ import dev.stoma.Secret;
 import dev.stoma.internal.policy.auth.AuthOptionChecks;
 import dev.stoma.internal.policy.auth.BeanCalls;
 import dev.stoma.internal.policy.auth.KnownSecrets;
+import dev.stoma.internal.policy.auth.OptionalAuthenticator;
 import dev.stoma.internal.policy.oauth2.IntrospectionClient;
 import dev.stoma.internal.policy.oauth2.IntrospectionSettings;
 import dev.stoma.internal.policy.oauth2.OAuth2Handler;
 import dev.stoma.internal.policy.oauth2.TokenLookupCache;
 import dev.stoma.internal.policy.token.AccessTokenRules;
+import dev.stoma.internal.policy.token.TokenLocator;
+import dev.stoma.spi.Authenticator;
+import dev.stoma.spi.IdentityForwarding;
 import dev.stoma.spi.OptionChecks;
 import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
@@ -32,6 +36,9 @@ public final class OAuth2 extends TokenSpec<OAuth2> {
 
 	/** The provider's introspection endpoint. */
 	private @Nullable String introspectionUrl;
+
+	/** The provider, whose introspection endpoint is found by discovery. */
+	private @Nullable String issuerUri;
 
 	/** Fixed tokens. */
 	private List<Token> tokens = new ArrayList<>();
@@ -58,6 +65,9 @@ public final class OAuth2 extends TokenSpec<OAuth2> {
 	/** How long an answer is reused, and so how long a revoked token works; 0 is off. */
 	private Duration cacheTtl = Duration.ZERO;
 
+	/** Whether a request with no credential passes, with no identity. */
+	private boolean optional;
+
 	private OAuth2() {
 		super("oauth2");
 	}
@@ -70,6 +80,12 @@ public final class OAuth2 extends TokenSpec<OAuth2> {
 	/** Asks this endpoint about each token. */
 	public OAuth2 introspectionUrl(String url) {
 		this.introspectionUrl = url;
+		return this;
+	}
+
+	/** Asks this provider's introspection endpoint, which is found by discovery. */
+	public OAuth2 issuerUri(String uri) {
+		this.issuerUri = uri;
 		return this;
 	}
 
@@ -124,29 +140,46 @@ public final class OAuth2 extends TokenSpec<OAuth2> {
 		return this;
 	}
 
+	/** Sets whether a request with no credential passes, with no identity. */
+	public OAuth2 optional(boolean optional) {
+		this.optional = optional;
+		return this;
+	}
+
 	@Override
 	public Policy assemble(PolicyContext context) {
+		return OptionalAuthenticator.of(authenticator(context), this.optional);
+	}
+
+	private Authenticator authenticator(PolicyContext context) {
 		boolean inQuery = this.tokenLocation == TokenLocation.QUERY;
-		AccessTokenRules rules = new AccessTokenRules(context, tokenSettings(), this.issuer,
-				inQuery ? this.queryParam : null);
+		IdentityForwarding forwarding = AccessTokenRules.forwarding(context, tokenSettings());
+		TokenLocator locator = new TokenLocator(context, forwarding, tokenSettings(), !inQuery,
+				inQuery ? Map.entry("query-param", this.queryParam) : null, null);
+		// An introspection reply need not name its issuer, so issuer-uri is no default.
+		AccessTokenRules rules = new AccessTokenRules(context, forwarding, tokenSettings(), issuerSettings(null));
 		long ttl = OptionChecks.millis(context::check, "cache-ttl", this.cacheTtl);
 		context.check((this.clientId == null) == (this.clientSecret == null), "client-secret",
 				"Give both client-id and client-secret, or neither");
-		AuthOptionChecks.exactlyOne(context, List.of("introspection-url", "tokens", "validator-bean"),
-				this.introspectionUrl, this.tokens.isEmpty() ? null : this.tokens, this.validatorBean);
-		context.check(this.clientId == null || this.introspectionUrl != null, "client-id",
-				"Is used only with introspection-url");
+		AuthOptionChecks.exactlyOne(context, List.of("introspection-url", "tokens", "validator-bean", "issuer-uri"),
+				this.introspectionUrl, this.tokens.isEmpty() ? null : this.tokens, this.validatorBean, this.issuerUri);
+		context.check(this.clientId == null || introspects(), "client-id",
+				"Is used only with introspection-url or issuer-uri");
 		doubtUnused(context, inQuery);
 		Function<String, Mono<Identity>> validator = this.validatorBean;
 		Function<String, Mono<Identity>> source = !this.tokens.isEmpty() ? fixed(context)
 				: new TokenLookupCache(
 						(validator != null) ? (token) -> BeanCalls.call(() -> validator.apply(token))
 								: new IntrospectionClient(context,
-										new IntrospectionSettings(this.introspectionUrl, this.clientId,
+										new IntrospectionSettings(this.introspectionUrl, this.issuerUri, this.clientId,
 												this.clientSecret, this.introspectionTimeout),
 										rules),
 						context.clock(), ttl, Math.max(this.cacheMaxEntries, 0));
-		return new OAuth2Handler(rules, source, context.clock(), inQuery);
+		return new OAuth2Handler(locator, rules, source, context.clock());
+	}
+
+	private boolean introspects() {
+		return this.introspectionUrl != null || this.issuerUri != null;
 	}
 
 	private void doubtUnused(PolicyContext context, boolean inQuery) {
@@ -157,11 +190,10 @@ public final class OAuth2 extends TokenSpec<OAuth2> {
 				"Has no effect with token-location: query. To take either, put two policies in any-of");
 		context.doubtUnless(this.tokens.isEmpty() || this.cacheTtl.isZero(), "cache-ttl",
 				"Has no effect with fixed tokens. Remove it");
-		context.doubtUnless(
-				this.introspectionUrl != null || this.introspectionTimeout.equals(defaults.introspectionTimeout),
-				"introspection-timeout", "Has no effect without introspection-url. Remove it");
-		context.doubtUnless(this.introspectionUrl != null || this.rolesClaim.equals(defaults.rolesClaim), "roles-claim",
-				"Has no effect without introspection-url: fixed tokens and validators give the roles themselves. Remove it");
+		context.doubtUnless(introspects() || this.introspectionTimeout.equals(defaults.introspectionTimeout),
+				"introspection-timeout", "Has no effect without introspection-url or issuer-uri. Remove it");
+		context.doubtUnless(introspects() || this.rolesClaim.equals(defaults.rolesClaim), "roles-claim",
+				"Has no effect without introspection-url or issuer-uri: fixed tokens and validators give the roles themselves. Remove it");
 	}
 
 	private Function<String, Mono<Identity>> fixed(PolicyContext context) {

@@ -7,6 +7,7 @@ import java.util.Map;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.internal.policy.token.AccessTokenSettings;
+import dev.stoma.internal.policy.token.IssuerSettings;
 import dev.stoma.internal.support.options.EditionDefault;
 import dev.stoma.spi.Sets;
 import org.jspecify.annotations.Nullable;
@@ -18,8 +19,11 @@ import org.jspecify.annotations.Nullable;
  */
 public abstract sealed class TokenSpec<S extends TokenSpec<S>> extends PolicySpec permits JwtAuth, OAuth2 {
 
-	/** The exact {@code iss} that a token must have. */
-	@Nullable String issuer;
+	/** The exact {@code iss} that a token must have, or a list of those to accept. */
+	@Nullable Object issuer;
+
+	/** The values to accept for {tenantid} in the issuer. */
+	@Nullable List<String> tenants;
 
 	/** Audiences, one of which must be in {@code aud}. */
 	@Nullable List<String> audience;
@@ -33,8 +37,13 @@ public abstract sealed class TokenSpec<S extends TokenSpec<S>> extends PolicySpe
 	/** Scopes that a token must all have. */
 	private @Nullable List<String> requiredScopes;
 
-	/** The claim that holds the roles: a name, or a dotted path. */
-	String rolesClaim = "roles";
+	/** The claim that holds the roles, by name or dotted path; or a list of such. */
+	Object rolesClaim = "roles";
+
+	/**
+	 * Claims that a token must have, each with its value or a list of those to accept.
+	 */
+	Map<String, Object> requiredClaims = new LinkedHashMap<>();
 
 	/**
 	 * Whether a roles claim that is one string is split at spaces and commas. By default
@@ -77,6 +86,33 @@ public abstract sealed class TokenSpec<S extends TokenSpec<S>> extends PolicySpe
 	/** Requires exactly this {@code iss}. */
 	public final S issuer(String issuer) {
 		this.issuer = issuer;
+		return self();
+	}
+
+	/**
+	 * Accepts any of these as {@code iss}, as for a provider that spells its own in two
+	 * ways.
+	 */
+	public final S issuerSpellings(String... spellings) {
+		this.issuer = List.of(spellings);
+		return self();
+	}
+
+	/** Accepts these values for <code>{tenantid}</code> in the issuer. */
+	public final S tenants(String... tenants) {
+		this.tenants = List.of(tenants);
+		return self();
+	}
+
+	/** Requires that the claim is, or is a list that holds, one of these values. */
+	public final S requiredClaim(String claim, String... values) {
+		this.requiredClaims.put(claim, List.of(values));
+		return self();
+	}
+
+	/** Reads roles from all of these claims or dotted paths. */
+	public final S rolesClaims(String... claims) {
+		this.rolesClaim = List.of(claims);
 		return self();
 	}
 
@@ -152,10 +188,18 @@ public abstract sealed class TokenSpec<S extends TokenSpec<S>> extends PolicySpe
 		return self();
 	}
 
+	/**
+	 * @param issuerUri the issuer if none is stated
+	 */
+	final IssuerSettings issuerSettings(@Nullable String issuerUri) {
+		return new IssuerSettings("", (this.issuer != null) ? this.issuer : issuerUri, this.tenants, this.audience,
+				this.rolesClaim, this.requiredClaims);
+	}
+
 	final AccessTokenSettings tokenSettings() {
-		return new AccessTokenSettings(this.audience, this.headerName, this.tokenPrefix, this.requiredScopes,
-				this.rolesClaim, this.splitRoles, this.commaSeparatedScopes, this.acceptIdTokens,
-				this.acceptBoundTokens, this.forwardClaims, this.forwardToken, this.cacheMaxEntries);
+		return new AccessTokenSettings(this.headerName, this.tokenPrefix, this.requiredScopes, this.splitRoles,
+				this.commaSeparatedScopes, this.acceptIdTokens, this.acceptBoundTokens, this.forwardClaims,
+				this.forwardToken, this.cacheMaxEntries);
 	}
 
 	@SuppressWarnings("unchecked")

@@ -9,10 +9,12 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.Priority;
 import dev.stoma.Secret;
+import dev.stoma.internal.policy.auth.OptionalAuthenticator;
 import dev.stoma.internal.policy.httpsignature.SenderKey;
 import dev.stoma.internal.policy.httpsignature.SignedMessage;
 import dev.stoma.internal.policy.httpsignature.VerifyHttpSignatureHandler;
 import dev.stoma.internal.policy.httpsignature.VerifyHttpSignatureSettings;
+import dev.stoma.spi.Authenticator;
 import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -43,6 +45,9 @@ public final class VerifyHttpSignature extends SignatureSpec<VerifyHttpSignature
 
 	/** Slack for all times. */
 	private Duration clockSkew = Duration.ofSeconds(30);
+
+	/** Whether a request with no credential passes, with no identity. */
+	private boolean optional;
 
 	private VerifyHttpSignature() {
 		super("verify-http-signature", Priority.AUTHENTICATION);
@@ -98,8 +103,18 @@ public final class VerifyHttpSignature extends SignatureSpec<VerifyHttpSignature
 		return this;
 	}
 
+	/** Sets whether a request with no credential passes, with no identity. */
+	public VerifyHttpSignature optional(boolean optional) {
+		this.optional = optional;
+		return this;
+	}
+
 	@Override
 	public Policy assemble(PolicyContext context) {
+		return OptionalAuthenticator.of(authenticator(context), this.optional);
+	}
+
+	private Authenticator authenticator(PolicyContext context) {
 		Function<String, Mono<Key>> resolver = this.keyResolverBean;
 		return new VerifyHttpSignatureHandler(context,
 				new VerifyHttpSignatureSettings(check(context), this.keys.stream().map(Key::toSettings).toList(),

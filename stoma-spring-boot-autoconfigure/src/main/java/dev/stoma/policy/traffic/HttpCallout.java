@@ -73,6 +73,12 @@ public final class HttpCallout extends PolicySpec {
 	/** Whether a failed call ends the request with 502. */
 	private boolean abortOnFailure = true;
 
+	/**
+	 * Whether the service is a forward-authentication server, such as oauth2-proxy or
+	 * Authelia.
+	 */
+	private boolean forwardAuth;
+
 	/** Edits the call, and handles its reply or failure. */
 	private @Nullable CalloutHandler handlerBean;
 
@@ -153,6 +159,15 @@ public final class HttpCallout extends PolicySpec {
 		return this;
 	}
 
+	/**
+	 * Sets whether the service is told of the request, and its redirects, refusals and
+	 * cookies are relayed.
+	 */
+	public HttpCallout forwardAuth(boolean forwardAuth) {
+		this.forwardAuth = forwardAuth;
+		return this;
+	}
+
 	@Override
 	public Policy assemble(PolicyContext context) {
 		context.check(this.denyStatuses.stream().allMatch((status) -> status / 100 == 4), "deny-statuses",
@@ -166,10 +181,12 @@ public final class HttpCallout extends PolicySpec {
 		CalloutHandler handler = (this.handlerBean != null) ? this.handlerBean : new CalloutHandler() {
 		};
 		Policy callout = new HttpCalloutHandler(request, client, replyProcessor, Set.copyOf(this.denyStatuses),
-				this.abortOnFailure,
+				this.abortOnFailure, this.forwardAuth,
 				new HttpCalloutHandler.Callbacks(handler::prepare, handler::onReply, handler::onError));
-		boolean refuses = this.abortOnFailure || this.require != null || !this.denyStatuses.isEmpty()
-				|| this.handlerBean != null;
+		context.doubtUnless(this.abortOnFailure || !this.forwardAuth, "abort-on-failure",
+				"With forward-auth, anyone would pass while the service is down. Remove it");
+		boolean refuses = this.abortOnFailure || this.forwardAuth || this.require != null
+				|| !this.denyStatuses.isEmpty() || this.handlerBean != null;
 		return refuses ? Guard.of(callout) : callout;
 	}
 

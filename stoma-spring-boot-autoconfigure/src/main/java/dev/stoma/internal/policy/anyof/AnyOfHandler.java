@@ -1,7 +1,9 @@
 package dev.stoma.internal.policy.anyof;
 
 import java.util.ArrayList;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
@@ -32,24 +34,34 @@ public record AnyOfHandler(List<Alternative> alternatives) implements Authentica
 
 	@Override
 	public Mono<Admission> authenticate(GatewayExchange exchange) {
-		return attempt(exchange, 0, new ArrayList<>(this.alternatives.size()));
+		return attempt(exchange, 0, new IdentityHashMap<>(2));
 	}
 
-	private Mono<Admission> attempt(GatewayExchange exchange, int index, List<GatewayException> refusals) {
+	private Mono<Admission> attempt(GatewayExchange exchange, int index, Map<Alternative, GatewayException> refused) {
 		if (index == this.alternatives.size()) {
-			return Mono.error(combined(refusals));
+			return refused.isEmpty() ? Mono.empty() : Mono.error(combined(exchange, refused));
 		}
 		Alternative alternative = this.alternatives.get(index);
 		if (!alternative.conditions.appliesTo(exchange)) {
-			return attempt(exchange, index + 1, refusals);
+			return attempt(exchange, index + 1, refused);
 		}
-		Authenticator authenticator = alternative.authenticator;
-		return Mono.defer(() -> authenticator.authenticate(exchange))
-			.switchIfEmpty(Mono.error(authenticator::missingCredential))
-			.onErrorResume(GatewayException.class, (refusal) -> {
-				refusals.add(refusal);
-				return attempt(exchange, index + 1, refusals);
-			});
+		return Mono.defer(() -> alternative.authenticator.authenticate(exchange))
+			.doOnError(GatewayException.class, (refusal) -> refused.put(alternative, refusal))
+			.onErrorComplete(GatewayException.class)
+			.switchIfEmpty(Mono.defer(() -> attempt(exchange, index + 1, refused)));
+	}
+
+	@Override
+	public GatewayException missingCredential(GatewayExchange exchange) {
+		return combined(exchange, new IdentityHashMap<>(0));
+	}
+
+	private GatewayException combined(GatewayExchange exchange, Map<Alternative, GatewayException> refused) {
+		return combined(this.alternatives.stream()
+			.filter((each) -> refused.containsKey(each) || each.conditions.appliesTo(exchange))
+			.map((each) -> refused.containsKey(each) ? refused.get(each)
+					: each.authenticator.missingCredential(exchange))
+			.toList());
 	}
 
 	private GatewayException combined(List<GatewayException> refusals) {

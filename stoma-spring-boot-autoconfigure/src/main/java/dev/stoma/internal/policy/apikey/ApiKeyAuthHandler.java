@@ -34,7 +34,7 @@ public record ApiKeyAuthHandler(String header, @Nullable String parameter,
 	}
 
 	@Override
-	public GatewayException missingCredential() {
+	public GatewayException missingCredential(GatewayExchange exchange) {
 		return challenge(AuthErrors.unauthorized("An API key is required"));
 	}
 

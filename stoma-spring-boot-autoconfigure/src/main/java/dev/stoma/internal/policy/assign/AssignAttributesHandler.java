@@ -19,7 +19,8 @@ public record AssignAttributesHandler(Map<String, Template> templates,
 		@Nullable Function<GatewayExchange, ? extends Mono<? extends Map<String, ?>>> bean) implements Policy {
 
 	public static final Set<String> BUILT_IN = Set.of("routing.rule", "routing.target", "geo.country", "callout.status",
-			"method.original", "timeout.deadline", "retry.count", "circuit.state", "latency.injected", "metrics.tags");
+			"method.original", "timeout.deadline", "retry.count", "circuit.state", "latency.injected", "metrics.tags",
+			"client.certificate");
 
 	@Override
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {

@@ -2,6 +2,7 @@ package dev.stoma.internal.policy.auth;
 
 import java.net.URI;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.stream.IntStream;
 
@@ -53,6 +54,22 @@ public final class AuthOptionChecks {
 			context.warn("'" + option + "' is plain HTTP, so anyone on the way can forge the answer. Use https");
 		}
 		return url;
+	}
+
+	/**
+	 * An option that is one value or a list. Unlike a list option, it is not split at
+	 * commas.
+	 */
+	public static List<String> oneOrMore(PolicyContext context, String option, @Nullable Object value) {
+		if (value == null) {
+			return List.of();
+		}
+		List<?> items = (value instanceof List<?> list) ? list : List.of(value);
+		boolean plain = context.check(
+				!items.isEmpty() && items.stream()
+					.noneMatch((item) -> item == null || item instanceof Map || item instanceof List),
+				option, "Give one value, or a list of values");
+		return plain ? items.stream().map((item) -> text(context, option, item.toString())).toList() : List.of();
 	}
 
 }

@@ -1,6 +1,7 @@
 package dev.stoma.internal.policy.auth;
 
 import java.util.List;
+import java.util.Locale;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayRequest;
@@ -18,20 +19,19 @@ public final class Credentials {
 	}
 
 	public static @Nullable String header(GatewayRequest request, String name) {
-		List<String> values = request.headers(name);
-		// header(name) tells GuardReads, which refuses X_Key beside X-Key.
-		return (single(values, "header", name) != null) ? request.header(name) : null;
+		return single(request.headers(name), request.header(name), "header", name);
 	}
 
 	public static @Nullable String query(GatewayRequest request, String name) {
-		return (single(request.queries(name), "parameter", name) != null) ? request.query(name) : null;
+		return single(request.queries(name), request.query(name), "parameter", name);
 	}
 
-	private static @Nullable String single(List<String> values, String kind, String name) {
+	// The first value is read by itself so that the gateway looks for other spellings.
+	private static @Nullable String single(List<String> values, @Nullable String first, String kind, String name) {
 		if (values.size() > 1) {
 			throw new GatewayException(400, "invalid_request", "The " + kind + " '" + name + "' must not be repeated");
 		}
-		return (values.isEmpty() || values.get(0).isEmpty()) ? null : values.get(0);
+		return (first == null || first.isEmpty()) ? null : first;
 	}
 
 	/** What follows the scheme, or null if the value has another or nothing more. */
@@ -45,6 +45,15 @@ public final class Credentials {
 		}
 		String rest = value.substring(start + 1).trim();
 		return rest.isEmpty() ? null : rest;
+	}
+
+	/**
+	 * Whether a value that {@link #afterScheme} did not take may still be read as such a
+	 * credential by a lenient upstream. It must then not pass as no credential at all.
+	 */
+	public static boolean resembles(@Nullable String value, String scheme) {
+		return value != null && (value.toLowerCase(Locale.ROOT).contains(scheme.toLowerCase(Locale.ROOT))
+				|| value.startsWith("eyJ") || value.contains(" eyJ"));
 	}
 
 	public static String scheme(PolicyContext context, String prefix) {

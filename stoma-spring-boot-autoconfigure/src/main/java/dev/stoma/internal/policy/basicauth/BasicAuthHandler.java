@@ -28,9 +28,11 @@ public final class BasicAuthHandler implements Authenticator {
 
 	@Override
 	public Mono<Admission> authenticate(GatewayExchange exchange) {
-		String encoded = Credentials.afterScheme(Credentials.header(exchange.request(), "authorization"), "Basic");
+		String value = Credentials.header(exchange.request(), "authorization");
+		String encoded = Credentials.afterScheme(value, "Basic");
 		if (encoded == null) {
-			return Mono.empty();
+			return (value != null && value.regionMatches(true, 0, "Basic", 0, 5))
+					? Mono.error(missingCredential(exchange)) : Mono.empty();
 		}
 		String pair = decode(encoded);
 		// RFC 7617 bans control characters, and bcrypt would confuse a NUL with the end.
@@ -43,7 +45,7 @@ public final class BasicAuthHandler implements Authenticator {
 	}
 
 	@Override
-	public GatewayException missingCredential() {
+	public GatewayException missingCredential(GatewayExchange exchange) {
 		return challenge(AuthErrors.unauthorized("A user name and password are required"));
 	}
 

@@ -21,7 +21,7 @@ import org.springframework.web.reactive.function.client.ClientRequest;
  * Runs {@code http-callout}.
  */
 public record HttpCalloutHandler(CalloutRequest request, CalloutClient client, CalloutReplyProcessor replyProcessor,
-		Set<Integer> denyStatuses, boolean abortOnFailure, Callbacks callbacks) implements Policy {
+		Set<Integer> denyStatuses, boolean abortOnFailure, boolean forwardAuth, Callbacks callbacks) implements Policy {
 
 	private static final String STATUS = "callout.status";
 
@@ -31,16 +31,27 @@ public record HttpCalloutHandler(CalloutRequest request, CalloutClient client, C
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
 		exchange.attribute(STATUS, 0);
 		ClientRequest.Builder call = this.request.render(exchange);
+		if (this.forwardAuth) {
+			ForwardAuth.describe(exchange, call);
+		}
 		return this.callbacks.prepare.apply(exchange, call)
 			.then(Mono.defer(() -> this.client.send(this.request.finish(call))))
-			.flatMap((outcome) -> handleResult(exchange, outcome))
-			.then(chain.next(exchange));
+			.flatMap((outcome) -> {
+				GatewayResponse reply = outcome.reply();
+				Mono<GatewayResponse> response = handleResult(exchange, outcome).then(chain.next(exchange));
+				return (this.forwardAuth && reply != null)
+						? response.map((answer) -> ForwardAuth.addCookies(reply, answer)) : response;
+			});
 	}
 
 	private Mono<?> handleResult(GatewayExchange exchange, CalloutClient.CalloutResult outcome) {
 		GatewayResponse reply = outcome.reply();
 		Throwable error = outcome.error();
 		exchange.attribute(STATUS, outcome.status());
+		GatewayException relayed = (this.forwardAuth && reply != null) ? ForwardAuth.refusal(reply) : null;
+		if (relayed != null) {
+			return Mono.error(relayed);
+		}
 		if (reply != null && this.denyStatuses.contains(reply.status())) {
 			GatewayException denial = CalloutReplyProcessor.denial(reply.status());
 			for (String name : List.of("WWW-Authenticate", "Retry-After")) {

@@ -33,6 +33,8 @@ public final class VerifyHttpSignatureHandler implements Authenticator {
 	/** Each may cost a call to the resolver. */
 	private static final int MAX_SIGNATURES = 8;
 
+	private static final String REQUIRED = "A well-formed signature with a keyid is required";
+
 	private static final String NOT_VERIFIED = "The signature or its key is not accepted";
 
 	private final SignatureRequirements requirements;
@@ -52,8 +54,13 @@ public final class VerifyHttpSignatureHandler implements Authenticator {
 
 	@Override
 	public Mono<Admission> authenticate(GatewayExchange exchange) {
+		GatewayRequest sent = exchange.originalRequest();
+		if (sent.headers(this.requirements.shared.signatureHeader()).isEmpty()
+				&& sent.headers(this.requirements.shared.inputHeader()).isEmpty()) {
+			return Mono.empty();
+		}
 		Body body = exchange.request().body();
-		return Mono.defer(() -> verify(exchange.originalRequest(), body))
+		return Mono.defer(() -> verify(sent, body))
 			.onErrorMap(GatewayException.class, (refusal) -> (refusal.status() == 401)
 					? this.requirements.challenge(refusal, !body.isEmpty()) : refusal);
 	}
@@ -73,7 +80,7 @@ public final class VerifyHttpSignatureHandler implements Authenticator {
 			}
 		});
 		if (candidates.isEmpty()) {
-			throw SignatureRequirements.invalid("A well-formed signature with a keyid is required");
+			throw SignatureRequirements.invalid(REQUIRED);
 		}
 		return firstKnown(candidates, message, sent.path(), body);
 	}
@@ -158,6 +165,12 @@ public final class VerifyHttpSignatureHandler implements Authenticator {
 			.onErrorMap((failure) -> AuthErrors.unavailable())
 			.flatMap((first) -> first ? Mono.just(signer.admission())
 					: Mono.error(SignatureRequirements.invalid("The nonce has been used before")));
+	}
+
+	@Override
+	public GatewayException missingCredential(GatewayExchange exchange) {
+		return this.requirements.challenge(SignatureRequirements.invalid(REQUIRED),
+				!exchange.request().body().isEmpty());
 	}
 
 	@Override

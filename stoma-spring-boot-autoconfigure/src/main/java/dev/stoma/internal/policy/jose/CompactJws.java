@@ -27,9 +27,11 @@ import org.springframework.util.Assert;
  * @param algorithm the algorithm that it names
  * @param payload empty if detached
  * @param signature the signature
+ * @param padding what ends the payload's segment, and was signed with it
  */
 @SuppressWarnings("ArrayRecordComponent")
-public record CompactJws(JWSHeader header, SignatureAlgorithm algorithm, byte[] payload, Base64URL signature) {
+public record CompactJws(JWSHeader header, SignatureAlgorithm algorithm, byte[] payload, Base64URL signature,
+		String padding) {
 
 	public static final int MAX_LENGTH = 16 * 1024;
 
@@ -40,18 +42,26 @@ public record CompactJws(JWSHeader header, SignatureAlgorithm algorithm, byte[] 
 
 	/** Null if it is malformed, too long, or uses an unknown algorithm or extension. */
 	public static @Nullable CompactJws parse(String text) {
+		return parse(text, false);
+	}
+
+	/** The same, where segments may end with {@code =} if {@code padded}. */
+	public static @Nullable CompactJws parse(String text, boolean padded) {
 		try {
 			Base64URL[] parts = (text.length() <= MAX_LENGTH) ? JOSEObject.split(text) : new Base64URL[0];
-			Map<String, Object> json = (parts.length == 3) ? Claims.parse(decode(parts[0])) : null;
+			Map<String, Object> json = (parts.length == 3) ? Claims.parse(decode(parts[0], padded)) : null;
 			SignatureAlgorithm algorithm = (json != null) ? SignatureAlgorithm.named(json.get("alg")) : null;
-			if (json == null || algorithm == null || !isUnderstood(json) || decode(parts[2]).length == 0) {
+			if (json == null || algorithm == null || !isUnderstood(json) || decode(parts[2], padded).length == 0) {
 				return null;
 			}
 			Map<String, Object> used = new HashMap<>(json);
 			used.keySet().retainAll(USED_PARAMETERS);
 			JWSHeader header = JWSHeader.parse(used, parts[0]);
-			return new CompactJws(header, algorithm, header.isBase64URLEncodePayload() ? decode(parts[1])
-					: parts[1].toString().getBytes(StandardCharsets.ISO_8859_1), parts[2]);
+			return new CompactJws(header, algorithm,
+					header.isBase64URLEncodePayload() ? decode(parts[1], padded)
+							: parts[1].toString().getBytes(StandardCharsets.ISO_8859_1),
+					parts[2], (padded && parts[1].toString().endsWith("="))
+							? parts[1].toString().substring(parts[1].toString().indexOf('=')) : "");
 		}
 		catch (ParseException | IllegalArgumentException ex) {
 			return null;
@@ -64,9 +74,10 @@ public record CompactJws(JWSHeader header, SignatureAlgorithm algorithm, byte[] 
 				: !Boolean.FALSE.equals(header.get("b64"));
 	}
 
-	private static byte[] decode(Base64URL part) {
+	private static byte[] decode(Base64URL part, boolean padded) {
 		byte[] bytes = Base64.getUrlDecoder().decode(part.toString());
-		Assert.isTrue(ENCODER.encodeToString(bytes).equals(part.toString()), "Not the canonical spelling");
+		Assert.isTrue(ENCODER.encodeToString(bytes).equals(padded ? part.toString().replace("=", "") : part.toString()),
+				"Not the canonical spelling");
 		return bytes;
 	}
 
@@ -86,7 +97,8 @@ public record CompactJws(JWSHeader header, SignatureAlgorithm algorithm, byte[] 
 	/** The key that signed this header together with the content, if one did. */
 	@Nullable SigningKey signer(List<SigningKey> keys, byte[] content) {
 		byte[] start = (this.header.toBase64URL() + ".").getBytes(StandardCharsets.US_ASCII);
-		byte[] rest = isEncoded() ? ENCODER.encode(content) : content;
+		byte[] rest = isEncoded() ? (ENCODER.encodeToString(content) + this.padding).getBytes(StandardCharsets.US_ASCII)
+				: content;
 		byte[] input = ByteBuffer.allocate(start.length + rest.length).put(start).put(rest).array();
 		return keys.stream()
 			.filter((key) -> keyId() == null || key.id() == null || key.id().equals(keyId()))

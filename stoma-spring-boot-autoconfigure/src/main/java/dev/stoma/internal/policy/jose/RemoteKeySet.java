@@ -11,6 +11,7 @@ import java.util.concurrent.atomic.AtomicReference;
 
 import dev.stoma.GatewayException;
 import dev.stoma.PolicyContext;
+import dev.stoma.internal.policy.auth.DiscoveryDocument;
 import dev.stoma.internal.policy.auth.ProviderCalls;
 import dev.stoma.spi.OptionChecks;
 import org.jspecify.annotations.Nullable;
@@ -48,16 +49,19 @@ public final class RemoteKeySet implements KeySource {
 	private volatile boolean failing;
 
 	/**
-	 * @param issuer the issuer if the URL is its own, to be asked for the key set's; else
-	 * null
+	 * @param issuers if the URL is a provider's own, the names that it may have; null if
+	 * the URL is the key set's
 	 */
-	public RemoteKeySet(PolicyContext context, URI url, @Nullable String issuer, Duration ttl, Duration timeout) {
+	public RemoteKeySet(PolicyContext context, URI url, @Nullable List<String> issuers, Duration ttl,
+			Duration timeout) {
 		WebClient client = context.webClient();
 		this.policy = context.name();
 		this.clock = context.clock();
 		this.ttl = Math.max(OptionChecks.positiveMillis(context::check, "jwks-cache-ttl", ttl), MIN_INTERVAL);
 		Duration limit = Duration.ofMillis(OptionChecks.positiveMillis(context::check, "jwks-timeout", timeout));
-		Mono<URI> location = (issuer != null) ? discover(client, url, issuer) : Mono.just(url);
+		Mono<URI> location = (issuers != null)
+				? DiscoveryDocument.fetch(client, url, issuers).map((document) -> document.endpoint("jwks_uri"))
+				: Mono.just(url);
 		this.fetch = Mono.defer(() -> {
 			AtomicReference<@Nullable URI> found = new AtomicReference<>();
 			return location.doOnNext(found::set)
@@ -67,22 +71,6 @@ public final class RemoteKeySet implements KeySource {
 				.doOnError((failure) -> logger.warn("Policy '{}' could not fetch its key set: {}", this.policy,
 						ProviderCalls.describe((found.get() != null) ? "the download" : "discovery",
 								Objects.requireNonNullElse(found.get(), url), failure)));
-		});
-	}
-
-	/** The key set's URL by OpenID Connect Discovery. */
-	private static Mono<URI> discover(WebClient client, URI issuerUri, String issuer) {
-		URI document = URI.create(issuerUri.toString().replaceFirst("/$", "") + "/.well-known/openid-configuration");
-		return Mono.defer(() -> ProviderCalls.json(client.get().uri(document))).map((metadata) -> {
-			if (!issuer.equals(metadata.get("issuer")) && !issuerUri.toString().equals(metadata.get("issuer"))) {
-				throw new ProviderCalls.BadReply("the discovery document names another issuer; "
-						+ "'issuer-uri' or 'issuer' must equal it exactly, down to a final slash");
-			}
-			URI url = (metadata.get("jwks_uri") instanceof String text) ? ProviderCalls.httpUrl(text) : null;
-			if (url == null || (ProviderCalls.isSecure(issuerUri) && !ProviderCalls.isSecure(url))) {
-				throw new ProviderCalls.BadReply("the discovery document has no 'jwks_uri' as secure as itself");
-			}
-			return url;
 		});
 	}
 

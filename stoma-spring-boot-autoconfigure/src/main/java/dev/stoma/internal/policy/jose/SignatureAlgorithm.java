@@ -57,14 +57,16 @@ public enum SignatureAlgorithm {
 
 	/** The algorithm that a token names, spelled exactly. */
 	static @Nullable SignatureAlgorithm named(@Nullable Object joseName) {
-		return BY_JOSE_NAME.get(joseName);
+		// RFC 9864 gave Ed25519 a name of its own.
+		return "Ed25519".equals(joseName) ? EdDSA : BY_JOSE_NAME.get(joseName);
 	}
 
 	/** The algorithm of this name, in any case. */
 	public static @Nullable SignatureAlgorithm find(@Nullable String name,
 			Function<SignatureAlgorithm, @Nullable String> naming) {
 		return Stream.of(values())
-			.filter((each) -> name != null && name.trim().equalsIgnoreCase(naming.apply(each)))
+			.filter((each) -> name != null && (name.trim().equalsIgnoreCase(naming.apply(each))
+					|| (each == EdDSA && name.trim().equalsIgnoreCase("Ed25519"))))
 			.findFirst()
 			.orElse(null);
 	}

@@ -44,8 +44,8 @@ public final class SigningKey {
 	private SigningKey(@Nullable String id, Key material, @Nullable String onlyAlgorithm) {
 		this.id = id;
 		this.material = material;
-		this.algorithms
-			.removeIf((each) -> !each.fits(material) || (onlyAlgorithm != null && !each.name().equals(onlyAlgorithm)));
+		this.algorithms.removeIf((each) -> !each.fits(material)
+				|| (onlyAlgorithm != null && each != SignatureAlgorithm.named(onlyAlgorithm)));
 	}
 
 	public static SigningKey of(Key material) {

@@ -116,7 +116,7 @@ public final class JwsHandler implements Authenticator {
 	}
 
 	@Override
-	public GatewayException missingCredential() {
+	public GatewayException missingCredential(GatewayExchange exchange) {
 		return new GatewayException(401, "jws_missing", "A signature in the header '" + this.header + "' is required");
 	}
 

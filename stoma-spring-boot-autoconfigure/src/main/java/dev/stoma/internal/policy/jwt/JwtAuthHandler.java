@@ -1,13 +1,17 @@
 package dev.stoma.internal.policy.jwt;
 
 import java.time.Clock;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
+import dev.stoma.PolicyContext;
 import dev.stoma.internal.policy.auth.AuthErrors;
 import dev.stoma.internal.policy.auth.Claims;
 import dev.stoma.internal.policy.jose.CompactJws;
@@ -15,6 +19,7 @@ import dev.stoma.internal.policy.jose.JwsVerifier;
 import dev.stoma.internal.policy.jose.SigningKey;
 import dev.stoma.internal.policy.jose.ValidityPeriod;
 import dev.stoma.internal.policy.token.AccessTokenRules;
+import dev.stoma.internal.policy.token.TokenLocator;
 import dev.stoma.internal.support.body.Json;
 import dev.stoma.spi.Admission;
 import dev.stoma.spi.Authenticator;
@@ -22,14 +27,16 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
- * Runs {@code jwt-auth}. Verified tokens are cached, so that the next use costs one
- * look-up and a check of {@code exp} and {@code nbf}.
+ * Runs {@code jwt-auth}. A token that passed is remembered, so that its next use costs
+ * one look-up and a check of its times.
  */
 public final class JwtAuthHandler implements Authenticator {
 
-	private final AccessTokenRules rules;
+	private final TokenLocator locator;
 
-	private final JwsVerifier verifier;
+	private final List<TrustedIssuer> issuers;
+
+	private final Map<String, TrustedIssuer> byName = new HashMap<>();
 
 	private final Clock clock;
 
@@ -37,13 +44,19 @@ public final class JwtAuthHandler implements Authenticator {
 
 	private final Cache<String, Verified> verified;
 
-	private volatile @Nullable List<SigningKey> lastKeys;
+	private final Map<JwsVerifier, List<SigningKey>> lastKeys = new ConcurrentHashMap<>();
 
-	public JwtAuthHandler(AccessTokenRules rules, JwsVerifier verifier, Clock clock, Settings settings) {
-		this.rules = rules;
-		this.verifier = verifier;
-		this.clock = clock;
+	public JwtAuthHandler(PolicyContext context, TokenLocator locator, List<TrustedIssuer> issuers, Settings settings) {
+		this.locator = locator;
+		this.issuers = issuers;
+		this.clock = context.clock();
 		this.settings = settings;
+		for (int i = 0; i < issuers.size(); i++) {
+			for (String name : issuers.get(i).rules().issuers()) {
+				context.check(this.byName.put(name, issuers.get(i)) == null, "issuers[" + i + "]",
+						"An earlier entry has the same issuer");
+			}
+		}
 		// A token counts once for each kilobyte, which bounds the memory as well.
 		this.verified = Caffeine.newBuilder()
 			.executor(Runnable::run)
@@ -54,57 +67,78 @@ public final class JwtAuthHandler implements Authenticator {
 
 	@Override
 	public Mono<Admission> authenticate(GatewayExchange exchange) {
-		String token = this.rules.token(exchange.request());
+		String token = this.locator.find(exchange);
 		if (token == null) {
 			return Mono.empty();
 		}
 		Verified known = this.verified.getIfPresent(token);
 		if (known != null) {
-			if (known.keys == this.verifier.keys() && known.validity.holds(this.clock.millis(), this.settings.skew)) {
-				return known.admission;
+			if (known.keys == known.verifier.keys() && known.validity.holds(this.clock.millis(), this.settings.skew)) {
+				return Mono.just(known.admit(exchange));
 			}
 			this.verified.invalidate(token);
 		}
-		return verify(token);
+		return verify(token).map((fresh) -> fresh.admit(exchange));
 	}
 
-	private Mono<Admission> verify(String token) {
-		CompactJws jws = CompactJws.parse(token);
+	private Mono<Verified> verify(String token) {
+		CompactJws jws = CompactJws.parse(token, this.settings.allowPadding);
 		if (jws == null || !jws.isEncoded()) {
 			throw AuthErrors.invalidToken("The token is not a signed JWT");
 		}
-		return this.verifier.verify(jws, jws.payload(), (signer, keys) -> {
+		Map<String, Object> claims = claims(jws);
+		TrustedIssuer issuer = issuerOf(claims);
+		return issuer.verifier().verify(jws, jws.payload(), (signer, keys) -> {
 			if (signer == null) {
 				throw AuthErrors.invalidToken("The token's signature, key or algorithm is not accepted");
 			}
-			return admit(token, jws, keys);
+			return checkClaims(token, jws, claims, issuer, keys);
 		});
 	}
 
-	private Admission admit(String token, CompactJws jws, List<SigningKey> keys) {
+	/**
+	 * Chosen before any key is fetched, so that a provider that hangs delays only its own
+	 * callers.
+	 */
+	private TrustedIssuer issuerOf(Map<String, Object> claims) {
+		TrustedIssuer issuer = (this.issuers.size() == 1) ? this.issuers.get(0) : this.byName.get(claims.get("iss"));
+		if (issuer == null) {
+			throw AuthErrors.invalidToken("The token is from another issuer");
+		}
+		return issuer;
+	}
+
+	private static Map<String, Object> claims(CompactJws jws) {
 		Map<String, Object> claims = Claims.parse(jws.payload());
 		if (claims == null) {
 			throw AuthErrors.invalidToken("The token's claims are not a JSON object");
 		}
+		return claims;
+	}
+
+	private Verified checkClaims(String token, CompactJws jws, Map<String, Object> claims, TrustedIssuer issuer,
+			List<SigningKey> keys) {
 		if (this.settings.requireExp && !claims.containsKey("exp")) {
 			throw AuthErrors.invalidToken("The token must have an expiry time");
 		}
 		ValidityPeriod validity = AccessTokenRules.validity(claims, this.clock.millis(), this.settings.skew);
-		Admission admission = this.rules
-			.admit(this.rules.identity(Claims.name(Json.lookUp(claims, this.settings.nameClaim)), claims), jws.type());
-		if (keys != this.lastKeys) {
+		AccessTokenRules rules = issuer.rules();
+		Admission admission = rules.admit(rules.identity(Claims.name(Json.lookUp(claims, issuer.nameClaim())), claims),
+				jws.type());
+		if (this.lastKeys.put(issuer.verifier(), keys) != keys) {
 			// Only to free the memory: a hit checks that its keys are the current ones.
-			this.lastKeys = keys;
-			this.verified.invalidateAll();
+			this.verified.asMap().values().removeIf((entry) -> entry.verifier == issuer.verifier());
 		}
+		Verified result = new Verified(this.locator.complete(admission, token), rules.proofCheck(claims), validity,
+				issuer.verifier(), keys);
 		if (this.settings.cacheSize > 0) {
-			this.verified.put(token, new Verified(Mono.just(admission), validity, keys));
+			this.verified.put(token, result);
 		}
-		return admission;
+		return result;
 	}
 
 	@Override
-	public GatewayException missingCredential() {
+	public GatewayException missingCredential(GatewayExchange exchange) {
 		return AuthErrors.noToken();
 	}
 
@@ -114,10 +148,20 @@ public final class JwtAuthHandler implements Authenticator {
 	}
 
 	/** The checked options; the skew is in milliseconds. */
-	public record Settings(String nameClaim, boolean requireExp, long skew, int cacheSize) {
+	public record Settings(boolean requireExp, long skew, int cacheSize, boolean allowPadding) {
+
 	}
 
-	private record Verified(Mono<Admission> admission, ValidityPeriod validity, List<SigningKey> keys) {
+	private record Verified(Admission admission, @Nullable Consumer<GatewayExchange> proofCheck,
+			ValidityPeriod validity, JwsVerifier verifier, List<SigningKey> keys) {
+
+		Admission admit(GatewayExchange exchange) {
+			if (this.proofCheck != null) {
+				this.proofCheck.accept(exchange);
+			}
+			return this.admission;
+		}
+
 	}
 
 }

@@ -6,6 +6,7 @@ import java.nio.charset.StandardCharsets;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.Base64;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLong;
@@ -17,6 +18,7 @@ import dev.stoma.Identity;
 import dev.stoma.PolicyContext;
 import dev.stoma.internal.policy.auth.AuthOptionChecks;
 import dev.stoma.internal.policy.auth.Claims;
+import dev.stoma.internal.policy.auth.DiscoveryDocument;
 import dev.stoma.internal.policy.auth.ProviderCalls;
 import dev.stoma.internal.policy.token.AccessTokenRules;
 import dev.stoma.spi.OptionChecks;
@@ -39,7 +41,10 @@ public final class IntrospectionClient implements Function<String, Mono<Identity
 
 	private final WebClient client;
 
+	/** The endpoint, or the provider that is asked for it. */
 	private final URI url;
+
+	private final Mono<URI> endpoint;
 
 	private final @Nullable String authorization;
 
@@ -54,8 +59,7 @@ public final class IntrospectionClient implements Function<String, Mono<Identity
 	public IntrospectionClient(PolicyContext context, IntrospectionSettings options, AccessTokenRules rules) {
 		this.policy = context.name();
 		this.client = context.webClient();
-		this.url = AuthOptionChecks.url(context, "introspection-url",
-				Objects.requireNonNull(options.introspectionUrl()));
+
 		this.authorization = (options.clientId() == null || options.clientSecret() == null) ? null
 				: "Basic " + Base64.getEncoder()
 					.encodeToString((form(options.clientId()) + ":" + form(options.clientSecret()))
@@ -63,24 +67,42 @@ public final class IntrospectionClient implements Function<String, Mono<Identity
 		this.timeout = Duration.ofMillis(
 				OptionChecks.positiveMillis(context::check, "introspection-timeout", options.introspectionTimeout()));
 		this.rules = rules;
+		this.url = (options.issuerUri() != null)
+				? DiscoveryDocument.issuerUri(context, "issuer-uri", options.issuerUri()) : AuthOptionChecks
+					.url(context, "introspection-url", Objects.requireNonNull(options.introspectionUrl()));
+		this.endpoint = (options.issuerUri() != null) ? discover(this.url) : Mono.just(this.url);
 		this.clock = context.clock();
 	}
 
 	@Override
 	public Mono<Identity> apply(String token) {
+		return this.endpoint.flatMap((endpoint) -> ask(endpoint, token))
+			.timeout(this.timeout)
+			.filter(IntrospectionClient::isActive)
+			.onErrorMap(this::failed)
+			.map(this::identity);
+	}
+
+	/** One fetch serves all who wait, and its result is kept for an hour. */
+	private Mono<URI> discover(URI issuerUri) {
+		List<String> names = Stream.concat(Stream.of(issuerUri.toString()), this.rules.statedIssuers().stream())
+			.toList();
+		return DiscoveryDocument.fetch(this.client, issuerUri, names)
+			.map((document) -> document.endpoint("introspection_endpoint"))
+			.timeout(this.timeout)
+			.cache((found) -> Duration.ofHours(1), (failure) -> Duration.ofSeconds(1), () -> Duration.ZERO);
+	}
+
+	private Mono<Map<String, Object>> ask(URI endpoint, String token) {
 		WebClient.RequestBodySpec request = this.client.post()
-			.uri(this.url)
+			.uri(endpoint)
 			.contentType(MediaType.APPLICATION_FORM_URLENCODED);
 		if (this.authorization != null) {
 			request.header("Authorization", this.authorization);
 		}
 		// As bytes, which no codec logs.
 		byte[] body = ("token=" + form(token) + "&token_type_hint=access_token").getBytes(StandardCharsets.US_ASCII);
-		return ProviderCalls.json(request.bodyValue(body))
-			.timeout(this.timeout)
-			.filter(IntrospectionClient::isActive)
-			.onErrorMap(this::failed)
-			.map(this::identity);
+		return ProviderCalls.json(request.bodyValue(body));
 	}
 
 	private static boolean isActive(Map<String, Object> reply) {

@@ -5,8 +5,8 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** Where and how tokens are introspected, not yet checked. */
-public record IntrospectionSettings(@Nullable String introspectionUrl, @Nullable String clientId,
-		@Nullable String clientSecret, Duration introspectionTimeout) {
+public record IntrospectionSettings(@Nullable String introspectionUrl, @Nullable String issuerUri,
+		@Nullable String clientId, @Nullable String clientSecret, Duration introspectionTimeout) {
 
 	/** Omits the fields, which include a secret. */
 	@Override

@@ -16,6 +16,7 @@ import com.nimbusds.oauth2.sdk.auth.ClientAuthenticationMethod;
 import com.nimbusds.oauth2.sdk.util.JSONObjectUtils;
 import dev.stoma.PolicyContext;
 import dev.stoma.internal.policy.auth.AuthOptionChecks;
+import dev.stoma.internal.policy.auth.DiscoveryDocument;
 import dev.stoma.internal.policy.auth.ProviderCalls;
 import dev.stoma.internal.policy.auth.SingleFlight;
 import dev.stoma.internal.support.body.Json;
@@ -64,17 +65,18 @@ public final class ProviderDiscovery {
 		if (issuerUri == null) {
 			throw context.fault("issuer-uri", "Give the provider's address, such as https://id.example/realms/shop");
 		}
-		this.issuerUri = AuthOptionChecks.url(context, "issuer-uri", issuerUri);
-		context.check(this.issuerUri.getRawQuery() == null && !issuerUri.contains("/.well-known/"), "issuer-uri",
-				"Give the issuer itself, with no query and no /.well-known/ part");
+		this.issuerUri = DiscoveryDocument.issuerUri(context, "issuer-uri", issuerUri);
 		this.issuer = (issuer != null) ? AuthOptionChecks.text(context, "issuer", issuer) : this.issuerUri.toString();
 		this.clock = context.clock();
 		WebClient client = context.webClient();
 		this.fetch = new SingleFlight<ProviderMetadata>().run("",
-				Mono.defer(() -> download(client)).timeout(timeout).map(this::parse).doOnNext((metadata) -> {
-					this.lastFetch.set(this.clock.millis());
-					this.known = metadata;
-				}));
+				DiscoveryDocument.fetch(client, this.issuerUri, List.of(this.issuer))
+					.timeout(timeout)
+					.map(this::parse)
+					.doOnNext((metadata) -> {
+						this.lastFetch.set(this.clock.millis());
+						this.known = metadata;
+					}));
 	}
 
 	/** The {@code iss} of the provider's tokens. */
@@ -98,23 +100,8 @@ public final class ProviderDiscovery {
 		});
 	}
 
-	private Mono<Map<String, Object>> download(WebClient client) {
-		String base = withoutFinalSlash(this.issuerUri.toString());
-		String origin = origin(this.issuerUri);
-		URI openId = URI.create(base + "/.well-known/openid-configuration");
-		URI oauth = URI.create(origin + "/.well-known/oauth-authorization-server" + base.substring(origin.length()));
-		return ProviderCalls.send(client.get().uri(openId))
-			.flatMap(
-					(reply) -> (reply.status() == 404) ? ProviderCalls.send(client.get().uri(oauth)) : Mono.just(reply))
-			.map(ProviderCalls.Reply::json);
-	}
-
-	private ProviderMetadata parse(Map<String, Object> json) {
-		if (!this.issuer.equals(json.get("issuer"))) {
-			throw new ProviderCalls.BadReply(
-					"the discovery document names another issuer; 'issuer-uri', or 'issuer' if it is set, must equal it exactly, down to a final slash");
-		}
-		Map<String, Object> used = new HashMap<>(json);
+	private ProviderMetadata parse(DiscoveryDocument fetched) {
+		Map<String, Object> used = new HashMap<>(fetched.members());
 		used.keySet().retainAll(USED_MEMBERS);
 		AuthorizationServerMetadata document;
 		try {
@@ -132,8 +119,8 @@ public final class ProviderDiscovery {
 		boolean secretInBody = methods.contains(ClientAuthenticationMethod.CLIENT_SECRET_POST)
 				&& !methods.contains(ClientAuthenticationMethod.CLIENT_SECRET_BASIC);
 		URI keys = checked(document.getJWKSetURI());
-		return new ProviderMetadata(new TokenEndpoint(reachable(token), token, secretInBody),
-				(keys != null) ? reachable(keys) : null, checked(document.getAuthorizationEndpointURI()),
+		return new ProviderMetadata(new TokenEndpoint(fetched.reachable(token), token, secretInBody),
+				(keys != null) ? fetched.reachable(keys) : null, checked(document.getAuthorizationEndpointURI()),
 				checked(document.getCustomURIParameter(END_SESSION)),
 				document.supportsAuthorizationResponseIssuerParam());
 	}
@@ -145,26 +132,6 @@ public final class ProviderDiscovery {
 					"the discovery document has an endpoint that is not a URL as secure as itself");
 		}
 		return endpoint;
-	}
-
-	/** The endpoint at the address of {@code issuer-uri}, if it lies at the issuer's. */
-	private URI reachable(URI endpoint) {
-		String url = endpoint.toString();
-		String published = withoutFinalSlash(this.issuer);
-		if (url.startsWith(published + "/")) {
-			return URI.create(withoutFinalSlash(this.issuerUri.toString()) + url.substring(published.length()));
-		}
-		String origin = origin(endpoint);
-		return (published + "/").startsWith(origin + "/")
-				? URI.create(origin(this.issuerUri) + url.substring(origin.length())) : endpoint;
-	}
-
-	private static String origin(URI url) {
-		return url.getScheme() + "://" + url.getRawAuthority();
-	}
-
-	private static String withoutFinalSlash(String url) {
-		return url.replaceFirst("/$", "");
 	}
 
 }

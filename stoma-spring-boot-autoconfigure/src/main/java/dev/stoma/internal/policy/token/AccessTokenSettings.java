@@ -6,9 +6,9 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The options that {@code jwt-auth} and {@code oauth2} share, not yet checked. */
-public record AccessTokenSettings(@Nullable List<String> audience, String headerName, String tokenPrefix,
-		@Nullable List<String> requiredScopes, String rolesClaim, @Nullable Boolean splitRoles,
-		boolean commaSeparatedScopes, @Nullable Boolean acceptIdTokens, @Nullable Boolean acceptBoundTokens,
-		Map<String, String> forwardClaims, boolean forwardToken, int cacheMaxEntries) {
+public record AccessTokenSettings(String headerName, String tokenPrefix, @Nullable List<String> requiredScopes,
+		@Nullable Boolean splitRoles, boolean commaSeparatedScopes, @Nullable Boolean acceptIdTokens,
+		@Nullable Boolean acceptBoundTokens, Map<String, String> forwardClaims, boolean forwardToken,
+		int cacheMaxEntries) {
 
 }

@@ -1,16 +1,20 @@
 package dev.stoma.internal.policy.token;
 
+import java.security.cert.X509Certificate;
 import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
+import dev.stoma.GatewayExchange;
 import dev.stoma.internal.policy.auth.AuthErrors;
 import dev.stoma.internal.policy.auth.Claims;
+import dev.stoma.internal.policy.auth.ClientCertificates;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,9 +52,39 @@ record TokenKinds(boolean acceptsIdTokens, boolean acceptsBoundTokens) {
 		if (!this.acceptsIdTokens && isIdToken(kinds, claims)) {
 			throw AuthErrors.invalidToken("The token is an ID token. Send the access token");
 		}
-		if (!this.acceptsBoundTokens && (claims.get("cnf") != null || kinds.contains("dpop"))) {
+		if (!this.acceptsBoundTokens
+				&& ((claims.get("cnf") != null && thumbprint(claims) == null) || kinds.contains("dpop"))) {
 			throw AuthErrors.invalidToken("The token is bound to a key, and cannot be used as a bearer token");
 		}
+	}
+
+	/**
+	 * For a token that is bound to a certificate (RFC 8705), compares the client's with
+	 * it.
+	 */
+	@Nullable Consumer<GatewayExchange> proofCheck(Map<String, Object> claims) {
+		String expected = thumbprint(claims);
+		if (expected == null) {
+			return null;
+		}
+		return (exchange) -> {
+			X509Certificate checked = ClientCertificates.admitted(exchange);
+			if (checked == null && this.acceptsBoundTokens) {
+				return;
+			}
+			// A proxy's own certificate says nothing of the client behind it.
+			X509Certificate certificate = (checked != null || exchange.isFromTrustedProxy()) ? checked
+					: ClientCertificates.ofConnection(exchange);
+			if (certificate == null || !expected.equals(ClientCertificates.thumbprint(certificate))) {
+				throw AuthErrors.invalidToken("The token is bound to another certificate");
+			}
+		};
+	}
+
+	/** Null unless a certificate is all that the token is bound to. */
+	private static @Nullable String thumbprint(Map<String, Object> claims) {
+		Map<String, Object> confirmation = Claims.object(claims.get("cnf"));
+		return (confirmation.size() == 1 && confirmation.get("x5t#S256") instanceof String text) ? text : null;
 	}
 
 	private static boolean isIdToken(Set<String> kinds, Map<String, Object> claims) {

@@ -3,6 +3,7 @@ package dev.stoma.internal.support.http;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Reads {@code Cookie} headers. Unlike Netty's decoder, it drops no odd cookie. */
@@ -23,6 +24,15 @@ public final class Cookies {
 				return Map.entry(pair.substring(0, equals).trim(),
 						quoted ? value.substring(1, value.length() - 1) : value);
 			});
+	}
+
+	/** The lines as one, without the cookies of this name; empty if none is left. */
+	public static Optional<String> remove(List<String> lines, String name) {
+		return lines.stream()
+			.flatMap((line) -> Arrays.stream(line.split(";", -1)))
+			.map(String::trim)
+			.filter((pair) -> !pair.isEmpty() && !pair.split("=", 2)[0].trim().equals(name))
+			.reduce((first, second) -> first + "; " + second);
 	}
 
 }
