@@ -51,6 +51,9 @@ final class AssembledPolicy implements AutoCloseable {
 
 	@Nullable Authenticator authenticator;
 
+	/** A digest of its type and options, kept since many routes may share them. */
+	@Nullable String checkDigest;
+
 	boolean terminal;
 
 	boolean timed;

@@ -2,7 +2,9 @@ package dev.stoma.internal.assembly;
 
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -34,11 +36,16 @@ final class BypassDoubts {
 
 	private final Router<CompiledRoute> router;
 
+	/** Only routes without a condition are sure to take another's requests. */
+	private final Router<CompiledRoute> unconditional;
+
 	private final Map<CompiledRoute, Set<String>> accessGuards = new HashMap<>();
 
-	BypassDoubts(Map<CompiledRoute, RoutePlan> routes, Router<CompiledRoute> router) {
+	BypassDoubts(Map<CompiledRoute, RoutePlan> routes, Router<CompiledRoute> router, List<String> reservedPaths) {
 		this.routes = routes;
 		this.router = router;
+		this.unconditional = new Router<>(router.keys().stream().filter((key) -> !key.conditional()).toList(),
+				reservedPaths);
 		routes.forEach((route, plan) -> this.accessGuards.put(route, plan.guards(true)));
 	}
 
@@ -59,7 +66,7 @@ final class BypassDoubts {
 
 	private void reportOutranked(RouteKey<CompiledRoute> guarded) {
 		List<String> sample = guards(guarded).isEmpty() ? null : guarded.path().sample();
-		RouteKey<CompiledRoute> winner = (sample != null) ? winner(guarded, guarded, sample) : null;
+		RouteKey<CompiledRoute> winner = (sample != null) ? winner(this.unconditional, guarded, guarded, sample) : null;
 		if (winner != null && winner.order() < guarded.order() && winner.path().compareTo(guarded.path()) > 0
 				&& skipsGuards(winner, guarded) && winner.route().isLaxerThan(guarded.route())) {
 			plan(winner).site.doubtUnless(false, "order",
@@ -78,25 +85,47 @@ final class BypassDoubts {
 				guarded.computeIfAbsent(guards(key), (first) -> new TreeMap<>()).put(String.join("/", sent), key);
 			}
 		}
+		Map<String, List<Set<String>>> groupsByGuard = new HashMap<>();
+		guarded.keySet()
+			.forEach((group) -> group
+				.forEach((guard) -> groupsByGuard.computeIfAbsent(guard, (first) -> new ArrayList<>()).add(group)));
+		Map<Set<String>, NavigableMap<String, RouteKey<CompiledRoute>>> stricter = new HashMap<>();
 		for (RouteKey<CompiledRoute> open : keys) {
 			List<String> sample = open.path().isOpenEnded() ? open.path().sample() : null;
 			if (sample != null && !guarded.isEmpty()) {
-				reportAlias(open, sample.subList(0, sample.size() - 1), guarded);
+				reportAlias(open, sample.subList(0, sample.size() - 1),
+						stricter.computeIfAbsent(guards(open), (own) -> stricterThan(own, guarded, groupsByGuard)));
 			}
 		}
 	}
 
+	/** By upstream path, the keys that have all these guards and more. */
+	private static NavigableMap<String, RouteKey<CompiledRoute>> stricterThan(Set<String> own,
+			Map<Set<String>, NavigableMap<String, RouteKey<CompiledRoute>>> guarded,
+			Map<String, List<Set<String>>> groupsByGuard) {
+		NavigableMap<String, RouteKey<CompiledRoute>> stricter = new TreeMap<>();
+		// Each has the rarest of the guards, so no other group need be looked at.
+		own.stream()
+			.<Collection<Set<String>>>map((guard) -> groupsByGuard.getOrDefault(guard, List.of()))
+			.min(Comparator.comparingInt(Collection::size))
+			.orElse(guarded.keySet())
+			.stream()
+			.filter((group) -> group.size() > own.size() && group.containsAll(own))
+			.map(guarded::get)
+			.forEach(stricter::putAll);
+		return stricter;
+	}
+
 	private void reportAlias(RouteKey<CompiledRoute> open, List<String> prefix,
-			Map<Set<String>, NavigableMap<String, RouteKey<CompiledRoute>>> guarded) {
+			NavigableMap<String, RouteKey<CompiledRoute>> stricter) {
 		String sent = String.join("/", upstreamSegments(open, joined(prefix, CHOSEN)));
 		if (!sent.endsWith(CHOSEN)) {
 			return;
 		}
 		String start = sent.substring(0, sent.length() - CHOSEN.length());
-		guarded.entrySet()
+		stricter.subMap(start, start + Character.MAX_VALUE)
+			.entrySet()
 			.stream()
-			.filter((group) -> group.getKey().size() > guards(open).size() && group.getKey().containsAll(guards(open)))
-			.flatMap((group) -> group.getValue().subMap(start, start + Character.MAX_VALUE).entrySet().stream())
 			.filter((target) -> reaches(open, joined(prefix, target.getKey().substring(start.length())), prefix.size(),
 					target.getValue()))
 			.findFirst()
@@ -112,15 +141,15 @@ final class BypassDoubts {
 		// The guarded route must name more of the path than the open one fixes.
 		int unnamed = Objects.requireNonNull(guarded.path().sample()).size() - guarded.path().literalPrefix().size();
 		return path.size() - unnamed > fixed && !path.equals(guarded.path().sample())
-				&& open.equals(winner(open, guarded, path));
+				&& open.equals(winner(this.router, open, guarded, path));
 	}
 
 	/**
 	 * The key that takes the path on the one route's host, with a method of the other's.
 	 */
-	private @Nullable RouteKey<CompiledRoute> winner(RouteKey<CompiledRoute> host, RouteKey<CompiledRoute> methods,
-			List<String> path) {
-		return this.router.candidates(host.host().replace("*", "0"), path)
+	private static @Nullable RouteKey<CompiledRoute> winner(Router<CompiledRoute> router, RouteKey<CompiledRoute> host,
+			RouteKey<CompiledRoute> methods, List<String> path) {
+		return router.candidates(host.host().replace("*", "0"), path)
 			.stream()
 			.filter((key) -> (!key.conditional() || key.equals(host)) && (key.methods().isEmpty()
 					|| methods.methods().isEmpty() || !Collections.disjoint(key.methods(), methods.methods())))

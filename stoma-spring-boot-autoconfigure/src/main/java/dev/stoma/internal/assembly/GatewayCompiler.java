@@ -85,7 +85,7 @@ public final class GatewayCompiler {
 		plans.forEach(
 				(plan) -> ChainDoubts.report(plan, identityHeaders.withheldOn(plan), this.model.hasSpringSecurity));
 		OptionDoubts.report(plans);
-		new BypassDoubts(routes, router).report();
+		new BypassDoubts(routes, router, this.model.reservedPaths).report();
 		this.model.faults.settleDoubts(this.model.strict);
 		this.model.faults.throwIfAny();
 		this.holdings.seal();

@@ -31,6 +31,9 @@ final class IdentityHeaders {
 
 	private final Map<Object, Set<String>> byServer = new HashMap<>();
 
+	/** Routes to the same servers share one set, however large. */
+	private final Map<Set<Object>, Set<String>> byServers = new HashMap<>();
+
 	private final Set<String> everywhere = new HashSet<>();
 
 	private final Function<Policy, DeclaredOptions> options;
@@ -101,15 +104,17 @@ final class IdentityHeaders {
 
 	/** The headers whose client's values the route must not send. */
 	Set<String> withheldOn(RoutePlan plan) {
-		Set<String> headers = new HashSet<>();
-		plan.servers.forEach((server) -> headers.addAll(toldTo(server)));
+		Set<String> told = this.byServers.computeIfAbsent(plan.servers,
+				(servers) -> servers.stream().flatMap((server) -> toldTo(server).stream()).collect(Collectors.toSet()));
 		// A credential that a guard has checked is the client's to send.
-		plan.steps.stream()
+		Set<String> checked = plan.steps.stream()
 			.filter((step) -> step.policy().guard && !step.use().isConditional())
 			.flatMap((step) -> step.policy().credentials.stream())
 			.map(HeaderText::canonicalName)
-			.forEach(headers::remove);
-		return headers;
+			.filter(told::contains)
+			.collect(Collectors.toSet());
+		return checked.isEmpty() ? told
+				: told.stream().filter((name) -> !checked.contains(name)).collect(Collectors.toSet());
 	}
 
 	Set<String> toldTo(Object server) {

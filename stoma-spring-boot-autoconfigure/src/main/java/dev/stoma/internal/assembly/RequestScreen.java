@@ -17,7 +17,7 @@ final class RequestScreen {
 
 	private final List<String> removed;
 
-	private final List<String> withheld;
+	private final Set<String> withheld;
 
 	private final Set<String> judgedHeaders = new HashSet<>(0);
 
@@ -38,7 +38,7 @@ final class RequestScreen {
 			}
 		}
 		this.removed = List.copyOf(removed);
-		this.withheld = identityHeaders.stream().filter((name) -> !removed.contains(name)).toList();
+		this.withheld = removed.containsAll(identityHeaders) ? Set.of() : identityHeaders;
 	}
 
 	/**

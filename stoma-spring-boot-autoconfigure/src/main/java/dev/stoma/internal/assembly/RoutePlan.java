@@ -82,7 +82,7 @@ final class RoutePlan {
 	Set<String> guards(boolean accessOnly) {
 		return this.steps.stream()
 			.filter((step) -> accessOnly ? step.policy().controlsAccess : step.policy().guard)
-			.map((step) -> step.digest((code) -> Integer.toHexString(System.identityHashCode(code))))
+			.map(Step::check)
 			.collect(Collectors.toUnmodifiableSet());
 	}
 
@@ -100,6 +100,19 @@ final class RoutePlan {
 						ExpressionOption.of("skip", this.use.declaration().getSkip(), false),
 						this.options.expressions.stream())
 				.flatMap(Function.identity());
+		}
+
+		private String check() {
+			Function<Object, String> identity = (code) -> Integer.toHexString(System.identityHashCode(code));
+			String digest = this.policy.checkDigest;
+			if (digest == null) {
+				digest = Digests
+					.sha256Hex(OptionFields.describe(List.of(this.use.type(), this.use.options()), identity));
+				this.policy.checkDigest = digest;
+			}
+			PolicyDeclaration declaration = this.use.declaration();
+			return !this.use.isConditional() ? digest : digest
+					+ OptionFields.describe(Arrays.asList(declaration.getWhen(), declaration.getSkip()), identity);
 		}
 
 		/** A digest of its type, options and conditions. */

@@ -3,6 +3,7 @@ package dev.stoma.internal.support.message;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.Spliterator;
 import java.util.Spliterators;
 import java.util.function.BiPredicate;
@@ -25,10 +26,10 @@ public final class WithheldHeaders {
 	}
 
 	/** Marks the values of these headers, given by their canonical names. */
-	public static void mark(MessageParts request, List<String> names) {
+	public static void mark(MessageParts request, Set<String> names) {
 		mark(request, (name, value) -> {
-			for (int i = 0; i < names.size(); i++) {
-				if (HeaderText.sameName(name, names.get(i))) {
+			for (String withheld : names) {
+				if (HeaderText.sameName(name, withheld)) {
 					return true;
 				}
 			}
