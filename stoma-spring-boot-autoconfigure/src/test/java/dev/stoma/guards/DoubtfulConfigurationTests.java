@@ -1,6 +1,7 @@
 package dev.stoma.guards;
 
 import java.util.List;
+import java.util.function.Consumer;
 
 import dev.stoma.GatewayResponse;
 import dev.stoma.Upstream;
@@ -48,6 +49,8 @@ class DoubtfulConfigurationTests extends GuardsFixture {
 		};
 		return configured(yaml).bean("handler", handler)
 			.bean("balancers", noInstances)
+			.bean("sink", (Consumer<Object>) (entry) -> {
+			})
 			.bean("bundles", new DefaultSslBundleRegistry("private", SslBundle.of(null)));
 	}
 
@@ -84,51 +87,53 @@ class DoubtfulConfigurationTests extends GuardsFixture {
 	@ParameterizedTest
 	@CsvSource(delimiter = '|', quoteCharacter = '`',
 			textBlock = """
-							{type: rate-limit, max: 1, key: <principal~'#{principal}'>} | key | "#{principal}"
-							{type: rate-limit, max: 1, key: <ip~everyone>} | key | "#{ip}"
-							{type: rate-limit, max: 1, key: "<~#{>header('x-key')<~}>"} | key | "#{header('x-key')}"
-							{type: rate-limit, max: 1, key: '<~#>{principal}'} | key | "#{principal}"
-							{type: cache, key: <path~'#{path}'>} | key | "#{path}"
-							{type: circuit-breaker, key: <host~'#{host}'>} | key | "#{host}"
-							{type: bulkhead, max-concurrent-calls: 1, key: <principal~'#{principal}'>} | key | "#{principal}"
-							{type: proxy, headers: {x-a: <principal~path>}} | headers.x-a | "#{principal}"
-							{type: rate-limit, max: 1, key: "#{param('<idd~id>')}"} | key | Did you mean 'id'?
-							{type: retry, when: param('<page~id>') == '1'} | when | no variable {page}
-							{type: authorize, rules: [{require: param('<org~id>') == 'a'}]} | rules[0].require | no variable {org}
-							{type: dynamic-routing, rules: [{condition: 'true', target: $OTHER, rewrite-path: {regex: '/a/(.*)', replacement: '/<{id}~$1>'}}]} | rules[0].rewrite-path.replacement | write $1
-							{type: interrupt, condition: 'true', status-code: <204~200>, body: text} | body | another status
-							{$JWT<, jwks-cache-ttl: 1m~>} | jwks-cache-ttl | Remove it
-							{$JWT<, jwks-timeout: 1s~>} | jwks-timeout | Remove it
-							{$JWT, comma-separated-scopes: true, required-scopes: [<'a,b'~a, b>]} | required-scopes | as a list
-							{type: jws, secret: 0123456789abcdef0123456789abcdef, max-body-size: 1KB<, payload-source: embedded~>} | max-body-size | Remove one
-							{type: oauth2, tokens: [{name: a, token: t}], query-param: t<~, token-location: query>} | query-param | token-location: query
-							{type: oauth2, tokens: [{name: a, token: t}], header-name: x-t<, token-location: query~>} | header-name | any-of
-							{type: oauth2, <tokens: [{name: a, token: t}]~introspection-url: https://127.0.0.1:$MAIN_PORT>, cache-ttl: 1m} | cache-ttl | Remove it
-							{type: oauth2, <tokens: [{name: a, token: t}]~introspection-url: https://127.0.0.1:$MAIN_PORT>, introspection-timeout: 1s} | introspection-timeout | Remove it
-							{type: oauth2, <tokens: [{name: a, token: t}]~introspection-url: https://127.0.0.1:$MAIN_PORT>, roles-claim: groups} | roles-claim | Remove it
-							{$JWT}, {type: rbac, <roles~permissions>: [a], permissions-claim: rights} | permissions-claim | List those
-							{type: cache, max-entry-size: 2MB, max-size: <1MB~2MB>} | max-entry-size | Raise that too
-							{type: health<, probe-method: POST~>} | probe-method | upstream-probes
-							{type: health<, probe-timeout: 1s~>} | probe-timeout | upstream-probes
-							{type: health, unhealthy-status-code: 500<~, upstream-probes: [$OTHER]>} | unhealthy-status-code | upstream-probes
-							{type: request-log, redact-paths: [pin]<~, log-request-body: true>} | redact-paths | log-request-body
-							{type: request-log, max-body-length: 1KB<~, log-response-body: true>} | max-body-length | log-response-body
-							{type: server-timing, visibility: always, server-timing-header: false<, response-time-header: false~>} | server-timing-header | Turn one on
-							{type: server-timing, visibility: always, descriptions: {a: b}<, server-timing-header: false~>} | descriptions | Remove one
-							{type: retry, base-delay: 2m<~, max-delay: 5m>} | base-delay | Raise that too
-							{type: ssl-enforce, https-port: 8443<, redirect: false~>} | https-port | Remove one
-							{type: ssl-enforce, https-host: a.test<, redirect: false~>} | https-host | Remove one
-							{type: traffic-shadow, target: $OTHER, max-body-size: 1KB<, mirror-body: false~>} | max-body-size | Remove one
-							cache, {$JWT<, priority: 50~>} | priority | priority below 40
-							cache, {type: dynamic-routing, rules: [{condition: 'true', target: $OTHER}]<, priority: 50~>} | priority | stores nothing
-							cache, {type: response-transform, remove-headers: [a], when: attr('a') == 'b'<~, priority: 30>} | priority | priority below 40
-							circuit-breaker, {type: dynamic-routing, rules: [{condition: 'true', target: $OTHER}]<, priority: 75~>} | priority | priority below 70
-							{type: traffic-shadow, target: $OTHER<, priority: 5~>}, {$JWT} | priority | priority below 5
-					{type: health, priority: <5~50>}, {$JWT} | priority | answers first
-							{$JWT}, {type: request-transform, rename-headers: {x-token: authorization}<~, priority: 5>} | priority | priority below 10
-							{$JWT}, {type: rate-limit, max: 1, key: '#{principal}'<, priority: 5~>} | key | priority above 10
-							{$JWT}, {type: ip-filter, allow: [127.0.0.1], skip: hasRole('a')<~, priority: 15>} | skip | priority above 10
-							""")
+									{type: rate-limit, max: 1, key: <principal~'#{principal}'>} | key | "#{principal}"
+									{type: rate-limit, max: 1, key: <ip~everyone>} | key | "#{ip}"
+									{type: rate-limit, max: 1, key: "<~#{>header('x-key')<~}>"} | key | "#{header('x-key')}"
+									{type: rate-limit, max: 1, key: '<~#>{principal}'} | key | "#{principal}"
+									{type: cache, key: <path~'#{path}'>} | key | "#{path}"
+									{type: circuit-breaker, key: <host~'#{host}'>} | key | "#{host}"
+									{type: bulkhead, max-concurrent-calls: 1, key: <principal~'#{principal}'>} | key | "#{principal}"
+									{type: proxy, headers: {x-a: <principal~path>}} | headers.x-a | "#{principal}"
+									{type: rate-limit, max: 1, key: "#{param('<idd~id>')}"} | key | Did you mean 'id'?
+									{type: retry, when: param('<page~id>') == '1'} | when | no variable {page}
+									{type: authorize, rules: [{require: param('<org~id>') == 'a'}]} | rules[0].require | no variable {org}
+									{type: dynamic-routing, rules: [{condition: 'true', target: $OTHER, rewrite-path: {regex: '/a/(.*)', replacement: '/<{id}~$1>'}}]} | rules[0].rewrite-path.replacement | write $1
+									{type: interrupt, condition: 'true', status-code: <204~200>, body: text} | body | another status
+									{$JWT<, jwks-cache-ttl: 1m~>} | jwks-cache-ttl | Remove it
+									{$JWT<, jwks-timeout: 1s~>} | jwks-timeout | Remove it
+									{$JWT, comma-separated-scopes: true, required-scopes: [<'a,b'~a, b>]} | required-scopes | as a list
+									{type: jws, secret: 0123456789abcdef0123456789abcdef, max-body-size: 1KB<, payload-source: embedded~>} | max-body-size | Remove one
+									{type: oauth2, tokens: [{name: a, token: t}], query-param: t<~, token-location: query>} | query-param | token-location: query
+									{type: oauth2, tokens: [{name: a, token: t}], header-name: x-t<, token-location: query~>} | header-name | any-of
+									{type: oauth2, <tokens: [{name: a, token: t}]~introspection-url: https://127.0.0.1:$MAIN_PORT>, cache-ttl: 1m} | cache-ttl | Remove it
+									{type: oauth2, <tokens: [{name: a, token: t}]~introspection-url: https://127.0.0.1:$MAIN_PORT>, introspection-timeout: 1s} | introspection-timeout | Remove it
+									{type: oauth2, <tokens: [{name: a, token: t}]~introspection-url: https://127.0.0.1:$MAIN_PORT>, roles-claim: groups} | roles-claim | Remove it
+									{$JWT}, {type: rbac, <roles~permissions>: [a], permissions-claim: rights} | permissions-claim | List those
+									{type: cache, max-entry-size: 2MB, max-size: <1MB~2MB>} | max-entry-size | Raise that too
+									{type: health<, probe-method: POST~>} | probe-method | upstream-probes
+									{type: health<, probe-timeout: 1s~>} | probe-timeout | upstream-probes
+									{type: health, unhealthy-status-code: 500<~, upstream-probes: [$OTHER]>} | unhealthy-status-code | upstream-probes
+									{type: request-log, redact-paths: [pin]<~, log-request-body: true>} | redact-paths | log-request-body
+									{type: request-log, max-body-length: 1KB<~, log-response-body: true>} | max-body-length | log-response-body
+									{type: server-timing, visibility: always, server-timing-header: false<, response-time-header: false~>} | server-timing-header | Turn one on
+									{type: server-timing, visibility: always, descriptions: {a: b}<, server-timing-header: false~>} | descriptions | Remove one
+									{type: request-log, logger: own<, sink-bean: sink~>} | logger | Remove it
+					{type: request-log, format: key-value<, sink-bean: sink~>} | format | Remove it
+					{type: retry, base-delay: 2m<~, max-delay: 5m>} | base-delay | Raise that too
+									{type: ssl-enforce, https-port: 8443<, redirect: false~>} | https-port | Remove one
+									{type: ssl-enforce, https-host: a.test<, redirect: false~>} | https-host | Remove one
+									{type: traffic-shadow, target: $OTHER, max-body-size: 1KB<, mirror-body: false~>} | max-body-size | Remove one
+									cache, {$JWT<, priority: 50~>} | priority | priority below 40
+									cache, {type: dynamic-routing, rules: [{condition: 'true', target: $OTHER}]<, priority: 50~>} | priority | stores nothing
+									cache, {type: response-transform, remove-headers: [a], when: attr('a') == 'b'<~, priority: 30>} | priority | priority below 40
+									circuit-breaker, {type: dynamic-routing, rules: [{condition: 'true', target: $OTHER}]<, priority: 75~>} | priority | priority below 70
+									{type: traffic-shadow, target: $OTHER<, priority: 5~>}, {$JWT} | priority | priority below 5
+							{type: health, priority: <5~50>}, {$JWT} | priority | answers first
+									{$JWT}, {type: request-transform, rename-headers: {x-token: authorization}<~, priority: 5>} | priority | priority below 10
+									{$JWT}, {type: rate-limit, max: 1, key: '#{principal}'<, priority: 5~>} | key | priority above 10
+									{$JWT}, {type: ip-filter, allow: [127.0.0.1], skip: hasRole('a')<~, priority: 15>} | skip | priority above 10
+									""")
 	void aPolicysOptionOrPlace(String policies, String option, String remedy) {
 		assertRow(withPolicies(policies), option, 6, remedy);
 	}
@@ -261,6 +266,12 @@ class DoubtfulConfigurationTests extends GuardsFixture {
 			.hasMessageContainingAll(parts);
 		assertThatThrownBy(TestGateway.builder().yaml(yaml + "\n" + section + ".edition: 2")::build)
 			.hasMessageContainingAll(parts);
+	}
+
+	@Test
+	void aMisplacedVariable() {
+		start(configured(route("")).property("SPRING_STOMA_BASE_PATH", "/api"));
+		assertThat(this.warnings).singleElement().asString().contains("spring.stoma", "top level");
 	}
 
 	@Test

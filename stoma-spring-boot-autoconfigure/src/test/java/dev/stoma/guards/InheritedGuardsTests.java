@@ -1,5 +1,7 @@
 package dev.stoma.guards;
 
+import dev.stoma.Route;
+import dev.stoma.policy.auth.Rbac;
 import dev.stoma.testing.RawMessage;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -111,6 +113,14 @@ class InheritedGuardsTests extends GuardsFixture {
 				""");
 		assertThat(statuses("/open + as {}", "/closed + as {scope: read}", "/closed + as {roles: [admin]}"))
 			.containsExactly(200, 403, 403);
+	}
+
+	@Test
+	void inJavaTooOnlyADisabledGuardWithoutOptionsIsASwitch() {
+		start(configured("edition: 2\npolicies: [{type: rbac, roles: [admin]}]").routes(
+				Route.path("/off").id("off").policy(Rbac.create().enabled(false)).to(this.main.url()),
+				Route.path("/on").id("on").policy(Rbac.create().roles("a").enabled(false)).to(this.main.url())));
+		assertThat(statuses("/off", "/on")).containsExactly(200, 401);
 	}
 
 	@Test

@@ -8,6 +8,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicyFactory;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
+import dev.stoma.policy.cache.CachePolicy;
 import dev.stoma.spi.Admission;
 import dev.stoma.spi.Authenticator;
 import dev.stoma.spi.Guard;
@@ -116,6 +117,16 @@ class OwnPoliciesTests extends GuardsFixture {
 		RawMessage replaced = send("/new");
 		assertThat(replaced.text()).isEqualTo("other");
 		assertThat(replaced.header("x-internal")).isNull();
+	}
+
+	@Test
+	void aCacheThatIsNotFittedToItsRouteStoresNothingAndSaysSo() {
+		PolicyFactory<Nothing> wrappers = PolicyFactory.of("wrapper", Nothing.class,
+				(options, context) -> context.assemble(CachePolicy.create())::apply);
+		start(configured(route("wrapper")).bean("wrappers", wrappers));
+		assertOutcome("/", 200);
+		assertOutcome("/", 200);
+		assertThat(this.warnings).singleElement().asString().contains("Nothing is cached", "forRoute");
 	}
 
 	record Nothing() {
