@@ -21,7 +21,7 @@ final class ClientHeaderSanitizer {
 
 	private final List<String> removed;
 
-	private final List<String> withheld;
+	private final Set<String> withheld;
 
 	private final Set<String> judgedHeaders = new HashSet<>(0);
 
@@ -29,12 +29,12 @@ final class ClientHeaderSanitizer {
 
 	private final Set<String> removable = new HashSet<>(0);
 
-	private final List<String> toldElsewhere;
+	private final Set<String> toldAnywhere;
 
 	private final List<RequestEdit> renames;
 
-	ClientHeaderSanitizer(RoutePlan plan, Set<String> identityHeaders, Set<String> toldElsewhere) {
-		this.toldElsewhere = List.copyOf(toldElsewhere);
+	ClientHeaderSanitizer(RoutePlan plan, Set<String> identityHeaders, Set<String> toldAnywhere) {
+		this.toldAnywhere = toldAnywhere;
 		this.renames = plan.edits.stream().filter((edit) -> edit.renamedFrom() != null).toList();
 		Set<String> removed = new HashSet<>();
 		plan.steps.forEach((step) -> removed.addAll(step.policy().reservedHeaders));
@@ -56,7 +56,7 @@ final class ClientHeaderSanitizer {
 			}
 		}
 		this.removed = List.copyOf(removed);
-		this.withheld = identityHeaders.stream().filter((name) -> !removed.contains(name)).toList();
+		this.withheld = removed.containsAll(identityHeaders) ? Set.of() : identityHeaders;
 	}
 
 	/**
@@ -92,7 +92,7 @@ final class ClientHeaderSanitizer {
 	 */
 	void applyForUndeclaredUpstream(Exchange exchange) {
 		GatewayRequest request = exchange.request();
-		for (String name : this.toldElsewhere) {
+		for (String name : this.toldAnywhere) {
 			List<String> values = new ArrayList<>(valuesOf(request, name));
 			if (!values.isEmpty() && values.removeAll(clientValues(exchange.originalRequest(), name))) {
 				request.removeHeaderInAnySpelling(name);

@@ -40,7 +40,7 @@ final class RouteCompiler {
 	CompiledRoute compile(RoutePlan plan) {
 
 		CompiledRoute route = new CompiledRoute(plan, upstream(plan), new ClientHeaderSanitizer(plan,
-				this.identityHeaders.withheldOn(plan), this.identityHeaders.toldElsewhere(plan)));
+				this.identityHeaders.withheldOn(plan), this.identityHeaders.toldAnywhere(plan)));
 		Set<String> credentials = Stream
 			.concat(Stream.of("authorization", "cookie"),
 					plan.steps.stream().flatMap((step) -> step.policy().credentials.stream()))
