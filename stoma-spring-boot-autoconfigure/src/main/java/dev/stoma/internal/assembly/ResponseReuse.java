@@ -45,7 +45,10 @@ final class ResponseReuse {
 
 	ResponseReuse(RoutePlan plan, int index, UpstreamKeys keys) {
 		List<RoutePlan.Step> inside = plan.inside(index);
-		List<RoutePlan.Step> redactors = inside.stream().filter((step) -> step.policy().redactor).toList();
+		// A policy that answers in the upstream's place withholds the whole response.
+		List<RoutePlan.Step> redactors = inside.stream()
+			.filter((step) -> step.policy().redactor || step.policy().terminal)
+			.toList();
 		this.routedInside = inside.stream().anyMatch((step) -> step.policy().choosesUpstream());
 		this.conditionalRedactors = redactors.stream()
 			.filter((step) -> step.use().isConditional())
