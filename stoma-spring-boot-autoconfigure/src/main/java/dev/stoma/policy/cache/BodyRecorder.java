@@ -58,6 +58,9 @@ final class BodyRecorder extends BaseSubscriber<byte[]> {
 
 	private boolean clientGone;
 
+	/** Whether a piece came after the client had gone. */
+	private volatile boolean undelivered;
+
 	private boolean terminated;
 
 	BodyRecorder(GatewayResponse source, long limit, BufferBudget.Account account,
@@ -112,6 +115,7 @@ final class BodyRecorder extends BaseSubscriber<byte[]> {
 		synchronized (this) {
 			recording = keep(piece);
 			deliver = !this.clientGone && piece != this.lastPiece && piece.length > 0;
+			this.undelivered |= this.clientGone;
 			this.unsent += deliver ? 1 : 0;
 			this.paused = !recording;
 		}
@@ -197,6 +201,9 @@ final class BodyRecorder extends BaseSubscriber<byte[]> {
 		boolean whole = body != null && (this.length < 0 || body.size() == this.length);
 		Mono.defer(() -> (whole && body != null) ? this.store.apply(body.toByteArray()) : Mono.just(false))
 			.doFinally((signal) -> {
+				if (this.undelivered) {
+					this.relay.tryEmitError(new CancellationException("The response was released"));
+				}
 				if (this.lastPiece != null) {
 					this.relay.tryEmitNext(this.lastPiece);
 				}

@@ -70,12 +70,14 @@ final class Fetch {
 		return Mono.create((client) -> {
 			Sinks.Empty<Void> gone = Sinks.empty();
 			this.request.exchange().onEnd((completion) -> gone.tryEmitEmpty());
-			Disposable.Composite onCancel = Disposables.composite(gone::tryEmitEmpty);
+			Sinks.Empty<Void> cancelled = Sinks.empty();
+			Disposable.Composite onCancel = Disposables.composite(gone::tryEmitEmpty, cancelled::tryEmitEmpty);
 			client.onCancel(onCancel);
 			boolean started = detach(gone.asMono(), (own) -> start(own).doOnNext((response) -> {
 				client.success(response);
-				// In case the client had left already.
-				gone.asMono().subscribe(null, null, response::discard);
+				// In case the client had left already. Its exchange may end without
+				// that: an outer cache's fetch does, once it has passed the response on.
+				cancelled.asMono().subscribe(null, null, response::discard);
 			}).doOnError(client::error).onErrorComplete().contextWrite(client.contextView()));
 			if (!started) {
 				onCancel
