@@ -20,6 +20,7 @@ import io.netty.handler.codec.http.HttpHeaders;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.web.server.adapter.ForwardedHeaderTransformer;
@@ -97,6 +98,7 @@ class ForwardingTests {
 		}
 	}
 
+	@MethodSource("claims")
 	@FuzzTest(maxDuration = "20s")
 	void nothingToTheLeftChangesTheClient(byte[] data) {
 		String text = HeaderText.clean(new String(data, StandardCharsets.ISO_8859_1));
@@ -111,6 +113,14 @@ class ForwardingTests {
 			headers.set(added.getKey(), text + ", " + added.getValue());
 			assertThat(ForwardedHeaders.read(headers, trusted).client()).isEqualTo(IpRanges.address("203.0.113.9"));
 		}
+	}
+
+	/** What a client might claim in a forwarding header before a proxy adds to it. */
+	static Stream<byte[]> claims() {
+		return Stream.of("198.51.100.1, 10.0.0.2", "[2001:db8::1]:8443", "::ffff:10.0.0.1", "unknown, ,_hidden",
+				"for=198.51.100.1;proto=https;host=shop.test", "For=\"[2001:db8::1]:80\", for=10.0.0.2",
+				"for=\"198.51.100.1", "for=\"a\\", "shop.test:8443", "user@other.test/path?#", "65536", "\r\n\0\377")
+			.map((text) -> text.getBytes(StandardCharsets.ISO_8859_1));
 	}
 
 }
