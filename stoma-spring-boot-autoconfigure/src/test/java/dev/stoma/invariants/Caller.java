@@ -1,11 +1,16 @@
 package dev.stoma.invariants;
 
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.stream.Collectors;
 
 import dev.stoma.test.TestTokens;
 import org.jspecify.annotations.Nullable;
+
+import org.springframework.core.io.ClassPathResource;
 
 /** Who sends a request. Two callers have one subject, in different organisations. */
 enum Caller {
@@ -44,6 +49,18 @@ enum Caller {
 			.filter(Caller::isKnown)
 			.map((caller) -> item.replace("ID", caller.id()).replace("ROLE", caller.role))
 			.collect(Collectors.joining(", ", "[", "]"));
+	}
+
+	/** Its client certificate, as a proxy would pass it on. */
+	String certificate() {
+		try {
+			return new ClassPathResource("dev/stoma/internal/policy/clientcert/" + id() + ".crt")
+				.getContentAsString(StandardCharsets.US_ASCII)
+				.replaceAll("-----[A-Z ]+-----|\\s", "");
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException(ex);
+		}
 	}
 
 }

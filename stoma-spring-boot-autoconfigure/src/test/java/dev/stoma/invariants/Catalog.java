@@ -43,6 +43,9 @@ final class Catalog {
 		add("verify-http-signature", "required-components: [x-signed], require-digest: false, keys: "
 				+ Caller.list("{key-id: ID, algorithm: hmac-sha256, secret: '${SECRET}', roles: [ROLE]}"))
 			.authenticates("signature", Signatures::sign);
+		add("client-cert-auth", "header-name: x-cert, identity-header: x-peer")
+			.authenticates("x-cert", (r) -> r.caller.certificate()).sends((r) -> r.peer(PROXY)).tells("x-peer");
+		add("upstream-token", "token-url: '${CALLOUT}/token', client-id: gateway, client-secret: s, header-name: x-access").tells("x-access");
 		add("rbac", "roles: [admin]").admits((caller) -> caller.role.equals("admin"));
 		add("rbac", "permissions: [read]").admits((caller) -> caller.scope.equals("read"));
 		add("rbac", "condition: \"query('org') == claim('org')\"")

@@ -37,6 +37,9 @@ class CatalogTests {
 			.filter((line) -> !line.isBlank() && !line.startsWith("#"))
 			.map((name) -> BeanUtils.instantiateClass(ClassUtils.resolveClassName(name.strip(), null), Policy.class))
 			.map((policy) -> PolicyDeclaration.of(policy).getType())
+			// It needs a log-in by Spring Security's filters, which the test kit does not
+			// run.
+			.filter((type) -> !type.equals("token-relay"))
 			.toList();
 		assertThat(samples().stream().filter((sample) -> !sample.doubtful).map((sample) -> sample.type))
 			.as("The types in Catalog, where each new policy needs a sample")

@@ -96,9 +96,15 @@ final class Servers implements AutoCloseable {
 		return Mono.never();
 	}
 
-	/** The service of {@code http-callout}, which knows callers by their ids. */
+	/**
+	 * The service of {@code http-callout}, which knows callers by their ids, and a token
+	 * endpoint.
+	 */
 	private static Mono<Void> identify(HttpServerRequest in, HttpServerResponse out) {
 		String id = in.uri().substring("/callout/".length());
+		if (id.equals("token")) {
+			return out.sendString(Mono.just("{\"token_type\":\"Bearer\",\"access_token\":\"of-the-gateway\"}")).then();
+		}
 		boolean known = Stream.of(Caller.values()).anyMatch((caller) -> caller.isKnown() && caller.id().equals(id));
 		return out.status(known ? 200 : 403).sendString(Mono.just("{\"name\":\"" + id + "\"}")).then();
 	}

@@ -16,6 +16,8 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
+import dev.stoma.internal.fault.FaultReporter;
+import dev.stoma.internal.routing.PathShape;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.routing.Router;
 import dev.stoma.internal.support.http.Percent;
@@ -31,6 +33,8 @@ final class BypassDoubts {
 
 	/** Stands for the part of a path that the client chooses. */
 	private static final String CHOSEN = "zz0";
+
+	private static final String OTHER_HOST = "other.invalid";
 
 	private final Map<CompiledRoute, RoutePlan> routes;
 
@@ -54,6 +58,7 @@ final class BypassDoubts {
 		for (RouteKey<CompiledRoute> key : this.router.keys()) {
 			if (!key.headByImplication()) {
 				reportOutranked(key);
+				reportOtherHosts(key);
 				plan(key).upstream.servers()
 					.forEach((server) -> byServer.computeIfAbsent(server, (first) -> new ArrayList<>()).add(key));
 			}
@@ -72,6 +77,51 @@ final class BypassDoubts {
 			plan(winner).reporter.doubtUnless(false, "order",
 					"With this order it takes the requests of route '" + guarded.route().id() + "' (" + guarded.path()
 							+ ") to the same upstream, past that route's guards. Give that route a lower order");
+		}
+	}
+
+	/**
+	 * The upstream gets its own name as Host, so it serves the path whichever host the
+	 * client named.
+	 */
+	private void reportOtherHosts(RouteKey<CompiledRoute> guarded) {
+		List<String> sample = (guards(guarded).isEmpty() || guarded.host().isEmpty()) ? null : guarded.path().sample();
+		if (sample == null || plan(guarded).upstream.preservesHost()) {
+			return;
+		}
+		this.unconditional.candidates(OTHER_HOST, sample)
+			.stream()
+			.filter((key) -> key.methods().isEmpty() || guarded.methods().isEmpty()
+					|| !Collections.disjoint(key.methods(), guarded.methods()))
+			.findFirst()
+			.filter((open) -> open.path().compareTo(guarded.path()) > 0 && skipsGuards(open, guarded)
+					&& open.route().isLaxerThan(guarded.route())
+					&& upstreamSegments(open, sample).equals(upstreamSegments(guarded, sample)))
+			.ifPresent((open) -> plan(guarded).reporter.doubtUnless(false, "hosts", "Under any other host, route '"
+					+ open.route().id() + "' takes " + guarded.path()
+					+ " to the same upstream, past this route's guards. Remove 'hosts' here, or give that route hosts too"));
+	}
+
+	/**
+	 * Switching a route off does not close its paths if a wider route leads to the same
+	 * server.
+	 */
+	void warnOfDisabled(String path, List<String> hosts, Set<Object> servers, FaultReporter reporter) {
+		List<String> sample;
+		try {
+			sample = PathShape.parse(path).sample();
+		}
+		catch (IllegalArgumentException ex) {
+			return;
+		}
+		if (sample != null) {
+			this.unconditional.candidates(hosts.isEmpty() ? OTHER_HOST : hosts.get(0).replace("*", "0"), sample)
+				.stream()
+				.findFirst()
+				.filter((open) -> guards(open).isEmpty() && !Collections.disjoint(plan(open).servers, servers))
+				.ifPresent((open) -> reporter.warn("While it is disabled, route '" + open.route().id() + "' takes "
+						+ path
+						+ " to the same upstream, without this route's policies. To close the path, enable the route and answer with an interrupt"));
 		}
 	}
 

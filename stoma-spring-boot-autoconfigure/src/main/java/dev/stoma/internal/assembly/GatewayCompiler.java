@@ -46,6 +46,8 @@ public final class GatewayCompiler {
 
 	private final FaultReporter reporter;
 
+	private List<RouteFlattener.DisabledRoute> disabledRoutes = List.of();
+
 	private GatewayCompiler(GatewayModel model, GatewayServices services, RouteTableResources tableResources) {
 		this.model = model;
 		this.services = services;
@@ -96,7 +98,10 @@ public final class GatewayCompiler {
 		plans.forEach(
 				(plan) -> ChainDoubts.report(plan, identityHeaders.withheldOn(plan), this.model.hasSpringSecurity));
 		OptionDoubts.report(plans);
-		new BypassDoubts(routes, router, this.model.reservedPaths).report();
+		BypassDoubts bypasses = new BypassDoubts(routes, router, this.model.reservedPaths);
+		bypasses.report();
+		this.disabledRoutes.forEach((route) -> bypasses.warnOfDisabled(route.path(), route.hosts(),
+				this.policies.upstreams().profile(route.upstream()).servers(), route.reporter()));
 		this.model.faults.settleDoubts(this.model.strict);
 		this.model.faults.throwIfAny();
 		this.tableResources.seal();
@@ -125,9 +130,11 @@ public final class GatewayCompiler {
 		List<PolicyUse> global = this.resolver.resolveAll(this.model.policies, null, PolicyUse.Source.GLOBAL);
 		global.stream().filter((use) -> use.declaration().isEnabled()).forEach(this.policies::assemble);
 		List<RoutePlan> plans = new ArrayList<>();
-		new RouteFlattener(this.model, new PolicyInheritance(this.resolver, this.policies, this.model.stackGuards))
-			.forEachRoute(global,
-					(route, routeReporter) -> plans.add(new RoutePlan(route, routeReporter, this.policies, options)));
+		RouteFlattener flattener = new RouteFlattener(this.model,
+				new PolicyInheritance(this.resolver, this.policies, this.model.stackGuards));
+		this.disabledRoutes = flattener.disabledRoutes();
+		flattener.forEachRoute(global,
+				(route, routeReporter) -> plans.add(new RoutePlan(route, routeReporter, this.policies, options)));
 		plans.addAll(new PolicyRoutes(plans, global, this.policies, options).plan());
 		return plans;
 	}

@@ -38,7 +38,6 @@ final class RouteCompiler {
 	}
 
 	CompiledRoute compile(RoutePlan plan) {
-
 		CompiledRoute route = new CompiledRoute(plan, upstream(plan), new ClientHeaderSanitizer(plan,
 				this.identityHeaders.withheldOn(plan), this.identityHeaders.toldAnywhere(plan)));
 		Set<String> credentials = Stream
@@ -60,8 +59,14 @@ final class RouteCompiler {
 			RouteContext context = new DefaultRouteContext(route, plan, i, credentials, this.tableResources);
 			Policy fitted = policy.faulty ? null : step.reporter().attempt("", () -> policy.running.forRoute(context));
 			if (fitted != null) {
+				Policy repeated = fitted;
+				if (policy.guard && !policy.controlsAccess && plan.hasCallerOutside(i)) {
+					RunOnceGuard once = new RunOnceGuard(step.use().name(), fitted);
+					fitted = once::first;
+					repeated = once::again;
+				}
 				chain.wrap(i, fitted, step.use().declaration(), policy.guard);
-				protection = (policy.guard || policy.redactor) ? around(protection, step, fitted) : protection;
+				protection = (policy.guard || policy.redactor) ? around(protection, step, repeated) : protection;
 			}
 		}
 		route.chain(chain.build());

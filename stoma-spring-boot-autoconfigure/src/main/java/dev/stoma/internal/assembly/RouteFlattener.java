@@ -16,6 +16,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 import dev.stoma.Route;
+import dev.stoma.Upstream;
 import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.support.options.Suggestions;
 
@@ -35,6 +36,8 @@ final class RouteFlattener {
 	private final PolicyInheritance policies;
 
 	private final Set<String> ids = new HashSet<>();
+
+	private final List<DisabledRoute> disabled = new ArrayList<>();
 
 	RouteFlattener(GatewayModel model, PolicyInheritance policies) {
 		this.model = model;
@@ -58,7 +61,11 @@ final class RouteFlattener {
 		String id = outer.id().isEmpty() ? own : outer.id() + "." + own;
 		FaultReporter reporter = this.model.faults.reporter(id, null, route);
 		boolean scope = !route.getRoutes().isEmpty();
-		if (!route.isEnabled() || !reporter.check(this.ids.add(id), "", "Two routes have this id. Rename one")) {
+		if (!route.isEnabled()) {
+			noteDisabled(route, outer, reporter);
+			return;
+		}
+		if (!reporter.check(this.ids.add(id), "", "Two routes have this id. Rename one")) {
 			return;
 		}
 		boolean hasPath = outerHasPath || !route.getPaths().isEmpty();
@@ -78,6 +85,26 @@ final class RouteFlattener {
 			action.accept(all, reporter);
 		}
 		route.getRoutes().forEach((child) -> visit(child, all, hasPath, action));
+	}
+
+	private void noteDisabled(Route route, InheritedRouteOptions outer, FaultReporter reporter) {
+		Upstream upstream = (route.getUpstream() != null) ? route.getUpstream() : outer.upstream();
+		if (upstream == null || route.getPolicies().isEmpty()) {
+			return;
+		}
+		for (String prefix : outer.paths()) {
+			for (String path : route.getPaths()) {
+				String own = route.getRoutes().isEmpty() ? path.trim()
+						: path.trim().replaceFirst("/\\*\\*$", "") + "/**";
+				this.disabled.add(new DisabledRoute(prefix + own,
+						route.getHosts().isEmpty() ? outer.hosts() : route.getHosts(), upstream, reporter));
+			}
+		}
+	}
+
+	/** The routes and scopes that are switched off, and have policies of their own. */
+	List<DisabledRoute> disabledRoutes() {
+		return this.disabled;
 	}
 
 	private static List<String> paths(Route route, InheritedRouteOptions outer, boolean scope, FaultReporter reporter) {
@@ -120,6 +147,11 @@ final class RouteFlattener {
 			methods.add(method);
 		}
 		return Collections.unmodifiableSet(methods);
+	}
+
+	/** One path of a route that is switched off. */
+	record DisabledRoute(String path, List<String> hosts, Upstream upstream, FaultReporter reporter) {
+
 	}
 
 }

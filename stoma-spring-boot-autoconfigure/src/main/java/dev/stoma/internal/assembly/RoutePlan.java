@@ -79,6 +79,16 @@ final class RoutePlan {
 		return this.steps.subList(index + 1, this.steps.size());
 	}
 
+	/**
+	 * Whether a policy outside this one calls an upstream of its own, as a fallback does.
+	 */
+	boolean hasCallerOutside(int index) {
+		return this.steps.subList(0, index)
+			.stream()
+			.flatMap((step) -> step.policy().upstreams.stream())
+			.anyMatch((upstream) -> upstream.name() == null);
+	}
+
 	/** Text for each guard, equal for guards that make the same check. */
 	Set<String> guards(boolean accessOnly) {
 		return this.steps.stream()

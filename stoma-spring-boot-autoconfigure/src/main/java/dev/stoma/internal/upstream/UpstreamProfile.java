@@ -146,4 +146,8 @@ public final class UpstreamProfile {
 				+ Objects.toString(known.host, "");
 	}
 
+	public boolean preservesHost() {
+		return Boolean.TRUE.equals(this.options.preserveHost);
+	}
+
 }

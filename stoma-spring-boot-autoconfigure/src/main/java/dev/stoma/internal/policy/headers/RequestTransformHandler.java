@@ -1,5 +1,6 @@
 package dev.stoma.internal.policy.headers;
 
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 
@@ -8,6 +9,8 @@ import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.Template;
+import dev.stoma.internal.support.http.CallerHeaders;
+import dev.stoma.internal.support.http.LenientReadings;
 import dev.stoma.internal.support.http.RequestTargets;
 import reactor.core.publisher.Mono;
 
@@ -29,6 +32,11 @@ public record RequestTransformHandler(HeaderEdits headers, Map<String, Template>
 		String query = exchange.request().rawQuery();
 		for (Map.Entry<String, Template> parameter : templates.entrySet()) {
 			String value = parameter.getValue().render(exchange);
+			if (!Collections.disjoint(parameter.getValue().names(), CallerHeaders.CALLER_NAMES)) {
+				// It tells the upstream who is calling, so no spelling of the client's
+				// may stay.
+				query = LenientReadings.withoutParameter(query, parameter.getKey());
+			}
 			query = RequestTargets.withQueryValue(query, parameter.getKey(), value.isEmpty() ? null : value);
 		}
 		exchange.request().rawQuery(query);

@@ -163,4 +163,13 @@ public final class LenientReadings {
 			.toList();
 	}
 
+	/** The query without every parameter that a server might take for this one. */
+	public static @Nullable String withoutParameter(@Nullable String rawQuery, String name) {
+		return (rawQuery == null) ? null
+				: Arrays.stream(rawQuery.split("&", -1))
+					.filter((pair) -> queryValues(pair, name).isEmpty())
+					.reduce((first, second) -> first + "&" + second)
+					.orElse(null);
+	}
+
 }

@@ -13,4 +13,9 @@ issue() {
 issue server /CN=server IP:127.0.0.1
 issue billing /O=Shop/CN=billing URI:spiffe://shop.test/ns/prod/billing,DNS:billing.shop.test,email:ops@shop.test
 issue lookalike /O=Shop/CN=other/CN=billing URI:spiffe://shop.test/ns/production,DNS:a.b.shop.test,email:ops@shop.test.example
+# The callers of the property tests.
+for caller in ann other_ann bob eve; do
+  issue "$caller" "/CN=$caller" "email:$caller@shop.test"
+  rm "$caller.key"
+done
 rm ca.key
