@@ -55,7 +55,7 @@ class UncoveredPathsTests extends GuardsFixture {
 	void aParameterThatNamesTheCallerReplacesEverySpelling() {
 		start(route("{$JWT}, {type: request-transform, set-query: {org: \"#{claim('org')}\"}}"));
 		send("/a?ORG=b&x=1&org%5B%5D=c + as {org: acme}");
-		assertThat(this.main.last().startLine).contains("/a?x=1&org=acme ");
+		assertThat(this.main.last().start).contains("/a?x=1&org=acme ");
 	}
 
 }
