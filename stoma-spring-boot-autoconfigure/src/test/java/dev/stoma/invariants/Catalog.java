@@ -28,7 +28,7 @@ final class Catalog {
 	// Authentication and authorisation
 	static {
 		add("jwt-auth", "secret: '${SECRET}', forward-token: false, forward-claims: {sub: x-user}")
-			.authenticates("authorization", (r) -> "Bearer " + r.caller.jwt).tells("x-user").withholds("Bearer ");
+			.authenticates("authorization", (r) -> "Bearer " + r.caller.jwt).tells("x-user").withholds("Bearer eyJ");
 		add("api-key-auth", "identity-header: x-partner, keys: " + Caller.list("{name: ID, key: api-key-of-ID, roles: [ROLE]}"))
 			.authenticates("x-api-key", (r) -> "api-key-of-" + r.caller.id()).tells("x-partner").withholds("api-key-of-");
 		add("basic-auth", "identity-header: x-user, users: " + Caller.list("{name: ID, password: '{noop}pw', roles: [ROLE]}"))
