@@ -62,7 +62,7 @@ record Arrival(Visit visit, Server server, String target, List<Map.Entry<String,
 	@Override
 	public String toString() {
 		return "%s got %s %s, %d bytes".formatted(this.server, this.target, this.headers, this.body.length())
-			.replaceAll("eyJ[\\w.-]+", "<jwt>");
+			.replaceAll("eyJ[\\w.-]+", "eyJ...");
 	}
 
 }

@@ -103,7 +103,7 @@ final class Request {
 		return "%s from %s: %s %s %s %s, %d bytes%s%s"
 			.formatted(this.caller, this.peer, this.scheme, this.method, target(), this.headers, body().length(),
 					this.chunked ? ", chunked" : "", this.breaksOff ? ", broken off" : "")
-			.replaceAll("eyJ[\\w.-]+", "<jwt>");
+			.replaceAll("eyJ[\\w.-]+", "eyJ...");
 	}
 
 }

@@ -60,7 +60,7 @@ final class RouteCompiler {
 			Policy fitted = policy.faulty ? null : step.reporter().attempt("", () -> policy.running.forRoute(context));
 			if (fitted != null) {
 				Policy repeated = fitted;
-				if (policy.guard && !policy.controlsAccess && plan.hasCallerOutside(i)) {
+				if (policy.guard && !policy.controlsAccess && plan.isOnlyInsideFallbacks(i)) {
 					RunOnceGuard once = new RunOnceGuard(step.use().name(), fitted);
 					fitted = once::first;
 					repeated = once::again;

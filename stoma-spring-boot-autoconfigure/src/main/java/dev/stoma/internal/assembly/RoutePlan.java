@@ -80,13 +80,17 @@ final class RoutePlan {
 	}
 
 	/**
-	 * Whether a policy outside this one calls an upstream of its own, as a fallback does.
+	 * Whether fallbacks, and only they, call an upstream of their own outside this
+	 * policy.
 	 */
-	boolean hasCallerOutside(int index) {
+	boolean isOnlyInsideFallbacks(int index) {
 		return this.steps.subList(0, index)
 			.stream()
-			.flatMap((step) -> step.policy().upstreams.stream())
-			.anyMatch((upstream) -> upstream.name() == null);
+			.filter((step) -> step.policy().upstreams.stream().anyMatch((upstream) -> upstream.name() == null))
+			.map((step) -> step.use().type())
+			.distinct()
+			.toList()
+			.equals(List.of("fallback"));
 	}
 
 	/** Text for each guard, equal for guards that make the same check. */
