@@ -60,7 +60,7 @@ final class RoutingExplanation {
 		List<RouteKey<CompiledRoute>> candidates = this.table.router().candidates(this.client.host(), this.segments);
 		RouteKey<CompiledRoute> winner = null;
 		for (RouteKey<CompiledRoute> key : candidates) {
-			if (key.allowsMethod(this.method) && takes(key)) {
+			if (RouteChoice.isEligible(key, this.method, this.segments) && takes(key)) {
 				winner = key;
 				break;
 			}
@@ -150,6 +150,9 @@ final class RoutingExplanation {
 		}
 		if (!key.allowsMethod(this.method)) {
 			return "The method " + this.method + " is not among " + new TreeSet<>(route.methods());
+		}
+		if (route.givesWay(key.path(), this.method, this.segments)) {
+			return "The application has a more specific handler of its own";
 		}
 		if (this.declined.contains(route)) {
 			return "Its condition is false for an anonymous caller: " + RouteViews.condition(route.when());

@@ -3,6 +3,7 @@ package dev.stoma.autoconfigure;
 import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
 import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
 import org.springframework.context.annotation.ConditionContext;
+import org.springframework.core.env.Environment;
 import org.springframework.core.type.AnnotatedTypeMetadata;
 
 /**
@@ -13,8 +14,12 @@ final class OnStomaEnabled extends SpringBootCondition {
 
 	@Override
 	public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
-		return context.getEnvironment().getProperty("stoma.enabled", "true").strip().matches("(?i)false|no|off")
-				? ConditionOutcome.noMatch("stoma.enabled is false") : ConditionOutcome.match();
+		return isEnabled(context.getEnvironment()) ? ConditionOutcome.match()
+				: ConditionOutcome.noMatch("stoma.enabled is false");
+	}
+
+	static boolean isEnabled(Environment environment) {
+		return !environment.getProperty("stoma.enabled", "true").strip().matches("(?i)false|no|off");
 	}
 
 }

@@ -6,6 +6,7 @@ import dev.stoma.internal.assembly.PolicyReference;
 import dev.stoma.internal.config.BuiltInPolicies;
 import dev.stoma.internal.reload.ConfigFiles;
 
+import org.springframework.beans.factory.aot.BeanRegistrationAotProcessor;
 import org.springframework.beans.factory.support.BeanDefinitionRegistry;
 import org.springframework.beans.factory.support.BeanDefinitionRegistryPostProcessor;
 import org.springframework.beans.factory.support.RootBeanDefinition;
@@ -33,16 +34,24 @@ final class PolicyBeansRegistrar implements BeanDefinitionRegistryPostProcessor 
 	public void postProcessBeanDefinitionRegistry(BeanDefinitionRegistry registry) {
 		for (String name : this.files.config().definitionNames()) {
 			if (!name.isBlank() && !registry.isBeanNameInUse(name)) {
-				registry.registerBeanDefinition(name,
-						new RootBeanDefinition(Policy.class, () -> new PolicyReference(name)));
+				register(registry, name, new RootBeanDefinition(Policy.class, () -> new PolicyReference(name)));
 			}
 		}
 		for (PolicyFactory<?> factory : BuiltInPolicies.factories()) {
 			RootBeanDefinition definition = new RootBeanDefinition(PolicyFactory.class, () -> factory);
 			definition.setTargetType(ResolvableType.forClassWithGenerics(PolicyFactory.class, factory.optionsType()));
 			definition.setFallback(true);
-			registry.registerBeanDefinition(BuiltInPolicies.BEAN_PREFIX + factory.type(), definition);
+			register(registry, BuiltInPolicies.BEAN_PREFIX + factory.type(), definition);
 		}
+	}
+
+	/**
+	 * Left out of AOT's generated code, since this runs again, on the files of the day,
+	 * at each start.
+	 */
+	private static void register(BeanDefinitionRegistry registry, String name, RootBeanDefinition definition) {
+		definition.setAttribute(BeanRegistrationAotProcessor.IGNORE_REGISTRATION_ATTRIBUTE, true);
+		registry.registerBeanDefinition(name, definition);
 	}
 
 }

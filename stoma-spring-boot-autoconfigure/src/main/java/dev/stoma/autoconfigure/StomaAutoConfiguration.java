@@ -2,17 +2,26 @@ package dev.stoma.autoconfigure;
 
 import java.time.Clock;
 
+import dev.stoma.internal.exchange.RecordedBody;
 import dev.stoma.internal.hooks.SecurityInternals;
+import dev.stoma.internal.hooks.SpringInternals;
 import dev.stoma.internal.reload.GatewayLoader;
+import dev.stoma.internal.support.Leases;
 import dev.stoma.internal.web.GatewayEngine;
+import dev.stoma.internal.web.PreflightWebFilter;
 import dev.stoma.internal.web.StomaWebFilter;
 
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
+import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.ImportRuntimeHints;
+import org.springframework.core.env.Environment;
+import org.springframework.http.server.reactive.HttpHandlerDecoratorFactory;
 
 /**
  * The gateway and its web filter. They depend on no route or policy, so those may depend
@@ -20,13 +29,21 @@ import org.springframework.context.annotation.Conditional;
  */
 @AutoConfiguration
 @Conditional(OnStomaEnabled.class)
+@ImportRuntimeHints(StomaRuntimeHints.class)
 public final class StomaAutoConfiguration {
 
 	private static final int SECURITY_ORDER = -100;
 
+	private static final int DEFAULT_MAX_URI_TAGS = 100;
+
 	@Bean
 	static PolicyBeansRegistrar stomaPolicyBeansRegistrar(ApplicationContext context) {
 		return new PolicyBeansRegistrar(context);
+	}
+
+	@Bean
+	static PolicyBeansAotProcessor stomaPolicyBeansAotProcessor() {
+		return new PolicyBeansAotProcessor();
 	}
 
 	@Bean(destroyMethod = "stop")
@@ -47,8 +64,24 @@ public final class StomaAutoConfiguration {
 	}
 
 	@Bean
+	@ConditionalOnClass(name = "org.springframework.security.web.server.WebFilterChainProxy")
+	PreflightWebFilter stomaPreflightWebFilter(GatewayEngine gateway) {
+		return new PreflightWebFilter(gateway, SECURITY_ORDER - 1);
+	}
+
+	@Bean
+	HttpHandlerDecoratorFactory stomaBodyRecorder(GatewayEngine gateway) {
+		return (handler) -> RecordedBody.around(handler, gateway.services().budget());
+	}
+
+	@Bean
 	GatewayLifecycle stomaGatewayLifecycle(GatewayEngine gateway, GatewayLoader loader) {
 		return new GatewayLifecycle(gateway, loader);
+	}
+
+	@Bean
+	RefreshListener stomaRefreshListener(ObjectProvider<GatewayLoader> loader, ObjectProvider<Leases> leases) {
+		return new RefreshListener(loader, leases);
 	}
 
 	@Bean
@@ -60,6 +93,28 @@ public final class StomaAutoConfiguration {
 						"Routes are served before Spring Security, whose order is " + SECURITY_ORDER
 								+ ", so none of its rules apply to them. Give a higher order, and open paths with permitAll()");
 		};
+	}
+
+	@Bean
+	ModelCustomizer stomaApplicationHandlers(ApplicationContext context) {
+		return (model) -> model.applicationHandlers = ApplicationHandlers.of(context);
+	}
+
+	@Bean
+	ModelCustomizer stomaUriTagLimit(ApplicationContext context) {
+		int limit = Binder.get(context.getEnvironment())
+			.bind("management.metrics.web.server.max-uri-tags", Integer.class)
+			.orElse(DEFAULT_MAX_URI_TAGS);
+		return (model) -> model.maxUriTags = SpringInternals.limitsUriTags(context) ? limit : Integer.MAX_VALUE;
+	}
+
+	/** AOT processing settles conditions at build time. */
+	@Bean
+	ModelCustomizer stomaSwitchedOffCheck(Environment environment) {
+		boolean enabled = OnStomaEnabled.isEnabled(environment);
+		return (model) -> model.faults.reporter(null, null, model)
+			.check(enabled, "enabled",
+					"The application was processed ahead of time with the gateway on. To switch it off, build with this setting");
 	}
 
 	@Bean

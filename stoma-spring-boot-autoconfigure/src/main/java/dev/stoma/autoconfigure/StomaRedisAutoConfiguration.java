@@ -27,9 +27,11 @@ import org.springframework.context.annotation.ConditionContext;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.Environment;
 import org.springframework.core.type.AnnotatedTypeMetadata;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+import org.springframework.util.ClassUtils;
 import org.springframework.util.unit.DataSize;
 
 /**
@@ -44,11 +46,21 @@ public final class StomaRedisAutoConfiguration {
 			+ "org.springframework.boot:spring-boot-starter-data-redis-reactive";
 
 	@Bean
-	@Conditional(OnRedisChosen.class)
 	ModelCustomizer stomaRedisCheck(ApplicationContext context) {
-		return (model) -> model.faults.reporter(null, null, null)
-			.check(context.containsBean("stomaRedisStores"), "stoma.store",
-					"Redis needs Spring Data Redis and Lettuce. " + DEPENDENCY);
+		boolean chosen = OnRedisChosen.isChosen(context.getEnvironment());
+		return (model) -> {
+			if (chosen != context.containsBean("stomaRedisStores")) {
+				// With the libraries present, only AOT processing can have chosen
+				// otherwise.
+				boolean present = ClassUtils.isPresent(
+						"org.springframework.data.redis.connection.RedisConnectionFactory", context.getClassLoader())
+						&& ClassUtils.isPresent("io.lettuce.core.RedisClient", context.getClassLoader());
+				model.faults.reporter(null, null, null)
+					.reject("stoma.store", present
+							? "The application was processed ahead of time for another store. Build it with the same stoma.store"
+							: "Redis needs Spring Data Redis and Lettuce. " + DEPENDENCY);
+			}
+		};
 	}
 
 	@Bean
@@ -137,7 +149,11 @@ public final class StomaRedisAutoConfiguration {
 
 		@Override
 		public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
-			return context.getEnvironment().getProperty("stoma.store", "").trim().equalsIgnoreCase("redis");
+			return isChosen(context.getEnvironment());
+		}
+
+		static boolean isChosen(Environment environment) {
+			return environment.getProperty("stoma.store", "").trim().equalsIgnoreCase("redis");
 		}
 
 	}

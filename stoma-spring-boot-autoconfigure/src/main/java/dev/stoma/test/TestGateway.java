@@ -24,6 +24,7 @@ import dev.stoma.internal.web.GatewayEngine;
 import dev.stoma.internal.web.StomaWebFilter;
 
 import org.springframework.beans.factory.support.DefaultListableBeanFactory;
+import org.springframework.core.env.PropertySource;
 import org.springframework.core.io.DefaultResourceLoader;
 import org.springframework.core.io.Resource;
 import org.springframework.http.HttpStatus;
@@ -56,8 +57,9 @@ public final class TestGateway implements AutoCloseable {
 		this.clock = builder.clock;
 		this.upstream = builder.upstream;
 		this.builder = builder;
-		this.beans = builder.beanFactory();
-		GatewayConfig config = YamlText.read(builder.yaml, builder.properties);
+		List<PropertySource<?>> sources = YamlText.read(builder.yaml, builder.properties);
+		this.beans = builder.beanFactory(sources);
+		GatewayConfig config = new GatewayConfig(sources);
 		this.config = config;
 		this.engine = new GatewayEngine(
 				config.settings().environment(this.beans, new DefaultResourceLoader(), this.clock),
@@ -152,7 +154,8 @@ public final class TestGateway implements AutoCloseable {
 	 * routes stay.
 	 */
 	public void reload(String yaml) {
-		this.engine.load(() -> model(YamlText.read(List.of(yaml), this.builder.properties)));
+		this.engine.load(() -> model(
+				new GatewayConfig(YamlText.read(List.of(new YamlText("test.yml", yaml)), this.builder.properties))));
 	}
 
 	/** Waits, up to ten seconds, for background and detached work to end. */
@@ -176,7 +179,7 @@ public final class TestGateway implements AutoCloseable {
 
 		private final TestUpstream upstream = new TestUpstream();
 
-		private final List<String> yaml = new ArrayList<>();
+		private final List<YamlText> yaml = new ArrayList<>();
 
 		private final Map<String, Object> properties = new LinkedHashMap<>();
 
@@ -194,14 +197,21 @@ public final class TestGateway implements AutoCloseable {
 		 * earlier one, as a profile does.
 		 */
 		public Builder yaml(String yaml) {
-			this.yaml.add(yaml);
+			this.yaml
+				.add(new YamlText(this.yaml.isEmpty() ? "test.yml" : "test-" + (this.yaml.size() + 1) + ".yml", yaml));
 			return this;
 		}
 
 		/** Adds a YAML file in UTF-8, such as the application's own. */
 		public Builder yaml(Resource file) {
 			try {
-				return yaml(file.getContentAsString(StandardCharsets.UTF_8));
+				String text = file.getContentAsString(StandardCharsets.UTF_8);
+				String name = file.getFilename();
+				if (name == null) {
+					return yaml(text);
+				}
+				this.yaml.add(new YamlText(name, text));
+				return this;
 			}
 			catch (IOException ex) {
 				throw new UncheckedIOException(ex);
@@ -261,10 +271,10 @@ public final class TestGateway implements AutoCloseable {
 			return new TestGateway(this);
 		}
 
-		private DefaultListableBeanFactory beanFactory() {
+		private DefaultListableBeanFactory beanFactory(List<PropertySource<?>> sources) {
 			DefaultListableBeanFactory factory = new DefaultListableBeanFactory();
 			this.beans.forEach(factory::registerSingleton);
-			DefaultBeans.addMissing(factory, this.clock);
+			DefaultBeans.addMissing(factory, this.clock, sources);
 			return factory;
 		}
 

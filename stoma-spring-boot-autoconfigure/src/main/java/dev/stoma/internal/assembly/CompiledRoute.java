@@ -15,7 +15,9 @@ import dev.stoma.Upstream;
 import dev.stoma.internal.chain.Stage;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.exchange.ServedRoute;
+import dev.stoma.internal.routing.ApplicationHandler;
 import dev.stoma.internal.routing.PathShape;
+import dev.stoma.internal.routing.Router;
 import dev.stoma.internal.upstream.AssembledUpstream;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -55,6 +57,10 @@ public final class CompiledRoute implements ServedRoute {
 
 	private PolicyChain chain;
 
+	private @Nullable Router<ApplicationHandler> preferredHandlers;
+
+	private List<PolicyUse> earlyCors = List.of();
+
 	CompiledRoute(RoutePlan plan, AssembledUpstream target, ClientHeaderSanitizer sanitizer) {
 		InheritedRouteOptions route = plan.declared;
 		this.id = route.id();
@@ -75,6 +81,32 @@ public final class CompiledRoute implements ServedRoute {
 
 	void chain(PolicyChain chain) {
 		this.chain = chain;
+	}
+
+	void giveWayTo(Router<ApplicationHandler> handlers) {
+		this.preferredHandlers = handlers;
+	}
+
+	/**
+	 * Whether a more specific handler of the application's keeps this route from a
+	 * request.
+	 */
+	public boolean givesWay(PathShape matched, String method, List<String> segments) {
+		return this.preferredHandlers != null && this.preferredHandlers.candidates("", segments)
+			.stream()
+			.anyMatch((handler) -> handler.allowsMethod(method) && handler.path().compareTo(matched) < 0);
+	}
+
+	void earlyCors(List<PolicyUse> uses) {
+		this.earlyCors = uses;
+	}
+
+	/**
+	 * Whether a {@code cors} policy would answer this preflight, and may do so before
+	 * Spring Security.
+	 */
+	public boolean answersPreflightEarly(GatewayExchange preflight) {
+		return this.earlyCors.stream().anyMatch((cors) -> cors.declaration().appliesTo(preflight));
 	}
 
 	void chainTo(Upstream called, PolicyChain chain) {

@@ -17,6 +17,8 @@ import dev.stoma.internal.fault.ConfigurationException;
 import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.lifecycle.RouteTableResources;
 import dev.stoma.internal.observe.Instruments;
+import dev.stoma.internal.routing.ApplicationHandler;
+import dev.stoma.internal.routing.PathShape;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.routing.Router;
 import dev.stoma.internal.support.http.HeaderText;
@@ -31,6 +33,9 @@ import org.jspecify.annotations.Nullable;
  * Checks a whole model and compiles it. Either every route is sound, or nothing is kept.
  */
 public final class GatewayCompiler {
+
+	/** For Actuator's patterns, and for such tags as NOT_FOUND. */
+	private static final int SPARE_URI_TAGS = 50;
 
 	private final GatewayModel model;
 
@@ -89,7 +94,8 @@ public final class GatewayCompiler {
 		Function<Policy, DeclaredOptions> options = DeclaredOptions.reader(this.model.namedPolicies);
 		List<RoutePlan> plans = plan(options);
 		IdentityHeaders identityHeaders = new IdentityHeaders(this.model, plans, options, this.upstreams);
-		RouteCompiler compiler = new RouteCompiler(this.upstreams, identityHeaders, this.tableResources, instruments);
+		RouteCompiler compiler = new RouteCompiler(this.upstreams, identityHeaders, this.tableResources, instruments,
+				this.model.hasSpringSecurity);
 		Map<CompiledRoute, RoutePlan> routes = new LinkedHashMap<>();
 		plans.forEach((plan) -> routes.put(compiler.compile(plan), plan));
 		checkUnused();
@@ -102,6 +108,8 @@ public final class GatewayCompiler {
 		bypasses.report();
 		this.disabledRoutes.forEach((route) -> bypasses.warnOfDisabled(route.path(), route.hosts(),
 				this.policies.upstreams().profile(route.upstream()).servers(), route.reporter()));
+		new ShadowedHandlers(this.model, routes, router).settle();
+		warnOfUnmeteredPatterns(router);
 		this.model.faults.settleDoubts(this.model.strict);
 		this.model.faults.throwIfAny();
 		this.tableResources.seal();
@@ -148,6 +156,22 @@ public final class GatewayCompiler {
 				"It ties with route '" + first.route().id() + "' on " + first.path()
 						+ ". Part them by host, path or method, or give one a lower 'order'"));
 		return router;
+	}
+
+	private void warnOfUnmeteredPatterns(Router<CompiledRoute> router) {
+		long patterns = Stream
+			.concat(router.keys().stream().map(RouteKey::path),
+					this.model.applicationHandlers.stream().map(ApplicationHandler::path))
+			.map(PathShape::toString)
+			.distinct()
+			.count();
+		if (patterns > this.model.maxUriTags) {
+			this.model.faults.reporter(null, null, null)
+				.warn("The routes and the application have " + patterns + " path patterns, and Spring Boot's "
+						+ "http.server.requests meter counts only the first " + this.model.maxUriTags
+						+ " that get a request. " + "Set management.metrics.web.server.max-uri-tags to "
+						+ (patterns + SPARE_URI_TAGS) + " or more");
+		}
 	}
 
 	private void checkUnused() {

@@ -15,6 +15,7 @@ import dev.stoma.internal.exchange.ErrorResponses;
 import dev.stoma.internal.fault.Faults;
 import dev.stoma.internal.observe.DebugHeaderSettings;
 import dev.stoma.internal.observe.TracingSettings;
+import dev.stoma.internal.routing.ApplicationHandler;
 import dev.stoma.internal.support.options.SideCallOptions;
 import dev.stoma.internal.support.options.UpstreamOptions;
 
@@ -50,6 +51,14 @@ public final class GatewayModel {
 
 	/** Prefixes that wildcards leave to the application, such as Actuator's. */
 	public List<String> reservedPaths = List.of();
+
+	/** The paths that the application serves itself. */
+	public List<ApplicationHandler> applicationHandlers = List.of();
+
+	public boolean preferControllers;
+
+	/** How many path patterns Boot's {@code http.server.requests} meter takes. */
+	public int maxUriTags = Integer.MAX_VALUE;
 
 	public DebugHeaderSettings debugHeaders = new DebugHeaderSettings();
 

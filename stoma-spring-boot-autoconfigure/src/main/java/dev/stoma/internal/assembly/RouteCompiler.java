@@ -1,5 +1,6 @@
 package dev.stoma.internal.assembly;
 
+import java.util.List;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
@@ -7,6 +8,7 @@ import java.util.stream.Stream;
 
 import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
+import dev.stoma.Priority;
 import dev.stoma.RouteContext;
 import dev.stoma.Upstream;
 import dev.stoma.internal.chain.Stage;
@@ -29,8 +31,11 @@ final class RouteCompiler {
 
 	private final Instruments instruments;
 
+	private final boolean hasSpringSecurity;
+
 	RouteCompiler(UpstreamAssembler upstreams, IdentityHeaders identityHeaders, RouteTableResources tableResources,
-			Instruments instruments) {
+			Instruments instruments, boolean hasSpringSecurity) {
+		this.hasSpringSecurity = hasSpringSecurity;
 		this.upstreams = upstreams;
 		this.identityHeaders = identityHeaders;
 		this.tableResources = tableResources;
@@ -48,8 +53,13 @@ final class RouteCompiler {
 				plan.steps.stream().anyMatch((step) -> step.policy().timed));
 		// Wraps a chain in the guards and redactors that have been fitted so far.
 		UnaryOperator<PolicyChain> protection = null;
+		List<PolicyUse> earlyCors = this.hasSpringSecurity ? earlyCors(plan) : List.of();
+		route.earlyCors(earlyCors);
 		for (int i = plan.steps.size() - 1; i >= 0; i--) {
 			RoutePlan.Step step = plan.steps.get(i);
+			if (!earlyCors.isEmpty() && step.use() == earlyCors.get(earlyCors.size() - 1)) {
+				chain.barEarlyPreflights();
+			}
 			AssembledPolicy policy = step.policy();
 			if (protection != null) {
 				for (AssembledPolicy.OwnUpstream own : policy.upstreams) {
@@ -71,6 +81,18 @@ final class RouteCompiler {
 		}
 		route.chain(chain.build());
 		return route;
+	}
+
+	/**
+	 * The {@code cors} policies that may answer before Spring Security: those that come
+	 * before authentication and before any policy that has an upstream.
+	 */
+	private static List<PolicyUse> earlyCors(RoutePlan plan) {
+		return plan.steps.stream()
+			.takeWhile((step) -> step.use().priority() <= Priority.CORS && step.policy().upstreams.isEmpty())
+			.map(RoutePlan.Step::use)
+			.filter((use) -> use.type().equals("cors"))
+			.toList();
 	}
 
 	private static UnaryOperator<PolicyChain> around(@Nullable UnaryOperator<PolicyChain> inner, RoutePlan.Step step,

@@ -139,6 +139,7 @@ public final class GatewayConfig {
 		model.storeTimeout = settings.storeTimeout;
 		model.strict = Boolean.TRUE.equals(settings.strict);
 		model.stackGuards = Boolean.TRUE.equals(settings.stackGuards);
+		model.preferControllers = Boolean.TRUE.equals(settings.preferControllers);
 		model.identityHeaders = settings.identityHeaders;
 		model.basePath = settings.basePath;
 		model.trustedProxies = settings.trustedProxies;

@@ -29,7 +29,7 @@ import org.springframework.core.io.Resource;
 /**
  * Turns property sources into the {@code stoma} node. Each YAML file is parsed once.
  */
-final class SourceReader {
+public final class SourceReader {
 
 	private static final Pattern YAML = Pattern.compile("(?i)\\.ya?ml\\b");
 
@@ -56,7 +56,7 @@ final class SourceReader {
 	}
 
 	/** The sources that can list their keys, with composites taken apart. */
-	static List<EnumerablePropertySource<?>> enumerable(Iterable<PropertySource<?>> sources) {
+	public static List<EnumerablePropertySource<?>> enumerable(Iterable<PropertySource<?>> sources) {
 		List<EnumerablePropertySource<?>> all = new ArrayList<>();
 		sources.forEach((source) -> collect(source, all));
 		return all;

@@ -41,6 +41,13 @@ public final class StomaSettings {
 	@EditionDefault({ "false", "true" })
 	public @Nullable Boolean stackGuards;
 
+	/**
+	 * Whether the application's own handlers keep their paths under a less specific
+	 * route.
+	 */
+	@EditionDefault({ "false", "true" })
+	public @Nullable Boolean preferControllers;
+
 	/** Headers that say who is calling, and so reach no upstream from a client. */
 	public List<String> identityHeaders = List.of();
 

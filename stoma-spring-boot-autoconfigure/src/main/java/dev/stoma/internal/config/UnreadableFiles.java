@@ -7,6 +7,7 @@ import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Function;
 
 import dev.stoma.internal.fault.ConfigurationException;
 import dev.stoma.internal.fault.Fault;
@@ -35,9 +36,17 @@ public final class UnreadableFiles {
 	 * @param candidates files that may be the faulty one, which the parser does not name
 	 */
 	public static ConfigurationException report(Throwable failure, Collection<Path> candidates) {
+		return report(failure, (cause) -> culprit(cause, candidates));
+	}
+
+	static ConfigurationException report(Throwable failure, String file) {
+		return report(failure, (cause) -> file);
+	}
+
+	private static ConfigurationException report(Throwable failure, Function<Throwable, String> file) {
 		for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
 			if (isFromParser(cause)) {
-				return new ConfigurationException(List.of(describe(cause, culprit(cause, candidates))));
+				return new ConfigurationException(List.of(describe(cause, file.apply(cause))));
 			}
 		}
 		Throwable cause = NestedExceptionUtils.getMostSpecificCause(failure);

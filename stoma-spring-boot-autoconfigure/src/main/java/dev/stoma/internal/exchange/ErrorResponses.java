@@ -7,6 +7,7 @@ import dev.stoma.GatewayErrorRenderer;
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
+import dev.stoma.internal.support.message.StatusError;
 import dev.stoma.rules.Decision;
 import dev.stoma.rules.RuleViolationException;
 import dev.stoma.rules.Severity;
@@ -87,9 +88,19 @@ public final class ErrorResponses {
 			}
 			return forbidden(denial.decision());
 		}
-		logger.error("Request {} on route '{}' failed in {}", exchange.requestId(), exchange.route().id(), source,
-				thrown);
-		return new GatewayException(500, "internal_error", "The gateway could not handle the request");
+		StatusError named = StatusError.of(thrown);
+		if (named == null || named.status() >= 500) {
+			logger.error("Request {} on route '{}' failed in {}", exchange.requestId(), exchange.route().id(), source,
+					thrown);
+		}
+		return (named != null) ? refusal(named)
+				: new GatewayException(500, "internal_error", "The gateway could not handle the request");
+	}
+
+	static GatewayException refusal(StatusError named) {
+		GatewayException refusal = new GatewayException(named.status(), named.code(), named.message());
+		named.headers().forEach((header) -> refusal.header(header.getKey(), header.getValue()));
+		return refusal;
 	}
 
 	/** Warnings and a violation's details are for the application, not the client. */

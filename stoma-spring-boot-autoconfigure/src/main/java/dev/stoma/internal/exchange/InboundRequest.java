@@ -24,6 +24,7 @@ import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.util.NetUtil;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
 import reactor.netty.Connection;
 import reactor.netty.http.server.HttpServerRequest;
 
@@ -44,6 +45,8 @@ public final class InboundRequest {
 
 	private final @Nullable Channel channel;
 
+	private final @Nullable RecordedBody recorded;
+
 	private final boolean plain;
 
 	private final HttpHeaders headers;
@@ -57,7 +60,9 @@ public final class InboundRequest {
 		this.netty = netty;
 		// Read now: after the exchange, Reactor Netty's channel has no event loop.
 		this.channel = (netty instanceof Connection connection) ? connection.channel() : null;
-		this.plain = netty != null && SpringInternals.isUndecorated(request) && netty.forwardedPrefix() == null;
+		this.recorded = RecordedBody.of(netty);
+		ServerHttpRequest unwrapped = (this.recorded != null) ? this.recorded.unwrap(request) : request;
+		this.plain = netty != null && SpringInternals.isUndecorated(unwrapped) && netty.forwardedPrefix() == null;
 		this.headers = (netty != null && this.plain) ? netty.requestHeaders() : copyHeaders(request);
 		String raw = this.plain ? request.getURI().getRawPath() : request.getPath().pathWithinApplication().value();
 		this.path = raw.isEmpty() ? "/" : raw;
@@ -201,15 +206,26 @@ public final class InboundRequest {
 		if (this.channel != null) {
 			Http2Windows.expectUpload(this.channel);
 		}
-		Flux<ByteBuf> body = (this.netty != null && this.plain) ? this.netty.receive().retain()
+		Flux<ByteBuf> body = (this.netty != null && this.plain && this.recorded == null) ? this.netty.receive().retain()
 				: this.exchange.getRequest().getBody().map(DataBuffers::toByteBuf);
+		if (this.recorded != null) {
+			body = body.doFirst(this.recorded::handOver);
+		}
 		// Reactor Netty completes even a partial body once the response has ended.
-		return body.onErrorMap((error) -> !(error instanceof GatewayException), (error) -> cutShort())
+		body = body.onErrorMap((error) -> !(error instanceof GatewayException), (error) -> cutShort())
 			.doOnComplete(() -> {
 				if (this.netty instanceof Connection connection && connection.isDisposed()) {
 					throw cutShort();
 				}
 			});
+		return (declaredLength() > 0) ? body.switchIfEmpty(Mono.error(RecordedBody::alreadyRead)) : body;
+	}
+
+	/** Gives up what was kept for the gateway, as the request goes to the application. */
+	public void leaveToApplication() {
+		if (this.recorded != null) {
+			this.recorded.release();
+		}
 	}
 
 	private static GatewayException cutShort() {

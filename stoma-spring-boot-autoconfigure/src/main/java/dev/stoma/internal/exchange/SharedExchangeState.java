@@ -49,6 +49,8 @@ public final class SharedExchangeState {
 
 	private List<HttpCookie> reservedCookies = List.of();
 
+	private boolean earlyPreflight;
+
 	public SharedExchangeState(InboundRequest inbound, ClientOrigin client, ExchangeServices services,
 			RouteKey<? extends ServedRoute> key, List<String> segments) {
 		this.inbound = inbound;
@@ -146,6 +148,18 @@ public final class SharedExchangeState {
 
 	void reservedCookies(List<HttpCookie> cookies) {
 		this.reservedCookies = cookies;
+	}
+
+	/**
+	 * Whether this is a preflight that Spring Security has not seen, so it must end at
+	 * {@code cors}.
+	 */
+	public boolean isEarlyPreflight() {
+		return this.earlyPreflight;
+	}
+
+	public void earlyPreflight() {
+		this.earlyPreflight = true;
 	}
 
 	String requestId() {

@@ -1,6 +1,5 @@
 package dev.stoma.internal.exchange;
 
-import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayMessage;
 import dev.stoma.GatewayRequest;
@@ -50,12 +49,7 @@ final class WebFilterBridge {
 
 	private static Throwable withStatus(Throwable error) {
 		StatusError named = StatusError.of(error);
-		if (named == null) {
-			return error;
-		}
-		GatewayException refusal = new GatewayException(named.status(), named.code(), named.message());
-		named.headers().forEach((header) -> refusal.header(header.getKey(), header.getValue()));
-		return refusal;
+		return (named != null) ? ErrorResponses.refusal(named) : error;
 	}
 
 	/** Replaces a body's stated length with its true one, if it is small. */

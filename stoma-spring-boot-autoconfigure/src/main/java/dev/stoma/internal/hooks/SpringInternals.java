@@ -41,4 +41,11 @@ public final class SpringInternals {
 		return source instanceof EnumerablePropertySource && source.getName().startsWith("Config resource '");
 	}
 
+	/**
+	 * Whether Boot limits the path patterns of the {@code http.server.requests} meter.
+	 */
+	public static boolean limitsUriTags(ApplicationContext context) {
+		return context.containsBean("metricsHttpServerUriTagFilter");
+	}
+
 }

@@ -2,6 +2,7 @@ package dev.stoma.internal.observe;
 
 import java.util.List;
 
+import dev.stoma.GatewayException;
 import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.PolicyDeclaration;
@@ -11,6 +12,7 @@ import dev.stoma.internal.chain.Stage;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.upstream.AssembledUpstream;
 import dev.stoma.spi.WithoutMdc;
+import reactor.core.publisher.Mono;
 
 /**
  * Builds a route's chain from the inside out. Without timing, tracing or debug headers,
@@ -55,6 +57,15 @@ public final class ChainBuilder {
 		PolicyChain next = this.chain;
 		this.chain = this.probed ? new PolicyProbe(index, conditions, guard, stage(info, policy, guard, next), next)
 				: conditionalStage(info, policy, conditions, guard, next);
+	}
+
+	/** Keeps preflights that Spring Security has not seen from the chain so far. */
+	public void barEarlyPreflights() {
+		PolicyChain next = this.chain;
+		this.chain = (exchange) -> Exchange.of(exchange).shared().isEarlyPreflight()
+				? Mono.just(exchange
+					.errorResponse(new GatewayException(403, "forbidden", "No cors policy answered the preflight")))
+				: next.next(exchange);
 	}
 
 	/** A policy and its conditions around a chain, not timed or traced. */

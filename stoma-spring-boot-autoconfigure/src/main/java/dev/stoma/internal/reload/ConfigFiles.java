@@ -3,20 +3,30 @@ package dev.stoma.internal.reload;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
+import dev.stoma.Gateway;
 import dev.stoma.internal.config.GatewayConfig;
+import dev.stoma.internal.config.SourceReader;
+import dev.stoma.internal.hooks.ConfigDataImports;
+import dev.stoma.internal.hooks.SpringCloudInternals;
 import dev.stoma.internal.hooks.SpringInternals;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-import org.springframework.boot.context.config.ConfigDataEnvironmentPostProcessor;
+import org.springframework.boot.context.properties.bind.PlaceholdersResolver;
+import org.springframework.boot.context.properties.bind.PropertySourcesPlaceholdersResolver;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
 import org.springframework.boot.env.ConfigTreePropertySource;
 import org.springframework.boot.origin.OriginLookup;
 import org.springframework.boot.origin.TextResourceOrigin;
+import org.springframework.context.ApplicationContext;
 import org.springframework.core.env.AbstractEnvironment;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.EnumerablePropertySource;
@@ -28,6 +38,8 @@ import org.springframework.core.env.PropertySource;
  * application's own {@code Environment} is never changed.
  */
 public final class ConfigFiles {
+
+	private static final Logger logger = LoggerFactory.getLogger(Gateway.class);
 
 	private final ConfigurableEnvironment environment;
 
@@ -64,38 +76,78 @@ public final class ConfigFiles {
 		return this.states;
 	}
 
+	/** The values of the keys that start with a word, with placeholders filled in. */
+	Map<String, String> properties(String prefix) {
+		Map<String, String> values = new HashMap<>();
+		PlaceholdersResolver placeholders = new PropertySourcesPlaceholdersResolver(this.environment);
+		for (EnumerablePropertySource<?> source : SourceReader.enumerable(this.environment.getPropertySources())) {
+			for (String name : source.getPropertyNames()) {
+				if (name.regionMatches(true, 0, prefix, 0, prefix.length())) {
+					values.putIfAbsent(name,
+							String.valueOf(placeholders.resolvePlaceholders(source.getProperty(name))));
+				}
+			}
+		}
+		return values;
+	}
+
+	/** Whether some key of the {@code stoma} section comes from a Config Server. */
+	boolean hasRemoteSection() {
+		return SourceReader.enumerable(this.environment.getPropertySources())
+			.stream()
+			.filter(SpringCloudInternals::isFromConfigServer)
+			.flatMap((source) -> Arrays.stream(source.getPropertyNames()))
+			.anyMatch(TruncationCheck::isStomaKey);
+	}
+
 	/**
-	 * Finds and reads the files again, as Boot did at start-up, for the same profiles.
+	 * Finds and reads the files and their imports again, as Boot did at start-up, for the
+	 * same profiles. All other sources are the application's own, as they now stand.
 	 */
-	ConfigFiles reread(ClassLoader classLoader) {
+	ConfigFiles reread(ApplicationContext context) {
 		ConfigurableEnvironment fresh = new EmptyEnvironment();
 		fresh.setActiveProfiles(this.environment.getActiveProfiles());
 		fresh.setDefaultProfiles(this.environment.getDefaultProfiles());
 		MutablePropertySources sources = fresh.getPropertySources();
 		List<PropertySource<?>> belowFiles = new ArrayList<>();
 		boolean below = false;
-		for (PropertySource<?> source : this.environment.getPropertySources()) {
-			below |= isFromFile(source);
-			if (!isFromFile(source) && !ConfigurationPropertySources.isAttachedConfigurationPropertySource(source)) {
+		for (PropertySource<?> source : ((ConfigurableEnvironment) context.getEnvironment()).getPropertySources()) {
+			boolean loaded = isFromFile(source) || SpringCloudInternals.isFromConfigServer(source);
+			below |= loaded;
+			if (!loaded && !ConfigurationPropertySources.isAttachedConfigurationPropertySource(source)) {
 				sources.addLast(source);
 				if (below) {
 					belowFiles.add(source);
 				}
 			}
 		}
-		Thread thread = Thread.currentThread();
-		ClassLoader before = thread.getContextClassLoader();
-		thread.setContextClassLoader(classLoader);
-		try {
-			ConfigDataEnvironmentPostProcessor.applyTo(fresh);
-		}
-		finally {
-			thread.setContextClassLoader(before);
-		}
+		ConfigDataImports.load(fresh, context);
 		// Boot has put what it loaded last. What it did not load goes back below that.
 		belowFiles.stream().filter((source) -> sources.get(source.getName()) == source).forEach(sources::addLast);
+		if (this.environment.getPropertySources().contains(SpringCloudInternals.CONFIG_SERVER_ANSWERED)
+				&& !sources.contains(SpringCloudInternals.CONFIG_SERVER_ANSWERED)) {
+			logger.warn(
+					"The Config Server gave no answer, so the gateway keeps the properties that it last had from there");
+			keepConfigServerSources(sources);
+		}
 		ConfigurationPropertySources.attach(fresh);
 		return new ConfigFiles(fresh);
+	}
+
+	/** Puts each back above the source that it was above. */
+	private void keepConfigServerSources(MutablePropertySources fresh) {
+		List<PropertySource<?>> ascending = new ArrayList<>(this.environment.getPropertySources().stream().toList());
+		Collections.reverse(ascending);
+		String below = null;
+		for (PropertySource<?> source : ascending) {
+			if (SpringCloudInternals.isFromConfigServer(source) && below != null) {
+				fresh.addBefore(below, source);
+			}
+			else if (SpringCloudInternals.isFromConfigServer(source)) {
+				fresh.addLast(source);
+			}
+			below = fresh.contains(source.getName()) ? source.getName() : below;
+		}
 	}
 
 	private static boolean isFromFile(PropertySource<?> source) {

@@ -13,6 +13,7 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 import dev.stoma.Gateway;
 import dev.stoma.Route;
@@ -32,7 +33,6 @@ import reactor.core.publisher.Flux;
 import reactor.core.scheduler.Schedulers;
 import reactor.util.retry.Retry;
 
-import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.context.ApplicationContext;
 
 /**
@@ -44,15 +44,18 @@ public final class GatewayLoader {
 
 	private static final Logger logger = LoggerFactory.getLogger(Gateway.class);
 
+	private static final String RESILIENCE4J = "resilience4j";
+
 	private static final Map<String, Function<StomaSettings, @Nullable Object>> NEED_RESTART = new TreeMap<>(
 			Map.of("enabled", (s) -> s.enabled, "name", (s) -> s.name, "filter-order", (s) -> s.filterOrder, "store",
 					(s) -> s.store, "watch", (s) -> s.watch, "max-buffered", (s) -> s.maxBuffered, "body-timeout",
 					(s) -> s.bodyTimeout, "send-timeout", (s) -> s.sendTimeout, "store-timeout", (s) -> s.storeTimeout,
 					"redis.max-cache-size", (s) -> s.redis.maxCacheSize));
 
-	private final ListableBeanFactory beans;
+	private final ApplicationContext context;
 
-	private final ClassLoader classLoader;
+	/** Resilience4j reads these once. */
+	private final Map<String, String> resilienceProperties;
 
 	private final Consumer<GatewayModel> customizer;
 
@@ -79,8 +82,8 @@ public final class GatewayLoader {
 	 */
 	public GatewayLoader(ApplicationContext context, ConfigFiles files, Clock clock,
 			Consumer<GatewayModel> customizer) {
-		this.beans = context;
-		this.classLoader = Objects.requireNonNullElse(context.getClassLoader(), getClass().getClassLoader());
+		this.context = context;
+		this.resilienceProperties = files.properties(RESILIENCE4J);
 		this.serving = files;
 		this.customizer = customizer;
 		this.settings = files.config().settings();
@@ -102,7 +105,7 @@ public final class GatewayLoader {
 
 	/** Loads the first routes, with those that sources emit at once, then watches. */
 	public void start() {
-		this.beans.getBeansOfType(RouteSource.class).forEach(this::follow);
+		this.context.getBeansOfType(RouteSource.class).forEach(this::follow);
 		Map<String, List<Route>> first = new TreeMap<>(this.emitted);
 		this.engine.load(() -> model(this.serving, first));
 		first.forEach(this.emitted::remove);
@@ -117,6 +120,16 @@ public final class GatewayLoader {
 	/** Stops watching files and sources. */
 	public void stop() {
 		this.subscriptions.dispose();
+	}
+
+	/**
+	 * Reloads after Spring Cloud's refresh. Faults go to the log: thrown, they would stop
+	 * the refresh of the rest of the application.
+	 */
+	public void refresh() {
+		if (this.engine.table() != null) {
+			loadOrLog(this::reread);
+		}
 	}
 
 	/** Looks at the files once. */
@@ -178,7 +191,7 @@ public final class GatewayLoader {
 
 	private ConfigFiles read() {
 		try {
-			ConfigFiles files = this.serving.reread(this.classLoader);
+			ConfigFiles files = this.serving.reread(this.context);
 			files.config().definitionNames();
 			return files;
 		}
@@ -207,7 +220,7 @@ public final class GatewayLoader {
 	}
 
 	private GatewayModel model(ConfigFiles files, Map<String, List<Route>> routes) {
-		GatewayModel model = files.config().model(this.beans);
+		GatewayModel model = files.config().model(this.context);
 		routes.forEach((source, own) -> own.forEach((route) -> {
 			model.routes.add(route);
 			model.faults.locate(route, (option) -> "route source " + source);
@@ -216,6 +229,7 @@ public final class GatewayLoader {
 		model.onServing = () -> {
 			if (files != this.serving) {
 				warnOfFixedSettings(files.config().settings());
+				warnOfResilienceChanges(files.properties(RESILIENCE4J));
 			}
 			this.serving = files;
 			this.sourced = routes;
@@ -229,6 +243,18 @@ public final class GatewayLoader {
 				logger.warn("stoma.{} has changed, which takes a restart", name);
 			}
 		});
+	}
+
+	private void warnOfResilienceChanges(Map<String, String> next) {
+		List<String> changed = Stream.concat(this.resilienceProperties.keySet().stream(), next.keySet().stream())
+			.filter((name) -> !Objects.equals(this.resilienceProperties.get(name), next.get(name)))
+			.distinct()
+			.sorted()
+			.toList();
+		if (!changed.isEmpty()) {
+			logger.warn("{} changed, which takes a restart. Options written on the policy itself do reload",
+					String.join(", ", changed));
+		}
 	}
 
 	/** The files may still be being written. */

@@ -44,6 +44,10 @@ final class TruncationCheck {
 			.stream()
 			.flatMap(List::stream)
 			.anyMatch(TruncationCheck::isStomaKey);
+		if (this.before.hasRemoteSection() && !this.after.hasRemoteSection() && !anyLeft) {
+			faults.add(new Fault(null, null, null, "the Config Server",
+					"Its answer has lost its 'stoma' section. To serve no routes, write 'stoma.routes: []'"));
+		}
 		this.before.keys().forEach((file, keys) -> {
 			String problem = keys.stream().anyMatch(TruncationCheck::isStomaKey) ? problem(file, automatic, anyLeft)
 					: null;
@@ -114,7 +118,7 @@ final class TruncationCheck {
 		return route.lookingAt() ? route.group() : "";
 	}
 
-	private static boolean isStomaKey(String key) {
+	static boolean isStomaKey(String key) {
 		return key.regionMatches(true, 0, "stoma.", 0, 6);
 	}
 

@@ -137,6 +137,50 @@ public final class PathShape implements Comparable<PathShape> {
 		return matches(sample) ? sample : null;
 	}
 
+	/**
+	 * The paths that fit both patterns, or null if none does. Two partial segments are
+	 * taken to overlap.
+	 */
+	public @Nullable PathShape intersect(PathShape other) {
+		List<Segment> common = new ArrayList<>();
+		for (int i = 0; i < this.segments.size() || i < other.segments.size(); i++) {
+			if (isRestAt(i) || other.isRestAt(i)) {
+				List<Segment> narrower = isRestAt(i) ? other.segments : this.segments;
+				common.addAll(narrower.subList(i, narrower.size()));
+				break;
+			}
+			if (i == this.segments.size() || i == other.segments.size()) {
+				return null;
+			}
+			Segment own = this.segments.get(i);
+			Segment theirs = other.segments.get(i);
+			Segment narrow = (own.kind().compareTo(theirs.kind()) <= 0) ? own : theirs;
+			if (narrow.kind() == Kind.LITERAL && !(own.matches(narrow.text()) && theirs.matches(narrow.text()))) {
+				return null;
+			}
+			common.add(narrow);
+		}
+		return new PathShape(this.pattern, common);
+	}
+
+	/** Whether every path that fits the other pattern is sure to fit this one. */
+	public boolean covers(PathShape other) {
+		for (int i = 0; i < this.segments.size(); i++) {
+			if (isRestAt(i)) {
+				return true;
+			}
+			if (i == other.segments.size() || other.isRestAt(i)
+					|| !this.segments.get(i).covers(other.segments.get(i))) {
+				return false;
+			}
+		}
+		return this.segments.size() == other.segments.size();
+	}
+
+	private boolean isRestAt(int index) {
+		return index < this.segments.size() && this.segments.get(index).kind() == Kind.REST;
+	}
+
 	/** Whether the pattern ends in {@code **} or the like. */
 	public boolean isOpenEnded() {
 		return !this.segments.isEmpty() && this.segments.get(this.segments.size() - 1).kind() == Kind.REST;
@@ -234,6 +278,11 @@ public final class PathShape implements Comparable<PathShape> {
 		boolean matches(String decoded) {
 			return (this.matcher != null) ? this.matcher.matches(container(decoded))
 					: this.kind != Kind.LITERAL || this.text.equals(decoded);
+		}
+
+		boolean covers(Segment other) {
+			return (other.kind == Kind.LITERAL) ? matches(other.text)
+					: this.kind == Kind.ANY || (this.kind == other.kind && this.text.equals(other.text));
 		}
 
 		Segment lenient() {

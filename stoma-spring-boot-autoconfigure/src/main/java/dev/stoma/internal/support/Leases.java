@@ -1,6 +1,7 @@
 package dev.stoma.internal.support;
 
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Supplier;
@@ -33,6 +34,16 @@ public final class Leases {
 			.stream()
 			.collect(Collectors.toMap((entry) -> keyType.cast(entry.getKey()),
 					(entry) -> valueType.cast(entry.getValue().value())));
+	}
+
+	/** A copy of the values of one type. */
+	public synchronized <V> List<V> values(Class<V> type) {
+		return this.held.values()
+			.stream()
+			.map(ReferenceCounted::value)
+			.filter(type::isInstance)
+			.map(type::cast)
+			.toList();
 	}
 
 	// Closes under the lock, so that a successor never overlaps with what it replaces.

@@ -40,7 +40,17 @@ public final class RouteChoice {
 		return method.toUpperCase(Locale.ROOT);
 	}
 
-	/** Tests a route's {@code when}, and records if a value it read was ambiguous. */
+	/**
+	 * Whether a key that fits the host and path also fits the method, and has no handler
+	 * to give way to.
+	 */
+	public static boolean isEligible(RouteKey<CompiledRoute> key, String method, List<String> segments) {
+		return key.allowsMethod(method) && !key.route().givesWay(key.path(), method, segments);
+	}
+
+	/**
+	 * Tests a route's {@code when}, and records if a value it read was ambiguous.
+	 */
 	public static boolean meetsCondition(RouteKey<CompiledRoute> key, Exchange exchange) {
 		Predicate<GatewayExchange> when = key.route().when();
 		if (when == null) {
@@ -64,7 +74,7 @@ public final class RouteChoice {
 	public static @Nullable RouteKey<CompiledRoute> pick(Router<CompiledRoute> router, Exchange exchange, String method,
 			List<String> segments) {
 		for (RouteKey<CompiledRoute> key : router.candidates(exchange.request().host(), segments)) {
-			if (key.allowsMethod(method)
+			if (isEligible(key, method, segments)
 					&& (!key.conditional() || meetsCondition(key, exchange.asRoutedTo(key, segments)))) {
 				return key;
 			}

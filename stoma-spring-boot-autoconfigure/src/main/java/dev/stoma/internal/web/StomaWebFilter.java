@@ -97,6 +97,7 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 	 * routes set for its handlers, since a client could forge them.
 	 */
 	private static Mono<Void> passOn(RouteLookup lookup, WebFilterChain application) {
+		lookup.inbound().leaveToApplication();
 		ServerWebExchange server = lookup.inbound().exchange();
 		Set<String> reserved = lookup.table().applicationHeaders();
 		if (reserved.isEmpty() || lookup.inbound()
@@ -126,7 +127,7 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 		String method = RouteChoice.method(lookup.inbound());
 		Exchange exchange = null;
 		for (RouteKey<CompiledRoute> key : lookup.candidates()) {
-			if (!key.allowsMethod(method)) {
+			if (!RouteChoice.isEligible(key, method, lookup.segments())) {
 				continue;
 			}
 			if (exchange == null) {

@@ -312,7 +312,8 @@ class BindingTests {
 		String routes = IntStream.range(0, 10_000)
 			.mapToObj((i) -> "    r" + i + ": {path: /r" + i + "/**, policies: [{type: rate-limit, max: 5}]}\n")
 			.collect(Collectors.joining("", "stoma:\n  routes:\n", ""));
-		GatewayModel model = YamlText.read(List.of(routes), Map.of()).model(new DefaultListableBeanFactory());
+		GatewayModel model = new GatewayConfig(YamlText.read(List.of(new YamlText("test.yml", routes)), Map.of()))
+			.model(new DefaultListableBeanFactory());
 		model.faults.throwIfAny();
 		assertThat(model.routes).hasSize(10_000);
 	}

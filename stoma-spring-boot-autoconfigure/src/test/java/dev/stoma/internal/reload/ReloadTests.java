@@ -107,9 +107,9 @@ class ReloadTests {
 	@Test
 	void aReadingOfTheFilesDoesNotKeepTheOneBefore() {
 		start(route("a", "/a"));
-		ConfigFiles files = new ConfigFiles(this.app.getEnvironment()).reread(getClass().getClassLoader());
+		ConfigFiles files = new ConfigFiles(this.app.getEnvironment()).reread(this.app);
 		WeakReference<ConfigFiles> earlier = new WeakReference<>(files);
-		files = files.reread(getClass().getClassLoader());
+		files = files.reread(this.app);
 		Garbage.awaitCollected(earlier);
 		assertThat(files.keys()).hasSize(1);
 	}

@@ -42,6 +42,14 @@ public final class InstanceRegistry<E, C> {
 		this.leases = context.bean(Leases.class);
 	}
 
+	/**
+	 * Puts the policies' instances back into registries that have lost them. On Boot 4,
+	 * Spring Cloud's refresh replaces Resilience4j's registries with new ones.
+	 */
+	public static void restoreAll(Leases leases) {
+		leases.values(InstanceRegistry.InstanceStack.class).forEach((stack) -> stack.restore());
+	}
+
 	public static String inlineName(RouteContext route) {
 		return "stoma-" + route.route().id() + "-" + route.policy().name();
 	}
@@ -53,7 +61,8 @@ public final class InstanceRegistry<E, C> {
 	public E configured(PolicyContext context, String name, String section, Stream<String> known) {
 		return this.registry.find(name)
 			.orElseThrow(() -> context.fault("instance",
-					"'" + name + "' is not under resilience4j." + section + ".instances. "
+					"'" + name + "' was not under resilience4j." + section
+							+ ".instances at start-up, and a new instance takes a restart. "
 							+ Suggestions.remedy(name, known.filter((each) -> !each.startsWith("stoma-")).toList())));
 	}
 
@@ -106,6 +115,8 @@ public final class InstanceRegistry<E, C> {
 
 		private final Deque<E> instances = new ArrayDeque<>(2);
 
+		private @Nullable C latestConfig;
+
 		InstanceStack(String name, @Nullable String base) {
 			this.name = name;
 			this.base = base;
@@ -130,7 +141,17 @@ public final class InstanceRegistry<E, C> {
 				registry.replace(this.name, instance);
 			}
 			this.instances.add(instance);
+			this.latestConfig = config;
 			return instance;
+		}
+
+		synchronized void restore() {
+			Registry<E, C> registry = InstanceRegistry.this.registry;
+			if (this.latestConfig != null && !this.instances.isEmpty() && registry.find(this.name).isEmpty()) {
+				// A registry takes a ready-made instance only in place of another.
+				E unused = InstanceRegistry.this.registered.apply(this.name, this.latestConfig);
+				registry.replace(this.name, this.instances.getLast());
+			}
 		}
 
 		synchronized void remove(E instance) {

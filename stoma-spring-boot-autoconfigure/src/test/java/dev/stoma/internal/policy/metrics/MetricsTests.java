@@ -212,8 +212,7 @@ class MetricsTests {
 	void reportsFaults() {
 		assertThatThrownBy(() -> TestGateway.of(MetricsReporter.create(),
 				AssignMetrics.of("status", "x").tag("a b", "x").maxValues(0)))
-			.hasMessageContainingAll("spring-boot-starter-actuator", "'status' is a built-in tag",
-					"'a b' is no tag name", "max-values");
+			.hasMessageContainingAll("'status' is a built-in tag", "'a b' is no tag name", "max-values");
 	}
 
 }

@@ -1,0 +1,80 @@
+package dev.stoma.autoconfigure;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+import dev.stoma.Gateway;
+import dev.stoma.internal.routing.ApplicationHandler;
+import dev.stoma.internal.routing.PathShape;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.core.io.Resource;
+import org.springframework.web.reactive.function.server.RouterFunction;
+import org.springframework.web.reactive.handler.AbstractUrlHandlerMapping;
+import org.springframework.web.reactive.resource.ResourceWebHandler;
+import org.springframework.web.reactive.result.method.RequestMappingInfo;
+import org.springframework.web.reactive.result.method.annotation.RequestMappingHandlerMapping;
+
+/** Lists the paths that the application's handler mappings serve. */
+final class ApplicationHandlers {
+
+	private static final Logger logger = LoggerFactory.getLogger(Gateway.class);
+
+	private final List<ApplicationHandler> found = new ArrayList<>();
+
+	private ApplicationHandlers() {
+	}
+
+	static List<ApplicationHandler> of(ListableBeanFactory beans) {
+		ApplicationHandlers handlers = new ApplicationHandlers();
+		beans.getBeansOfType(RequestMappingHandlerMapping.class).values().forEach(handlers::addControllers);
+		beans.getBeansOfType(AbstractUrlHandlerMapping.class).values().forEach(handlers::addUrls);
+		for (RouterFunction<?> router : beans.getBeansOfType(RouterFunction.class).values()) {
+			RouterFunctionPaths.of(router)
+				.forEach((mapping) -> handlers.add(mapping.path(), mapping.methods(), router));
+		}
+		return List.copyOf(handlers.found);
+	}
+
+	private void addControllers(RequestMappingHandlerMapping mapping) {
+		for (RequestMappingInfo info : mapping.getHandlerMethods().keySet()) {
+			Set<String> methods = info.getMethodsCondition()
+				.getMethods()
+				.stream()
+				.map(Enum::name)
+				.collect(Collectors.toSet());
+			info.getPatternsCondition()
+				.getPatterns()
+				.forEach((pattern) -> add(pattern.getPatternString(), methods, null));
+		}
+	}
+
+	private void addUrls(AbstractUrlHandlerMapping mapping) {
+		mapping.getHandlerMap().forEach((pattern, handler) -> {
+			if (!(handler instanceof ResourceWebHandler resources)) {
+				add(pattern.getPatternString(), Set.of(), null);
+			}
+			// Boot maps /webjars/** in every application, with or without WebJars.
+			else if (resources.getLocations().stream().anyMatch(Resource::exists)) {
+				add(pattern.getPatternString(), Set.of("GET"), null);
+			}
+		});
+	}
+
+	private void add(@Nullable String pattern, Set<String> methods, @Nullable Object bean) {
+		try {
+			if (pattern != null) {
+				this.found.add(new ApplicationHandler(PathShape.parse(pattern), methods, bean));
+			}
+		}
+		catch (IllegalArgumentException ex) {
+			logger.debug("The application's pattern {} cannot be compared with routes", pattern, ex);
+		}
+	}
+
+}
