@@ -9,7 +9,7 @@ management:
   endpoints:
     web:
       exposure:
-        include: [health, metrics, stoma]
+        include: [health, metrics, prometheus, stoma]
 
 stoma:
   edition: 2

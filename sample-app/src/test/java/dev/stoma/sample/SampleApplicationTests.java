@@ -7,14 +7,18 @@ import org.junit.jupiter.api.Test;
 
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.boot.SpringApplication;
+import org.springframework.boot.test.autoconfigure.actuate.observability.AutoConfigureObservability;
 import org.springframework.boot.test.context.SpringBootTest;
+import org.springframework.context.ApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.test.annotation.DirtiesContext;
 import org.springframework.test.web.reactive.server.WebTestClient;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
 @SpringBootTest(webEnvironment = SpringBootTest.WebEnvironment.RANDOM_PORT)
+@AutoConfigureObservability
 class SampleApplicationTests {
 
 	@Autowired
@@ -66,6 +70,16 @@ class SampleApplicationTests {
 	@Test
 	void hasActuator() {
 		get("/actuator/health").expectBody().jsonPath("status").isEqualTo("UP");
+	}
+
+	@Test
+	void servesPrometheus() {
+		get("/actuator/prometheus").expectBody(String.class).value((text) -> assertThat(text).contains("jvm_memory"));
+	}
+
+	@Test
+	void leavesRedisOutUnlessItIsTheStore(@Autowired ApplicationContext context) {
+		assertThat(context.getBeanNamesForType(RedisConnectionFactory.class)).isEmpty();
 	}
 
 	@Test
