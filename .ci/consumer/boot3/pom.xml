@@ -49,6 +49,18 @@
 			<plugin>
 				<groupId>org.springframework.boot</groupId>
 				<artifactId>spring-boot-maven-plugin</artifactId>
+				<executions>
+					<execution>
+						<id>process-aot</id>
+						<goals>
+							<goal>process-aot</goal>
+						</goals>
+						<configuration>
+							<jvmArguments>-XX:TieredStopAtLevel=1</jvmArguments>
+							<arguments>${variant}</arguments>
+						</configuration>
+					</execution>
+				</executions>
 			</plugin>
 		</plugins>
 	</build>
@@ -127,6 +139,16 @@
 					<groupId>com.github.codemonstur</groupId>
 					<artifactId>embedded-redis</artifactId>
 					<version>1.4.3</version>
+				</dependency>
+			</dependencies>
+		</profile>
+		<!-- Apart from the others, as it stops an application that names no server: the compatibility checks run such. -->
+		<profile>
+			<id>config-server</id>
+			<dependencies>
+				<dependency>
+					<groupId>org.springframework.cloud</groupId>
+					<artifactId>spring-cloud-config-client</artifactId>
 				</dependency>
 			</dependencies>
 		</profile>

@@ -5,6 +5,7 @@ management:
 spring:
   data.redis: {host: 127.0.0.1, port: "${redis.port}"}
   cloud.discovery.client.simple.instances.shop[0].uri: ${backend.url}
+  cloud.loadbalancer.eager-load.clients: [shop]  # AOT must know the services
   security.user: {name: ann, password: open}
 
 stoma:
@@ -14,7 +15,7 @@ stoma:
     discovered: {path: /discovered, upstream: "lb://shop"}
     secured:
       path: /secured
-      policies: [{type: request-transform, set-headers: {x-user: "#{principal}"}}]
+      policies: [cors, {type: request-transform, set-headers: {x-user: "#{principal}"}}]
       upstream: backend
     function:
       path: /function

@@ -4,6 +4,7 @@ server:
   http2.enabled: true
 spring:
   main.banner-mode: "off"
+  webflux.hiddenmethod.filter.enabled: true
   ssl.bundle.jks.local:
     keystore: {location: "file:local.p12", password: consumer}
     truststore: {location: "file:local.p12", password: consumer}
@@ -16,9 +17,12 @@ stoma:
   policies:
     - {type: request-log, log-request-body: true, log-response-body: true}
     - {type: server-timing, visibility: always}
+  definitions:
+    stamp: {type: request-transform, set-headers: {x-defined: in yaml}}
   upstreams:
     backend: ${backend.url}
   routes:
+    greeted: {path: /greeted, policies: [{type: greeting, words: {sv: [hej]}}], upstream: backend}
     plain: {path: /plain/**, upstream: backend}
     h2c: {path: /h2c/**, upstream: {url: "${backend.url}", protocol: h2c}}
     tls: {path: /tls/**, upstream: {url: "${backend.tls-url}", ssl-bundle: local}}

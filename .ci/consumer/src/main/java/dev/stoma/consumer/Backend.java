@@ -18,7 +18,9 @@ import reactor.netty.http.server.HttpServerResponse;
 import reactor.netty.resources.LoopResources;
 import reactor.netty.tcp.SslProvider.GenericSslContextSpec;
 
-/** The upstream of every route. Unless the path asks for more, it describes the request. */
+/**
+ * The upstream of every route. Unless the path asks for more, it describes the request.
+ */
 final class Backend {
 
 	private static final ObjectMapper JSON = new ObjectMapper();
@@ -47,13 +49,14 @@ final class Backend {
 		if (path.endsWith("/socket")) {
 			return response.sendWebsocket((in, out) -> out.sendString(in.receive().asString()));
 		}
-		return response.status(path.endsWith("/down") ? 503 : 200)
+		return response.status((path.endsWith("/down") || ConfigServer.isDown(path)) ? 503 : 200)
 			.header("content-type", "application/json")
 			.sendString(request.receive().aggregate().asString().defaultIfEmpty("").flatMap((body) -> {
 				Object value = switch (path.substring(path.lastIndexOf('/'))) {
 					case "/introspect" -> Map.of("active", true, "sub", "ann");
 					case "/items" -> new Object[] { Map.of("id", 1), Map.of("id", 2) };
 					case "/invocations" -> Map.of("statusCode", 201, "body", "invoked");
+					case "/default", "/optional" -> ConfigServer.environment();
 					default -> describe(request, body);
 				};
 				return Mono.fromCallable(() -> JSON.writeValueAsString(value));

@@ -47,12 +47,16 @@ public final class Client {
 		else {
 			request.method(method, BodyPublishers.ofString(body)).header("content-type", "application/json");
 		}
-		if (headers.length > 0) {
-			request.headers(headers);
+		for (int i = 0; i < headers.length; i += 2) {
+			request.setHeader(headers[i], headers[i + 1]);
 		}
 		HttpResponse<String> response = this.http.send(request.build(), BodyHandlers.ofString());
 		return "%s %s: %s status=%d %s %s".formatted(method, target, response.version(), response.statusCode(),
 				response.headers().map(), response.body());
+	}
+
+	public String post(String target, String contentType, String body) throws Exception {
+		return send("POST", target, body, "content-type", contentType);
 	}
 
 	public String get(String target, String... headers) throws Exception {

@@ -8,6 +8,7 @@ import dev.stoma.Upstream;
 
 import org.springframework.boot.autoconfigure.SpringBootApplication;
 import org.springframework.context.annotation.Bean;
+import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RequestBody;
 import org.springframework.web.bind.annotation.RequestHeader;
@@ -24,6 +25,11 @@ public class ConsumerApplication {
 	@PostMapping("/local/greeting")
 	Map<String, String> greeting(@RequestHeader("x-name") String name, @RequestBody Map<String, String> body) {
 		return Map.of("text", body.get("word") + " " + name);
+	}
+
+	@GetMapping("/own")
+	String own() {
+		return "the controller";
 	}
 
 	@Bean

@@ -13,6 +13,7 @@ import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
 
+import org.springframework.aot.AotDetector;
 import org.springframework.boot.SpringBootVersion;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.context.ConfigurableApplicationContext;
@@ -57,6 +58,12 @@ public final class Main {
 	}
 
 	public static void main(String[] args) {
+		if (Boolean.getBoolean("spring.aot.processing")) {
+			// The build has no Config Server, and Spring Cloud cannot process its refresh scope.
+			new SpringApplicationBuilder(ConsumerApplication.class).profiles(args[0])
+				.run("--spring.cloud.config.import-check.enabled=false", "--spring.cloud.refresh.enabled=false");
+			return;
+		}
 		try {
 			new Main(args[0]).run();
 			System.exit(0);
@@ -75,10 +82,17 @@ public final class Main {
 				expectRefusal(need.getValue(), need.getKey());
 			}
 		}
+		if (AotDetector.useGeneratedArtifacts()) {
+			expectRefusal("stoma.enabled: false", "ahead of time");
+			if (this.variant.equals("optional")) {
+				expectRefusal("stoma.store: memory", "ahead of time for another store");
+			}
+		}
 		if (!this.failures.isEmpty()) {
 			throw new AssertionError(String.join("\n", this.failures));
 		}
-		System.out.printf("%d checks passed on Spring Boot %s%n", this.checks, SpringBootVersion.getVersion());
+		System.out.printf("%d checks passed on Spring Boot %s%s%n", this.checks, SpringBootVersion.getVersion(),
+				AotDetector.useGeneratedArtifacts() ? " with AOT" : "");
 	}
 
 	private void sendTraffic(String scheme, String... args) throws Exception {
@@ -95,16 +109,16 @@ public final class Main {
 		}
 	}
 
-	private void expectRefusal(String yaml, String dependency) throws Exception {
+	private void expectRefusal(String yaml, String remedy) throws Exception {
 		this.checks++;
 		try {
 			start(yaml).close();
-			this.failures.add("Started without " + dependency);
+			this.failures.add("Started with " + yaml);
 		}
 		catch (RuntimeException ex) {
 			Throwable cause = NestedExceptionUtils.getMostSpecificCause(ex);
-			if (!String.valueOf(cause.getMessage()).contains(dependency)) {
-				this.failures.add("Expected " + dependency + " in " + cause);
+			if (!String.valueOf(cause.getMessage()).contains(remedy)) {
+				this.failures.add("Expected " + remedy + " in " + cause);
 			}
 		}
 	}
@@ -113,6 +127,9 @@ public final class Main {
 		Files.writeString(RELOADED, yaml + "\n");
 		return new SpringApplicationBuilder(ConsumerApplication.class).profiles(this.variant)
 			.properties(this.backend)
+			.properties(this.variant.equals("optional")
+					? Map.of("spring.config.import", "optional:configserver:" + this.backend.get("backend.url"))
+					: Map.of())
 			.properties("spring.config.additional-location=file:" + RELOADED)
 			.run(args);
 	}

@@ -46,7 +46,9 @@ final class Linkage {
 		Linkage linkage = new Linkage();
 		Resource[] classes = new PathMatchingResourcePatternResolver().getResources("classpath*:dev/stoma/**/*.class");
 		for (Resource resource : classes) {
-			linkage.check(new ClassReader(resource.getContentAsByteArray()));
+			if (!resource.getFilename().contains("$$SpringCGLIB$$")) {
+				linkage.check(new ClassReader(resource.getContentAsByteArray()));
+			}
 		}
 		linkage.require(linkage.shapes.containsKey("dev/stoma/internal/web/StomaWebFilter"), "Stoma was not scanned");
 		return linkage.problems;

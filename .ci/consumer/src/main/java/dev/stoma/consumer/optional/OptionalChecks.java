@@ -33,12 +33,17 @@ class OptionalChecks implements Checks {
 		client.expect(client.get("/function"), "status=201", "invoked");
 		client.expect(client.get("/secured"), "status=401");
 		client.expect(client.get("/secured", "authorization", "Basic YW5uOm9wZW4="), OK, "\"x-user\":\"ann\"");
+		client.expect(client.send("OPTIONS", "/secured", "", "origin", "https://shop.example",
+				"access-control-request-method", "PUT"), "status=204", "access-control-allow-origin=");
 		client.expect(client.get("/metered", "traceparent", "00-" + TRACE + "-b7ad6b7169203331-01"), OK, TRACE,
 				"!b7ad6b7169203331");
 		client.get("/limited?key=stored");
 		client.expect(String.valueOf(this.redis.keys("*")), "stoma:stoma:v1:");
 		actuator(client);
 		testKit(client);
+		testKitWithYaml(client);
+		// The warning about too many patterns knows Boot's limit by this name.
+		client.expect(client.get("/actuator/beans").contains("\"metricsHttpServerUriTagFilter\"") + "", "true");
 	}
 
 	private void actuator(Client client) throws Exception {
@@ -54,6 +59,17 @@ class OptionalChecks implements Checks {
 		client.expect(client.get("/actuator/health"), OK, "UP");
 		client.expect(client.get("/actuator/prometheus"), OK, "gateway_requests_total{", "uri=\"/secured\"",
 				"resilience4j_circuitbreaker_state{");
+	}
+
+	private void testKitWithYaml(Client client) {
+		try (TestGateway gateway = TestGateway.builder().yaml("""
+				resilience4j.retry.instances.twice: {max-attempts: 2, wait-duration: 1ms}
+				stoma.policies: [metrics-reporter, {type: retry, instance: twice}]
+				""").build()) {
+			gateway.upstream().next(503);
+			gateway.client().get().uri("/").exchange().expectStatus().isOk();
+			client.expect("calls=" + gateway.upstream().requests().size(), "calls=2");
+		}
 	}
 
 	private void testKit(Client client) {
