@@ -14,6 +14,9 @@ import dev.stoma.internal.support.options.DeclaredUpstreams;
 import dev.stoma.internal.support.options.UpstreamOptions;
 import reactor.core.publisher.Mono;
 
+import org.springframework.web.reactive.function.client.ExchangeFilterFunction;
+import org.springframework.web.reactive.function.client.WebClient;
+
 /**
  * An upstream and its options; start from a static method of {@link Upstream}. What is
  * not set comes from {@code stoma.upstream-defaults}. The methods change this object and
@@ -142,6 +145,22 @@ public final class UpstreamSpec extends DeclaredUpstream implements Upstream {
 	/** The HTTP version to speak. */
 	public UpstreamSpec protocol(Protocol protocol) {
 		return with((options) -> options.protocol = UpstreamOptions.Protocol.valueOf(protocol.name()));
+	}
+
+	/**
+	 * Sets the filters that each call passes, the outermost first. A request's attribute
+	 * named after {@link GatewayExchange} holds the exchange.
+	 */
+	public UpstreamSpec filters(ExchangeFilterFunction... filters) {
+		return with((options) -> options.filters = List.of(filters));
+	}
+
+	/**
+	 * Sends through this client, whose own connector then does what the connection
+	 * options would.
+	 */
+	public UpstreamSpec webClient(WebClient client) {
+		return with((options) -> options.webClient = client);
 	}
 
 	/** How a pool picks an address. */

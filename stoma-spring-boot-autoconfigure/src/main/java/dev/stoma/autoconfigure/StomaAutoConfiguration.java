@@ -85,6 +85,11 @@ public final class StomaAutoConfiguration {
 	}
 
 	@Bean
+	ServiceDiscovery stomaServiceDiscovery(ApplicationContext context) {
+		return new ServiceDiscovery(context);
+	}
+
+	@Bean
 	ModelCustomizer stomaSpringSecurityCheck(ApplicationContext context, ObjectProvider<StomaWebFilter> filter) {
 		return (model) -> {
 			model.hasSpringSecurity = SecurityInternals.hasWebFilter(context);

@@ -5,6 +5,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
@@ -141,8 +142,12 @@ public final class GatewayCompiler {
 		RouteFlattener flattener = new RouteFlattener(this.model,
 				new PolicyInheritance(this.resolver, this.policies, this.model.stackGuards));
 		this.disabledRoutes = flattener.disabledRoutes();
-		flattener.forEachRoute(global,
-				(route, routeReporter) -> plans.add(new RoutePlan(route, routeReporter, this.policies, options)));
+
+		BiConsumer<InheritedRouteOptions, FaultReporter> add = (route, routeReporter) -> plans
+			.add(new RoutePlan(route, routeReporter, this.policies, options));
+		flattener.forEachRoute(this.model.routes, global, add);
+		new DiscoveredRoutes(this.model, this.resolver, this.policies).scope(plans)
+			.forEach((scope) -> flattener.forEachRoute(List.of(scope), global, add));
 		plans.addAll(new PolicyRoutes(plans, global, this.policies, options).plan());
 		return plans;
 	}

@@ -18,6 +18,7 @@ import dev.stoma.internal.observe.TracingSettings;
 import dev.stoma.internal.routing.ApplicationHandler;
 import dev.stoma.internal.support.options.SideCallOptions;
 import dev.stoma.internal.support.options.UpstreamOptions;
+import org.jspecify.annotations.Nullable;
 
 /** Everything that YAML and beans declare, not yet checked. Each load makes its own. */
 public final class GatewayModel {
@@ -85,6 +86,11 @@ public final class GatewayModel {
 	public UpstreamOptions upstreamDefaults = new UpstreamOptions();
 
 	public SideCallOptions sideCalls = new SideCallOptions();
+
+	public @Nullable DiscoveryOptions discovery;
+
+	/** The registry's name for each service, by its name in lower case. */
+	public Map<String, String> discoveredServices = Map.of();
 
 	/** The routes, each with an id. */
 	public final List<Route> routes = new ArrayList<>();

@@ -44,14 +44,15 @@ final class RouteFlattener {
 		this.policies = policies;
 	}
 
-	void forEachRoute(List<PolicyUse> global, BiConsumer<InheritedRouteOptions, FaultReporter> action) {
+	void forEachRoute(List<Route> routes, List<PolicyUse> global,
+			BiConsumer<InheritedRouteOptions, FaultReporter> action) {
 		String base = this.model.basePath.trim();
 		this.model.faults.reporter(null, null, this.model)
 			.check(base.isEmpty() || (base.startsWith("/") && !base.contains("*")), "base-path",
 					"Give a prefix that starts with a slash and has no wildcard, such as /api");
 		InheritedRouteOptions gateway = new InheritedRouteOptions("", List.of(base), List.of(), Set.of(), List.of(), 0,
 				global, Map.of(), null, "");
-		this.model.routes.forEach((route) -> visit(route, gateway, false, action));
+		routes.forEach((route) -> visit(route, gateway, false, action));
 	}
 
 	private void visit(Route route, InheritedRouteOptions outer, boolean outerHasPath,

@@ -171,6 +171,13 @@ public final class GatewayConfig {
 			.forEach((name, node) -> model.upstreams.put(name, binder.upstreams().bind(node, upstreams.at(name))));
 		model.upstreamDefaults = binder.upstreams()
 			.bindDefaults(section(written, "upstream-defaults"), context.at("upstream-defaults"));
+		if (written.containsKey("discovery")) {
+			Map<String, ConfigNode> discovery = Map.of("discovery", section(written, "discovery"));
+			model.discovery = Objects.requireNonNull(binder.create(Sections.class, discovery, root, context)).discovery;
+			if (model.discovery != null) {
+				model.faults.locate(model.discovery, section(written, "discovery")::locate);
+			}
+		}
 		model.faults.locate(model.upstreamDefaults, section(written, "upstream-defaults")::locate);
 		model.faults.locate(model.sideCalls, section(written, "side-calls")::locate);
 		model.routes.addAll(new RouteBinder(binder).bindAll(section(written, "routes"), declaration));

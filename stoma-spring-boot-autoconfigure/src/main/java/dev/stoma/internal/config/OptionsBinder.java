@@ -62,6 +62,9 @@ final class OptionsBinder {
 		if (type == Policy.class) {
 			return this.policies.bind(node, context, null);
 		}
+		if (Scalars.isClientBean(type)) {
+			return bean(node, type, context);
+		}
 		if (type == Upstream.class) {
 			return this.upstreams.bind(node, context);
 		}

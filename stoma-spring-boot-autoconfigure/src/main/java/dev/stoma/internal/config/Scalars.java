@@ -23,6 +23,8 @@ import org.springframework.util.Assert;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.NumberUtils;
 import org.springframework.util.unit.DataSize;
+import org.springframework.web.reactive.function.client.ExchangeFilterFunction;
+import org.springframework.web.reactive.function.client.WebClient;
 
 /**
  * Converts single values. A failure is an {@link IllegalArgumentException} whose message
@@ -39,6 +41,9 @@ final class Scalars {
 
 	/** Whether a type is read from one piece of text, rather than from options. */
 	static boolean isSingle(Class<?> type) {
+		if (isClientBean(type)) {
+			return false;
+		}
 		return type.isPrimitive() || type.isEnum() || type == Condition.class
 				|| (type != Object.class && !type.isArray() && !Collection.class.isAssignableFrom(type)
 						&& !Map.class.isAssignableFrom(type)
@@ -193,6 +198,11 @@ final class Scalars {
 		}
 		items.removeIf(String::isEmpty);
 		return items;
+	}
+
+	/** Whether YAML gives such a value as the name of a bean, even within a list. */
+	static boolean isClientBean(Class<?> type) {
+		return type == ExchangeFilterFunction.class || type == WebClient.class;
 	}
 
 }

@@ -5,6 +5,7 @@ import java.util.Map;
 
 import dev.stoma.Policy;
 import dev.stoma.Upstream;
+import dev.stoma.internal.assembly.DiscoveryOptions;
 import dev.stoma.internal.support.options.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
 
@@ -24,6 +25,9 @@ final class Sections {
 
 	/** Options for every upstream that does not state them. */
 	@Nullable UpstreamOptions upstreamDefaults;
+
+	/** Routes for the services that a ReactiveDiscoveryClient lists. */
+	@Nullable DiscoveryOptions discovery;
 
 	/** The routes by id. */
 	Map<String, RouteOptions> routes = Map.of();

@@ -7,6 +7,8 @@ import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 
+import dev.stoma.GatewayException;
+import dev.stoma.GatewayResponse;
 import dev.stoma.Identity;
 import dev.stoma.internal.routing.RouteKey;
 import org.jspecify.annotations.Nullable;
@@ -46,6 +48,8 @@ public final class SharedExchangeState {
 	private @Nullable String chosenUpstream;
 
 	private boolean routingUnsure;
+
+	private volatile Map.@Nullable Entry<GatewayException, Throwable> rethrown;
 
 	private List<HttpCookie> reservedCookies = List.of();
 
@@ -183,6 +187,21 @@ public final class SharedExchangeState {
 		Map<String, Object> values = Objects.requireNonNullElseGet(this.attributes, () -> new ConcurrentHashMap<>(4));
 		this.attributes = values;
 		values.compute(name, (key, old) -> value);
+	}
+
+	/**
+	 * Has an earlier web filter answer in the gateway's place.
+	 * @param standIn what policies see meanwhile
+	 * @param error what that filter gets, if the stand-in is still the route's response
+	 */
+	public void rethrowFor(GatewayException standIn, Throwable error) {
+		this.rethrown = Map.entry(standIn, error);
+	}
+
+	/** The error to raise instead of writing this response, if any. */
+	public @Nullable Throwable rethrownFor(GatewayResponse response) {
+		Map.Entry<GatewayException, Throwable> entry = this.rethrown;
+		return (entry != null && entry.getKey().equals(response.error())) ? entry.getValue() : null;
 	}
 
 }

@@ -22,6 +22,10 @@ public final class SecurityInternals {
 
 	static final String FILTER_BEAN = CONFIGURATION + ".WebFilterChainFilter";
 
+	static final String OAUTH2_FAILURE = "org.springframework.security.oauth2.core.OAuth2AuthorizationException";
+
+	static final String NEEDS_AUTHORIZATION = "org.springframework.security.oauth2.client.ClientAuthorizationRequiredException";
+
 	private SecurityInternals() {
 	}
 
@@ -36,6 +40,16 @@ public final class SecurityInternals {
 
 	public static boolean isAuthenticationFailure(Throwable error) {
 		return isInstance(error, UNAUTHENTICATED);
+	}
+
+	/** Whether Spring Security's OAuth 2 client could get no token. */
+	public static boolean isOAuth2Failure(Throwable error) {
+		return isInstance(error, OAUTH2_FAILURE);
+	}
+
+	/** Whether its web filter would answer this error with a redirect to the provider. */
+	public static boolean needsAuthorization(Throwable error) {
+		return isInstance(error, NEEDS_AUTHORIZATION);
 	}
 
 	private static boolean isInstance(Object value, String className) {

@@ -25,6 +25,8 @@ import org.springframework.beans.BeanInstantiationException;
 import org.springframework.beans.BeanUtils;
 import org.springframework.util.ReflectionUtils;
 import org.springframework.util.unit.DataSize;
+import org.springframework.web.reactive.function.client.ExchangeFilterFunction;
+import org.springframework.web.reactive.function.client.WebClient;
 
 /**
  * Reads options objects by their fields, so that they need neither getters nor
@@ -163,6 +165,10 @@ public final class OptionFields {
 		}
 		Class<?> type = a.getClass();
 		if (type != b.getClass() || type.isHidden() || type.isAnonymousClass() || type.isEnum()) {
+			return false;
+		}
+		if (a instanceof ExchangeFilterFunction || a instanceof WebClient) {
+			// A live object, whose state may have moved on.
 			return false;
 		}
 		if (a instanceof Condition || a instanceof Template) {

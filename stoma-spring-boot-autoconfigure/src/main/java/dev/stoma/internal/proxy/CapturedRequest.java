@@ -1,20 +1,16 @@
 package dev.stoma.internal.proxy;
 
 import java.net.URI;
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 import dev.stoma.GatewayResponse;
 import dev.stoma.internal.support.body.BufferBudget;
 import dev.stoma.internal.support.body.ExactLength;
 import dev.stoma.internal.support.body.Payload;
-import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.http.Cookies;
 import dev.stoma.internal.support.message.DataBuffers;
 import io.netty.buffer.Unpooled;
-import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.reactivestreams.Publisher;
 import reactor.core.Disposable;
@@ -27,11 +23,9 @@ import reactor.util.context.Context;
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.core.io.buffer.DataBufferFactory;
 import org.springframework.core.io.buffer.DefaultDataBufferFactory;
-import org.springframework.http.HttpCookie;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.client.reactive.AbstractClientHttpRequest;
 import org.springframework.http.client.reactive.ClientHttpRequest;
-import org.springframework.util.MultiValueMap;
 
 /** What a {@code ClientRequest} writes, held for an {@link UpstreamCall} to send. */
 public final class CapturedRequest extends AbstractClientHttpRequest {
@@ -88,23 +82,6 @@ public final class CapturedRequest extends AbstractClientHttpRequest {
 		}, account));
 	}
 
-	/** Adds the request's cookies to its headers, in place of any with the same names. */
-	public static void addCookies(ClientHttpRequest request, HttpHeaders headers) {
-		MultiValueMap<String, HttpCookie> cookies = request.getCookies();
-		if (!cookies.isEmpty()) {
-			Stream<String> kept = headers.getAll(HttpHeaderNames.COOKIE)
-				.stream()
-				.flatMap((line) -> Arrays.stream(line.split(";")))
-				.map(String::trim)
-				.filter((pair) -> !pair.isEmpty() && !cookies.containsKey(pair.split("=", 2)[0].trim()));
-			Stream<String> added = cookies.values()
-				.stream()
-				.flatMap(List::stream)
-				.map((cookie) -> HeaderText.clean(cookie.toString()));
-			headers.set("Cookie", Stream.concat(kept, added).collect(Collectors.joining("; ")));
-		}
-	}
-
 	@Override
 	public Mono<Void> writeWith(Publisher<? extends DataBuffer> body) {
 		return doCommit(() -> Mono.defer(() -> {
@@ -154,6 +131,11 @@ public final class CapturedRequest extends AbstractClientHttpRequest {
 	@Override
 	protected void applyCookies() {
 		// The sender reads them.
+	}
+
+	/** Adds the request's cookies to these headers. */
+	public void addCookiesTo(HttpHeaders headers) {
+		Cookies.put(headers, getCookies().values().stream().flatMap(List::stream).toList());
 	}
 
 }

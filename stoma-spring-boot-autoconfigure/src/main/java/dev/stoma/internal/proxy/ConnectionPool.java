@@ -2,12 +2,19 @@ package dev.stoma.internal.proxy;
 
 import java.util.concurrent.TimeUnit;
 
+import dev.stoma.GatewayException;
+import dev.stoma.internal.exchange.Exchange;
 import io.netty.channel.EventLoop;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
 
 /**
  * The connections to one origin.
  */
 public abstract sealed class ConnectionPool implements AutoCloseable permits Http1Pool, Http2Pool {
+
+	private static final Logger logger = LoggerFactory.getLogger(UpstreamCall.class);
 
 	private static final int WARNINGS_PER_SECOND = 10;
 
@@ -52,6 +59,24 @@ public abstract sealed class ConnectionPool implements AutoCloseable permits Htt
 		this.logged = (second == this.logSecond) ? this.logged + 1 : 1;
 		this.logSecond = second;
 		return this.logged <= WARNINGS_PER_SECOND;
+	}
+
+	/** Maps a failure to 502, 503 or 504. The cause and the address are only logged. */
+	public Throwable explain(Throwable error, Exchange exchange) {
+		if (!(error instanceof ProxyFailure failure)) {
+			return error;
+		}
+		logger.atLevel(shouldWarn() ? Level.WARN : Level.DEBUG)
+			.log("Request {} on route '{}': {} failed: {}", exchange.requestId(), exchange.route().id(), this.origin,
+					failure.getMessage());
+		return switch (failure.kind()) {
+			case BUSY -> new GatewayException(503, "upstream_busy", "The upstream has no connection free")
+				.header("Retry-After", "1");
+			case TIMED_OUT ->
+				new GatewayException(504, "gateway_timeout", "The upstream did not answer in time").asUpstreamFailure();
+			case UNREACHABLE, BROKEN ->
+				new GatewayException(502, "upstream_error", "The upstream gave no usable response").asUpstreamFailure();
+		};
 	}
 
 	static ProxyFailure unreachable(Throwable cause) {

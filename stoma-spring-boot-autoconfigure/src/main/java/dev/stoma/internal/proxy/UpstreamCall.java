@@ -4,7 +4,6 @@ import java.time.Duration;
 import java.util.Objects;
 import java.util.Set;
 
-import dev.stoma.GatewayException;
 import dev.stoma.GatewayResponse;
 import dev.stoma.internal.exchange.ConnectionSignIn;
 import dev.stoma.internal.exchange.Exchange;
@@ -15,9 +14,6 @@ import io.netty.channel.Channel;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import org.slf4j.event.Level;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.MonoSink;
 import reactor.util.context.Context;
@@ -26,8 +22,6 @@ import reactor.util.context.Context;
  * One request to one address, from the wait for a connection until the response's head.
  */
 public final class UpstreamCall {
-
-	private static final Logger logger = LoggerFactory.getLogger(UpstreamCall.class);
 
 	private static final Set<String> IDEMPOTENT = Set.of("GET", "HEAD", "OPTIONS", "TRACE", "PUT", "DELETE");
 
@@ -76,22 +70,9 @@ public final class UpstreamCall {
 				: ConnectionSignIn.ofOneCall(headers);
 	}
 
-	/** Maps a failure to 502, 503 or 504. The cause and the address are only logged. */
-	public Throwable explain(Throwable error) {
-		if (!(error instanceof ProxyFailure failure) || this.exchange == null) {
-			return error;
-		}
-		logger.atLevel(this.pool.shouldWarn() ? Level.WARN : Level.DEBUG)
-			.log("Request {} on route '{}': {} failed: {}", this.exchange.requestId(), this.exchange.route().id(),
-					this.pool.origin, failure.getMessage());
-		return switch (failure.kind()) {
-			case BUSY -> new GatewayException(503, "upstream_busy", "The upstream has no connection free")
-				.header("Retry-After", "1");
-			case TIMED_OUT ->
-				new GatewayException(504, "gateway_timeout", "The upstream did not answer in time").asUpstreamFailure();
-			case UNREACHABLE, BROKEN ->
-				new GatewayException(502, "upstream_error", "The upstream gave no usable response").asUpstreamFailure();
-		};
+	/** Maps a failure to 502, 503 or 504, if there is a client to tell. */
+	Throwable explain(Throwable error) {
+		return (this.exchange != null) ? this.pool.explain(error, this.exchange) : error;
 	}
 
 	/** Makes the call, for a {@code WebClient}'s connector. Subscribe only once. */

@@ -166,6 +166,15 @@ public final class GatewayLoader {
 		}
 	}
 
+	/** Loads the serving configuration again, with a change. Faults go to the log. */
+	public void rebuild(Consumer<GatewayModel> change) {
+		loadOrLog(() -> {
+			GatewayModel model = model(this.serving, this.sourced);
+			change.accept(model);
+			return model;
+		});
+	}
+
 	private GatewayModel reread() {
 		ConfigFiles files = read();
 		Faults faults = new Faults();
@@ -226,7 +235,9 @@ public final class GatewayLoader {
 			model.faults.locate(route, (option) -> "route source " + source);
 		}));
 		this.customizer.accept(model);
+		Runnable customized = model.onServing;
 		model.onServing = () -> {
+			customized.run();
 			if (files != this.serving) {
 				warnOfFixedSettings(files.config().settings());
 				warnOfResilienceChanges(files.properties(RESILIENCE4J));

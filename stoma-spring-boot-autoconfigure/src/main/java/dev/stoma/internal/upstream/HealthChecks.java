@@ -1,5 +1,6 @@
 package dev.stoma.internal.upstream;
 
+import java.net.URI;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
@@ -13,27 +14,37 @@ import dev.stoma.internal.support.options.UpstreamOptions;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
+import org.jspecify.annotations.Nullable;
 import reactor.core.Disposable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+
+import org.springframework.web.reactive.function.client.WebClient;
 
 /** Active health checks: a GET to each address at intervals. Any 2xx passes. */
 final class HealthChecks implements AutoCloseable {
 
 	private final Disposable running;
 
-	HealthChecks(List<Target> targets, UpstreamOptions.HealthCheck check, String path) {
+	/**
+	 * @param application the upstream's {@code web-client}, if it has one
+	 */
+	HealthChecks(List<Target> targets, UpstreamOptions.HealthCheck check, String path,
+			@Nullable WebClient application) {
 		this.running = Flux.fromIterable(targets)
-			.flatMap((target) -> watch(target, check, path), targets.size())
+			.flatMap((target) -> watch(target, check,
+					Mono.defer(() -> (application != null) ? statusThrough(application, target, path)
+							: status(target, path, check.timeout))),
+					targets.size())
 			.subscribe();
 	}
 
-	private static Flux<?> watch(Target target, UpstreamOptions.HealthCheck check, String path) {
+	private static Flux<?> watch(Target target, UpstreamOptions.HealthCheck check, Mono<Integer> status) {
 		// Consecutive passes if positive, consecutive failures if negative.
 		AtomicLong streak = new AtomicLong();
 		return Flux.interval(Duration.ZERO, check.interval)
 			.onBackpressureDrop()
-			.concatMap((tick) -> probe(target, path, check.timeout), 0)
+			.concatMap((tick) -> probe(status, check.timeout), 0)
 			.doOnNext((passed) -> {
 				long count = streak.updateAndGet((last) -> passed ? Math.max(last, 0) + 1 : Math.min(last, 0) - 1);
 				if (count >= check.healthyAfter || -count >= check.unhealthyAfter) {
@@ -42,12 +53,24 @@ final class HealthChecks implements AutoCloseable {
 			});
 	}
 
-	private static Mono<Boolean> probe(Target target, String path, Duration timeout) {
+	private static Mono<Integer> status(Target target, String path, Duration timeout) {
 		HttpHeaders headers = new DefaultHttpHeaders().set(HttpHeaderNames.HOST, target.hostHeader);
 		return ProxyClient
 			.send(new UpstreamCall(target.pool, "GET", path, headers, Payload.EMPTY, timeout, null), target.origin)
 			.doOnNext(GatewayResponse::discard)
-			.map((response) -> response.status() / 100 == 2)
+			.map(GatewayResponse::status);
+	}
+
+	private static Mono<Integer> statusThrough(WebClient application, Target target, String path) {
+		return application.get().uri(URI.create(target.url.origin() + path)).headers((headers) -> {
+			if (!target.named.equals(target.url)) {
+				headers.set("Host", target.named.authority());
+			}
+		}).exchangeToMono((response) -> Mono.just(response.statusCode().value()));
+	}
+
+	private static Mono<Boolean> probe(Mono<Integer> status, Duration timeout) {
+		return status.map((code) -> code / 100 == 2)
 			.timeout(timeout)
 			// A full pool says nothing about the upstream's health.
 			.onErrorResume((error) -> (ProxyClient.cause(error) instanceof ProxyFailure failure

@@ -7,7 +7,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
@@ -41,6 +41,8 @@ final class HttpUpstream implements AssembledUpstream {
 
 	private final RequestRewrite rewrite;
 
+	private final @Nullable UpstreamFilters filters;
+
 	private final Clock clock;
 
 	private final boolean preserveHost;
@@ -50,7 +52,8 @@ final class HttpUpstream implements AssembledUpstream {
 	private final Duration responseTimeout;
 
 	HttpUpstream(List<UpstreamUrl> urls, @Nullable Target onlyTarget, Targets targets, RequestRewrite rewrite,
-			UpstreamOptions options, Clock clock) {
+			@Nullable UpstreamFilters filters, UpstreamOptions options, Clock clock) {
+		this.filters = filters;
 		this.urls = urls;
 		this.onlyTarget = onlyTarget;
 		this.targets = targets;
@@ -64,22 +67,29 @@ final class HttpUpstream implements AssembledUpstream {
 	@Override
 	public Mono<GatewayResponse> send(GatewayExchange exchange) {
 		Exchange own = Exchange.of(exchange);
-		if (this.onlyTarget == null) {
+		return (this.filters == null) ? dispatch(own)
+				: UpstreamFilters.bufferIfSmall(own.request()).then(Mono.defer(() -> dispatch(own)));
+	}
+
+	private Mono<GatewayResponse> dispatch(Exchange own) {
+		Target only = this.onlyTarget;
+		if (only == null) {
 			return balance(own, Set.of(),
 					() -> new GatewayException(503, "upstream_unavailable", "The upstream has no instance")
 						.header("Retry-After", "1")
 						.asUpstreamFailure());
 		}
-		return attempt(own, this.onlyTarget, (call, error) -> Mono.error(call.explain(error)));
+		return attempt(own, only, (error) -> Mono.error(only.pool.explain(error, own)));
 	}
 
 	private Mono<GatewayResponse> balance(Exchange exchange, Set<Target> refused, Supplier<Throwable> noneLeft) {
-		return this.targets.choose(exchange, refused).switchIfEmpty(Mono.error(noneLeft)).flatMap((target) -> {
+		return this.targets.choose(exchange, refused).switchIfEmpty(Mono.error(noneLeft)).flatMap((choice) -> {
+			Target target = choice.target();
 			AtomicBoolean counted = new AtomicBoolean(true);
 			Runnable uncount = () -> target.inFlight.addAndGet(counted.getAndSet(false) ? -1 : 0);
-			Mono<GatewayResponse> attempt = attempt(exchange, target, (call, error) -> {
+			Mono<GatewayResponse> attempt = attempt(exchange, choice, (error) -> {
 				uncount.run();
-				Throwable explained = call.explain(error);
+				Throwable explained = target.pool.explain(error, exchange);
 				if (!(error instanceof ProxyFailure failure) || !failure.isUnsent()) {
 					return Mono.error(explained);
 				}
@@ -95,25 +105,22 @@ final class HttpUpstream implements AssembledUpstream {
 		});
 	}
 
-	private Mono<GatewayResponse> attempt(Exchange exchange, Target target,
-			BiFunction<UpstreamCall, Throwable, Mono<GatewayResponse>> onFailure) {
+	private Mono<GatewayResponse> attempt(Exchange exchange, Choice choice,
+			Function<Throwable, Mono<GatewayResponse>> onFailure) {
+		Target target = choice.target();
 		DefaultGatewayRequest request = exchange.request();
 		String stripped = this.rewrite.stripped(request.path());
 		String path = pathAndQuery(target.url, request, stripped);
 		HttpHeaders headers = RequestFraming.withHostFirst(MessageParts.of(request).headers(),
 				(this.preserveHost || request.isHostPreserved()) ? request.authority() : target.hostHeader);
 		this.rewrite.editHeaders(exchange, headers, stripped != null);
+		choice.editHeaders(headers);
 		RequestFraming.setFramingHeaders(headers, MessageParts.of(request).payload().length());
-		if (request.hasSendHooks()) {
-			request.runSendHooks(URI.create(target.url.origin() + path), headers);
-			RequestFraming.setFramingHeaders(headers, MessageParts.of(request).payload().length());
-		}
-		RequestFraming.addConnectionHeaders(headers, exchange, target.pool.origin().http2());
 		Duration allowed = request.allowedResponseTime();
-		UpstreamCall call = new UpstreamCall(target.pool, request.method(), path, headers,
-				MessageParts.of(request).payload(),
-				(allowed.compareTo(this.responseTimeout) > 0) ? allowed : this.responseTimeout, exchange);
-		return ProxyClient.send(call, target.origin).map((response) -> {
+		Duration timeout = (allowed.compareTo(this.responseTimeout) > 0) ? allowed : this.responseTimeout;
+		Mono<GatewayResponse> sending = (this.filters == null) ? sendDirectly(exchange, target, path, headers, timeout)
+				: this.filters.send(new FilteredCall(this.filters, exchange, target, path, headers, timeout));
+		return choice.observe(sending).map((response) -> {
 			target.answered();
 			String location = this.rewriteLocation ? MessageParts.of(response).headers().get(HttpHeaderNames.LOCATION)
 					: null;
@@ -127,7 +134,20 @@ final class HttpUpstream implements AssembledUpstream {
 				return mapped.equals(location) ? response : response.header("Location", mapped);
 			}
 			return response;
-		}).onErrorResume((error) -> onFailure.apply(call, ProxyClient.cause(error)));
+		}).onErrorResume((error) -> onFailure.apply(ProxyClient.cause(error)));
+	}
+
+	private Mono<GatewayResponse> sendDirectly(Exchange exchange, Target target, String path, HttpHeaders headers,
+			Duration timeout) {
+		DefaultGatewayRequest request = exchange.request();
+		if (request.hasSendHooks()) {
+			request.runSendHooks(URI.create(target.url.origin() + path), headers);
+			RequestFraming.setFramingHeaders(headers, MessageParts.of(request).payload().length());
+		}
+		RequestFraming.addConnectionHeaders(headers, exchange, target.pool.origin().http2());
+		UpstreamCall call = new UpstreamCall(target.pool, request.method(), path, headers,
+				MessageParts.of(request).payload(), timeout, exchange);
+		return ProxyClient.send(call, target.origin);
 	}
 
 	private String pathAndQuery(UpstreamUrl url, GatewayRequest request, @Nullable String stripped) {

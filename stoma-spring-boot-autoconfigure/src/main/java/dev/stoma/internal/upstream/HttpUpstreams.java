@@ -24,6 +24,8 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.util.Assert;
 import org.springframework.util.ClassUtils;
+import org.springframework.web.reactive.function.client.ExchangeFilterFunction;
+import org.springframework.web.reactive.function.client.WebClient;
 
 /**
  * Checks the options of a {@code url} or {@code urls} upstream, and builds it.
@@ -63,12 +65,15 @@ final class HttpUpstreams {
 		List<UpstreamUrl> urls = List.copyOf(weights.keySet());
 		checkLimits();
 		Template hashKey = hashKey();
-		Function<UpstreamUrl, Origin> origins = origins(urls);
+		ConnectionOptions connection = ConnectionOptions.of(this.options, this.reporter, this.beans);
+		Function<UpstreamUrl, Origin> origins = origins(urls, connection);
 		if (this.reporter.faults().count() > faultsBefore) {
 			return UpstreamAssembler.none();
 		}
+		UpstreamFilters filters = filters(connection);
 		if (urls.get(0).scheme().equals("lb")) {
-			return new HttpUpstream(urls, null, discovered(urls.get(0), origins), rewrite, this.options, this.clock);
+			return new HttpUpstream(urls, null, discovered(urls.get(0), origins), rewrite, filters, this.options,
+					this.clock);
 		}
 		List<Target> targets = new ArrayList<>();
 		weights.forEach((url, weight) -> {
@@ -80,13 +85,13 @@ final class HttpUpstreams {
 		// With one address there is nowhere else to go, whatever a check finds.
 		if (check != null && check.path != null && targets.size() > 1) {
 			String path = RequestTargets.encodeIllegal(check.path, StandardCharsets.UTF_8);
-			this.resources.keep(new Object(), () -> new HealthChecks(targets, check, path));
+			this.resources.keep(new Object(), () -> new HealthChecks(targets, check, path, this.options.webClient));
 		}
 		Balancer balancer = new Balancer(targets,
 				Objects.requireNonNullElse(this.options.balance, UpstreamOptions.Balance.ROUND_ROBIN), hashKey,
 				this.clock);
-		return new HttpUpstream(urls, (targets.size() == 1) ? targets.get(0) : null, balancer, rewrite, this.options,
-				this.clock);
+		return new HttpUpstream(urls, (targets.size() == 1) ? targets.get(0) : null, balancer, rewrite, filters,
+				this.options, this.clock);
 	}
 
 	private Map<UpstreamUrl, Integer> addresses() {
@@ -113,6 +118,13 @@ final class HttpUpstreams {
 		return weights;
 	}
 
+	private @Nullable UpstreamFilters filters(ConnectionOptions connection) {
+		List<ExchangeFilterFunction> filters = Objects.requireNonNullElse(this.options.filters, List.of());
+		WebClient application = this.options.webClient;
+		return (filters.isEmpty() && application == null) ? null
+				: this.resources.keep(new Object(), () -> new UpstreamFilters(filters, application, connection));
+	}
+
 	private void checkLimits() {
 
 		UpstreamOptions.HealthCheck check = this.options.healthCheck;
@@ -133,7 +145,7 @@ final class HttpUpstreams {
 		return (text != null) ? this.reporter.attempt("hash-key", () -> Template.of(text)) : null;
 	}
 
-	private Function<UpstreamUrl, Origin> origins(List<UpstreamUrl> urls) {
+	private Function<UpstreamUrl, Origin> origins(List<UpstreamUrl> urls, ConnectionOptions connection) {
 		UpstreamOptions stated = this.options;
 		UpstreamOptions.Protocol protocol = Objects.requireNonNullElse(stated.protocol, UpstreamOptions.Protocol.HTTP1);
 		for (UpstreamUrl url : urls) {
@@ -142,7 +154,7 @@ final class HttpUpstreams {
 			this.reporter.check(protocol != UpstreamOptions.Protocol.H2C || !url.scheme().equals("https"), "protocol",
 					"h2c needs an http URL; with TLS, use h2");
 		}
-		ConnectionOptions connection = ConnectionOptions.of(stated, this.reporter, this.beans);
+
 		String host = (stated.host == null) ? null : this.reporter.attempt("host",
 				() -> UpstreamUrl.parse("http://any").withAuthority(stated.host).host());
 		// A certificate rarely lists an address.
@@ -156,7 +168,7 @@ final class HttpUpstreams {
 				ClassUtils.isPresent("org.springframework.cloud.loadbalancer.support.LoadBalancerClientFactory",
 						getClass().getClassLoader()),
 				"lb:// needs the dependency org.springframework.cloud:spring-cloud-starter-loadbalancer");
-		return this.resources.keep(new Object(), () -> new DiscoveredTargets(service, this.beans,
+		return this.resources.keep(new Object(), () -> new DiscoveredTargets(service, this.beans, this.clock,
 				(url) -> new Target(url, this.options.host, 1, ConnectionPool.of(origins.apply(url)))));
 	}
 

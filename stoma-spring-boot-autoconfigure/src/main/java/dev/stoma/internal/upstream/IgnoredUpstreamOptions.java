@@ -27,6 +27,8 @@ final class IgnoredUpstreamOptions {
 				"ssl-bundle", stated.sslBundle, "protocol", stated.protocol);
 		http.putAll(options("host", stated.host, "tls-name", stated.tlsName, "proxy", stated.proxy, "max-life-time",
 				stated.maxLifeTime));
+		http.putAll(options("filters", (stated.filters == null || stated.filters.isEmpty()) ? null : stated.filters,
+				"web-client", stated.webClient));
 		http.putAll(pool);
 		String url = Objects.requireNonNullElse(stated.url, "").trim().toLowerCase(Locale.ROOT);
 		if (url.startsWith("lb:")) {
@@ -49,7 +51,13 @@ final class IgnoredUpstreamOptions {
 		}
 		boolean plain = url.startsWith("http:") || (stated.urls != null && stated.urls.stream()
 			.noneMatch((address) -> String.valueOf(address.url).trim().regionMatches(true, 0, "https:", 0, 6)));
-		if (plain) {
+		if (effective.webClient != null && (stated.url != null || stated.urls != null)) {
+			report(options("connect-timeout", stated.connectTimeout, "max-connections", stated.maxConnections,
+					"max-idle-time", stated.maxIdleTime, "max-life-time", stated.maxLifeTime, "ssl-bundle",
+					stated.sslBundle, "tls-name", stated.tlsName, "protocol", stated.protocol, "proxy", stated.proxy),
+					"The web-client makes the connections, so this has no effect. Set it on that client", reporter);
+		}
+		else if (plain) {
 			report(options("ssl-bundle", stated.sslBundle, "tls-name", stated.tlsName),
 					"The upstream is called without TLS. Write https://, or remove this", reporter);
 		}

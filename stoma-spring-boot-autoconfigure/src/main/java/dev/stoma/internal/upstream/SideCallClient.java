@@ -92,7 +92,7 @@ public final class SideCallClient implements AutoCloseable {
 
 	private static HttpHeaders headers(CapturedRequest request, UpstreamUrl server, Payload body) {
 		HttpHeaders written = SpringHeaders.toWire(request.getHeaders());
-		CapturedRequest.addCookies(request, written);
+		request.addCookiesTo(written);
 		HttpHeaders headers = RequestFraming.withHostFirst(written,
 				written.get(HttpHeaderNames.HOST, server.authority()));
 		// Some providers' firewalls refuse a request without these.

@@ -12,7 +12,7 @@ import org.slf4j.LoggerFactory;
 /**
  * One address of an upstream, and its health.
  */
-final class Target {
+final class Target implements Choice {
 
 	private static final Logger logger = LoggerFactory.getLogger(Target.class);
 
@@ -48,6 +48,11 @@ final class Target {
 		this.hostHeader = AsciiString.cached(this.named.authority());
 		this.weight = weight;
 		this.pool = pool;
+	}
+
+	@Override
+	public Target target() {
+		return this;
 	}
 
 	boolean isAvailable(long now) {

@@ -15,6 +15,6 @@ interface Targets {
 	 * @param refused the addresses that this attempt could not reach
 	 * @return the address, or nothing if none is left
 	 */
-	Mono<Target> choose(GatewayExchange exchange, Set<Target> refused);
+	Mono<? extends Choice> choose(GatewayExchange exchange, Set<Target> refused);
 
 }

@@ -95,7 +95,7 @@ public final class UpstreamAssembler {
 				: this.profiles.computeIfAbsent(target,
 						(key) -> (key instanceof DeclaredUpstream declared)
 								? UpstreamProfile.of(DeclaredUpstreams.options(declared),
-										withDefaults(DeclaredUpstreams.options(declared)))
+										withDefaults(DeclaredUpstreams.options(declared)), this.beans)
 								: UpstreamProfile.ofHandler(key));
 	}
 

@@ -9,6 +9,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import dev.stoma.GatewayException;
@@ -21,6 +22,11 @@ import dev.stoma.internal.support.Memoized;
 import dev.stoma.internal.support.options.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.web.reactive.function.client.ExchangeFilterFunction;
+import org.springframework.web.reactive.function.client.WebClient;
+
 /**
  * What an upstream's declaration says about it, read without assembling it. The compiler
  * compares routes by it.
@@ -30,11 +36,13 @@ public final class UpstreamProfile {
 	/** The server that stands for the application's own handlers. */
 	public static final String APPLICATION = "application";
 
-	static final UpstreamProfile NONE = new UpstreamProfile(Set.of(), new UpstreamOptions(), new UpstreamOptions());
+	static final UpstreamProfile NONE = new UpstreamProfile(Set.of(), new UpstreamOptions(), new UpstreamOptions(), "");
 
 	private final Set<Object> servers;
 
 	private final UpstreamOptions stated;
+
+	private final String clients;
 
 	private final UpstreamOptions options;
 
@@ -44,7 +52,8 @@ public final class UpstreamProfile {
 
 	private final Supplier<RequestRewrite> rewrite;
 
-	private UpstreamProfile(Set<Object> servers, UpstreamOptions stated, UpstreamOptions options) {
+	private UpstreamProfile(Set<Object> servers, UpstreamOptions stated, UpstreamOptions options, String clients) {
+		this.clients = clients;
 		this.servers = servers;
 		this.stated = stated;
 		this.options = options;
@@ -63,10 +72,10 @@ public final class UpstreamProfile {
 	}
 
 	static UpstreamProfile ofHandler(Upstream handler) {
-		return new UpstreamProfile(Set.of(handler), new UpstreamOptions(), new UpstreamOptions());
+		return new UpstreamProfile(Set.of(handler), new UpstreamOptions(), new UpstreamOptions(), "");
 	}
 
-	static UpstreamProfile of(UpstreamOptions stated, UpstreamOptions withDefaults) {
+	static UpstreamProfile of(UpstreamOptions stated, UpstreamOptions withDefaults, BeanFactory beans) {
 		Set<Object> servers = new LinkedHashSet<>();
 		urls(stated).forEach((url) -> servers.add(url.server()));
 		// The same server may be known by its name on another route.
@@ -82,7 +91,20 @@ public final class UpstreamProfile {
 		if (stated.lambda != null) {
 			servers.add("lambda " + stated.lambda.function);
 		}
-		return new UpstreamProfile(servers, stated, withDefaults);
+		return new UpstreamProfile(servers, stated, withDefaults,
+				Stream
+					.concat(Stream.ofNullable(withDefaults.filters).flatMap(List::stream),
+							Stream.ofNullable(withDefaults.webClient))
+					.map((client) -> " " + nameOf(client, beans))
+					.collect(Collectors.joining()));
+	}
+
+	/** The bean name of a filter or a client, which is the same on every gateway. */
+	private static String nameOf(Object client, BeanFactory beans) {
+		Class<?> type = (client instanceof WebClient) ? WebClient.class : ExchangeFilterFunction.class;
+		String[] names = (beans instanceof ListableBeanFactory listable)
+				? listable.getBeanNamesForType(type, false, false) : new String[0];
+		return Stream.of(names).filter((name) -> client.equals(beans.getBean(name))).findFirst().orElse("java");
 	}
 
 	private static List<UpstreamUrl> urls(UpstreamOptions options) {
@@ -143,7 +165,7 @@ public final class UpstreamProfile {
 		return OptionFields
 			.describe(Arrays.asList(urls(known).stream().map(UpstreamUrl::toString).sorted().toList(), known.local,
 					this.stated.beanName, known.lambda, known.stripPrefix, known.rewritePath), (code) -> "")
-				+ Objects.toString(known.host, "");
+				+ Objects.toString(known.host, "") + this.clients;
 	}
 
 	public boolean preservesHost() {

@@ -76,6 +76,12 @@ final class RouteDispatcher extends Mono<Void> implements Subscription {
 			return;
 		}
 		this.response = value;
+		Throwable rethrown = this.exchange.shared().rethrownFor(value);
+		if (rethrown != null) {
+			end(SignalType.ON_COMPLETE);
+			actual.onError(rethrown);
+			return;
+		}
 		Mono<Void> writing;
 		try {
 			writing = this.writer.write(value, this);

@@ -97,6 +97,9 @@ final class SchemaWriter {
 		if (raw == UpstreamOptions.Address.class || raw == UpstreamOptions.HttpProxy.class) {
 			return map("anyOf", List.of(map("type", "string"), options(raw)));
 		}
+		if (Scalars.isClientBean(raw)) {
+			return map("type", "string");
+		}
 		if (raw == Object.class || raw == Template.class) {
 			return map();
 		}

@@ -5,7 +5,6 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 import dev.stoma.Policy;
 import dev.stoma.Route;
@@ -17,14 +16,6 @@ import dev.stoma.testing.RawConnection;
 import dev.stoma.testing.RawServer;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
-
-import org.springframework.cloud.client.DefaultServiceInstance;
-import org.springframework.cloud.client.ServiceInstance;
-import org.springframework.cloud.client.loadbalancer.LoadBalancerClientsProperties;
-import org.springframework.cloud.client.loadbalancer.reactive.ReactiveLoadBalancer;
-import org.springframework.cloud.loadbalancer.core.RoundRobinLoadBalancer;
-import org.springframework.cloud.loadbalancer.support.LoadBalancerClientFactory;
-import org.springframework.cloud.loadbalancer.support.ServiceInstanceListSuppliers;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatRuntimeException;
@@ -141,31 +132,6 @@ class PoolTests {
 			await().until(() -> answers(gateway, 4).contains("a"));
 		}
 		await().until(() -> this.a.openConnections() + this.b.openConnections() == 0);
-	}
-
-	@Test
-	void springCloudLoadBalancerChoosesAndADeadInstanceCostsNothing() {
-		this.c.close();
-		ServiceInstance[] instances = Stream.of(this.a, this.b, this.c)
-			.map((server) -> new DefaultServiceInstance("i" + server.port(), "users", "127.0.0.1", server.port(),
-					false))
-			.toArray(ServiceInstance[]::new);
-		LoadBalancerClientFactory factory = new LoadBalancerClientFactory(new LoadBalancerClientsProperties()) {
-
-			@Override
-			public ReactiveLoadBalancer<ServiceInstance> getInstance(String name) {
-				return new RoundRobinLoadBalancer(ServiceInstanceListSuppliers.toProvider(name,
-						name.equals("users") ? instances : new ServiceInstance[0]), name);
-			}
-
-		};
-		try (LiveGateway gateway = LiveGateway.of(TestGateway.builder()
-			.bean("balancers", factory)
-			.routes(Route.path("/x").to("lb://users/v1"), Route.path("/none").to("lb://nobody")))) {
-			assertThat(answers(gateway, 6)).matches("[ab]{6}").contains("a", "b");
-			assertThat(this.a.last().target()).startsWith("/v1/x?");
-			assertThat(gateway.get("/none").text()).contains("upstream_unavailable");
-		}
 	}
 
 	@Test

@@ -58,6 +58,11 @@ final class CachedRoute {
 		if (other == null || other.key().equals(exchange.upstreamKey())) {
 			return true;
 		}
+		if (other.equals(MessageParts.ChosenUpstream.BY_FILTER) && this.routedInside.compareAndSet(false, true)) {
+			LoggerFactory.getLogger("dev.stoma.policy.cache.CachePolicy")
+				.warn("Route '{}' is no longer cached: a filter of its upstream chooses the server. Choose it with dynamic-routing or lb:// instead",
+						id());
+		}
 		if (other.routed() && this.routedInside.compareAndSet(false, true)) {
 			LoggerFactory.getLogger("dev.stoma.policy.cache.CachePolicy")
 				.warn("Route '{}' is no longer cached: a policy inside '{}' chooses the upstream. Give that policy a priority below {}",

@@ -40,13 +40,12 @@ public final class CallFailures {
 
 	/** The failure itself or its nearest cause of this type, if there is one. */
 	public static <T> @Nullable T find(Throwable failure, Class<T> type) {
-		// Bounded, as causes can form a loop.
-		return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
-			.limit(16)
-			.filter(type::isInstance)
-			.map(type::cast)
-			.findFirst()
-			.orElse(null);
+		return causes(failure).filter(type::isInstance).map(type::cast).findFirst().orElse(null);
+	}
+
+	/** The failure and its causes. Their number is bounded, as they can form a loop. */
+	public static Stream<Throwable> causes(Throwable failure) {
+		return Stream.iterate(failure, Objects::nonNull, Throwable::getCause).limit(16);
 	}
 
 	/** A failure whose message holds no secret. */

@@ -4,9 +4,17 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Reads {@code Cookie} headers. Unlike Netty's decoder, it drops no odd cookie. */
+import io.netty.handler.codec.http.HttpHeaders;
+
+import org.springframework.http.HttpCookie;
+
+/**
+ * Reads and writes {@code Cookie} headers. Unlike Netty's decoder, it drops no odd
+ * cookie.
+ */
 public final class Cookies {
 
 	private Cookies() {
@@ -33,6 +41,19 @@ public final class Cookies {
 			.map(String::trim)
 			.filter((pair) -> !pair.isEmpty() && !pair.split("=", 2)[0].trim().equals(name))
 			.reduce((first, second) -> first + "; " + second);
+	}
+
+	/** Adds cookies to a request's headers, in place of any with the same names. */
+	public static void put(HttpHeaders headers, List<HttpCookie> cookies) {
+		if (!cookies.isEmpty()) {
+			List<String> lines = headers.getAll("Cookie");
+			for (HttpCookie cookie : cookies) {
+				lines = remove(lines, cookie.getName()).stream().toList();
+			}
+			headers.set("Cookie",
+					Stream.concat(lines.stream(), cookies.stream().map((cookie) -> HeaderText.clean(cookie.toString())))
+						.collect(Collectors.joining("; ")));
+		}
 	}
 
 }

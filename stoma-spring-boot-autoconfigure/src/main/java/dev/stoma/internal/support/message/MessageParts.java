@@ -125,7 +125,8 @@ public final class MessageParts extends EndHooks<SignalType> {
 	}
 
 	public void answeredBy(ChosenUpstream upstream) {
-		this.answeredBy = upstream;
+		// Only the innermost step knows of a filter's choice.
+		this.answeredBy = ChosenUpstream.BY_FILTER.equals(this.answeredBy) ? this.answeredBy : upstream;
 	}
 
 	/** Records who will end this message, and returns whether that changed. */
@@ -159,6 +160,10 @@ public final class MessageParts extends EndHooks<SignalType> {
 	 * @param routed whether the request was routed to it, rather than sent by a policy
 	 */
 	public record ChosenUpstream(String key, boolean routed) {
+
+		/** A server to which an upstream's filter sent the request. */
+		public static final ChosenUpstream BY_FILTER = new ChosenUpstream("(filter)", true);
+
 	}
 
 }

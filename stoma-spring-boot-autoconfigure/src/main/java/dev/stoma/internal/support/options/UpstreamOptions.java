@@ -7,6 +7,9 @@ import java.util.function.UnaryOperator;
 
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.web.reactive.function.client.ExchangeFilterFunction;
+import org.springframework.web.reactive.function.client.WebClient;
+
 /**
  * An upstream as it was declared, in YAML or in Java. The fields are the YAML keys, and
  * null means not stated.
@@ -84,6 +87,17 @@ public final class UpstreamOptions {
 
 	/** The HTTP version to speak. */
 	public @Nullable Protocol protocol;
+
+	/**
+	 * The names of ExchangeFilterFunction beans that each call passes, the outermost
+	 * first.
+	 */
+	public @Nullable List<ExchangeFilterFunction> filters;
+
+	/**
+	 * The name of a WebClient bean to send through, in place of the gateway's connector.
+	 */
+	public @Nullable WebClient webClient;
 
 	/** How a pool picks an address. */
 	public @Nullable Balance balance;
