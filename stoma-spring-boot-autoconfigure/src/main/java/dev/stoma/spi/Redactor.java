@@ -19,4 +19,13 @@ public interface Redactor extends Policy {
 		return this;
 	}
 
+	/**
+	 * Whether it keeps data from someone, rather than only putting its own in place of
+	 * it. Then other spellings of its route are refused as for a {@link Guard}, and
+	 * replacing it unawares draws a warning.
+	 */
+	default boolean hidesData() {
+		return true;
+	}
+
 }

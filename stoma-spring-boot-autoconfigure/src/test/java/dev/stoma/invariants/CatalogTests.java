@@ -87,7 +87,7 @@ class CatalogTests {
 	@MethodSource("samples")
 	void theGatewayTakesASampleForAGuardOnlyIfTheCatalogDoes(Sample sample) {
 		History history = run(Block.of(Use.of(sample)), Block.of(Use.of(sample)), List.of());
-		assertThat(history.loads.get(0).warns("without: [" + sample.type + "]"))
+		assertThat(history.loads.get(0).warns("'" + sample.type + "', whose check is then not made"))
 			.as("Replacing it draws a warning:%s", history)
 			.isEqualTo(sample.guard);
 	}

@@ -22,6 +22,7 @@ import dev.stoma.Priority;
 import dev.stoma.Secret;
 import dev.stoma.Template;
 import dev.stoma.policy.cache.CachePolicy;
+import dev.stoma.spi.Guard;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -93,11 +94,11 @@ class Recipes {
 	@Bean
 	Policy officeOnly() {
 		Condition inOffice = Condition.of("ipIn('10.0.0.0/8') or ipIn('2001:db8::/32')");
-		return Policy.onRequest((exchange) -> {
+		return Guard.of(Policy.onRequest((exchange) -> {
 			if (!inOffice.test(exchange)) {
 				throw new GatewayException(403, "not_in_office", "This API is for the office network");
 			}
-		}).priority(Priority.IP_FILTER);
+		})).priority(Priority.IP_FILTER);
 	}
 
 	record Webhook(@Secret @Nullable String secret) {
@@ -110,7 +111,7 @@ class Recipes {
 				throw context.fault("secret", "Give the secret that the sender signs with");
 			}
 			SecretKeySpec key = new SecretKeySpec(options.secret().getBytes(StandardCharsets.UTF_8), "HmacSHA256");
-			return (exchange, chain) -> exchange.request()
+			return (Guard) (exchange, chain) -> exchange.request()
 				.body()
 				.rawBytes(DataSize.ofMegabytes(1))
 				.filter((body) -> isSigned(body, exchange.request().header("x-signature"), key))
@@ -132,7 +133,7 @@ class Recipes {
 
 	@Bean
 	Policy smallBodies() {
-		Policy policy = (exchange, chain) -> exchange.request()
+		Guard policy = (exchange, chain) -> exchange.request()
 			.body()
 			.buffer(DataSize.ofKilobytes(16))
 			.flatMap((fits) -> fits ? chain.next(exchange)

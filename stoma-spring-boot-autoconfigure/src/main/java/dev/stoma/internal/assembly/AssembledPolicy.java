@@ -55,6 +55,8 @@ final class AssembledPolicy implements AutoCloseable {
 
 	boolean redactor;
 
+	boolean hidesData;
+
 	@Nullable Authenticator authenticator;
 
 	/** A digest of its type and options, kept since many routes may share them. */
@@ -77,6 +79,7 @@ final class AssembledPolicy implements AutoCloseable {
 		this.guard |= bare instanceof Guard;
 		this.controlsAccess |= bare instanceof Guard declaredGuard && declaredGuard.controlsAccess();
 		this.redactor |= bare instanceof Redactor;
+		this.hidesData |= bare instanceof Redactor declaredRedactor && declaredRedactor.hidesData();
 		if (bare instanceof Authenticator found) {
 			this.authenticator = found;
 		}
@@ -92,6 +95,7 @@ final class AssembledPolicy implements AutoCloseable {
 		this.guard |= inner.guard;
 		this.controlsAccess |= inner.controlsAccess;
 		this.redactor |= inner.redactor;
+		this.hidesData |= inner.hidesData;
 		this.authenticator = (this.authenticator != null) ? this.authenticator : inner.authenticator;
 	}
 

@@ -63,10 +63,30 @@ final class BypassDoubts {
 					.forEach((server) -> byServer.computeIfAbsent(server, (first) -> new ArrayList<>()).add(key));
 			}
 		}
+		byServer.values().forEach(this::reportPrecedence);
 		byServer.values()
 			.stream()
 			.filter((keys) -> keys.stream().anyMatch((key) -> plan(key).upstream.changesPaths()))
 			.forEach(this::reportAliases);
+	}
+
+	private void reportPrecedence(List<RouteKey<CompiledRoute>> sameServer) {
+		int most = sameServer.stream().mapToInt((key) -> guards(key).size()).max().orElse(0);
+		List<RouteKey<CompiledRoute>> laxer = sameServer.stream()
+			.filter((key) -> guards(key).size() < most && key.path().isOpenEnded())
+			.toList();
+		Set<String> hosts = laxer.stream()
+			.map(RouteKey::host)
+			.filter((host) -> !host.isEmpty())
+			.collect(Collectors.toSet());
+		for (RouteKey<CompiledRoute> key : sameServer) {
+			if (!guards(key).isEmpty() && !key.conditional() && key.host().isEmpty()) {
+				reportOutrankedByHost(key, hosts);
+				if (key.path().toString().matches(".*[{*].*/[^/{*]+(/.*)?")) {
+					reportOverlap(key, laxer);
+				}
+			}
+		}
 	}
 
 	private void reportOutranked(RouteKey<CompiledRoute> guarded) {
@@ -80,6 +100,53 @@ final class BypassDoubts {
 		}
 	}
 
+	/** Such a route wins on its hosts, whatever the other's path. */
+	private void reportOutrankedByHost(RouteKey<CompiledRoute> guarded, Set<String> hosts) {
+		List<String> sample = guarded.path().sample();
+		for (String host : (sample != null) ? hosts : Set.<String>of()) {
+			this.unconditional.candidates(host.replace("*", "0"), Objects.requireNonNull(sample))
+				.stream()
+				.filter((key) -> sharesMethod(key, guarded))
+				.findFirst()
+				.filter((open) -> !open.host().isEmpty() && !plan(open).upstream.preservesHost()
+						&& takesPast(open, guarded, sample))
+				.ifPresent((open) -> plan(open).reporter.doubtUnless(false, "hosts",
+						"On " + host + " it takes the requests of route '" + guarded.route().id() + "' ("
+								+ guarded.path()
+								+ ") to the same upstream, past that route's guards. Give that route 'order: -1'"));
+		}
+	}
+
+	/**
+	 * A literal segment outranks a variable, although the guarded pattern goes on to name
+	 * more.
+	 */
+	private void reportOverlap(RouteKey<CompiledRoute> guarded, List<RouteKey<CompiledRoute>> sameServer) {
+		for (RouteKey<CompiledRoute> open : sameServer) {
+			PathShape both = (open.conditional() || open.compareTo(guarded) >= 0 || guarded.path().covers(open.path())
+					|| open.path().covers(guarded.path())) ? null : open.path().intersect(guarded.path());
+			List<String> sample = (both != null) ? both.sample() : null;
+			if (sample != null && skipsGuards(open, guarded)
+					&& open.equals(winner(this.unconditional, open, guarded, sample)) && guarded.allowsHost(open.host())
+					&& upstreamSegments(open, sample).equals(upstreamSegments(guarded, sample))) {
+				plan(open).reporter.doubtUnless(false, "path",
+						"It takes " + both + " from route '" + guarded.route().id()
+								+ "' to the same upstream, past that route's guards. Give that route 'order: -1'");
+			}
+		}
+	}
+
+	private boolean takesPast(RouteKey<CompiledRoute> open, RouteKey<CompiledRoute> guarded, List<String> sample) {
+		return open.path().compareTo(guarded.path()) > 0 && skipsGuards(open, guarded)
+				&& open.route().isLaxerThan(guarded.route())
+				&& upstreamSegments(open, sample).equals(upstreamSegments(guarded, sample));
+	}
+
+	private static boolean sharesMethod(RouteKey<CompiledRoute> one, RouteKey<CompiledRoute> other) {
+		return one.methods().isEmpty() || other.methods().isEmpty()
+				|| !Collections.disjoint(one.methods(), other.methods());
+	}
+
 	/**
 	 * The upstream gets its own name as Host, so it serves the path whichever host the
 	 * client named.
@@ -91,12 +158,9 @@ final class BypassDoubts {
 		}
 		this.unconditional.candidates(OTHER_HOST, sample)
 			.stream()
-			.filter((key) -> key.methods().isEmpty() || guarded.methods().isEmpty()
-					|| !Collections.disjoint(key.methods(), guarded.methods()))
+			.filter((key) -> sharesMethod(key, guarded))
 			.findFirst()
-			.filter((open) -> open.path().compareTo(guarded.path()) > 0 && skipsGuards(open, guarded)
-					&& open.route().isLaxerThan(guarded.route())
-					&& upstreamSegments(open, sample).equals(upstreamSegments(guarded, sample)))
+			.filter((open) -> takesPast(open, guarded, sample))
 			.ifPresent((open) -> plan(guarded).reporter.doubtUnless(false, "hosts", "Under any other host, route '"
 					+ open.route().id() + "' takes " + guarded.path()
 					+ " to the same upstream, past this route's guards. Remove 'hosts' here, or give that route hosts too"));

@@ -103,6 +103,10 @@ final class ChainDoubts {
 			return;
 		}
 		for (RoutePlan.Step step : plan.steps.subList(0, plan.steps.indexOf(first))) {
+			step.reporter()
+				.doubtUnless(!step.use().type().equals("rbac"), "priority", "It runs before '" + first.use().name()
+						+ "' has found out who is calling, and so refuses everyone. Give that policy a priority below "
+						+ step.use().priority());
 			step.expressions()
 				.filter((expression) -> expression.readsIdentity() && !expression.onTheWayOut())
 				.forEach((expression) -> step.reporter()

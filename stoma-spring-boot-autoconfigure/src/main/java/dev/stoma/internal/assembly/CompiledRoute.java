@@ -5,6 +5,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 
 import dev.stoma.GatewayExchange;
@@ -19,6 +20,7 @@ import dev.stoma.internal.routing.ApplicationHandler;
 import dev.stoma.internal.routing.PathShape;
 import dev.stoma.internal.routing.Router;
 import dev.stoma.internal.upstream.AssembledUpstream;
+import dev.stoma.internal.upstream.UpstreamProfile;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -58,6 +60,8 @@ public final class CompiledRoute implements ServedRoute {
 	private PolicyChain chain;
 
 	private @Nullable Router<ApplicationHandler> preferredHandlers;
+
+	private @Nullable BiConsumer<GatewayExchange, UpstreamProfile> rewriteCheck;
 
 	private List<PolicyUse> earlyCors = List.of();
 
@@ -136,6 +140,19 @@ public final class CompiledRoute implements ServedRoute {
 	@Override
 	public String keyOf(Upstream chosen) {
 		return this.upstreamKeys.keyOf(chosen);
+	}
+
+	void checkRewrites(BiConsumer<GatewayExchange, UpstreamProfile> check) {
+		this.rewriteCheck = check;
+	}
+
+	@Override
+	public void refuseGuardedPath(GatewayExchange exchange, @Nullable Upstream called) {
+		UpstreamProfile upstream = (this.rewriteCheck != null)
+				? this.upstreamKeys.profiles().get((called != null) ? keyOf(called) : "") : null;
+		if (this.rewriteCheck != null && upstream != null) {
+			this.rewriteCheck.accept(exchange, upstream);
+		}
 	}
 
 	UpstreamKeys upstreamKeys() {

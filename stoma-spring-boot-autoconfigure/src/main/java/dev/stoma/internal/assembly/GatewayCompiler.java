@@ -105,6 +105,7 @@ public final class GatewayCompiler {
 		plans.forEach(
 				(plan) -> ChainDoubts.report(plan, identityHeaders.withheldOn(plan), this.model.hasSpringSecurity));
 		OptionDoubts.report(plans);
+		RewrittenPaths.protect(routes, router);
 		BypassDoubts bypasses = new BypassDoubts(routes, router, this.model.reservedPaths);
 		bypasses.report();
 		this.disabledRoutes.forEach((route) -> bypasses.warnOfDisabled(route.path(), route.hosts(),

@@ -41,16 +41,21 @@ final class PolicyInheritance {
 	}
 
 	private boolean isReplacedBy(PolicyUse outer, PolicyUse own) {
-		boolean replacesGuardByType = own.namedByType() && !own.id().equals(outer.id())
-				&& outer.declaration().isEnabled() && !onlyDisables(own) && this.assembler.assemble(outer).guard;
-		if (replacesGuardByType && !this.stackGuards) {
+		if (!own.namedByType() || own.id().equals(outer.id()) || !outer.declaration().isEnabled()
+				|| onlyDisables(own)) {
+			return true;
+		}
+		AssembledPolicy inherited = this.assembler.assemble(outer);
+		boolean kept = inherited.guard && this.stackGuards;
+		if (!kept && (inherited.guard || inherited.hidesData)) {
 			own.reporter()
 				.warn("This " + (own.declaration().isEnabled() ? "replaces" : "switches off") + " the inherited '"
 						+ outer.name()
-						+ "', whose check is then not made. To keep both, give this one a 'name' of its own. To drop the inherited one on purpose, add 'without: ["
+						+ (inherited.guard ? "', whose check is then not made" : "', whose removals are then not made")
+						+ ". To keep both, give this one a 'name' of its own. To drop the inherited one on purpose, add 'without: ["
 						+ outer.name() + "]'");
 		}
-		return !(replacesGuardByType && this.stackGuards);
+		return !kept;
 	}
 
 	/** Whether it is only {@code enabled: false}, to switch an inherited policy off. */

@@ -93,10 +93,14 @@ final class RoutePlan {
 			.equals(List.of("fallback"));
 	}
 
-	/** Text for each guard, equal for guards that make the same check. */
+	/**
+	 * Text for each guard and each policy that hides data, equal for those that do the
+	 * same.
+	 */
 	Set<String> guards(boolean accessOnly) {
 		return this.steps.stream()
-			.filter((step) -> accessOnly ? step.policy().controlsAccess : step.policy().guard)
+			.filter((step) -> accessOnly ? step.policy().controlsAccess
+					: step.policy().guard || step.policy().hidesData)
 			.map(Step::check)
 			.collect(Collectors.toUnmodifiableSet());
 	}

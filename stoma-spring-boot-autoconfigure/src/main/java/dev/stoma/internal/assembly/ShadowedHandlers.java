@@ -54,8 +54,7 @@ final class ShadowedHandlers {
 		this.routes = routes;
 		this.keys = router.keys();
 		this.guardedEntrances = this.keys.stream()
-			.filter((key) -> !key.route().guards().isEmpty()
-					&& key.route().servers().contains(UpstreamProfile.APPLICATION))
+			.filter((key) -> isGuarded(key.route()) && key.route().servers().contains(UpstreamProfile.APPLICATION))
 			.toList();
 	}
 
@@ -91,7 +90,7 @@ final class ShadowedHandlers {
 				found.add(key.route());
 			}
 			// A route that gives way leaves the request to the next.
-			if (!key.conditional() && !(shadows && this.model.preferControllers && key.route().guards().isEmpty())) {
+			if (!key.conditional() && !(shadows && this.model.preferControllers && !isGuarded(key.route()))) {
 				ahead.add(key);
 			}
 		}
@@ -129,7 +128,7 @@ final class ShadowedHandlers {
 		}
 		String remedy = ". Give their paths a route with 'upstream: {local: true}' and the guards that they need, "
 				+ "or give this route 'order: -1' to keep their requests";
-		if (!route.guards().isEmpty()) {
+		if (isGuarded(route)) {
 			reporter.reject("path", "It covers the application's own " + names(handlers)
 					+ ", which would be served without this route's guards" + remedy);
 			return;
@@ -172,6 +171,10 @@ final class ShadowedHandlers {
 		List<String> names = handlers.stream().map(ApplicationHandler::toString).distinct().sorted().toList();
 		return String.join(", ", names.subList(0, Math.min(names.size(), MAX_NAMED)))
 				+ ((names.size() > MAX_NAMED) ? " and " + (names.size() - MAX_NAMED) + " more" : "");
+	}
+
+	private boolean isGuarded(CompiledRoute route) {
+		return plan(route).steps.stream().anyMatch((step) -> step.policy().guard);
 	}
 
 	private RoutePlan plan(CompiledRoute route) {

@@ -50,6 +50,7 @@ public final class Stage implements PolicyChain {
 		return sendingTo((exchange) -> {
 			Upstream chosen = Exchange.of(exchange).request().chosenUpstream();
 			if (chosen == null) {
+				Exchange.of(exchange).route().refuseGuardedPath(exchange, null);
 				return upstream.send(exchange);
 			}
 			if (!(chosen instanceof PolicyUpstream)) {

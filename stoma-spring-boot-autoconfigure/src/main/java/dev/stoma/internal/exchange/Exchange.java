@@ -20,6 +20,7 @@ import dev.stoma.internal.lifecycle.BackgroundWork;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.support.body.Payload;
 import dev.stoma.internal.support.http.HopByHop;
+import dev.stoma.internal.support.message.GuardReads;
 import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.internal.support.message.WebFilterHost;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
@@ -159,7 +160,12 @@ public final class Exchange implements GatewayExchange, WebFilterHost<PolicyChai
 
 	@Override
 	public @Nullable String param(String name) {
-		return this.shared.params().get(name);
+		String value = this.shared.params().get(name);
+		GuardReads reads = MessageParts.of(request()).guardReads();
+		if (reads != null) {
+			reads.pathVariable(originalRequest().path(), name, value);
+		}
+		return value;
 	}
 
 	@Override

@@ -1,5 +1,6 @@
 package dev.stoma.internal.exchange;
 
+import dev.stoma.GatewayExchange;
 import dev.stoma.PolicyChain;
 import dev.stoma.RouteInfo;
 import dev.stoma.Upstream;
@@ -16,5 +17,12 @@ public interface ServedRoute extends RouteInfo {
 
 	/** Readies a request for an upstream that a policy chose without declaring it. */
 	void sanitizeForUndeclaredUpstream(Exchange exchange);
+
+	/**
+	 * Throws if the request is about to reach a path that another route guards at that
+	 * upstream.
+	 * @param called the upstream, or null for the route's own
+	 */
+	void refuseGuardedPath(GatewayExchange exchange, @Nullable Upstream called);
 
 }

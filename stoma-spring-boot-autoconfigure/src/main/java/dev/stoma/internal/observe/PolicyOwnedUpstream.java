@@ -25,7 +25,10 @@ public final class PolicyOwnedUpstream implements PolicyUpstream {
 	public PolicyOwnedUpstream(AssembledUpstream target) {
 		this.target = target;
 		this.description = target.describe();
-		this.stage = Stage.sendingTo(target);
+		this.stage = Stage.sendingTo((exchange) -> {
+			Exchange.of(exchange).route().refuseGuardedPath(exchange, this);
+			return target.send(exchange);
+		});
 	}
 
 	@Override

@@ -52,6 +52,8 @@ public final class UpstreamProfile {
 
 	private final Supplier<RequestRewrite> rewrite;
 
+	private final List<String> basePaths;
+
 	private UpstreamProfile(Set<Object> servers, UpstreamOptions stated, UpstreamOptions options, String clients) {
 		this.clients = clients;
 		this.servers = servers;
@@ -68,6 +70,7 @@ public final class UpstreamProfile {
 		});
 		Optional.ofNullable(stated.hashKey)
 			.ifPresent((text) -> silent.attempt("", () -> this.expressions.put("hash-key", Template.of(text))));
+		this.basePaths = urls(options).stream().map(UpstreamUrl::basePath).toList();
 		this.rewrite = Memoized.of(() -> new RequestRewrite(options, silent));
 	}
 
@@ -139,7 +142,7 @@ public final class UpstreamProfile {
 	/** Whether the path that it sends can differ from the one that it is given. */
 	public boolean changesPaths() {
 		return this.options.stripPrefix != null || this.options.rewritePath != null
-				|| urls(this.options).stream().anyMatch((url) -> !url.basePath().isEmpty());
+				|| this.basePaths.stream().anyMatch((path) -> !path.isEmpty());
 	}
 
 	/**
@@ -151,8 +154,7 @@ public final class UpstreamProfile {
 		}
 		try {
 			RequestRewrite rewrite = this.rewrite.get();
-			return urls(this.options).stream().map(UpstreamUrl::basePath).findFirst().orElse("")
-					+ rewrite.path(path, rewrite.stripped(path));
+			return (this.basePaths.isEmpty() ? "" : this.basePaths.get(0)) + rewrite.path(path, rewrite.stripped(path));
 		}
 		catch (GatewayException refused) {
 			return null;

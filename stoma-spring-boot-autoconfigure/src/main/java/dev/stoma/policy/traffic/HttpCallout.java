@@ -4,8 +4,10 @@ import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 import dev.stoma.Condition;
 import dev.stoma.Policy;
@@ -15,6 +17,7 @@ import dev.stoma.Priority;
 import dev.stoma.Reads;
 import dev.stoma.Template;
 import dev.stoma.internal.policy.callout.CalloutClient;
+import dev.stoma.internal.policy.callout.CalloutCredentials;
 import dev.stoma.internal.policy.callout.CalloutReplyProcessor;
 import dev.stoma.internal.policy.callout.CalloutRequest;
 import dev.stoma.internal.policy.callout.HttpCalloutHandler;
@@ -180,13 +183,18 @@ public final class HttpCallout extends PolicySpec {
 		CalloutRequest request = new CalloutRequest(this.url, this.method, this.headers, this.body, context);
 		CalloutHandler handler = (this.handlerBean != null) ? this.handlerBean : new CalloutHandler() {
 		};
+		boolean refuses = this.abortOnFailure || this.forwardAuth || this.require != null
+				|| !this.denyStatuses.isEmpty() || this.handlerBean != null;
+
+		CalloutCredentials credentials = !refuses ? CalloutCredentials.NONE : CalloutCredentials.readBy(
+				Stream.concat(Stream.of(this.url, this.body), this.headers.values().stream()).filter(Objects::nonNull),
+				this.forwardAuth);
 		Policy callout = new HttpCalloutHandler(request, client, replyProcessor, Set.copyOf(this.denyStatuses),
-				this.abortOnFailure, this.forwardAuth,
+				this.abortOnFailure, this.forwardAuth, credentials,
 				new HttpCalloutHandler.Callbacks(handler::prepare, handler::onReply, handler::onError));
 		context.doubtUnless(this.abortOnFailure || !this.forwardAuth, "abort-on-failure",
 				"With forward-auth, anyone would pass while the service is down. Remove it");
-		boolean refuses = this.abortOnFailure || this.forwardAuth || this.require != null
-				|| !this.denyStatuses.isEmpty() || this.handlerBean != null;
+
 		return refuses ? Guard.of(callout) : callout;
 	}
 

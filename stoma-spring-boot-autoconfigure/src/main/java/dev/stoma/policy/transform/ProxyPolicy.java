@@ -80,7 +80,8 @@ public final class ProxyPolicy extends PolicySpec {
 			.anyMatch(ProxyHandler.FORWARDED_PREFIX::equalsIgnoreCase);
 		OptionChecks.positive(context::check, "timeout", this.timeout);
 		Policy edits = new ProxyHandler(stripped, headers, decidesPrefix, this.preserveHost, this.timeout);
-		return RequestRemovals.around(edits, RequestRemovals.of(stripped, Set.of(), this.headers), List.of());
+		return RequestRemovals.around(edits, RequestRemovals.of(stripped, Set.of(), this.headers),
+				RequestRemovals.of(List.of(), Set.of(), Map.of()));
 	}
 
 }

@@ -1,8 +1,11 @@
 package dev.stoma.internal.policy.assign;
 
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
@@ -15,7 +18,9 @@ import dev.stoma.Template;
 import dev.stoma.internal.policy.common.JsonBodyRules;
 import dev.stoma.internal.policy.common.ResponseEditing;
 import dev.stoma.internal.support.body.Json;
+import dev.stoma.internal.support.http.CallerHeaders;
 import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.http.LenientReadings;
 import dev.stoma.spi.Redactor;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -28,7 +33,13 @@ public record AssignContentHandler(JsonBodyRules rules, Fields onRequest, Fields
 	/** A field that is set in a response hides the upstream's value. */
 	@Override
 	public Policy removals() {
-		return new AssignContentHandler(this.rules, new Fields(null, null), this.onResponse);
+		return new AssignContentHandler(this.rules,
+				this.onRequest.namesCaller() ? this.onRequest : new Fields(null, null), this.onResponse);
+	}
+
+	@Override
+	public boolean hidesData() {
+		return false;
 	}
 
 	@Override
@@ -50,7 +61,7 @@ public record AssignContentHandler(JsonBodyRules rules, Fields onRequest, Fields
 			case JSON -> object(request)
 				.switchIfEmpty(
 						Mono.error(() -> new GatewayException(400, "invalid_json", "The body must be a JSON object")))
-				.flatMap((object) -> merge(request, object, fields));
+				.flatMap((object) -> merge(request, object, fields, this.onRequest.namesCaller()));
 		});
 	}
 
@@ -68,7 +79,7 @@ public record AssignContentHandler(JsonBodyRules rules, Fields onRequest, Fields
 				? JsonBodyRules.isEmpty(response.body())
 				: response.body().bytes(this.rules.limit()).map((bytes) -> bytes.length == 0);
 		return isEmpty.flatMap((empty) -> empty ? Mono.empty() : object(response))
-			.flatMap((object) -> merge(response, object, this.onResponse.evaluate(exchange, response)))
+			.flatMap((object) -> merge(response, object, this.onResponse.evaluate(exchange, response), false))
 			.filter((changed) -> this.onResponse.vary())
 			.doOnNext((changed) -> ResponseEditing.dropValidators(response));
 	}
@@ -81,9 +92,19 @@ public record AssignContentHandler(JsonBodyRules rules, Fields onRequest, Fields
 
 	/** Merges the fields into the body, and emits only if there were any. */
 	private static Mono<?> merge(GatewayMessage<?> message, Map<?, ?> object,
-			Mono<Map<Object, @Nullable Object>> fields) {
+			Mono<Map<Object, @Nullable Object>> fields, boolean inAnyCase) {
 		return fields.filter((values) -> !values.isEmpty()).doOnNext((values) -> {
 			Map<Object, @Nullable Object> merged = new LinkedHashMap<>(object);
+			if (inAnyCase) {
+				// Go and .NET read a field whatever its letter case.
+				Set<String> assigned = values.keySet()
+					.stream()
+					.map((name) -> LenientReadings.foldCase(name.toString()))
+					.collect(Collectors.toSet());
+				merged.keySet()
+					.removeIf((name) -> !values.containsKey(name)
+							&& assigned.contains(LenientReadings.foldCase(name.toString())));
+			}
 			merged.putAll(values);
 			if (message.body().isJson()) {
 				message.body().setJson(merged);
@@ -101,6 +122,10 @@ public record AssignContentHandler(JsonBodyRules rules, Fields onRequest, Fields
 
 		boolean exist() {
 			return this.template != null || this.bean != null;
+		}
+
+		boolean namesCaller() {
+			return this.template != null && !Collections.disjoint(this.template.names(), CallerHeaders.CALLER_NAMES);
 		}
 
 		public boolean vary() {

@@ -2,16 +2,22 @@ package dev.stoma.internal.policy.cache;
 
 import java.net.InetSocketAddress;
 import java.util.Arrays;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
 import dev.stoma.Identity;
+import dev.stoma.internal.policy.common.CallerAttributes;
+import dev.stoma.internal.support.http.LenientReadings;
 import dev.stoma.internal.support.http.Percent;
+import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.store.CacheKey;
+import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
 
 /** Builds the parts of a {@link CacheKey}. */
@@ -44,6 +50,8 @@ final class CacheKeys {
 		append(scope, "rule", exchange.upstreamKey());
 		append(scope, "reuse", reuseKey.isEmpty() ? null : reuseKey);
 		append(scope, "body", bodyDigest.isEmpty() ? null : bodyDigest);
+		append(scope, "caller", exchange.attribute(CallerAttributes.CREDENTIALS));
+		appendOverrides(scope, MessageParts.of(request).headers());
 		if (owner != null) {
 			append(scope, "issuer", owner.issuer());
 			append(scope, "name", owner.name());
@@ -83,6 +91,16 @@ final class CacheKeys {
 		if (!port.equals(defaultPort(exchange.request().scheme()))) {
 			InetSocketAddress local = exchange.serverExchange().getRequest().getLocalAddress();
 			scope.append(':').append((local != null && port.equals(Integer.toString(local.getPort()))) ? "*" : port);
+		}
+	}
+
+	/** Some servers answer the path or the method that these headers name. */
+	private static void appendOverrides(StringBuilder scope, HttpHeaders headers) {
+		for (Iterator<Map.Entry<CharSequence, CharSequence>> all = headers.iteratorCharSequence(); all.hasNext();) {
+			Map.Entry<CharSequence, CharSequence> header = all.next();
+			if (LenientReadings.isOverride(header.getKey())) {
+				append(scope, "override", header.getKey() + ": " + header.getValue());
+			}
 		}
 	}
 

@@ -21,7 +21,8 @@ import org.springframework.web.reactive.function.client.ClientRequest;
  * Runs {@code http-callout}.
  */
 public record HttpCalloutHandler(CalloutRequest request, CalloutClient client, CalloutReplyProcessor replyProcessor,
-		Set<Integer> denyStatuses, boolean abortOnFailure, boolean forwardAuth, Callbacks callbacks) implements Policy {
+		Set<Integer> denyStatuses, boolean abortOnFailure, boolean forwardAuth, CalloutCredentials credentials,
+		Callbacks callbacks) implements Policy {
 
 	private static final String STATUS = "callout.status";
 
@@ -30,6 +31,7 @@ public record HttpCalloutHandler(CalloutRequest request, CalloutClient client, C
 	@Override
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
 		exchange.attribute(STATUS, 0);
+		this.credentials.mark(exchange);
 		ClientRequest.Builder call = this.request.render(exchange);
 		if (this.forwardAuth) {
 			ForwardAuth.describe(exchange, call);

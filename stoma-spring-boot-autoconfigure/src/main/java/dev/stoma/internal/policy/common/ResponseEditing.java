@@ -62,6 +62,11 @@ public final class ResponseEditing {
 			}
 
 			@Override
+			public boolean hidesData() {
+				return policy.hidesData();
+			}
+
+			@Override
 			public Policy removals() {
 				return policy.removals();
 			}

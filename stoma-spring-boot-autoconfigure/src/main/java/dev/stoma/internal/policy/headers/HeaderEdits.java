@@ -58,4 +58,8 @@ public final class HeaderEdits {
 		}
 	}
 
+	boolean removesAny() {
+		return !this.removed.isEmpty();
+	}
+
 }

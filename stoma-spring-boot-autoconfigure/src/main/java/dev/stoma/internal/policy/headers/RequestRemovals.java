@@ -6,31 +6,44 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.Template;
+import dev.stoma.internal.support.http.CallerHeaders;
+import dev.stoma.internal.support.http.LenientReadings;
 import dev.stoma.spi.Redactor;
 import reactor.core.publisher.Mono;
 
 /**
  * A policy that edits requests, and says what it removes. What it sets may be a secret of
- * the route's own upstream, so other upstreams get only the removals.
+ * the route's own upstream, so other upstreams get neither that nor the client's value in
+ * its place.
+ *
+ * @param edits the whole policy
+ * @param headers what it does to headers
+ * @param parameters what it does to the query
  */
-public record RequestRemovals(Policy edits, List<String> headers, List<String> parameters) implements Redactor {
+public record RequestRemovals(Policy edits, Names headers, Names parameters) implements Redactor {
 
-	/** The policy, as a redactor if it removes anything. */
-	public static Policy around(Policy edits, List<String> headers, List<String> parameters) {
-		return (headers.isEmpty() && parameters.isEmpty()) ? edits : new RequestRemovals(edits, headers, parameters);
+	/** The policy, as a redactor if it removes or overwrites anything. */
+	public static Policy around(Policy edits, Names headers, Names parameters) {
+		return (headers.all.isEmpty() && parameters.all.isEmpty()) ? edits
+				: new RequestRemovals(edits, headers, parameters);
 	}
 
-	/** The names that are removed, renamed or set to nothing. */
-	public static List<String> of(List<String> removed, Set<String> renamed, Map<String, Template> set) {
-		Stream<String> emptied = set.keySet().stream().filter((name) -> String.valueOf(set.get(name)).isEmpty());
-		return Stream.of(removed.stream(), renamed.stream(), emptied)
-			.flatMap((names) -> names)
-			.map(String::strip)
-			.toList();
+	public static Names of(List<String> removed, Set<String> renamed, Map<String, Template> set) {
+		// Another upstream still needs such headers as Accept and Content-Type.
+		Stream<String> overwritten = set.keySet()
+			.stream()
+			.filter((name) -> String.valueOf(set.get(name)).isEmpty() || !CallerHeaders.isStandard(name));
+		return new Names(
+				Stream.of(removed.stream(), renamed.stream(), overwritten)
+					.flatMap((names) -> names)
+					.map(String::strip)
+					.toList(),
+				!removed.isEmpty() || set.values().stream().anyMatch((template) -> template.toString().isEmpty()));
 	}
 
 	@Override
@@ -41,9 +54,21 @@ public record RequestRemovals(Policy edits, List<String> headers, List<String> p
 	@Override
 	public Policy removals() {
 		return Policy.onRequest((exchange) -> {
-			this.headers.forEach(exchange.request()::removeHeaderInAnySpelling);
-			this.parameters.forEach(exchange.request()::removeQuery);
+			GatewayRequest request = exchange.request();
+			this.headers.all.forEach(request::removeHeaderInAnySpelling);
+			this.parameters.all
+				.forEach((name) -> request.rawQuery(LenientReadings.withoutParameter(request.rawQuery(), name)));
 		});
+	}
+
+	@Override
+	public boolean hidesData() {
+		return this.headers.anyRemoved || this.parameters.anyRemoved;
+	}
+
+	/** The names that are removed, renamed or set, and whether any is simply removed. */
+	public record Names(List<String> all, boolean anyRemoved) {
+
 	}
 
 }

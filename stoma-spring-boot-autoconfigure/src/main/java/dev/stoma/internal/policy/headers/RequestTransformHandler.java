@@ -4,6 +4,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 
+import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
@@ -36,6 +37,9 @@ public record RequestTransformHandler(HeaderEdits headers, Map<String, Template>
 				// It tells the upstream who is calling, so no spelling of the client's
 				// may stay.
 				query = LenientReadings.withoutParameter(query, parameter.getKey());
+				if (LenientReadings.hasTooManyParameters(query + "&")) {
+					throw new GatewayException(400, "invalid_request", "The query has more than 1,000 parameters");
+				}
 			}
 			query = RequestTargets.withQueryValue(query, parameter.getKey(), value.isEmpty() ? null : value);
 		}

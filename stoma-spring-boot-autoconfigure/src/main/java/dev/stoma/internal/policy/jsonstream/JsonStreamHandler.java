@@ -33,4 +33,9 @@ public record JsonStreamHandler(String pointer, DataSize limit, ElementEdits edi
 		});
 	}
 
+	@Override
+	public boolean hidesData() {
+		return this.edits.keep() != null || !this.edits.remove().isEmpty() || this.edits.mapper() != null;
+	}
+
 }

@@ -151,4 +151,9 @@ public final class UpstreamTokenHandler implements Redactor {
 
 	}
 
+	@Override
+	public boolean hidesData() {
+		return false;
+	}
+
 }

@@ -35,6 +35,8 @@ public final class LenientReadings {
 
 	private static final String DELIMITERS = ";?#\0";
 
+	private static final int MOST_PARAMETERS = 1000;
+
 	private LenientReadings() {
 	}
 
@@ -157,7 +159,14 @@ public final class LenientReadings {
 	/** Every value that some server would give for a cookie. */
 	public static List<String> cookieValues(HttpHeaders headers, String name) {
 		String wanted = parameterName(name);
-		return Cookies.pairs(headers.getAll(HttpHeaderNames.COOKIE))
+		List<String> lines = new ArrayList<>(headers.getAll(HttpHeaderNames.COOKIE));
+		// By RFC 2965, a comma also parts cookies.
+		List.copyOf(lines)
+			.forEach((line) -> Arrays.stream(line.split(",", -1))
+				.skip(1)
+				.map((rest) -> rest.split(";", 2)[0])
+				.forEach(lines::add));
+		return Cookies.pairs(lines)
 			.filter((cookie) -> parameterName(Percent.decode(cookie.getKey(), false)).equals(wanted))
 			.map(Map.Entry::getValue)
 			.toList();
@@ -170,6 +179,21 @@ public final class LenientReadings {
 					.filter((pair) -> queryValues(pair, name).isEmpty())
 					.reduce((first, second) -> first + "&" + second)
 					.orElse(null);
+	}
+
+	/** Whether a server may take this header for the request's method or path. */
+	public static boolean isOverride(CharSequence header) {
+		return header.length() > 0 && (header.charAt(0) | 0x20) == 'x'
+				&& Stream.concat(METHOD_HEADERS.stream(), PATH_HEADERS.stream())
+					.anyMatch((name) -> HeaderText.sameName(header, name));
+	}
+
+	/**
+	 * Whether Express and PHP, which read 1,000 parameters, would overlook the last ones.
+	 */
+	public static boolean hasTooManyParameters(@Nullable String rawQuery) {
+		return rawQuery != null && rawQuery.length() >= MOST_PARAMETERS
+				&& rawQuery.chars().filter((c) -> c == '&').count() >= MOST_PARAMETERS;
 	}
 
 }

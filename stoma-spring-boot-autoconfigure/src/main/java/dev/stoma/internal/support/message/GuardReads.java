@@ -1,9 +1,11 @@
 package dev.stoma.internal.support.message;
 
+import java.util.Arrays;
 import java.util.List;
 
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.http.LenientReadings;
+import dev.stoma.internal.support.http.RequestTargets;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +34,9 @@ public final class GuardReads {
 
 	public void query(@Nullable String rawQuery, String name, @Nullable String value) {
 		compare("parameter", name, value, LenientReadings.queryValues(rawQuery, name));
+		if (value != null && LenientReadings.hasTooManyParameters(rawQuery)) {
+			ambiguous("The query has more than 1,000 parameters");
+		}
 		if (this.judged != null) {
 			this.judged.parameter(name, value);
 		}
@@ -65,6 +70,17 @@ public final class GuardReads {
 
 	public boolean isUndecided() {
 		return this.undecided;
+	}
+
+	/**
+	 * Routing leaves a segment's {@code ;parameters} out of a path variable, and many
+	 * servers do not.
+	 */
+	public void pathVariable(String rawPath, String name, @Nullable String value) {
+		if (rawPath.indexOf(';') >= 0 && Arrays.stream(rawPath.split("/", -1))
+			.anyMatch((segment) -> segment.contains(";") && RequestTargets.segment(segment).equals(value))) {
+			ambiguous("The path variable '" + name + "' must not be followed by a semicolon");
+		}
 	}
 
 }
