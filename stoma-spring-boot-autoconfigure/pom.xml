@@ -159,6 +159,11 @@
 			<optional>true</optional>
 		</dependency>
 		<dependency>
+			<groupId>io.netty</groupId>
+			<artifactId>netty-codec-haproxy</artifactId>
+			<optional>true</optional>
+		</dependency>
+		<dependency>
 			<groupId>com.maxmind.db</groupId>
 			<artifactId>maxmind-db</artifactId>
 			<version>${maxmind-db.version}</version>

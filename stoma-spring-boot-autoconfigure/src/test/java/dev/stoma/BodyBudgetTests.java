@@ -6,6 +6,7 @@ import java.util.function.LongPredicate;
 
 import dev.stoma.internal.assembly.GatewayEnvironment;
 import dev.stoma.internal.assembly.GatewayModel;
+import dev.stoma.internal.config.StomaSettings;
 import dev.stoma.internal.web.GatewayEngine;
 import dev.stoma.internal.web.StomaWebFilter;
 import dev.stoma.testing.Bytes;
@@ -38,10 +39,9 @@ class BodyBudgetTests {
 
 	private void start(Duration bodyTimeout) {
 		DataSize limit = DataSize.ofMegabytes(1);
-		this.engine = new GatewayEngine(
-				new GatewayEnvironment(new DefaultListableBeanFactory(), new DefaultResourceLoader(), Clock.systemUTC(),
-						DataSize.ofKilobytes(100), bodyTimeout, GatewayEnvironment.DEFAULT_SEND_TIMEOUT),
-				() -> {
+		this.engine = new GatewayEngine(new GatewayEnvironment(new DefaultListableBeanFactory(),
+				new DefaultResourceLoader(), Clock.systemUTC(), DataSize.ofKilobytes(100), bodyTimeout,
+				GatewayEnvironment.DEFAULT_SEND_TIMEOUT, new StomaSettings().serverOptions()), () -> {
 					GatewayModel model = new GatewayModel();
 					model.routes.add(Route.path("/**").id("read").handle((exchange) -> {
 						Body body = exchange.request().body();

@@ -9,6 +9,7 @@ import dev.stoma.PolicyFactory;
 import dev.stoma.internal.assembly.CompiledRoute;
 import dev.stoma.internal.assembly.RouteTable;
 import dev.stoma.internal.fault.ConfigurationException;
+import dev.stoma.internal.support.message.SyntheticRequest;
 import dev.stoma.internal.web.GatewayEngine;
 import org.jspecify.annotations.Nullable;
 
@@ -64,8 +65,9 @@ public final class StomaEndpoint {
 			case "" -> summary();
 			case "routes" -> table().routes().stream().map(RouteViews::outline).toList();
 			case "circuits" -> this.state.circuits();
-			case "explain" ->
-				new RoutingExplanation(table(), TrialRequest.of(basePath(), method, path, host, ip, header)).toMap();
+			case "explain" -> new RoutingExplanation(table(), TrialRequest
+				.of(SyntheticRequest.basePath(this.beans.getBean(Environment.class)), method, path, host, ip, header))
+				.toMap();
 			default -> route(nameUnder("routes", resource));
 		});
 	}
@@ -99,12 +101,6 @@ public final class StomaEndpoint {
 			}
 			return Map.of("routeCount", this.engine.routes().size());
 		});
-	}
-
-	/** Cleaned as Boot cleans it. */
-	private String basePath() {
-		String stated = this.beans.getBean(Environment.class).getProperty("spring.webflux.base-path", "").strip();
-		return ((stated.startsWith("/") ? "" : "/") + stated).replaceFirst("/$", "");
 	}
 
 	private RouteTable table() {

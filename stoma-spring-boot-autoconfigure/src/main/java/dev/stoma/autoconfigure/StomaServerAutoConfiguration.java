@@ -3,9 +3,12 @@ package dev.stoma.autoconfigure;
 import dev.stoma.internal.hooks.Hook;
 import dev.stoma.internal.hooks.HookCheck;
 import dev.stoma.internal.hooks.NettyServerFactory;
+import dev.stoma.internal.support.message.SyntheticRequest;
+import dev.stoma.internal.web.GatewayEngine;
 import dev.stoma.internal.web.NettyServerCustomization;
 import reactor.netty.http.server.HttpServer;
 
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.web.server.WebServerFactory;
@@ -15,6 +18,7 @@ import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.event.ContextRefreshedEvent;
+import org.springframework.core.env.Environment;
 
 /**
  * Adapts Reactor Netty's server to a gateway's traffic, and warns of each hook into
@@ -26,9 +30,19 @@ import org.springframework.context.event.ContextRefreshedEvent;
 public final class StomaServerAutoConfiguration {
 
 	@Bean
-	WebServerFactoryCustomizer<WebServerFactory> stomaServerCustomizer() {
+	DrainLifecycle stomaDrainLifecycle(Environment environment) {
+		return new DrainLifecycle(
+				!"immediate".equalsIgnoreCase(environment.getProperty("server.shutdown", "").strip()));
+	}
+
+	@Bean
+	WebServerFactoryCustomizer<WebServerFactory> stomaServerCustomizer(ObjectProvider<GatewayEngine> engine,
+			DrainLifecycle lifecycle, Environment environment) {
 		return (factory) -> {
-			if (NettyServerFactory.customize(factory, NettyServerCustomization::applyTo)) {
+			NettyServerCustomization customization = new NettyServerCustomization(engine.getObject(),
+					SyntheticRequest.basePath(environment));
+			if (NettyServerFactory.customize(factory, customization::applyTo)) {
+				lifecycle.add(customization.server());
 				HookCheck.misfitsOf(HttpServer.create()).forEach(Hook::warn);
 			}
 			else {

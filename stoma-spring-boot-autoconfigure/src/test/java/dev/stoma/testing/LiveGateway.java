@@ -1,9 +1,11 @@
 package dev.stoma.testing;
 
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 
 import dev.stoma.Route;
+import dev.stoma.internal.web.GatewayEngine;
 import dev.stoma.internal.web.NettyServerCustomization;
 import dev.stoma.test.TestGateway;
 import org.jspecify.annotations.Nullable;
@@ -26,6 +28,8 @@ public final class LiveGateway implements AutoCloseable {
 
 	private final DisposableServer server;
 
+	private final NettyServerCustomization customization;
+
 	public LiveGateway(TestGateway gateway, UnaryOperator<HttpServer> server, Consumer<WebHttpHandlerBuilder> webFlux) {
 		WebHttpHandlerBuilder builder = WebHttpHandlerBuilder.webHandler((exchange) -> {
 			exchange.getResponse().setStatusCode(HttpStatus.NOT_FOUND);
@@ -33,7 +37,8 @@ public final class LiveGateway implements AutoCloseable {
 		});
 		webFlux.accept(builder);
 		this.gateway = gateway;
-		this.server = NettyServerCustomization
+		this.customization = new NettyServerCustomization((GatewayEngine) gateway.gateway(), "");
+		this.server = this.customization
 			.applyTo(server
 				.apply(HttpServer.create().host("127.0.0.1").port(0).protocol(HttpProtocol.HTTP11, HttpProtocol.H2C)))
 			.handle(new ReactorHttpHandlerAdapter(builder.filter(gateway.filter()).build()))
@@ -51,6 +56,13 @@ public final class LiveGateway implements AutoCloseable {
 
 	public TestGateway kit() {
 		return this.gateway;
+	}
+
+	/**
+	 * Begins a graceful shutdown, which completes when the last connection has closed.
+	 */
+	public CompletableFuture<Void> drain() {
+		return this.customization.server().drain().toFuture();
 	}
 
 	public int port() {

@@ -42,6 +42,19 @@ public final class RawConnection implements AutoCloseable {
 		return io(() -> new RawConnection(new Socket(InetAddress.getLoopbackAddress(), port)));
 	}
 
+	/** Talks on a socket that is already connected. */
+	public static RawConnection over(Socket socket) {
+		return io(() -> new RawConnection(socket));
+	}
+
+	/** Stops sending, and goes on reading. */
+	public RawConnection halfClose() {
+		return io(() -> {
+			this.socket.shutdownOutput();
+			return this;
+		});
+	}
+
 	public RawConnection send(String text) {
 		return send(text.getBytes(StandardCharsets.ISO_8859_1));
 	}

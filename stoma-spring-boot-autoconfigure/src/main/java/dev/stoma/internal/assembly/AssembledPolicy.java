@@ -19,6 +19,7 @@ import dev.stoma.internal.upstream.UpstreamProfile;
 import dev.stoma.spi.Authenticator;
 import dev.stoma.spi.Guard;
 import dev.stoma.spi.Redactor;
+import dev.stoma.spi.RequestObserver;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.io.Resource;
@@ -55,6 +56,8 @@ final class AssembledPolicy implements AutoCloseable {
 
 	boolean redactor;
 
+	boolean observer;
+
 	@Nullable Authenticator authenticator;
 
 	/** A digest of its type and options, kept since many routes may share them. */
@@ -77,6 +80,7 @@ final class AssembledPolicy implements AutoCloseable {
 		this.guard |= bare instanceof Guard;
 		this.controlsAccess |= bare instanceof Guard declaredGuard && declaredGuard.controlsAccess();
 		this.redactor |= bare instanceof Redactor;
+		this.observer |= bare instanceof RequestObserver;
 		if (bare instanceof Authenticator found) {
 			this.authenticator = found;
 		}

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
@@ -61,6 +62,9 @@ public final class CompiledRoute implements ServedRoute {
 
 	private List<PolicyUse> earlyCors = List.of();
 
+	/** Wraps a chain in the policies that record requests; null if there are none. */
+	private @Nullable UnaryOperator<PolicyChain> observers;
+
 	CompiledRoute(RoutePlan plan, AssembledUpstream target, ClientHeaderSanitizer sanitizer) {
 		InheritedRouteOptions route = plan.declared;
 		this.id = route.id();
@@ -107,6 +111,23 @@ public final class CompiledRoute implements ServedRoute {
 	 */
 	public boolean answersPreflightEarly(GatewayExchange preflight) {
 		return this.earlyCors.stream().anyMatch((cors) -> cors.declaration().appliesTo(preflight));
+	}
+
+	void observers(@Nullable UnaryOperator<PolicyChain> observers) {
+		this.observers = observers;
+	}
+
+	boolean hasObservers() {
+		return this.observers != null;
+	}
+
+	/** Shows a refusal to the route's observers, and to no other policy. */
+	public Mono<GatewayResponse> refuse(Exchange exchange, GatewayResponse refusal) {
+		if (this.observers == null) {
+			return Mono.just(refusal);
+		}
+		sanitize(exchange);
+		return this.observers.apply((last) -> Mono.just(refusal)).next(exchange);
 	}
 
 	void chainTo(Upstream called, PolicyChain chain) {

@@ -5,6 +5,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -27,6 +28,7 @@ import dev.stoma.internal.support.http.IpRanges;
 import dev.stoma.internal.upstream.ConnectionOptions;
 import dev.stoma.internal.upstream.UpstreamAssembler;
 import dev.stoma.internal.upstream.UpstreamProfile;
+import dev.stoma.spi.RequestObserver;
 import io.netty.util.AsciiString;
 import org.jspecify.annotations.Nullable;
 
@@ -93,12 +95,14 @@ public final class GatewayCompiler {
 		Instruments instruments = new Instruments(this.model.debugHeaders, this.model.tracing,
 				this.services.environment().beans(), this.reporter);
 		Function<Policy, DeclaredOptions> options = DeclaredOptions.reader(this.model.namedPolicies);
-		List<RoutePlan> plans = plan(options);
+		List<PolicyUse> global = this.resolver.resolveAll(this.model.policies, null, PolicyUse.Source.GLOBAL);
+		List<RoutePlan> plans = plan(global, options);
 		IdentityHeaders identityHeaders = new IdentityHeaders(this.model, plans, options, this.upstreams);
 		RouteCompiler compiler = new RouteCompiler(this.upstreams, identityHeaders, this.tableResources, instruments,
 				this.model.hasSpringSecurity);
 		Map<CompiledRoute, RoutePlan> routes = new LinkedHashMap<>();
 		plans.forEach((plan) -> routes.put(compiler.compile(plan), plan));
+		RouteKey<CompiledRoute> noRoute = noRoute(global, options, compiler);
 		checkUnused();
 		ExchangeServices exchanges = exchangeServices(earlierCookies);
 		Router<CompiledRoute> router = router(routes);
@@ -116,7 +120,20 @@ public final class GatewayCompiler {
 		this.tableResources.seal();
 		this.services.sideCalls().configure(sideCalls);
 		return new RouteTable(router, identityHeaders.toldTo(UpstreamProfile.APPLICATION), exchanges,
-				this.tableResources, instruments);
+				this.tableResources, instruments, noRoute);
+	}
+
+	private @Nullable RouteKey<CompiledRoute> noRoute(List<PolicyUse> global, Function<Policy, DeclaredOptions> options,
+			RouteCompiler compiler) {
+		List<PolicyUse> observers = global.stream()
+			.filter((use) -> use.declaration().isEnabled() && this.policies.assemble(use).observer)
+			.toList();
+		if (observers.isEmpty()) {
+			return null;
+		}
+		RoutePlan plan = new RoutePlan(new InheritedRouteOptions(RequestObserver.NO_ROUTE, List.of("/**"), List.of(),
+				Set.of(), List.of(), 0, observers, Map.of(), null, ""), this.reporter, this.policies, options);
+		return RouteKey.of(compiler.compile(plan), 0, List.of(), plan.shapes, Set.of(), false).get(0);
 	}
 
 	private ExchangeServices exchangeServices(List<String> earlierCookies) {
@@ -133,10 +150,9 @@ public final class GatewayCompiler {
 				new ReservedCookies(cookies));
 	}
 
-	private List<RoutePlan> plan(Function<Policy, DeclaredOptions> options) {
+	private List<RoutePlan> plan(List<PolicyUse> global, Function<Policy, DeclaredOptions> options) {
 		this.model.upstreams.forEach(
 				(name, upstream) -> this.upstreams.assemble(Upstream.named(name), this.reporter, "named:" + name, ""));
-		List<PolicyUse> global = this.resolver.resolveAll(this.model.policies, null, PolicyUse.Source.GLOBAL);
 		global.stream().filter((use) -> use.declaration().isEnabled()).forEach(this.policies::assemble);
 		List<RoutePlan> plans = new ArrayList<>();
 		RouteFlattener flattener = new RouteFlattener(this.model,

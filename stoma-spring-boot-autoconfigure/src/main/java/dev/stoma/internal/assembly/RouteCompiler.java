@@ -18,6 +18,7 @@ import dev.stoma.internal.observe.Instruments;
 import dev.stoma.internal.upstream.AssembledUpstream;
 import dev.stoma.internal.upstream.UpstreamAssembler;
 import dev.stoma.spi.Redactor;
+import dev.stoma.spi.RequestObserver;
 import org.jspecify.annotations.Nullable;
 
 /** Compiles one route into its chain. */
@@ -55,6 +56,7 @@ final class RouteCompiler {
 		UnaryOperator<PolicyChain> protection = null;
 		List<PolicyUse> earlyCors = this.hasSpringSecurity ? earlyCors(plan) : List.of();
 		route.earlyCors(earlyCors);
+		UnaryOperator<PolicyChain> observers = null;
 		for (int i = plan.steps.size() - 1; i >= 0; i--) {
 			RoutePlan.Step step = plan.steps.get(i);
 			if (!earlyCors.isEmpty() && step.use() == earlyCors.get(earlyCors.size() - 1)) {
@@ -77,9 +79,12 @@ final class RouteCompiler {
 				}
 				chain.wrap(i, fitted, step.use().declaration(), policy.guard);
 				protection = (policy.guard || policy.redactor) ? around(protection, step, repeated) : protection;
+
+				observers = policy.observer ? around(observers, step, fitted) : observers;
 			}
 		}
 		route.chain(chain.build());
+		route.observers(observers);
 		return route;
 	}
 
@@ -108,7 +113,7 @@ final class RouteCompiler {
 		if (declared != null) {
 			return this.upstreams.assemble(declared, plan.reporter, "route:" + plan.declared.upstreamOwner(), "");
 		}
-		plan.reporter.check(plan.steps.stream()
+		plan.reporter.check(plan.declared.id().equals(RequestObserver.NO_ROUTE) || plan.steps.stream()
 			.anyMatch((step) -> step.policy().faulty || (step.policy().terminal && !step.use().isConditional())),
 				"upstream", "A route needs an upstream, or a policy that always answers, such as mock");
 		return UpstreamAssembler.none();

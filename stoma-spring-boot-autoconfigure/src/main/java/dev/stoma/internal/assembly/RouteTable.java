@@ -9,6 +9,7 @@ import dev.stoma.internal.lifecycle.RouteTableResources;
 import dev.stoma.internal.observe.Instruments;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.routing.Router;
+import org.jspecify.annotations.Nullable;
 import reactor.core.scheduler.Schedulers;
 
 /**
@@ -17,6 +18,10 @@ import reactor.core.scheduler.Schedulers;
 public final class RouteTable {
 
 	private final Router<CompiledRoute> router;
+
+	private final @Nullable RouteKey<CompiledRoute> noRoute;
+
+	private final boolean hasObservers;
 
 	private final ExchangeServices services;
 
@@ -34,7 +39,9 @@ public final class RouteTable {
 	private final Set<String> applicationHeaders;
 
 	RouteTable(Router<CompiledRoute> router, Set<String> applicationHeaders, ExchangeServices services,
-			RouteTableResources tableResources, Instruments instruments) {
+			RouteTableResources tableResources, Instruments instruments, @Nullable RouteKey<CompiledRoute> noRoute) {
+		this.noRoute = noRoute;
+		this.hasObservers = noRoute != null || router.keys().stream().anyMatch((key) -> key.route().hasObservers());
 		this.lenientRouter = new LenientRouter(router.keys());
 		this.applicationHeaders = applicationHeaders;
 		this.instruments = instruments;
@@ -46,6 +53,17 @@ public final class RouteTable {
 
 	public Router<CompiledRoute> router() {
 		return this.router;
+	}
+
+	/**
+	 * A stand-in route with the global observers, if there are any. Nothing matches it.
+	 */
+	public @Nullable RouteKey<CompiledRoute> noRoute() {
+		return this.noRoute;
+	}
+
+	public boolean hasObservers() {
+		return this.hasObservers;
 	}
 
 	public LenientRouter lenientRouter() {

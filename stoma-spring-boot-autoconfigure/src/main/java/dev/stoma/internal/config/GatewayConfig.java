@@ -13,6 +13,7 @@ import dev.stoma.internal.assembly.Edition;
 import dev.stoma.internal.assembly.GatewayModel;
 import dev.stoma.internal.exchange.ErrorResponses;
 import dev.stoma.internal.fault.Faults;
+import dev.stoma.internal.server.ServerOptions;
 
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.support.StaticListableBeanFactory;
@@ -80,13 +81,19 @@ public final class GatewayConfig {
 		names.addAll(section(written, "definitions").entries(false).keySet());
 		OptionsBinder binder = new OptionsBinder(new Placeholders(this.sources), beans,
 				new PolicyCatalog(declared.factories(), names));
-		apply(settings(binder, written, root, declaration), model);
+		StomaSettings settings = settings(binder, written, root, declaration);
+		apply(settings, model);
 		bindSections(binder, written, root, declaration, model);
 		declared.addGlobalPolicies();
 		declared.addRoutes();
 		declared.addErrorRenderer();
 		declaration.declare(model, root, written.keySet());
 		MisplacedSections.report(this.sources, model);
+		model.faults.reporter(null, null, model)
+			.doubtUnless(
+					settings.serverOptions().minUploadRate() > 0
+							|| settings.server.uploadGrace.equals(ServerOptions.DEFAULT_UPLOAD_GRACE),
+					"server.upload-grace", "Has no effect while min-upload-rate is 0. Set that, or remove this");
 		return model;
 	}
 
@@ -130,7 +137,15 @@ public final class GatewayConfig {
 			declaration.reject("debug-headers.condition", section(written, "debug-headers").location(),
 					"Say who may see debug headers, as in hasRole('ops')");
 		}
+		settings.server.check((name,
+				problem) -> declaration.context().at("server").at(name).reject(serverOption(written, name), problem));
 		return new Edition(settings.edition).withDefaults(settings);
+	}
+
+	private static ConfigNode serverOption(Map<String, ConfigNode> written, String name) {
+		// The binder has reported the unknown keys.
+		return section(section(written, "server").options(List.of(name), (key, node) -> {
+		}), name);
 	}
 
 	private static void apply(StomaSettings settings, GatewayModel model) {

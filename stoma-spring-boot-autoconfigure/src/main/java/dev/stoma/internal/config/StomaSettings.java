@@ -5,9 +5,12 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 
+import dev.stoma.internal.assembly.Edition;
 import dev.stoma.internal.assembly.GatewayEnvironment;
 import dev.stoma.internal.observe.DebugHeaderSettings;
 import dev.stoma.internal.observe.TracingSettings;
+import dev.stoma.internal.server.ServerOptions;
+import dev.stoma.internal.server.ServerSettings;
 import dev.stoma.internal.support.options.EditionDefault;
 import dev.stoma.internal.support.options.SideCallOptions;
 import dev.stoma.internal.web.StomaWebFilter;
@@ -87,6 +90,9 @@ public final class StomaSettings {
 	/** The longest that a client may leave a response unread. */
 	public Duration sendTimeout = GatewayEnvironment.DEFAULT_SEND_TIMEOUT;
 
+	/** Limits on clients' connections, the PROXY protocol and shutdown. */
+	public ServerSettings server = new ServerSettings();
+
 	/** The gateway's own error responses. */
 	public Errors errors = new Errors();
 
@@ -103,7 +109,11 @@ public final class StomaSettings {
 	public GatewayEnvironment environment(BeanFactory beans, ResourceLoader resources, Clock clock) {
 		return new GatewayEnvironment(beans, resources, clock,
 				Objects.requireNonNullElse(this.maxBuffered, GatewayEnvironment.DEFAULT_MAX_BUFFERED), this.bodyTimeout,
-				this.sendTimeout);
+				this.sendTimeout, serverOptions());
+	}
+
+	public ServerOptions serverOptions() {
+		return this.server.resolve(new Edition(this.edition)::withDefaults);
 	}
 
 	/** The values of {@code stoma.store}. */

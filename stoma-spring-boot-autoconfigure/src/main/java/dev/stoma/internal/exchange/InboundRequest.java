@@ -9,8 +9,11 @@ import java.util.Set;
 
 import dev.stoma.GatewayException;
 import dev.stoma.internal.hooks.SpringInternals;
+import dev.stoma.internal.server.ClientConnection;
+import dev.stoma.internal.server.UploadRate;
 import dev.stoma.internal.support.body.Payload;
 import dev.stoma.internal.support.channel.Http2Windows;
+import dev.stoma.internal.support.http.Grpc;
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.http.RequestTargets;
 import dev.stoma.internal.support.message.DataBuffers;
@@ -21,6 +24,7 @@ import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http2.Http2StreamChannel;
 import io.netty.util.NetUtil;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
@@ -48,6 +52,8 @@ public final class InboundRequest {
 	private final @Nullable RecordedBody recorded;
 
 	private final boolean plain;
+
+	private @Nullable UploadRate uploadRate;
 
 	private final HttpHeaders headers;
 
@@ -128,6 +134,11 @@ public final class InboundRequest {
 	}
 
 	@Nullable InetAddress peer() {
+		ClientConnection connection = ClientConnection.of(this.channel);
+		InetSocketAddress proxied = (connection != null) ? connection.proxiedClient() : null;
+		if (proxied != null) {
+			return proxied.getAddress();
+		}
 		SocketAddress address = (this.netty != null) ? this.netty.connectionRemoteAddress()
 				: this.exchange.getRequest().getRemoteAddress();
 		return (address instanceof InetSocketAddress socket) ? socket.getAddress() : null;
@@ -211,6 +222,9 @@ public final class InboundRequest {
 		if (this.recorded != null) {
 			body = body.doFirst(this.recorded::handOver);
 		}
+		ClientConnection client = ClientConnection.of(this.channel);
+		this.uploadRate = (client != null) ? client.newUploadRate() : null;
+		body = (this.uploadRate != null) ? this.uploadRate.enforce(body) : body;
 		// Reactor Netty completes even a partial body once the response has ended.
 		body = body.onErrorMap((error) -> !(error instanceof GatewayException), (error) -> cutShort())
 			.doOnComplete(() -> {
@@ -225,6 +239,17 @@ public final class InboundRequest {
 	public void leaveToApplication() {
 		if (this.recorded != null) {
 			this.recorded.release();
+		}
+	}
+
+	/**
+	 * Lets a gRPC call stay silent for as long as it likes. Its type alone cannot earn it
+	 * that, since any client can claim it, so this is called for an HTTP/2 upstream only.
+	 */
+	public void spareGrpcUpload() {
+		if (this.uploadRate != null && this.channel instanceof Http2StreamChannel
+				&& Grpc.isNative(HeaderText.mediaType(this.headers.get(HttpHeaderNames.CONTENT_TYPE)))) {
+			this.uploadRate.stop();
 		}
 	}
 

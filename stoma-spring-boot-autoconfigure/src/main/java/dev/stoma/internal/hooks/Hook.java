@@ -9,11 +9,12 @@ import org.slf4j.LoggerFactory;
 public enum Hook {
 
 	SERVER_FACTORY("The web server's factory is not Boot's factory for Reactor Netty",
-			"the bound on pipelined requests, and targets with raw characters such as '|'. On another server, also "
+			"all of stoma.server, the bound on pipelined requests, and targets with raw characters such as '|'. On another server, also "
 					+ "WebSocket, trailers and stoma.send-timeout"),
 
 	REQUEST_EVENTS("Reactor Netty does not report the start and the end of a request as expected",
-			"the bound on pipelined requests, and targets with raw characters such as '|'"),
+			"the limit on idle connections, the drain at shutdown, the log of early refusals, the bound on pipelined "
+					+ "requests, and targets with raw characters such as '|'"),
 
 	REQUEST_QUEUE("Reactor Netty's pipeline has no request queue under the expected name",
 			"the bound on pipelined requests"),
@@ -21,7 +22,14 @@ public enum Hook {
 	APPLICATION_BRIDGE("Reactor Netty's pipeline has no bridge to the application under the expected name",
 			"targets with raw characters such as '|'"),
 
-	HTTP_CODEC("Reactor Netty's pipeline has no HttpServerCodec", "WebSocket"),
+	HTTP_CODEC("Reactor Netty's pipeline has no HttpServerCodec",
+			"WebSocket, the limits on idle connections and unfinished headers, the drain at shutdown, and responses "
+					+ "to clients that half-close or that offer h2c with a body"),
+
+	REMOTE_ADDRESS("Reactor Netty does not take the client's address from the expected attribute",
+			"the address from a PROXY header for the application's own handlers and filters. Routes still have it"),
+
+	EPOLL_FLAGS("Netty's epoll channels cannot be made edge-triggered", "responses to clients that half-close"),
 
 	WEBFLUX_MESSAGES("WebFlux's request and response are not of the expected classes",
 			"speed, as headers and bodies are copied on their way through WebFlux"),

@@ -46,11 +46,16 @@ public final class HookCheck {
 	 */
 	public static Set<Hook> misfitsOf(HttpServer server) {
 		Set<Hook> misfits = EnumSet.of(Hook.REQUEST_EVENTS, Hook.REQUEST_QUEUE, Hook.APPLICATION_BRIDGE,
-				Hook.HTTP_CODEC, Hook.WEBFLUX_MESSAGES);
+				Hook.HTTP_CODEC, Hook.WEBFLUX_MESSAGES, Hook.REMOTE_ADDRESS, Hook.EPOLL_FLAGS);
+		strike(misfits, Hook.EPOLL_FLAGS, EpollInternals.fits());
+		InetSocketAddress client = new InetSocketAddress(InetAddress.getLoopbackAddress(), 1);
 		List<ConnectionObserver.State> states = new ArrayList<>();
 		HttpHandler application = (request, response) -> {
 			strike(misfits, Hook.WEBFLUX_MESSAGES,
 					SpringInternals.isUndecorated(request) && SpringInternals.isUndecorated(response));
+			// Reactor Netty reads the address only if it has the protocol's library.
+			strike(misfits, Hook.REMOTE_ADDRESS, client.equals(request.getRemoteAddress()) || !ClassUtils
+				.isPresent("io.netty.handler.codec.haproxy.HAProxyMessageDecoder", HttpServer.class.getClassLoader()));
 			return Mono.empty();
 		};
 		HttpServerConfig config = server.childObserve((connection, state) -> {
@@ -73,6 +78,7 @@ public final class HookCheck {
 		};
 		try {
 			channel.pipeline().addLast(config.channelInitializer(config.childObserver(), null, true));
+			ServerPipeline.setRemoteAddress(channel, client);
 			channel.writeInbound(Unpooled.copiedBuffer(REQUEST, StandardCharsets.US_ASCII));
 			strike(misfits, Hook.REQUEST_EVENTS, states.contains(ConnectionObserver.State.CONFIGURED)
 					&& states.contains(ConnectionObserver.State.DISCONNECTING));

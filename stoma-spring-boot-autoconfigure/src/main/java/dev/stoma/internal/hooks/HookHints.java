@@ -5,6 +5,7 @@ import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.aot.hint.ExecutableMode;
 import org.springframework.aot.hint.MemberCategory;
 import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.util.ClassUtils;
@@ -32,6 +33,9 @@ public final class HookHints {
 		Stream.concat(present(CALLED_BY_NAME, classLoader), present(PROXIED, classLoader))
 			.forEach((type) -> hints.reflection().registerType(type, MemberCategory.INVOKE_PUBLIC_METHODS));
 		present(PROXIED, classLoader).forEach(hints.proxies()::registerJdkProxy);
+		if (EpollInternals.SET_FLAG != null) {
+			hints.reflection().registerMethod(EpollInternals.SET_FLAG, ExecutableMode.INVOKE);
+		}
 	}
 
 	private static Stream<Class<?>> present(List<String> names, @Nullable ClassLoader classLoader) {

@@ -249,6 +249,9 @@ public final class GatewayLoader {
 	}
 
 	private void warnOfFixedSettings(StomaSettings next) {
+		if (!this.settings.serverOptions().equals(next.serverOptions())) {
+			logger.warn("stoma.server, or its defaults by stoma.edition, has changed, which takes a restart");
+		}
 		NEED_RESTART.forEach((name, value) -> {
 			if (!Objects.equals(value.apply(this.settings), value.apply(next))) {
 				logger.warn("stoma.{} has changed, which takes a restart", name);

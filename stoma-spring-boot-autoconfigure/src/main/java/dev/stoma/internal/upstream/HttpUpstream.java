@@ -116,6 +116,9 @@ final class HttpUpstream implements AssembledUpstream {
 		this.rewrite.editHeaders(exchange, headers, stripped != null);
 		choice.editHeaders(headers);
 		RequestFraming.setFramingHeaders(headers, MessageParts.of(request).payload().length());
+		if (target.pool.origin().http2()) {
+			exchange.shared().inbound().spareGrpcUpload();
+		}
 		Duration allowed = request.allowedResponseTime();
 		Duration timeout = (allowed.compareTo(this.responseTimeout) > 0) ? allowed : this.responseTimeout;
 		Mono<GatewayResponse> sending = (this.filters == null) ? sendDirectly(exchange, target, path, headers, timeout)

@@ -7,6 +7,8 @@ import java.util.function.Supplier;
 import dev.stoma.GatewayException;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.hooks.ServerPipeline;
+import dev.stoma.internal.server.LingeringClose;
+import dev.stoma.internal.server.StreamShutdown;
 import dev.stoma.internal.support.body.Payload;
 import dev.stoma.internal.support.channel.ChannelPump;
 import dev.stoma.internal.support.channel.Channels;
@@ -77,7 +79,7 @@ final class NettyResponse {
 				target.set(HttpHeaderNames.TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
 			}
 		}
-		if (status == 413 && this.channel instanceof SocketChannel
+		if ((status == 413 || status == 408) && this.channel instanceof SocketChannel
 				&& headers.containsValue(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE, true)) {
 			ServerPipeline.addFirst(this.channel, new LingeringClose());
 		}
@@ -151,6 +153,7 @@ final class NettyResponse {
 			this.channel.writeAndFlush(new DefaultFullHttpResponse(HttpVersion.HTTP_1_1,
 					HttpResponseStatus.SWITCHING_PROTOCOLS, Unpooled.EMPTY_BUFFER, headers, EmptyHttpHeaders.INSTANCE),
 					this.channel.voidPromise());
+			StreamShutdown.watchTunnel(this.channel, headers);
 			tunnel.join(this.channel);
 			FutureMono.from(this.channel.closeFuture()).subscribe(null, sink::error, sink::success);
 		}));

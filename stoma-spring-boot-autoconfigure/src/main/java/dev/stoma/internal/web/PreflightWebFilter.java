@@ -6,6 +6,7 @@ import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.exchange.InboundRequest;
 import dev.stoma.internal.hooks.SpringInternals;
 import dev.stoma.internal.routing.RouteKey;
+import dev.stoma.internal.server.RequestEvents;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -30,7 +31,7 @@ public final class PreflightWebFilter implements WebFilter, Ordered {
 	public PreflightWebFilter(GatewayEngine engine, int order) {
 		this.engine = engine;
 		this.order = order;
-		this.writer = new ResponseWriter(engine.services().environment().sendTimeout());
+		this.writer = new ResponseWriter(engine.services().environment());
 	}
 
 	@Override
@@ -54,6 +55,7 @@ public final class PreflightWebFilter implements WebFilter, Ordered {
 			table.release();
 			return rest.filter(server);
 		}
+		RequestEvents.reachedGateway(exchange.shared().inbound().channel());
 		exchange.lifetime().onClosed(table::release);
 		table.instruments().matched(exchange);
 		CompiledRoute route = (CompiledRoute) exchange.route();

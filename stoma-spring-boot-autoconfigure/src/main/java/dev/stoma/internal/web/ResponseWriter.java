@@ -7,9 +7,14 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 
 import dev.stoma.GatewayResponse;
+import dev.stoma.internal.assembly.GatewayEnvironment;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.hooks.SpringInternals;
+import dev.stoma.internal.server.ClientConnection;
+import dev.stoma.internal.server.ServerCompression;
+import dev.stoma.internal.server.StreamShutdown;
 import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.http.DateHeader;
 import dev.stoma.internal.support.http.SpringHeaders;
 import dev.stoma.internal.support.message.MessageParts;
 import io.netty.channel.Channel;
@@ -18,6 +23,7 @@ import io.netty.handler.codec.http.HttpHeaders;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.SignalType;
+import reactor.netty.http.server.HttpServerRequest;
 import reactor.netty.http.server.HttpServerResponse;
 
 import org.springframework.core.io.buffer.DataBuffer;
@@ -37,19 +43,23 @@ final class ResponseWriter {
 
 	private final Duration sendTimeout;
 
-	ResponseWriter(Duration sendTimeout) {
-		this.sendTimeout = sendTimeout;
+	private final DateHeader date;
+
+	ResponseWriter(GatewayEnvironment environment) {
+		this.sendTimeout = environment.sendTimeout();
+		this.date = new DateHeader(environment.clock());
 	}
 
 	Mono<Void> write(GatewayResponse response, RouteDispatcher dispatcher) {
 		Exchange exchange = dispatcher.exchange();
 		ServerHttpResponse server = exchange.serverExchange().getResponse();
 		MessageParts parts = MessageParts.of(response);
-		int status = response.status();
+		int status = GrpcErrors.convert(response, exchange.shared().inbound()) ? 200 : response.status();
 		boolean head = exchange.shared().inbound().method().equals("HEAD");
 		boolean bodyless = head || status < 200 || status == 204 || status == 205 || status == 304;
 		setFramingHeaders(response, head, bodyless);
 		parts.headers().set(exchange.shared().services().requestIdHeader(), exchange.requestId());
+		this.date.addTo(parts.headers());
 
 		boolean plain = SpringInternals.isUndecorated(server);
 		Channel channel = exchange.shared().inbound().channel();
@@ -67,6 +77,15 @@ final class ResponseWriter {
 			return bodyless ? server.setComplete() : writeThroughSpring(server, parts.payload(), dispatcher);
 		}
 		NettyResponse wire = new NettyResponse(netty, channel, dispatcher, this.sendTimeout);
+		ClientConnection connection = ClientConnection.of(channel);
+		if (connection != null && !bodyless && parts.payload().length() < 0) {
+			StreamShutdown.watch(connection, parts);
+		}
+		ServerCompression compression = (connection != null) ? connection.compression() : null;
+		if (compression != null && netty instanceof HttpServerRequest request) {
+			// After the hooks of earlier filters, which may still change the headers.
+			server.beforeCommit(() -> Mono.fromRunnable(() -> compression.apply(request, netty, status)));
+		}
 		wire.prepare(parts, bodyless);
 		if (parts.tunnel() != null && status == 101) {
 			return server.setComplete().then(wire.switchProtocols(parts.tunnel()));

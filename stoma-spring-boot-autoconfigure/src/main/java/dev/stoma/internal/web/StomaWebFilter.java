@@ -10,6 +10,7 @@ import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.exchange.InboundRequest;
 import dev.stoma.internal.hooks.SpringInternals;
 import dev.stoma.internal.routing.RouteKey;
+import dev.stoma.internal.server.RequestEvents;
 import dev.stoma.internal.support.http.HeaderText;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -39,7 +40,7 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 	public StomaWebFilter(GatewayEngine engine, int order) {
 		this.engine = engine;
 		this.order = order;
-		this.writer = new ResponseWriter(engine.services().environment().sendTimeout());
+		this.writer = new ResponseWriter(engine.services().environment());
 	}
 
 	@Override
@@ -58,6 +59,7 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 			return Mono.error(new IllegalStateException("The gateway has not started"));
 		}
 		RouteLookup lookup = RouteLookup.in(table, new InboundRequest(server));
+		RequestEvents.reachedGateway(lookup.inbound().channel());
 		if (lookup.candidates().isEmpty()) {
 			return passOn(lookup, application);
 		}
@@ -157,7 +159,7 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 		}
 		catch (RuntimeException ex) {
 			// Falling through to a laxer route would fail open.
-			return Mono.just(exchange.respondTo(ex, "the route's condition"));
+			return key.route().refuse(exchange, exchange.respondTo(ex, "the route's condition"));
 		}
 	}
 

@@ -59,7 +59,7 @@ class HookCheckTests {
 			.withBean(WebServerFactoryCustomizerBeanPostProcessor.class)
 			.withBean(OtherServerFactory.class)
 			.run((context) -> assertThat(log).contains("is not Boot's factory for Reactor Netty",
-					"loses the bound on pipelined requests"));
+					"loses all of stoma.server, the bound on pipelined requests"));
 	}
 
 	@Test

@@ -6,20 +6,26 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
 import java.nio.charset.StandardCharsets;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
 import dev.stoma.Route;
 import dev.stoma.Upstream;
 import dev.stoma.UpstreamSpec;
+import dev.stoma.test.TestGateway;
 import dev.stoma.testing.LiveGateway;
+import dev.stoma.testing.RawMessage;
+import dev.stoma.testing.RawServer;
 import io.grpc.CallOptions;
 import io.grpc.ManagedChannel;
 import io.grpc.Metadata;
@@ -38,10 +44,13 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import reactor.core.publisher.Mono;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.awaitility.Awaitility.await;
 
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class GrpcTests {
@@ -56,7 +65,7 @@ class GrpcTests {
 	private static final MethodDescriptor<String, String> CHAT = method("Chat",
 			MethodDescriptor.MethodType.BIDI_STREAMING);
 
-	private final CountDownLatch cancelled = new CountDownLatch(1);
+	private volatile CountDownLatch cancelled = new CountDownLatch(1);
 
 	private Server server;
 
@@ -130,6 +139,7 @@ class GrpcTests {
 
 	@Test
 	void bothDirectionsStreamAtOnceAndCancellingReachesTheServer() throws InterruptedException {
+		this.cancelled = new CountDownLatch(1);
 		BlockingQueue<String> got = new LinkedBlockingQueue<>();
 		StreamObserver<String> out = ClientCalls.asyncBidiStreamingCall(this.channel.newCall(CHAT, options()),
 				observer(got::add));
@@ -139,6 +149,71 @@ class GrpcTests {
 		}
 		out.onError(new IllegalStateException("leaving"));
 		assertThat(this.cancelled.await(5, TimeUnit.SECONDS)).isTrue();
+	}
+
+	private void through(String yaml, BiConsumer<LiveGateway, ManagedChannel> test) {
+		try (LiveGateway own = LiveGateway.of(TestGateway.builder()
+			.yaml(yaml + "\nstoma.upstreams.echo: {url: 'http://127.0.0.1:%d', protocol: h2c}"
+				.formatted(this.server.getPort())))) {
+			ManagedChannel client = NettyChannelBuilder.forAddress(new InetSocketAddress("127.0.0.1", own.port()))
+				.usePlaintext()
+				.build();
+			try {
+				test.accept(own, client);
+			}
+			finally {
+				client.shutdownNow();
+			}
+		}
+	}
+
+	@ParameterizedTest
+	@CsvSource(delimiter = '|', textBlock = """
+			{type: rate-limit, max: 1, window: 1h}      | RESOURCE_EXHAUSTED: rate_limited
+			{type: jwt-auth, secret: %s}                | UNAUTHENTICATED: unauthorized
+			{type: ip-filter, deny: [127.0.0.1]}        | PERMISSION_DENIED
+			{type: request-limit, max-size: 1B}         | RESOURCE_EXHAUSTED: request_too_large
+			ssl-enforce                                 | UNKNOWN: HTTP status 30
+			""")
+	void refusalIsAGrpcStatus(String policy, String status) {
+		through("stoma.routes.a: {path: /**, upstream: echo, policies: [" + policy.formatted("s".repeat(32)) + "]}",
+				(own, client) -> assertThatExceptionOfType(StatusRuntimeException.class).isThrownBy(() -> {
+					ClientCalls.blockingUnaryCall(client, UNARY, options(), "hi");
+					ClientCalls.blockingUnaryCall(client, UNARY, options(), "hi");
+				}).withMessageStartingWith(status));
+	}
+
+	@Test
+	void failedUpstreamIsUnavailableToGrpcAndGrpcWebAlone() {
+		through("stoma.routes.a: {path: /**, upstream: {url: '%s', protocol: h2c}}".formatted(RawServer.deadUrl()),
+				(own, client) -> {
+					assertThatExceptionOfType(StatusRuntimeException.class)
+						.isThrownBy(() -> ClientCalls.blockingUnaryCall(client, UNARY, options(), "hi"))
+						.withMessageStartingWith("UNAVAILABLE: upstream_error");
+					RawMessage web = own.request("POST", "/a", "", "Content-Type: application/grpc-web+proto");
+					assertThat(web.status() + " " + web.header("content-type") + " " + web.header("grpc-status")
+							+ web.text())
+						.isEqualTo("200 application/grpc-web+proto 14");
+					assertThat(own.request("POST", "/a", "", "Content-Type: application/grpcx").status())
+						.isEqualTo(502);
+				});
+	}
+
+	@Test
+	void silentStreamIsSparedUntilShutdownEndsIt() {
+		through("stoma: {server: {min-upload-rate: 1KB, upload-grace: 50ms, idle-timeout: 1s, drain-timeout: 0}, routes.a: {path: /**, upstream: echo}}",
+				(own, client) -> {
+					CompletableFuture<Throwable> end = new CompletableFuture<>();
+					BlockingQueue<String> got = new LinkedBlockingQueue<>();
+					StreamObserver<String> out = ClientCalls.asyncBidiStreamingCall(client.newCall(CHAT, options()),
+							observer(got::add, end::complete));
+					out.onNext("a");
+					await().during(Duration.ofMillis(1200)).until(() -> !end.isDone());
+					out.onNext("b");
+					await().until(() -> got.size() == 2);
+					assertThat(own.drain()).succeedsWithin(Duration.ofSeconds(10));
+					assertThat(end.join()).hasMessage("UNAVAILABLE: The gateway is shutting down");
+				});
 	}
 
 	private static void unary(String request, StreamObserver<String> response) {
@@ -167,6 +242,11 @@ class GrpcTests {
 	}
 
 	private static StreamObserver<String> observer(Consumer<String> next) {
+		return observer(next, (error) -> {
+		});
+	}
+
+	private static StreamObserver<String> observer(Consumer<String> next, Consumer<Throwable> failed) {
 		return new StreamObserver<>() {
 
 			@Override
@@ -176,6 +256,7 @@ class GrpcTests {
 
 			@Override
 			public void onError(Throwable error) {
+				failed.accept(error);
 			}
 
 			@Override

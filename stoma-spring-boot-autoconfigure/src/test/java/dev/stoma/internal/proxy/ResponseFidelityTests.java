@@ -53,7 +53,8 @@ class ResponseFidelityTests {
 				Map.entry("Set-Cookie", "b=\""), Map.entry("X-Empty", ""), Map.entry("X-Name", "\u00e9"),
 				Map.entry("Content-Type", "a; charset=nope"), Map.entry("Content-Encoding", "gzip"),
 				Map.entry("X-Big", big), Map.entry("Content-Length", "1"),
-				Map.entry("x-request-id", this.upstream.last().header("x-request-id")));
+				Map.entry("x-request-id", this.upstream.last().header("x-request-id")),
+				Map.entry("Date", response.header("date")));
 	}
 
 	@Test
@@ -61,7 +62,7 @@ class ResponseFidelityTests {
 		try (RawConnection client = this.gateway.connect()) {
 			for (int status : new int[] { 204, 304 }) {
 				this.upstream.answers(status, null);
-				assertThat(client.request("GET", "/w/x", null).names()).containsExactly("x-request-id");
+				assertThat(client.request("GET", "/w/x", null).names()).containsExactly("x-request-id", "date");
 			}
 			this.upstream.answers(304, null, "Content-Length: 7");
 			assertThat(client.request("GET", "/w/x", null).header("content-length")).isEqualTo("7");

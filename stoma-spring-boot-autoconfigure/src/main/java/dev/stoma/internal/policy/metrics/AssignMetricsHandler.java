@@ -15,6 +15,7 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.RouteContext;
 import dev.stoma.internal.policy.common.ExtraFields;
+import dev.stoma.spi.RequestObserver;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.SignalType;
@@ -22,7 +23,7 @@ import reactor.core.publisher.SignalType;
 /**
  * Runs {@code assign-metrics}.
  */
-public final class AssignMetricsHandler implements Policy {
+public final class AssignMetricsHandler implements RequestObserver {
 
 	private static final String TAGS = "metrics.tags";
 

@@ -6,11 +6,13 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.RouteContext;
 import dev.stoma.internal.support.Leases;
+import dev.stoma.spi.RequestObserver;
 import reactor.core.publisher.Mono;
 
 /** Runs {@code metrics-reporter}, through what {@link #forRoute} returns. */
 
-public record MetricsReporterHandler(GatewayMeters meters, boolean histogram, boolean perPolicy) implements Policy {
+public record MetricsReporterHandler(GatewayMeters meters, boolean histogram,
+		boolean perPolicy) implements RequestObserver {
 
 	@Override
 	public Policy forRoute(RouteContext context) {

@@ -15,6 +15,7 @@ import java.util.stream.Stream;
 import dev.stoma.GatewayExchange;
 import dev.stoma.Timings;
 import dev.stoma.internal.policy.common.ErrorCodes;
+import dev.stoma.spi.RequestObserver;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Meter;
@@ -39,7 +40,8 @@ final class RouteMeters implements AutoCloseable {
 
 	private final AtomicInteger active = new AtomicInteger();
 
-	private final Gauge gauge;
+	/** Null for refusals with no route, which are never under way. */
+	private final @Nullable Gauge gauge;
 
 	private final Map<SeriesKey, Series> requests = new ConcurrentHashMap<>();
 
@@ -54,10 +56,11 @@ final class RouteMeters implements AutoCloseable {
 		this.gatewayMeters = gatewayMeters;
 		this.registry = gatewayMeters.registry;
 		this.common = Tags.of("gateway", gatewayMeters.gateway.name(), "route", routeId);
-		this.gauge = Gauge.builder("gateway.requests.active", this.active, AtomicInteger::get)
-			.description("Requests whose response has not ended")
-			.tags(this.common)
-			.register(this.registry);
+		this.gauge = routeId.equals(RequestObserver.NO_ROUTE) ? null
+				: Gauge.builder("gateway.requests.active", this.active, AtomicInteger::get)
+					.description("Requests whose response has not ended")
+					.tags(this.common)
+					.register(this.registry);
 	}
 
 	void watch(GatewayExchange exchange, boolean perPolicy) {
@@ -177,7 +180,9 @@ final class RouteMeters implements AutoCloseable {
 		synchronized (this.gatewayMeters) {
 			removeRequestMeters();
 		}
-		this.registry.remove(this.gauge);
+		if (this.gauge != null) {
+			this.registry.remove(this.gauge);
+		}
 		this.attempts.values().forEach(this.registry::remove);
 		this.policies.values().forEach(this.registry::remove);
 	}

@@ -5,14 +5,14 @@ import java.util.function.BooleanSupplier;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
-import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.PolicyContext;
 import dev.stoma.internal.policy.common.ExtraFields;
+import dev.stoma.spi.RequestObserver;
 import reactor.core.publisher.Mono;
 
 /** Runs {@code request-log}. Parsing and formatting are left to the writer thread. */
-public final class RequestLogHandler implements Policy {
+public final class RequestLogHandler implements RequestObserver {
 
 	private final String gatewayName;
 

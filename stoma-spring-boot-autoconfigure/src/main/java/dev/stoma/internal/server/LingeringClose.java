@@ -1,11 +1,12 @@
-package dev.stoma.internal.web;
+package dev.stoma.internal.server;
 
 import java.util.concurrent.TimeUnit;
 
 import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPromise;
-import io.netty.channel.socket.SocketChannel;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
+import io.netty.channel.socket.DuplexChannel;
 import io.netty.util.ReferenceCountUtil;
 import io.netty.util.concurrent.Future;
 
@@ -13,7 +14,7 @@ import io.netty.util.concurrent.Future;
  * Half-closes a connection and discards input for a moment before closing it (RFC 9112,
  * 9.6). Closing with input unread sends a TCP reset, which can lose the response.
  */
-final class LingeringClose extends ChannelDuplexHandler {
+public final class LingeringClose extends ChannelDuplexHandler {
 
 	private static final int LINGER_SECONDS = 2;
 
@@ -21,7 +22,11 @@ final class LingeringClose extends ChannelDuplexHandler {
 
 	@Override
 	public void close(ChannelHandlerContext context, ChannelPromise promise) {
-		SocketChannel channel = (SocketChannel) context.channel();
+		DuplexChannel channel = (DuplexChannel) context.channel();
+		if (channel.isInputShutdown()) {
+			context.close(promise);
+			return;
+		}
 		channel.closeFuture().addListener((closed) -> promise.trySuccess());
 		if (this.closing) {
 			return;
@@ -39,6 +44,16 @@ final class LingeringClose extends ChannelDuplexHandler {
 		}
 		else {
 			context.fireChannelRead(message);
+		}
+	}
+
+	@Override
+	public void userEventTriggered(ChannelHandlerContext context, Object event) {
+		if (this.closing && event instanceof ChannelInputShutdownEvent) {
+			context.close();
+		}
+		else {
+			context.fireUserEventTriggered(event);
 		}
 	}
 
