@@ -5,11 +5,14 @@ management:
 spring:
   data.redis: {host: 127.0.0.1, port: "${redis.port}"}
   cloud.discovery.client.simple.instances.shop[0].uri: ${backend.url}
-  cloud.loadbalancer.eager-load.clients: [shop]  # AOT must know the services
+  cloud.discovery.client.simple.instances.stock[0].uri: ${backend.url}
+  cloud.loadbalancer.stats.micrometer.enabled: true
+  cloud.loadbalancer.eager-load.clients: [shop, stock]  # AOT must know the services
   security.user: {name: ann, password: open}
 
 stoma:
   store: redis
+  discovery: {services: ["*"]}
   routes:
     metered: {path: /metered, policies: [metrics-reporter], upstream: backend}
     discovered: {path: /discovered, upstream: "lb://shop"}

@@ -24,6 +24,8 @@ stoma:
   routes:
     greeted: {path: /greeted, policies: [{type: greeting, words: {sv: [hej]}}], upstream: backend}
     plain: {path: /plain/**, upstream: backend}
+    stamped: {path: /stamped, upstream: {url: "${backend.url}", filters: [stamping]}}
+    own-client: {path: /own-client, upstream: {url: "${backend.url}", web-client: ownClient, filters: [stamping]}}
     h2c: {path: /h2c/**, upstream: {url: "${backend.url}", protocol: h2c}}
     tls: {path: /tls/**, upstream: {url: "${backend.tls-url}", ssl-bundle: local}}
     h2: {path: /h2/**, upstream: {url: "${backend.tls-url}", ssl-bundle: local, protocol: h2}}

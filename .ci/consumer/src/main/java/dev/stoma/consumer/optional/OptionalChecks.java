@@ -30,6 +30,8 @@ class OptionalChecks implements Checks {
 	public void run(Client client) throws Exception {
 		client.expect(String.join("\n", Linkage.problems()), "!dev/stoma");
 		client.expect(client.get("/discovered"), OK, "\"target\":\"/discovered\"");
+		client.expect(client.get("/services/stock/7"), OK, "\"target\":\"/7\"");
+		client.expect(client.get("/actuator/prometheus"), "loadbalancer_requests_success", "uri=\"/services/stock/**\"");
 		client.expect(client.get("/function"), "status=201", "invoked");
 		client.expect(client.get("/secured"), "status=401");
 		client.expect(client.get("/secured", "authorization", "Basic YW5uOm9wZW4="), OK, "\"x-user\":\"ann\"");
