@@ -25,7 +25,27 @@ stoma:
       keys:
         - {name: admin, key: demo-admin-key, roles: [admin]}
         - {name: reader, key: demo-reader-key}
+  plans:
+    free: {rate: {max: 5, window: 1s}, quota: {max: 20, per: day}}
+    gold: {rate: {max: 200, window: 1s}, quota: {max: 100000, per: month}}
+  consumers:
+    acme: {plan: gold, roles: [partner], keys: [demo-acme-key]}
+    hobbyist: {plan: free, keys: [demo-hobbyist-key]}
   routes:
+    console:  # what is created here is kept in ./stoma-data
+      path: /_stoma/**
+      without: [request-log]
+      policies:
+        - partner
+        - type: admin-api
+          write-roles: [admin]
+          allowed-upstreams: ["${sample.backend}"]  # a stored route says "upstream: backend"
+    products:
+      path: /products/**
+      policies:
+        - {type: api-key-auth, consumers: true, identity-header: x-user}
+        - plan
+      upstream: backend
     users:
       path: /api/users/**
       upstream:

@@ -38,6 +38,8 @@ public final class Route {
 
 	private @Nullable Upstream upstream;
 
+	private @Nullable Listener listener;
+
 	private boolean enabled = true;
 
 	private Route(List<String> paths) {
@@ -83,6 +85,12 @@ public final class Route {
 	/** Overrides specificity: the lower order wins. The default is 0. */
 	public Route order(int order) {
 		this.order = order;
+		return this;
+	}
+
+	/** Chooses the port on which the route, and any children, are served. */
+	public Route listener(Listener listener) {
+		this.listener = listener;
 		return this;
 	}
 
@@ -192,6 +200,22 @@ public final class Route {
 	/** The route's own upstream. */
 	public @Nullable Upstream getUpstream() {
 		return this.upstream;
+	}
+
+	/** The listener, if one was given. */
+	public @Nullable Listener getListener() {
+		return this.listener;
+	}
+
+	/** The ports on which a route can be served. */
+	public enum Listener {
+
+		/** {@code server.port}, the default. */
+		MAIN,
+
+		/** Actuator's own port, {@code management.server.port}. */
+		MANAGEMENT
+
 	}
 
 }

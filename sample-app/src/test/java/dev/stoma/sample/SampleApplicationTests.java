@@ -1,6 +1,8 @@
 package dev.stoma.sample;
 
 import java.util.List;
+import java.util.Map;
+import java.util.UUID;
 
 import dev.stoma.Gateway;
 import org.junit.jupiter.api.Test;
@@ -13,6 +15,8 @@ import org.springframework.context.ApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.test.annotation.DirtiesContext;
+import org.springframework.test.context.DynamicPropertyRegistry;
+import org.springframework.test.context.DynamicPropertySource;
 import org.springframework.test.web.reactive.server.WebTestClient;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -21,8 +25,42 @@ import static org.assertj.core.api.Assertions.assertThat;
 @AutoConfigureObservability
 class SampleApplicationTests {
 
+	/**
+	 * Not a temporary folder of JUnit's, which would be removed while the application
+	 * runs.
+	 */
+	private static final String DATA = "target/stoma-data-" + UUID.randomUUID();
+
 	@Autowired
 	WebTestClient client;
+
+	@DynamicPropertySource
+	static void keepDataApart(DynamicPropertyRegistry properties) {
+		properties.add("stoma.data-dir", () -> DATA);
+	}
+
+	@Test
+	void holdsConsumersToTheirPlans() {
+		get("/products/1").expectStatus().isUnauthorized();
+		get("/products/1", "x-api-key", "demo-hobbyist-key").expectHeader()
+			.valueEquals("x-quota-remaining", "19")
+			.expectBody()
+			.jsonPath("headers.x-user")
+			.isEqualTo("hobbyist");
+	}
+
+	@Test
+	void storesARouteToItsBackend() {
+		get("/_stoma/").expectStatus().isOk();
+		this.client.put()
+			.uri("/_stoma/api/routes/new")
+			.header("x-api-key", "demo-admin-key")
+			.bodyValue(Map.of("path", "/new", "upstream", "backend"))
+			.exchange()
+			.expectStatus()
+			.isCreated();
+		get("/new").expectBody().jsonPath("path").isEqualTo("/new");
+	}
 
 	@Test
 	void proxiesToTheBackend() {

@@ -9,13 +9,17 @@ import dev.stoma.PolicyFactory;
 import dev.stoma.internal.assembly.CompiledRoute;
 import dev.stoma.internal.assembly.RouteTable;
 import dev.stoma.internal.fault.ConfigurationException;
+import dev.stoma.internal.management.views.OptionViews;
+import dev.stoma.internal.management.views.RouteViews;
+import dev.stoma.internal.management.views.RoutingExplanation;
+import dev.stoma.internal.management.views.StateOperations;
+import dev.stoma.internal.management.views.TrialRequest;
 import dev.stoma.internal.support.message.SyntheticRequest;
 import dev.stoma.internal.web.GatewayEngine;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.actuate.endpoint.Access;
-import org.springframework.boot.actuate.endpoint.SanitizingFunction;
 import org.springframework.boot.actuate.endpoint.annotation.DeleteOperation;
 import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
 import org.springframework.boot.actuate.endpoint.annotation.Selector;
@@ -117,8 +121,7 @@ public final class StomaEndpoint {
 			.filter((candidate) -> candidate.id().equals(id))
 			.findFirst()
 			.orElseThrow(() -> new GatewayException(404, "not_found", "There is no route '" + id + "'"));
-		return RouteViews.detail(route, new OptionViews(this.beans,
-				this.beans.getBeanProvider(SanitizingFunction.class).orderedStream().toList()));
+		return RouteViews.detail(route, new OptionViews(this.beans));
 	}
 
 	/** The name after the collection's, which may have slashes of its own. */

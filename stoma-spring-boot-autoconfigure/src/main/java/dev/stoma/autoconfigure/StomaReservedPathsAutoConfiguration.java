@@ -1,6 +1,7 @@
 package dev.stoma.autoconfigure;
 
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 
 import org.springframework.beans.factory.ObjectProvider;
@@ -23,17 +24,32 @@ public final class StomaReservedPathsAutoConfiguration {
 
 	@Bean
 	ModelCustomizer stomaActuatorPaths(ObjectProvider<PathMappedEndpoints> endpoints, Environment environment) {
-		return (model) -> endpoints.ifUnique((actuator) -> model.reservedPaths = paths(actuator, environment));
+		return (model) -> endpoints.ifUnique((actuator) -> {
+			model.reservedPaths = paths(actuator, environment);
+			model.managementPaths = hasOwnPort(environment) ? withoutRoot(endpointPaths(actuator)) : null;
+		});
 	}
 
 	private static List<String> paths(PathMappedEndpoints actuator, Environment environment) {
 		List<String> paths = new ArrayList<>(
 				actuator.getAdditionalPaths(WebServerNamespace.SERVER, EndpointId.of("health")));
 		if (sharesPort(environment)) {
-			String base = actuator.getBasePath();
-			paths.addAll((base.isEmpty() || base.equals("/")) ? actuator.getAllPaths() : List.of(base));
+			paths.addAll(endpointPaths(actuator));
 		}
+		return withoutRoot(paths);
+	}
+
+	private static Collection<String> endpointPaths(PathMappedEndpoints actuator) {
+		String base = actuator.getBasePath();
+		return (base.isEmpty() || base.equals("/")) ? actuator.getAllPaths() : List.of(base);
+	}
+
+	private static List<String> withoutRoot(Collection<String> paths) {
 		return paths.stream().filter((path) -> !path.replace("/", "").isEmpty()).toList();
+	}
+
+	private static boolean hasOwnPort(Environment environment) {
+		return !sharesPort(environment) && environment.getProperty("management.server.port", Integer.class, -1) >= 0;
 	}
 
 	private static boolean sharesPort(Environment environment) {

@@ -19,6 +19,8 @@ import dev.stoma.internal.assembly.DefaultBeans;
 import dev.stoma.internal.assembly.GatewayModel;
 import dev.stoma.internal.config.GatewayConfig;
 import dev.stoma.internal.config.YamlText;
+import dev.stoma.internal.management.StandaloneManagement;
+import dev.stoma.internal.management.state.ManagedGateway;
 import dev.stoma.internal.support.http.IpRanges;
 import dev.stoma.internal.web.GatewayEngine;
 import dev.stoma.internal.web.StomaWebFilter;
@@ -43,6 +45,8 @@ public final class TestGateway implements AutoCloseable {
 
 	private final GatewayEngine engine;
 
+	private final ManagedGateway managed;
+
 	private final TestClock clock;
 
 	private final TestUpstream upstream;
@@ -64,7 +68,14 @@ public final class TestGateway implements AutoCloseable {
 		this.engine = new GatewayEngine(
 				config.settings().environment(this.beans, new DefaultResourceLoader(), this.clock),
 				() -> model(this.config));
-		this.engine.load();
+		this.managed = StandaloneManagement.install(this.engine, this.beans);
+		try {
+			this.engine.load();
+		}
+		catch (RuntimeException ex) {
+			close();
+			throw ex;
+		}
 	}
 
 	private GatewayModel model(GatewayConfig config) {
@@ -82,6 +93,9 @@ public final class TestGateway implements AutoCloseable {
 			.forEach((route) -> route.to(this.upstream));
 		this.builder.namedUpstreams.forEach(model.upstreams::put);
 		model.onServing = () -> this.config = config;
+		model.singleListener = true;
+		model.managed.again = () -> model(config);
+		this.managed.attachTo(model);
 		return model;
 	}
 
@@ -165,6 +179,7 @@ public final class TestGateway implements AutoCloseable {
 
 	@Override
 	public void close() {
+		this.managed.close();
 		this.engine.close();
 	}
 

@@ -4,6 +4,8 @@ import java.util.List;
 import java.util.Map;
 
 import dev.stoma.Policy;
+import dev.stoma.internal.management.views.RoutingExplanation;
+import dev.stoma.internal.management.views.TrialRequest;
 import dev.stoma.internal.support.body.Json;
 import dev.stoma.internal.web.GatewayEngine;
 import dev.stoma.test.TestGateway;

@@ -74,6 +74,7 @@ final class Catalog {
 			.refuses((r) -> r.query("q", "drop%20table")).refuses((r) -> r.field("\"drop table\""));
 		add("rate-limit", "max: 1, window: 1d, key: \"#{header('x-quota') ?: requestId}\"").shields()
 			.refuses((r) -> r.header("x-quota", UUID.randomUUID().toString()).repeated());
+		add("plan", "default-plan: large").admits((caller) -> true);
 		add("interrupt", "condition: \"query('force') == 'yes'\", status-code: 403")
 			.refuses((r) -> r.query("force", "yes")).refuses((r) -> r.query("force", "no", "yes"));
 		add("http-callout", "url: \"${CALLOUT}/#{header('x-pass')}\", deny-statuses: [403], set-headers: {x-tenant: \"#{json('name')}\"}")

@@ -40,6 +40,8 @@ class CatalogTests {
 			// It needs a log-in by Spring Security's filters, which the test kit does not
 			// run.
 			.filter((type) -> !type.equals("token-relay"))
+			// It refuses to start on the many generated routes that lack authentication.
+			.filter((type) -> !type.equals("admin-api"))
 			.toList();
 		assertThat(samples().stream().filter((sample) -> !sample.doubtful).map((sample) -> sample.type))
 			.as("The types in Catalog, where each new policy needs a sample")

@@ -31,6 +31,7 @@ record Tree(int edition, List<Block> blocks) {
 				  edition: %d
 				  trusted-proxies: [%s]
 				  upstreams: {a: {handler: a}, b: {handler: b}, c: "${C}", d: "${D}"}
+				  plans: {large: {rate: {max: 1000000}, quota: {max: 1000000, per: day}}}
 				""".formatted(this.edition, Catalog.PROXY));
 		for (RouteModel route : RouteModel.of(this)) {
 			int level = route.level();

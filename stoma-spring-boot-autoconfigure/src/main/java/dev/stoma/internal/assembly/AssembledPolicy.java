@@ -12,6 +12,7 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyDeclaration;
 import dev.stoma.PolicySpec;
 import dev.stoma.Upstream;
+import dev.stoma.internal.fault.Fault;
 import dev.stoma.internal.lifecycle.OptionFields;
 import dev.stoma.internal.observe.PolicyOwnedUpstream;
 import dev.stoma.internal.support.SafeCallbacks;
@@ -68,6 +69,14 @@ final class AssembledPolicy implements AutoCloseable {
 	boolean timed;
 
 	boolean faulty;
+
+	/** Whether its options come from a stored route, which limits what it may do. */
+	boolean stored;
+
+	/**
+	 * What was reported when it was assembled, which a reload that keeps it still lists.
+	 */
+	List<Fault> warnings = List.of();
 
 	AssembledPolicy(Policy declared) {
 		this.declared = declared;

@@ -7,15 +7,18 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.PolicyChain;
 import dev.stoma.PolicyInfo;
+import dev.stoma.Route;
 import dev.stoma.Upstream;
 import dev.stoma.internal.chain.Stage;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.exchange.ServedRoute;
+import dev.stoma.internal.observe.RouteTraffic;
 import dev.stoma.internal.routing.ApplicationHandler;
 import dev.stoma.internal.routing.PathShape;
 import dev.stoma.internal.routing.Router;
@@ -56,6 +59,12 @@ public final class CompiledRoute implements ServedRoute {
 
 	private final Map<Upstream, PolicyChain> chainsToUpstreams = new HashMap<>(0);
 
+	private final Route.Listener listener;
+
+	private final List<AssembledUpstream> upstreams;
+
+	private @Nullable RouteTraffic traffic;
+
 	private PolicyChain chain;
 
 	private @Nullable Router<ApplicationHandler> preferredHandlers;
@@ -79,6 +88,13 @@ public final class CompiledRoute implements ServedRoute {
 		this.sanitizer = sanitizer;
 		this.upstreamKeys = new UpstreamKeys(plan);
 		this.servers = plan.servers;
+		this.listener = route.listener();
+		this.upstreams = Stream
+			.concat(Stream.of(target),
+					plan.steps.stream()
+						.flatMap((step) -> step.policy().upstreams.stream())
+						.map((own) -> own.upstream().target()))
+			.toList();
 		this.guards = plan.guards(false);
 		this.chain = Stage.endingAt(target);
 	}
@@ -184,6 +200,24 @@ public final class CompiledRoute implements ServedRoute {
 
 	public List<PolicyUse> uses() {
 		return this.uses;
+	}
+
+	public Route.Listener listener() {
+		return this.listener;
+	}
+
+	/** Its own upstream, and those of its policies. */
+	public List<AssembledUpstream> upstreams() {
+		return this.upstreams;
+	}
+
+	/** Its recent requests, if they are counted. */
+	public @Nullable RouteTraffic traffic() {
+		return this.traffic;
+	}
+
+	void traffic(RouteTraffic traffic) {
+		this.traffic = traffic;
 	}
 
 	public AssembledUpstream target() {

@@ -4,6 +4,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 
@@ -12,6 +13,7 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicyDeclaration;
 import dev.stoma.Upstream;
+import dev.stoma.internal.admin.AllowedUpstreams;
 import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.fault.Faults;
 import dev.stoma.internal.lifecycle.OptionFields;
@@ -19,6 +21,7 @@ import dev.stoma.internal.observe.PolicyOwnedUpstream;
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.options.DeclaredUpstream;
 import dev.stoma.internal.upstream.AssembledUpstream;
+import dev.stoma.internal.upstream.UpstreamAssembler;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.io.FileSystemResource;
@@ -47,6 +50,9 @@ final class DefaultPolicyContext implements PolicyContext {
 
 	private int nested;
 
+	/** The limits on the addresses that it calls, if its options are stored. */
+	private final @Nullable StoredAddresses limits;
+
 	DefaultPolicyContext(PolicyAssembler assembler, PolicyUse use, AssembledPolicy result) {
 		this.assembler = assembler;
 		this.services = assembler.services();
@@ -54,6 +60,11 @@ final class DefaultPolicyContext implements PolicyContext {
 		this.id = use.id();
 		this.reporter = use.reporter();
 		this.result = result;
+		this.limits = result.stored ? new StoredAddresses(assembler.storedAddresses().allowed(), Map.of()) : null;
+		if (result.stored) {
+			AllowedUpstreams allowed = assembler.storedAddresses().allowed();
+			result.assumptions.add((next) -> next.storedAddresses().allowed().equals(allowed));
+		}
 	}
 
 	/** Drops the assembler, which a policy that keeps its context would otherwise pin. */
@@ -88,7 +99,8 @@ final class DefaultPolicyContext implements PolicyContext {
 
 	@Override
 	public WebClient webClient() {
-		return this.services.sideCalls().webClient();
+		WebClient client = this.services.sideCalls().webClient();
+		return (this.limits != null) ? this.limits.confine(client) : client;
 	}
 
 	@Override
@@ -103,6 +115,7 @@ final class DefaultPolicyContext implements PolicyContext {
 
 	@Override
 	public Resource resource(String location) {
+		refuseIfStored("read a file or a class-path resource");
 		String trimmed = location.trim();
 		Resource resource = ResourceUtils.isUrl(trimmed) ? this.services.environment().resources().getResource(trimmed)
 				: new FileSystemResource(trimmed);
@@ -145,6 +158,14 @@ final class DefaultPolicyContext implements PolicyContext {
 
 	private Upstream upstream(@Nullable String name, Upstream upstream) {
 		String key = this.id + "/" + (++this.nested);
+		if (this.result.stored) {
+			if (!assembler().storedAddresses().check(upstream, this.reporter)) {
+				return UpstreamAssembler.none();
+			}
+			// A reload may give a named upstream another address.
+			this.result.assumptions
+				.add((next) -> next.storedAddresses().check(upstream, new Faults().reporter(null, null, null)));
+		}
 		AssembledUpstream assembled = assembler().upstreams().assemble(upstream, this.reporter, key, this.id);
 		String owner = this.id;
 		if (upstream instanceof DeclaredUpstream) {
@@ -181,12 +202,14 @@ final class DefaultPolicyContext implements PolicyContext {
 
 	@Override
 	public void reserveCookie(String name) {
+		refuseIfStored("reserve a cookie on every route");
 		Assert.isTrue(HeaderText.isToken(name), "A cookie's name must be one word");
 		this.result.reservedCookies.add(name);
 	}
 
 	@Override
 	public void serve(Upstream handler, String... paths) {
+		refuseIfStored("serve paths outside its own");
 		Assert.isTrue(paths.length > 0, "Give at least one path");
 		this.result.paths.add(new AssembledPolicy.OwnPaths(List.of(paths), handler));
 	}
@@ -225,6 +248,13 @@ final class DefaultPolicyContext implements PolicyContext {
 	public RuntimeException fault(String option, String problem) {
 		this.reporter.reject(option, problem);
 		return new IllegalArgumentException(problem);
+	}
+
+	private void refuseIfStored(String action) {
+		if (this.result.stored) {
+			throw fault("", "A stored route cannot " + action
+					+ ". Declare the policy under stoma.definitions, and name it here");
+		}
 	}
 
 }

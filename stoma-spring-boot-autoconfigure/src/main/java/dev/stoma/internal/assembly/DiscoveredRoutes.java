@@ -31,15 +31,19 @@ final class DiscoveredRoutes {
 
 	/**
 	 * Checks the options, and gives the scope unless it would be empty.
-	 * @param declared the plans of all other routes
+	 * @param all the plans of all other routes
 	 */
-	List<Route> scope(List<RoutePlan> declared) {
+	List<Route> scope(List<RoutePlan> all) {
 		DiscoveryOptions options = this.model.discovery;
 		if (options == null || !check(options)) {
 			return List.of();
 		}
 		String prefix = options.path.trim().replaceFirst("/+$", "");
 		String fullPrefix = this.model.basePath.trim().replaceFirst("/+$", "") + prefix;
+		// A stored route must not displace a service's route, and with it its guards.
+		List<RoutePlan> declared = all.stream()
+			.filter((plan) -> this.model.managed.storedId(plan.declared.id()) == null)
+			.toList();
 		Set<String> hosts = declaredHosts(declared);
 		Set<String> paths = declared.stream()
 			.flatMap((plan) -> plan.shapes.stream())
@@ -88,7 +92,9 @@ final class DiscoveredRoutes {
 	private Set<String> declaredHosts(List<RoutePlan> plans) {
 		Stream<Object> written = Stream
 			.concat(this.model.upstreams.values().stream(),
-					this.model.routes.stream().flatMap(DiscoveredRoutes::upstreamsOf))
+					this.model.routes.stream()
+						.filter((route) -> this.model.managed.storedId(route.getId()) == null)
+						.flatMap(DiscoveredRoutes::upstreamsOf))
 			.flatMap((upstream) -> this.policies.upstreams().profile(upstream).servers().stream());
 		return Stream.concat(written, plans.stream().flatMap((plan) -> plan.servers.stream()))
 			.filter(String.class::isInstance)

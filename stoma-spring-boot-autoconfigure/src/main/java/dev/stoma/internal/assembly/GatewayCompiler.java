@@ -2,6 +2,7 @@ package dev.stoma.internal.assembly;
 
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -11,6 +12,8 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 
 import dev.stoma.Policy;
+import dev.stoma.Route;
+import dev.stoma.RouteSource;
 import dev.stoma.Upstream;
 import dev.stoma.internal.exchange.ErrorResponses;
 import dev.stoma.internal.exchange.ExchangeServices;
@@ -19,6 +22,7 @@ import dev.stoma.internal.fault.ConfigurationException;
 import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.lifecycle.RouteTableResources;
 import dev.stoma.internal.observe.Instruments;
+import dev.stoma.internal.observe.TrafficSeries;
 import dev.stoma.internal.routing.ApplicationHandler;
 import dev.stoma.internal.routing.PathShape;
 import dev.stoma.internal.routing.RouteKey;
@@ -77,7 +81,7 @@ public final class GatewayCompiler {
 		try {
 			return new GatewayCompiler(model, services, tableResources).compile(previous);
 		}
-		catch (RuntimeException ex) {
+		catch (RuntimeException | StackOverflowError ex) {
 			tableResources.release();
 			throw ex;
 		}
@@ -97,15 +101,29 @@ public final class GatewayCompiler {
 		Function<Policy, DeclaredOptions> options = DeclaredOptions.reader(this.model.namedPolicies);
 		List<PolicyUse> global = this.resolver.resolveAll(this.model.policies, null, PolicyUse.Source.GLOBAL);
 		List<RoutePlan> plans = plan(global, options);
+		AdminRoutes admin = new AdminRoutes(this.model, plans);
 		IdentityHeaders identityHeaders = new IdentityHeaders(this.model, plans, options, this.upstreams);
-		RouteCompiler compiler = new RouteCompiler(this.upstreams, identityHeaders, this.tableResources, instruments,
-				this.model.hasSpringSecurity);
+		RouteCompiler compiler = new RouteCompiler(this.model, this.upstreams, identityHeaders, this.tableResources,
+				instruments);
+		TrafficSeries traffic = (admin.settings() != null) ? compiler.countTraffic(this.services.environment().clock())
+				: null;
 		Map<CompiledRoute, RoutePlan> routes = new LinkedHashMap<>();
 		plans.forEach((plan) -> routes.put(compiler.compile(plan), plan));
 		RouteKey<CompiledRoute> noRoute = noRoute(global, options, compiler);
-		checkUnused();
+		checkUnused(admin.usesDatabase());
 		ExchangeServices exchanges = exchangeServices(earlierCookies);
-		Router<CompiledRoute> router = router(routes);
+		Router<CompiledRoute> router = router(routes, Route.Listener.MAIN, this.model.reservedPaths);
+		Router<CompiledRoute> management = router(routes, Route.Listener.MANAGEMENT,
+				Objects.requireNonNullElse(this.model.managementPaths, List.of()));
+		PlanReferences.check(this.model, plans,
+				admin.usesDatabase() || this.model.discovery != null
+						|| this.services.environment()
+							.beans()
+							.getBeanProvider(RouteSource.class)
+							.stream()
+							.findAny()
+							.isPresent());
+		checkStored(global, routes, router);
 		plans.forEach(
 				(plan) -> ChainDoubts.report(plan, identityHeaders.withheldOn(plan), this.model.hasSpringSecurity));
 		OptionDoubts.report(plans);
@@ -115,12 +133,14 @@ public final class GatewayCompiler {
 				this.policies.upstreams().profile(route.upstream()).servers(), route.reporter()));
 		new ShadowedHandlers(this.model, routes, router).settle();
 		warnOfUnmeteredPatterns(router);
-		this.model.faults.settleDoubts(this.model.strict);
+		this.model.faults.settleDoubts(this.model.managed.isFault.or((doubt) -> this.model.strict));
 		this.model.faults.throwIfAny();
 		this.tableResources.seal();
 		this.services.sideCalls().configure(sideCalls);
-		return new RouteTable(router, identityHeaders.toldTo(UpstreamProfile.APPLICATION), exchanges,
-				this.tableResources, instruments, noRoute);
+		return new RouteTable(router, management, identityHeaders.toldTo(UpstreamProfile.APPLICATION), exchanges,
+				this.tableResources, instruments, noRoute, new TableReport(admin.settings(), admin.usesDatabase(),
+						new LinkedHashSet<>(this.model.faults.notices()), traffic));
+
 	}
 
 	private @Nullable RouteKey<CompiledRoute> noRoute(List<PolicyUse> global, Function<Policy, DeclaredOptions> options,
@@ -132,7 +152,8 @@ public final class GatewayCompiler {
 			return null;
 		}
 		RoutePlan plan = new RoutePlan(new InheritedRouteOptions(RequestObserver.NO_ROUTE, List.of("/**"), List.of(),
-				Set.of(), List.of(), 0, observers, Map.of(), null, ""), this.reporter, this.policies, options);
+				Set.of(), List.of(), 0, observers, Map.of(), null, "", Route.Listener.MAIN), this.reporter,
+				this.policies, options);
 		return RouteKey.of(compiler.compile(plan), 0, List.of(), plan.shapes, Set.of(), false).get(0);
 	}
 
@@ -154,6 +175,10 @@ public final class GatewayCompiler {
 		this.model.upstreams.forEach(
 				(name, upstream) -> this.upstreams.assemble(Upstream.named(name), this.reporter, "named:" + name, ""));
 		global.stream().filter((use) -> use.declaration().isEnabled()).forEach(this.policies::assemble);
+		if (!this.model.managed.storedRoutes.isEmpty()) {
+			// Now, so that no stored route is blamed for what a definition reports.
+			checkUnused(true);
+		}
 		List<RoutePlan> plans = new ArrayList<>();
 		RouteFlattener flattener = new RouteFlattener(this.model,
 				new PolicyInheritance(this.resolver, this.policies, this.model.stackGuards));
@@ -164,15 +189,35 @@ public final class GatewayCompiler {
 		flattener.forEachRoute(this.model.routes, global, add);
 		new DiscoveredRoutes(this.model, this.resolver, this.policies).scope(plans)
 			.forEach((scope) -> flattener.forEachRoute(List.of(scope), global, add));
-		plans.addAll(new PolicyRoutes(plans, global, this.policies, options).plan());
+		for (Route.Listener listener : Route.Listener.values()) {
+			plans.addAll(new PolicyRoutes(plans, listener, global, this.policies, options).plan());
+		}
+
 		return plans;
 	}
 
-	private Router<CompiledRoute> router(Map<CompiledRoute, RoutePlan> routes) {
+	private void checkStored(List<PolicyUse> global, Map<CompiledRoute, RoutePlan> routes,
+			Router<CompiledRoute> router) {
+		if (!this.model.managed.storedRoutes.isEmpty()) {
+			StoredChains chains = new StoredChains(this.model, global);
+			routes.values()
+				.stream()
+				.filter((plan) -> this.model.managed.storedId(plan.declared.id()) != null)
+				.forEach(chains::check);
+			new StoredPaths(this.model, routes).check(router);
+		}
+	}
+
+	private Router<CompiledRoute> router(Map<CompiledRoute, RoutePlan> routes, Route.Listener listener,
+			List<String> reservedPaths) {
 		List<RouteKey<CompiledRoute>> keys = new ArrayList<>();
-		routes.forEach((route, plan) -> keys.addAll(RouteKey.of(route, plan.declared.order(), route.hosts(),
-				plan.shapes, route.methods(), route.when() != null)));
-		Router<CompiledRoute> router = new Router<>(keys, this.model.reservedPaths);
+		routes.forEach((route, plan) -> {
+			if (route.listener() == listener) {
+				keys.addAll(RouteKey.of(route, plan.declared.order(), route.hosts(), plan.shapes, route.methods(),
+						route.when() != null));
+			}
+		});
+		Router<CompiledRoute> router = new Router<>(keys, reservedPaths);
 		router.forEachTie((first, second) -> Objects.requireNonNull(routes.get(second.route())).reporter.reject("path",
 				"It ties with route '" + first.route().id() + "' on " + first.path()
 						+ ". Part them by host, path or method, or give one a lower 'order'"));
@@ -195,13 +240,18 @@ public final class GatewayCompiler {
 		}
 	}
 
-	private void checkUnused() {
+	/**
+	 * @param forStoredRoutes whether a stored route may name them later
+	 */
+	private void checkUnused(boolean forStoredRoutes) {
 		for (String name : this.resolver.unused()) {
 			PolicyUse use = this.policies.resolve(new PolicyReference(name), null, name, "");
 			if (use != null && use.declaration().isEnabled()) {
 				this.policies.assemble(use);
-				this.model.faults.reporter(null, name, use.reporter().declared())
-					.warn("No route uses this policy. Name it in a route's policies, or mark the bean @GlobalPolicy");
+				if (!forStoredRoutes) {
+					this.model.faults.reporter(null, name, use.reporter().declared())
+						.warn("No route uses this policy. Name it in a route's policies, or mark the bean @GlobalPolicy");
+				}
 			}
 		}
 	}

@@ -61,6 +61,14 @@ public final class GatewayModel {
 	/** How many path patterns Boot's {@code http.server.requests} meter takes. */
 	public int maxUriTags = Integer.MAX_VALUE;
 
+	/** Actuator's paths on a port of its own; null if it has no such port. */
+	public @Nullable List<String> managementPaths;
+
+	/** Whether one port stands for all, as in the test kit. */
+	public boolean singleListener;
+
+	public final ManagedModel managed = new ManagedModel();
+
 	public DebugHeaderSettings debugHeaders = new DebugHeaderSettings();
 
 	public TracingSettings tracing = new TracingSettings();

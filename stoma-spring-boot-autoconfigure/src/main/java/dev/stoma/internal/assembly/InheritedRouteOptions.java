@@ -7,6 +7,7 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 import dev.stoma.GatewayExchange;
+import dev.stoma.Route;
 import dev.stoma.Upstream;
 import org.jspecify.annotations.Nullable;
 
@@ -24,10 +25,11 @@ import org.jspecify.annotations.Nullable;
  * @param metadata the metadata
  * @param upstream the upstream
  * @param upstreamOwner the id of the route or scope that declares the upstream
+ * @param listener the port that serves it
  */
 record InheritedRouteOptions(String id, List<String> paths, List<String> hosts, Set<String> methods,
 		List<Predicate<GatewayExchange>> conditions, int order, List<PolicyUse> policies, Map<String, Object> metadata,
-		@Nullable Upstream upstream, String upstreamOwner) {
+		@Nullable Upstream upstream, String upstreamOwner, Route.Listener listener) {
 	/** All the conditions as one. */
 	@Nullable Predicate<GatewayExchange> when() {
 		return this.conditions.stream().reduce(Predicate::and).orElse(null);

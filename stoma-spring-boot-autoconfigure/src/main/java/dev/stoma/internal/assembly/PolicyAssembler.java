@@ -10,6 +10,7 @@ import java.util.Set;
 import dev.stoma.Policy;
 import dev.stoma.PolicyDeclaration;
 import dev.stoma.PolicySpec;
+import dev.stoma.internal.fault.Fault;
 import dev.stoma.internal.lifecycle.RouteTableResources;
 import dev.stoma.internal.upstream.UpstreamAssembler;
 import org.jspecify.annotations.Nullable;
@@ -60,9 +61,11 @@ final class PolicyAssembler {
 	}
 
 	private AssembledPolicy keep(Object key, PolicyUse use) {
-		AssembledPolicy policy = this.tableResources.keep(key, (kept) -> kept.serves(effective(use), this),
+		AssembledPolicy policy = this.tableResources.keep(key,
+				(kept) -> kept.stored == StoredChains.isStored(this.model, use) && kept.serves(effective(use), this),
 				() -> create(use));
 		this.reservedCookies.addAll(policy.reservedCookies);
+		this.model.faults.notices().addAll(policy.warnings);
 		return policy;
 	}
 
@@ -82,6 +85,9 @@ final class PolicyAssembler {
 
 	private AssembledPolicy create(PolicyUse use) {
 		AssembledPolicy result = new AssembledPolicy(effective(use));
+		result.stored = StoredChains.isStored(this.model, use);
+		List<Fault> notices = this.model.faults.notices();
+		int noticesBefore = notices.size();
 		int doubtsBefore = this.model.faults.doubtCount();
 		DefaultPolicyContext context = new DefaultPolicyContext(this, use, result);
 		int faultsBefore = this.model.faults.count();
@@ -100,6 +106,7 @@ final class PolicyAssembler {
 			// first: the others would report old declarations, whose lines are not known.
 			result.assumptions.add(0, (next) -> !next.model.strict);
 		}
+		result.warnings = List.copyOf(notices.subList(noticesBefore, notices.size()));
 		context.finish();
 		return result;
 	}
@@ -114,6 +121,10 @@ final class PolicyAssembler {
 
 	UpstreamAssembler upstreams() {
 		return this.upstreams;
+	}
+
+	StoredAddresses storedAddresses() {
+		return StoredAddresses.of(this.model);
 	}
 
 	boolean hasTrustedProxies() {

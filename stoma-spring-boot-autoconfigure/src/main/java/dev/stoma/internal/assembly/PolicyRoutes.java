@@ -19,6 +19,7 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicyDeclaration;
+import dev.stoma.Route;
 import dev.stoma.Upstream;
 import dev.stoma.internal.fault.FaultReporter;
 import org.jspecify.annotations.Nullable;
@@ -37,11 +38,14 @@ final class PolicyRoutes {
 
 	private final Function<Policy, DeclaredOptions> options;
 
+	private final Route.Listener listener;
+
 	private final List<RoutePlan> made = new ArrayList<>();
 
-	PolicyRoutes(List<RoutePlan> declared, List<PolicyUse> global, PolicyAssembler policies,
+	PolicyRoutes(List<RoutePlan> declared, Route.Listener listener, List<PolicyUse> global, PolicyAssembler policies,
 			Function<Policy, DeclaredOptions> options) {
-		this.declared = declared;
+		this.declared = declared.stream().filter((plan) -> plan.declared.listener() == listener).toList();
+		this.listener = listener;
 		this.global = global;
 		this.policies = policies;
 		this.options = options;
@@ -75,7 +79,7 @@ final class PolicyRoutes {
 			hidden.reporter.doubtUnless(false, "path", "The policy '" + owner.name()
 					+ "' serves this path itself, so the route never gets it. Give one of them another path");
 		}
-		String id = freeId(owner.name() + ":paths");
+		String id = freeId(owner.name() + ((this.listener == Route.Listener.MAIN) ? ":paths" : ":management-paths"));
 		FaultReporter reporter = owner.reporter().faults().reporter(id, null, owner.reporter().declared());
 		List<PolicyUse> chain = new ArrayList<>(this.global);
 		chain.removeIf((use) -> !use.declaration().isEnabled() || isLeftOut(use, paths, owner));
@@ -84,7 +88,7 @@ final class PolicyRoutes {
 						"route:" + id + "/", PolicyUse.Source.ROUTE, owner.reporter()));
 		InheritedRouteOptions route = new InheritedRouteOptions(id, paths.patterns(),
 				hosts.contains("") ? List.of() : List.copyOf(hosts), Set.of(), List.of(), Integer.MIN_VALUE, chain,
-				Map.of(), null, "");
+				Map.of(), null, "", this.listener);
 		this.made.add(new RoutePlan(route, reporter, this.policies, this.options));
 	}
 

@@ -1,7 +1,10 @@
 package dev.stoma.internal.assembly;
 
+import java.time.Clock;
+import java.time.Duration;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -11,10 +14,13 @@ import dev.stoma.PolicyChain;
 import dev.stoma.Priority;
 import dev.stoma.RouteContext;
 import dev.stoma.Upstream;
+import dev.stoma.internal.admin.AdminEndpoint;
 import dev.stoma.internal.chain.Stage;
 import dev.stoma.internal.lifecycle.RouteTableResources;
 import dev.stoma.internal.observe.ChainBuilder;
 import dev.stoma.internal.observe.Instruments;
+import dev.stoma.internal.observe.RouteTraffic;
+import dev.stoma.internal.observe.TrafficSeries;
 import dev.stoma.internal.upstream.AssembledUpstream;
 import dev.stoma.internal.upstream.UpstreamAssembler;
 import dev.stoma.spi.Redactor;
@@ -32,15 +38,27 @@ final class RouteCompiler {
 
 	private final Instruments instruments;
 
-	private final boolean hasSpringSecurity;
+	private final GatewayModel model;
 
-	RouteCompiler(UpstreamAssembler upstreams, IdentityHeaders identityHeaders, RouteTableResources tableResources,
-			Instruments instruments, boolean hasSpringSecurity) {
-		this.hasSpringSecurity = hasSpringSecurity;
+	/** Gives a route its counts; null if nothing shows them. */
+	private @Nullable Function<String, RouteTraffic> traffic;
+
+	RouteCompiler(GatewayModel model, UpstreamAssembler upstreams, IdentityHeaders identityHeaders,
+			RouteTableResources tableResources, Instruments instruments) {
+		this.model = model;
 		this.upstreams = upstreams;
 		this.identityHeaders = identityHeaders;
 		this.tableResources = tableResources;
 		this.instruments = instruments;
+	}
+
+	/** Has the routes' requests counted, and gives the counts of all together. */
+	TrafficSeries countTraffic(Clock clock) {
+		TrafficSeries all = this.tableResources.keep(TrafficSeries.class,
+				() -> new TrafficSeries(Duration.ofSeconds(5), true));
+		this.traffic = (id) -> this.tableResources.keep(List.of(RouteTraffic.class, id),
+				() -> new RouteTraffic(all, clock));
+		return all;
 	}
 
 	CompiledRoute compile(RoutePlan plan) {
@@ -52,9 +70,16 @@ final class RouteCompiler {
 			.collect(Collectors.toUnmodifiableSet());
 		ChainBuilder chain = new ChainBuilder(this.instruments, route.policies(), route.target(),
 				plan.steps.stream().anyMatch((step) -> step.policy().timed));
+		AdminEndpoint admin = AdminRoutes.endpointOf(plan);
+		// The console's own polling would drown a quiet gateway's figures.
+		if (this.traffic != null && admin == null && !route.id().equals(RequestObserver.NO_ROUTE)) {
+			RouteTraffic counts = this.traffic.apply(route.id());
+			route.traffic(counts);
+			chain.countIn(counts, route.target());
+		}
 		// Wraps a chain in the guards and redactors that have been fitted so far.
 		UnaryOperator<PolicyChain> protection = null;
-		List<PolicyUse> earlyCors = this.hasSpringSecurity ? earlyCors(plan) : List.of();
+		List<PolicyUse> earlyCors = this.model.hasSpringSecurity ? earlyCors(plan) : List.of();
 		route.earlyCors(earlyCors);
 		UnaryOperator<PolicyChain> observers = null;
 		for (int i = plan.steps.size() - 1; i >= 0; i--) {
@@ -69,7 +94,10 @@ final class RouteCompiler {
 				}
 			}
 			RouteContext context = new DefaultRouteContext(route, plan, i, credentials, this.tableResources);
-			Policy fitted = policy.faulty ? null : step.reporter().attempt("", () -> policy.running.forRoute(context));
+			Policy fitted = policy.faulty ? null
+					: step.reporter()
+						.attempt("", () -> (policy.running instanceof AdminEndpoint endpoint) ? endpoint.mounted()
+								: policy.running.forRoute(context));
 			if (fitted != null) {
 				Policy repeated = fitted;
 				if (policy.guard && !policy.controlsAccess && plan.isOnlyInsideFallbacks(i)) {
@@ -77,7 +105,9 @@ final class RouteCompiler {
 					fitted = once::first;
 					repeated = once::again;
 				}
-				chain.wrap(i, fitted, step.use().declaration(), policy.guard);
+				chain.wrap(i,
+						(admin != null && policy.authenticator != null) ? admin.servingFilesBefore(fitted) : fitted,
+						step.use().declaration(), policy.guard);
 				protection = (policy.guard || policy.redactor) ? around(protection, step, repeated) : protection;
 
 				observers = policy.observer ? around(observers, step, fitted) : observers;
@@ -110,6 +140,10 @@ final class RouteCompiler {
 
 	private AssembledUpstream upstream(RoutePlan plan) {
 		Upstream declared = plan.declared.upstream();
+		if (declared != null && this.model.managed.storedId(plan.declared.id()) != null
+				&& !StoredAddresses.of(this.model).check(declared, plan.reporter)) {
+			return UpstreamAssembler.none();
+		}
 		if (declared != null) {
 			return this.upstreams.assemble(declared, plan.reporter, "route:" + plan.declared.upstreamOwner(), "");
 		}

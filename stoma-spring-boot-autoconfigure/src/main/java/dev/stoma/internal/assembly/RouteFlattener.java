@@ -51,15 +51,13 @@ final class RouteFlattener {
 			.check(base.isEmpty() || (base.startsWith("/") && !base.contains("*")), "base-path",
 					"Give a prefix that starts with a slash and has no wildcard, such as /api");
 		InheritedRouteOptions gateway = new InheritedRouteOptions("", List.of(base), List.of(), Set.of(), List.of(), 0,
-				global, Map.of(), null, "");
+				global, Map.of(), null, "", Route.Listener.MAIN);
 		routes.forEach((route) -> visit(route, gateway, false, action));
 	}
 
 	private void visit(Route route, InheritedRouteOptions outer, boolean outerHasPath,
 			BiConsumer<InheritedRouteOptions, FaultReporter> action) {
-		String own = Objects.requireNonNullElse(route.getId(),
-				String.join(",", route.getMethods()) + String.join(",", route.getPaths()));
-		String id = outer.id().isEmpty() ? own : outer.id() + "." + own;
+		String id = RouteIds.of(outer.id(), route);
 		FaultReporter reporter = this.model.faults.reporter(id, null, route);
 		boolean scope = !route.getRoutes().isEmpty();
 		if (!route.isEnabled()) {
@@ -81,7 +79,7 @@ final class RouteFlattener {
 				this.policies.of(route, id, outer.policies(), reporter),
 				metadata.isEmpty() ? Map.of() : Collections.unmodifiableMap(metadata),
 				(route.getUpstream() != null) ? route.getUpstream() : outer.upstream(),
-				(route.getUpstream() != null) ? id : outer.upstreamOwner());
+				(route.getUpstream() != null) ? id : outer.upstreamOwner(), listener(route, outer, reporter));
 		if (!scope && hasPath) {
 			action.accept(all, reporter);
 		}
@@ -106,6 +104,16 @@ final class RouteFlattener {
 	/** The routes and scopes that are switched off, and have policies of their own. */
 	List<DisabledRoute> disabledRoutes() {
 		return this.disabled;
+	}
+
+	private Route.Listener listener(Route route, InheritedRouteOptions outer, FaultReporter reporter) {
+		if (this.model.singleListener) {
+			return Route.Listener.MAIN;
+		}
+		reporter.check(route.getListener() != Route.Listener.MANAGEMENT || this.model.managementPaths != null,
+				"listener",
+				"Actuator has no port of its own. Add spring-boot-starter-actuator, and set management.server.port to another port than the server's");
+		return Objects.requireNonNullElse(route.getListener(), outer.listener());
 	}
 
 	private static List<String> paths(Route route, InheritedRouteOptions outer, boolean scope, FaultReporter reporter) {

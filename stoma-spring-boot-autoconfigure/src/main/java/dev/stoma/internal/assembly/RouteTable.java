@@ -3,6 +3,7 @@ package dev.stoma.internal.assembly;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 
 import dev.stoma.internal.exchange.ExchangeServices;
 import dev.stoma.internal.lifecycle.RouteTableResources;
@@ -29,17 +30,38 @@ public final class RouteTable {
 
 	private final Instruments instruments;
 
-	private final List<CompiledRoute> routes;
+	private List<CompiledRoute> routes;
 
 	/** The requests in flight, plus one while this is the table in service. */
-	private final AtomicInteger users = new AtomicInteger(1);
+	private final AtomicInteger users;
+
+	private final TableReport report;
+
+	private @Nullable RouteTable management;
 
 	private final LenientRouter lenientRouter;
 
 	private final Set<String> applicationHeaders;
 
-	RouteTable(Router<CompiledRoute> router, Set<String> applicationHeaders, ExchangeServices services,
-			RouteTableResources tableResources, Instruments instruments, @Nullable RouteKey<CompiledRoute> noRoute) {
+	/**
+	 * @param management the routes on Actuator's own port
+	 */
+	RouteTable(Router<CompiledRoute> router, Router<CompiledRoute> management, Set<String> applicationHeaders,
+			ExchangeServices services, RouteTableResources tableResources, Instruments instruments,
+			@Nullable RouteKey<CompiledRoute> noRoute, TableReport report) {
+		this(router, applicationHeaders, services, tableResources, instruments, noRoute, report, new AtomicInteger(1));
+		if (!management.keys().isEmpty()) {
+			this.management = new RouteTable(management, Set.of(), services, tableResources, instruments, null, report,
+					this.users);
+			this.routes = Stream.concat(this.routes.stream(), this.management.routes.stream()).toList();
+		}
+	}
+
+	private RouteTable(Router<CompiledRoute> router, Set<String> applicationHeaders, ExchangeServices services,
+			RouteTableResources tableResources, Instruments instruments, @Nullable RouteKey<CompiledRoute> noRoute,
+			TableReport report, AtomicInteger users) {
+		this.users = users;
+		this.report = report;
 		this.noRoute = noRoute;
 		this.hasObservers = noRoute != null || router.keys().stream().anyMatch((key) -> key.route().hasObservers());
 		this.lenientRouter = new LenientRouter(router.keys());
@@ -64,6 +86,15 @@ public final class RouteTable {
 
 	public boolean hasObservers() {
 		return this.hasObservers;
+	}
+
+	/** The same load as Actuator's own port sees it; null if that has no routes. */
+	public @Nullable RouteTable management() {
+		return this.management;
+	}
+
+	public TableReport report() {
+		return this.report;
 	}
 
 	public LenientRouter lenientRouter() {

@@ -11,9 +11,11 @@ import java.util.stream.Stream;
 
 import dev.stoma.internal.assembly.Edition;
 import dev.stoma.internal.assembly.GatewayModel;
+import dev.stoma.internal.consumers.ConsumerIndex;
 import dev.stoma.internal.exchange.ErrorResponses;
 import dev.stoma.internal.fault.Faults;
 import dev.stoma.internal.server.ServerOptions;
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.support.StaticListableBeanFactory;
@@ -31,6 +33,12 @@ public final class GatewayConfig {
 	private final Iterable<PropertySource<?>> sources;
 
 	private final SourceReader reader = new SourceReader();
+
+	/**
+	 * Kept once bound without a fault, as a change of a stored route reads the model
+	 * again.
+	 */
+	private @Nullable ConsumerIndex consumers;
 
 	/**
 	 * Creates a view of property sources.
@@ -74,7 +82,7 @@ public final class GatewayConfig {
 		}
 		Map<String, ConfigNode> written = OptionsBinder.read(root, KEYS, declaration.context());
 		RouteBinder.dropEmpty(written, declaration, "policies", "definitions", "upstreams", "upstream-defaults",
-				"routes");
+				"routes", "plans", "consumers");
 		DeclaredBeans declared = new DeclaredBeans(beans, model);
 		declared.addPolicies();
 		Set<String> names = new HashSet<>(model.namedPolicies.keySet());
@@ -84,6 +92,7 @@ public final class GatewayConfig {
 		StomaSettings settings = settings(binder, written, root, declaration);
 		apply(settings, model);
 		bindSections(binder, written, root, declaration, model);
+		model.managed.consumers = consumers(binder, written, declaration);
 		declared.addGlobalPolicies();
 		declared.addRoutes();
 		declared.addErrorRenderer();
@@ -95,6 +104,18 @@ public final class GatewayConfig {
 							|| settings.server.uploadGrace.equals(ServerOptions.DEFAULT_UPLOAD_GRACE),
 					"server.upload-grace", "Has no effect while min-upload-rate is 0. Set that, or remove this");
 		return model;
+	}
+
+	private ConsumerIndex consumers(OptionsBinder binder, Map<String, ConfigNode> written,
+			BoundDeclaration declaration) {
+		if (this.consumers != null) {
+			return this.consumers;
+		}
+		int before = declaration.faultCount();
+		ConsumerIndex bound = new ConsumerBinder(binder).bindAll(section(written, "plans"),
+				section(written, "consumers"), declaration.context());
+		this.consumers = (declaration.faultCount() == before) ? bound : null;
+		return bound;
 	}
 
 	private static ConfigNode section(Map<String, ConfigNode> written, String name) {
@@ -163,6 +184,8 @@ public final class GatewayConfig {
 				: ErrorResponses.JSON;
 		model.debugHeaders = settings.debugHeaders;
 		model.tracing = settings.tracing;
+		model.managed.database = settings.database;
+		model.managed.dataDir = settings.dataDir;
 		model.sideCalls = settings.sideCalls;
 	}
 

@@ -12,6 +12,7 @@ import java.util.stream.Collectors;
 
 import dev.stoma.Policy;
 import dev.stoma.Upstream;
+import dev.stoma.internal.consumers.ConsumerOptions;
 import dev.stoma.internal.support.options.Suggestions;
 import dev.stoma.internal.support.options.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
@@ -31,7 +32,13 @@ final class OptionsBinder {
 
 	private static final Pattern NAMED_GROUP = Pattern.compile("\\(\\?P?<(\\w+)>");
 
+	/** The classes that can be written as one of their options alone. */
+	private static final Map<Class<?>, String> SHORT_FORMS = Map.of(UpstreamOptions.Address.class, "url",
+			UpstreamOptions.HttpProxy.class, "url", ConsumerOptions.Key.class, "key");
+
 	private final ListableBeanFactory beans;
+
+	private @Nullable StoredOptions limits;
 
 	private final ValueBinder values;
 
@@ -44,6 +51,12 @@ final class OptionsBinder {
 		this.values = new ValueBinder(placeholders, this::composite);
 		this.policies = new PolicyBinder(this, catalog);
 		this.upstreams = new UpstreamBinder(this);
+	}
+
+	/** Refuses the options that a stored route may not have. */
+	OptionsBinder limitedBy(StoredOptions limits) {
+		this.limits = limits;
+		return this;
 	}
 
 	ValueBinder values() {
@@ -68,14 +81,14 @@ final class OptionsBinder {
 		if (type == Upstream.class) {
 			return this.upstreams.bind(node, context);
 		}
-		ConfigNode url = (type == UpstreamOptions.Address.class || type == UpstreamOptions.HttpProxy.class)
-				? node.shorthand() : null;
-		if (url == null && !isMap(node, BindableOption.of(type).keySet(), context)) {
+		String shortKey = SHORT_FORMS.get(type);
+		ConfigNode shorthand = (shortKey != null) ? node.shorthand() : null;
+		if (shorthand == null && !isMap(node, BindableOption.of(type).keySet(), context)) {
 			return null;
 		}
 		Map<String, ConfigNode> written = read(node, BindableOption.of(type).keySet(), context);
-		if (url != null) {
-			written.putIfAbsent("url", url);
+		if (shortKey != null && shorthand != null) {
+			written.putIfAbsent(shortKey, shorthand);
 		}
 		return create(type, written, node, context);
 	}
@@ -175,7 +188,7 @@ final class OptionsBinder {
 		BindingContext context = parent.at(option);
 		ConfigNode own = (option.isBean() || Scalars.isSingle(option.type().toClass())) ? node.withoutLongerVariables()
 				: node;
-		if (own.isAbsent()) {
+		if (own.isAbsent() || (this.limits != null && !this.limits.allows(option, own, context))) {
 			return null;
 		}
 		ConfigNode regex = option.name().equals("replacement") ? siblings.get("regex") : null;

@@ -1,5 +1,6 @@
 package dev.stoma.internal.config;
 
+import java.util.List;
 import java.util.Set;
 
 import org.springframework.boot.env.ConfigTreePropertySource;
@@ -13,6 +14,9 @@ import org.springframework.core.env.SystemEnvironmentPropertySource;
 final class Placeholders {
 
 	private static final int MAX_DEPTH = 16;
+
+	/** For what is stored, which must not read the environment. */
+	static final Placeholders REFUSED = new Placeholders(List.of());
 
 	private final Iterable<PropertySource<?>> sources;
 
@@ -49,6 +53,9 @@ final class Placeholders {
 	private String value(String inside, Set<String> kept, int depth) {
 		int colon = outsideBraces(inside, 0, ':');
 		String written = (colon < 0) ? inside : inside.substring(0, colon);
+		if (this == REFUSED) {
+			throw new Unresolved(written, Unresolved.STORED);
+		}
 		if (depth > MAX_DEPTH) {
 			throw new Unresolved(written, "refers to itself");
 		}
@@ -93,6 +100,8 @@ final class Placeholders {
 
 		private static final long serialVersionUID = 1L;
 
+		private static final String STORED = "Nothing that is stored can read a variable. Put what needs one in a file, or write \\${ for the text itself";
+
 		private final String name;
 
 		private Unresolved(String name, String problem) {
@@ -102,6 +111,9 @@ final class Placeholders {
 
 		/** The fault. In a secret, what looks like a name may be part of the secret. */
 		String describe(String text, boolean secret) {
+			if (STORED.equals(getMessage())) {
+				return STORED;
+			}
 			boolean shown = !secret || text.equals("${" + this.name + "}")
 					|| (text.endsWith("${" + this.name + "}") && this.name.matches("[A-Z][A-Z0-9_]+"));
 			return (shown ? "${" + this.name + "} " : "A ${...} in this value ") + getMessage()

@@ -16,7 +16,7 @@ final class RouteBinder {
 
 	private static final Set<String> KEYS = BindableOption.of(RouteOptions.class).keySet();
 
-	private static final List<String> MATCHING = List.of("methods", "hosts", "when", "order", "enabled");
+	private static final List<String> MATCHING = List.of("methods", "hosts", "when", "order", "listener", "enabled");
 
 	private final OptionsBinder binder;
 

@@ -30,6 +30,9 @@ final class RouteOptions {
 	/** Overrides specificity; the lower order wins. */
 	@Nullable Integer order;
 
+	/** The port to serve on: main, or management for Actuator's own. */
+	Route.@Nullable Listener listener;
+
 	/** The route's own policies. */
 	List<Policy> policies = List.of();
 
@@ -59,6 +62,7 @@ final class RouteOptions {
 		this.metadata.forEach(route::metadata);
 		Optional.ofNullable(this.when).ifPresent(route::when);
 		Optional.ofNullable(this.order).ifPresent(route::order);
+		Optional.ofNullable(this.listener).ifPresent(route::listener);
 		Optional.ofNullable(this.upstream).ifPresent(route::to);
 		return route;
 	}

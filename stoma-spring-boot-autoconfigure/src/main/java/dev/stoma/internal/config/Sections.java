@@ -6,6 +6,8 @@ import java.util.Map;
 import dev.stoma.Policy;
 import dev.stoma.Upstream;
 import dev.stoma.internal.assembly.DiscoveryOptions;
+import dev.stoma.internal.consumers.ConsumerOptions;
+import dev.stoma.internal.consumers.PlanOptions;
 import dev.stoma.internal.support.options.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
 
@@ -28,6 +30,12 @@ final class Sections {
 
 	/** Routes for the services that a ReactiveDiscoveryClient lists. */
 	@Nullable DiscoveryOptions discovery;
+
+	/** Plans by name: the rate, the quota and the routes that a consumer gets. */
+	Map<String, PlanOptions> plans = Map.of();
+
+	/** Consumers by name, with their plans and keys. */
+	Map<String, ConsumerOptions> consumers = Map.of();
 
 	/** The routes by id. */
 	Map<String, RouteOptions> routes = Map.of();

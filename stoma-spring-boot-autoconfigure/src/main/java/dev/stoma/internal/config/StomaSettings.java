@@ -5,6 +5,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 
+import dev.stoma.internal.admin.DatabaseOptions;
 import dev.stoma.internal.assembly.Edition;
 import dev.stoma.internal.assembly.GatewayEnvironment;
 import dev.stoma.internal.observe.DebugHeaderSettings;
@@ -77,6 +78,15 @@ public final class StomaSettings {
 
 	/** What applies only with Redis as the store. */
 	public Redis redis = new Redis();
+
+	/** The database that holds stored routes, consumers and plans. */
+	public DatabaseOptions database = new DatabaseOptions();
+
+	/**
+	 * The folder of the embedded database, used if no other is given. By default,
+	 * ./stoma-data.
+	 */
+	public @Nullable String dataDir;
 
 	/** Whether to reload when a configuration file changes. */
 	public boolean watch;

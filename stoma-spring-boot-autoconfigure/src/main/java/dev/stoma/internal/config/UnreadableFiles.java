@@ -74,7 +74,7 @@ public final class UnreadableFiles {
 		return "a YAML file";
 	}
 
-	private static Fault describe(Throwable failure, String file) {
+	static Fault describe(Throwable failure, String file) {
 		if (failure instanceof ClassCastException) {
 			return new Fault(null, null, null, file,
 					"Within a list, Spring cannot read a key that YAML takes for a number or a boolean, such as 404, on or no. Put the key in quotes");

@@ -1,7 +1,6 @@
 package dev.stoma.internal.config;
 
 import java.io.IOException;
-import java.io.Reader;
 import java.io.StringReader;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -41,11 +40,11 @@ final class YamlFile {
 	private final TreeMap<Integer, SourceValue> documentsByLine = new TreeMap<>();
 
 	YamlFile(Resource resource, String name) throws IOException {
+		this(FileCopyUtils.copyToString(new UnicodeReader(resource.getInputStream())), name);
+	}
+
+	YamlFile(String text, String name) {
 		this.name = name;
-		String text;
-		try (Reader reader = new UnicodeReader(resource.getInputStream())) {
-			text = FileCopyUtils.copyToString(reader);
-		}
 		this.lines = text.split("\r\n|[\n\r\u0085\u2028\u2029]", -1);
 		LoaderOptions options = new LoaderOptions();
 		options.setCodePointLimit(Integer.MAX_VALUE);

@@ -1,5 +1,6 @@
 package dev.stoma.internal.fault;
 
+import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -27,6 +28,11 @@ public final class Faults {
 
 	private final Set<Fault> doubts = new LinkedHashSet<>();
 
+	/** The warnings and doubts, in order, with repeats. */
+	private final List<Fault> notices = new ArrayList<>();
+
+	private Set<Fault> alreadyLogged = Set.of();
+
 	private int reports;
 
 	public void add(Fault fault) {
@@ -52,7 +58,8 @@ public final class Faults {
 
 	/** Logs a warning, unless the load has failed: it would bury the report. */
 	public void warn(Fault warning) {
-		if (this.found.isEmpty()) {
+		this.notices.add(warning);
+		if (this.found.isEmpty() && !this.alreadyLogged.contains(warning)) {
 			logger.warn("{}", warning);
 		}
 	}
@@ -60,6 +67,34 @@ public final class Faults {
 	/** Notes configuration that works, but does not do what it seems to. */
 	public void doubt(Fault doubt) {
 		this.doubts.add(doubt);
+		this.notices.add(doubt);
+	}
+
+	/**
+	 * The warnings and doubts so far, in order. Adding one lists it without logging it.
+	 */
+	public List<Fault> notices() {
+		return this.notices;
+	}
+
+	/** Keeps these warnings out of the log, which has them already. */
+	public void alreadyLogged(Set<Fault> warnings) {
+		this.alreadyLogged = warnings;
+	}
+
+	/**
+	 * Takes on the faults, warnings and locations of a part that was bound on its own.
+	 */
+	public void include(Faults part) {
+		part.found.forEach(this::add);
+		this.notices.addAll(part.notices);
+		this.locators.putAll(part.locators);
+		this.muted.putAll(part.muted);
+	}
+
+	/** The faults so far. */
+	public List<Fault> found() {
+		return List.copyOf(this.found);
 	}
 
 	public int doubtCount() {
@@ -67,9 +102,10 @@ public final class Faults {
 	}
 
 	/** Turns the doubts into faults or warnings, unless a real fault may explain them. */
-	public void settleDoubts(boolean strict) {
+	public void settleDoubts(Predicate<Fault> isFault) {
 		if (this.found.isEmpty()) {
-			this.doubts.forEach(strict ? this::add : this::warn);
+			this.doubts.stream().filter(isFault).forEach(this::add);
+			this.doubts.stream().filter(isFault.negate()).forEach(this::warn);
 		}
 		this.doubts.clear();
 	}
@@ -87,7 +123,8 @@ public final class Faults {
 		this.locators.put(declared, locator);
 	}
 
-	@Nullable String location(@Nullable Object declared, String option) {
+	/** Where an object, or one of its options, was written. */
+	public @Nullable String location(@Nullable Object declared, String option) {
 		Function<String, @Nullable String> locator = this.locators.get(declared);
 		return (locator != null) ? locator.apply(option) : null;
 	}

@@ -12,6 +12,7 @@ import dev.stoma.internal.chain.Stage;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.upstream.AssembledUpstream;
 import dev.stoma.spi.WithoutMdc;
+import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
@@ -32,6 +33,10 @@ public final class ChainBuilder {
 
 	private PolicyChain chain;
 
+	private @Nullable ChainBuilder timedTwin;
+
+	private @Nullable RouteTraffic traffic;
+
 	/**
 	 * Starts a chain at its upstream.
 	 * @param timed whether one of the policies reads the timings of every request
@@ -47,12 +52,23 @@ public final class ChainBuilder {
 	}
 
 	/**
+	 * Has the route's requests counted. To be called before the first policy is added.
+	 */
+	public void countIn(RouteTraffic counts, AssembledUpstream upstream) {
+		this.traffic = counts;
+		this.timedTwin = new ChainBuilder(this.instruments, this.policies, upstream, true);
+	}
+
+	/**
 	 * Puts a policy around the chain so far.
 	 * @param index its index among the route's policies
 	 * @param policy what runs
 	 * @param conditions says whether it applies to a request
 	 */
 	public void wrap(int index, Policy policy, PolicyDeclaration conditions, boolean guard) {
+		if (this.timedTwin != null) {
+			this.timedTwin.wrap(index, policy, conditions, guard);
+		}
 		PolicyInfo info = this.policies.get(index);
 		PolicyChain next = this.chain;
 		this.chain = this.probed ? new PolicyProbe(index, conditions, guard, stage(info, policy, guard, next), next)
@@ -61,6 +77,9 @@ public final class ChainBuilder {
 
 	/** Keeps preflights that Spring Security has not seen from the chain so far. */
 	public void barEarlyPreflights() {
+		if (this.timedTwin != null) {
+			this.timedTwin.barEarlyPreflights();
+		}
 		PolicyChain next = this.chain;
 		this.chain = (exchange) -> Exchange.of(exchange).shared().isEarlyPreflight()
 				? Mono.just(exchange
@@ -87,6 +106,11 @@ public final class ChainBuilder {
 	}
 
 	public PolicyChain build() {
+		return (this.traffic != null && this.timedTwin != null)
+				? this.traffic.around(observedChain(), this.timedTwin.build()) : observedChain();
+	}
+
+	private PolicyChain observedChain() {
 		PolicyChain first = this.chain;
 		if (!this.observed) {
 			return first;

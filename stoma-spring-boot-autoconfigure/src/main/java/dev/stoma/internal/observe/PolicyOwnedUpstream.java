@@ -48,6 +48,10 @@ public final class PolicyOwnedUpstream implements PolicyUpstream {
 		return this.description;
 	}
 
+	public AssembledUpstream target() {
+		return this.target;
+	}
+
 	/** Makes the call itself, past no policy. */
 	public Mono<GatewayResponse> call(GatewayExchange exchange) {
 		InstrumentedObserver observer = InstrumentedObserver.of(exchange);

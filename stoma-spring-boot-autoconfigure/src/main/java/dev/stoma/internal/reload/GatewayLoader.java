@@ -170,6 +170,12 @@ public final class GatewayLoader {
 	public void rebuild(Consumer<GatewayModel> change) {
 		loadOrLog(() -> {
 			GatewayModel model = model(this.serving, this.sourced);
+			Supplier<GatewayModel> unchanged = model.managed.again;
+			model.managed.again = () -> {
+				GatewayModel again = unchanged.get();
+				change.accept(again);
+				return again;
+			};
 			change.accept(model);
 			return model;
 		});
@@ -234,6 +240,7 @@ public final class GatewayLoader {
 			model.routes.add(route);
 			model.faults.locate(route, (option) -> "route source " + source);
 		}));
+		model.managed.again = () -> model(files, routes);
 		this.customizer.accept(model);
 		Runnable customized = model.onServing;
 		model.onServing = () -> {

@@ -1,5 +1,7 @@
 package dev.stoma.internal.upstream;
 
+import java.util.List;
+
 import dev.stoma.GatewayExchange;
 import dev.stoma.Upstream;
 
@@ -13,5 +15,10 @@ public interface AssembledUpstream extends Upstream {
 
 	/** Where this request would go, after rewriting. Contacts and counts nothing. */
 	String target(GatewayExchange exchange);
+
+	/** Its addresses, if it is called over HTTP. */
+	default List<AddressStatus> addresses() {
+		return List.of();
+	}
 
 }

@@ -2,6 +2,7 @@ package dev.stoma.internal.upstream;
 
 import java.time.Clock;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.IdentityHashMap;
@@ -124,6 +125,11 @@ final class Balancer implements Targets {
 			hash = (hash ^ text.charAt(i)) * 0x100000001b3L;
 		}
 		return hash;
+	}
+
+	@Override
+	public Collection<Target> all() {
+		return this.targets;
 	}
 
 }

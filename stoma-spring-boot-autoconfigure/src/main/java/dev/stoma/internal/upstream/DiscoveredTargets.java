@@ -3,6 +3,7 @@ package dev.stoma.internal.upstream;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
@@ -114,6 +115,11 @@ final class DiscoveredTargets implements Targets, AutoCloseable {
 		String address = (instance.isSecure() ? "https://" : "http://")
 				+ NetUtil.toSocketAddressString(instance.getHost(), instance.getPort()) + this.service.basePath();
 		return Mono.fromFuture(this.known.get(address, (key) -> this.create.apply(UpstreamUrl.parse(key))), true);
+	}
+
+	@Override
+	public Collection<Target> all() {
+		return this.known.synchronous().asMap().values();
 	}
 
 	private static void close(@Nullable Target target) {

@@ -79,7 +79,14 @@ final class HttpUpstream implements AssembledUpstream {
 						.header("Retry-After", "1")
 						.asUpstreamFailure());
 		}
-		return attempt(own, only, (error) -> Mono.error(only.pool.explain(error, own)));
+
+		return attempt(own, only, (error) -> {
+			if (error instanceof ProxyFailure failure && failure.kind() == ProxyFailure.Kind.UNREACHABLE) {
+				// With nowhere else to go, this only shows in the address's status.
+				only.refused(this.clock.millis());
+			}
+			return Mono.error(only.pool.explain(error, own));
+		});
 	}
 
 	private Mono<GatewayResponse> balance(Exchange exchange, Set<Target> refused, Supplier<Throwable> noneLeft) {
@@ -169,6 +176,11 @@ final class HttpUpstream implements AssembledUpstream {
 		GatewayRequest request = exchange.request();
 		UpstreamUrl url = this.urls.get(0);
 		return url.origin() + pathAndQuery(url, request, this.rewrite.stripped(request.path()));
+	}
+
+	@Override
+	public List<AddressStatus> addresses() {
+		return this.targets.all().stream().map(Target::status).toList();
 	}
 
 }

@@ -82,4 +82,9 @@ final class Target implements Choice {
 		}
 	}
 
+	AddressStatus status() {
+		return new AddressStatus(this.url.origin(), !this.healthy ? AddressStatus.State.UNHEALTHY
+				: (this.pauseMillis != 0) ? AddressStatus.State.UNREACHABLE : AddressStatus.State.UP);
+	}
+
 }

@@ -1,5 +1,6 @@
 package dev.stoma.internal.upstream;
 
+import java.util.Collection;
 import java.util.Set;
 
 import dev.stoma.GatewayExchange;
@@ -16,5 +17,8 @@ interface Targets {
 	 * @return the address, or nothing if none is left
 	 */
 	Mono<? extends Choice> choose(GatewayExchange exchange, Set<Target> refused);
+
+	/** The addresses known now. */
+	Collection<Target> all();
 
 }

@@ -3,11 +3,14 @@ package dev.stoma.internal.web;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
 import dev.stoma.Gateway;
 import dev.stoma.GatewayExchange;
+import dev.stoma.Route;
 import dev.stoma.RouteInfo;
+import dev.stoma.internal.assembly.CompiledRoute;
 import dev.stoma.internal.assembly.GatewayCompiler;
 import dev.stoma.internal.assembly.GatewayEnvironment;
 import dev.stoma.internal.assembly.GatewayModel;
@@ -67,18 +70,38 @@ public final class GatewayEngine implements Gateway, AutoCloseable {
 	public synchronized void load(Supplier<GatewayModel> source) {
 		Assert.state(!this.closed, "The gateway has stopped");
 		GatewayModel model = source.get();
-		RouteTable previous = this.table;
-		if (previous == null) {
+		if (this.table == null) {
 			this.name = model.name;
 		}
-		RouteTable next = GatewayCompiler.compile(model, this.services, previous);
+		Function<GatewayModel, RouteTable> compiler = model.managed.compiler;
+		RouteTable next = (compiler != null) ? compiler.apply(model) : compile(model);
+		serve(next, model.onServing);
+		logger.info("Stoma gateway '{}' serves {} route(s)", this.name, next.routes().size());
+		next.routes().forEach((route) -> logger.debug("Route {}", route));
+	}
+
+	/** Runs work while no load can start. */
+	public synchronized <T> T exclusively(Supplier<T> work) {
+		Assert.state(!this.closed, "The gateway has stopped");
+		return work.get();
+	}
+
+	/**
+	 * Builds a table to succeed the one in service. Serve or release it within the same
+	 * {@link #exclusively exclusive} work.
+	 */
+	public synchronized RouteTable compile(GatewayModel model) {
+		return GatewayCompiler.compile(model, this.services, this.table);
+	}
+
+	/** Puts a table in service, and retires the one before it. */
+	public synchronized void serve(RouteTable next, Runnable onServing) {
+		RouteTable previous = this.table;
 		this.table = next;
-		model.onServing.run();
+		onServing.run();
 		if (previous != null) {
 			previous.release();
 		}
-		logger.info("Stoma gateway '{}' serves {} route(s)", this.name, next.routes().size());
-		next.routes().forEach((route) -> logger.debug("Route {}", route));
 	}
 
 	/** The table in service, if one has been loaded. */
@@ -104,6 +127,10 @@ public final class GatewayEngine implements Gateway, AutoCloseable {
 	@Override
 	public Optional<RouteInfo> match(GatewayExchange exchange) {
 		RouteTable current = this.table;
+		if (current != null && exchange.route() instanceof CompiledRoute route
+				&& route.listener() == Route.Listener.MANAGEMENT) {
+			current = current.management();
+		}
 		return Optional.ofNullable((current != null) ? RouteChoice.admit(current, Exchange.of(exchange)) : null);
 	}
 

@@ -50,13 +50,10 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 
 	@Override
 	public Mono<Void> filter(ServerWebExchange server, WebFilterChain application) {
-		// Actuator's own server inherits every filter.
-		if (SpringInternals.isManagementContext(server.getApplicationContext())) {
-			return application.filter(server);
-		}
-		RouteTable table = this.engine.table();
+		RouteTable table = tableFor(server);
 		if (table == null) {
-			return Mono.error(new IllegalStateException("The gateway has not started"));
+			return SpringInternals.isManagementContext(server.getApplicationContext()) ? application.filter(server)
+					: Mono.error(new IllegalStateException("The gateway has not started"));
 		}
 		RouteLookup lookup = RouteLookup.in(table, new InboundRequest(server));
 		RequestEvents.reachedGateway(lookup.inbound().channel());
@@ -73,13 +70,25 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 			.flatMap((identity) -> dispatch(lookup, application, identity.orElse(null)));
 	}
 
+	/**
+	 * The routes of the port that the request came to. Actuator's own server inherits
+	 * every filter.
+	 */
+	private @Nullable RouteTable tableFor(ServerWebExchange server) {
+		RouteTable table = this.engine.table();
+		return (table != null && SpringInternals.isManagementContext(server.getApplicationContext()))
+				? table.management() : table;
+	}
+
 	private Mono<Void> dispatch(RouteLookup lookup, WebFilterChain application, @Nullable Identity identity) {
 		RouteTable table = lookup.table();
 		if (!table.retain()) {
 			// A reload has retired the table since the look-up.
-			RouteTable next = this.engine.table();
-			return (next != null && next != table)
-					? dispatch(RouteLookup.in(next, lookup.inbound()), application, identity)
+			RouteTable next = tableFor(lookup.inbound().exchange());
+			if (next == null) {
+				return application.filter(lookup.inbound().exchange());
+			}
+			return (next != table) ? dispatch(RouteLookup.in(next, lookup.inbound()), application, identity)
 					: Mono.error(new IllegalStateException("The gateway has stopped"));
 		}
 		Mono<Void> served = null;

@@ -10,7 +10,9 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Secret;
+import dev.stoma.internal.consumers.ConsumerDirectory;
 import dev.stoma.internal.policy.apikey.ApiKeyAuthHandler;
+import dev.stoma.internal.policy.apikey.ConsumerKeys;
 import dev.stoma.internal.policy.auth.AuthOptionChecks;
 import dev.stoma.internal.policy.auth.BeanCalls;
 import dev.stoma.internal.policy.auth.KnownSecrets;
@@ -24,13 +26,17 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
- * Identifies the caller by an API key, from a list or through a validator.
+ * Identifies the caller by an API key, from a list, from the consumers or through a
+ * validator.
  */
 @WithoutMdc
 public final class ApiKeyAuth extends PolicySpec {
 
 	/** The known keys. A name may have several, as during a rotation. */
 	private List<Key> keys = new ArrayList<>();
+
+	/** Whether the keys of consumers are accepted, beside any listed here. */
+	private boolean consumers;
 
 	/** Finds the caller for a key; empty if there is none. */
 	private @Nullable Function<String, Mono<Identity>> validatorBean;
@@ -55,7 +61,7 @@ public final class ApiKeyAuth extends PolicySpec {
 		super("api-key-auth", Priority.AUTHENTICATION);
 	}
 
-	/** Starts the options, which need keys or a validator. */
+	/** Starts the options, which need keys, consumers or a validator. */
 	public static ApiKeyAuth create() {
 		return new ApiKeyAuth();
 	}
@@ -69,6 +75,12 @@ public final class ApiKeyAuth extends PolicySpec {
 	/** Adds a caller's key by its SHA-256 digest, in hexadecimal. */
 	public ApiKeyAuth keySha256(String name, String sha256, String... roles) {
 		this.keys.add(new Key(name, null, sha256, roles));
+		return this;
+	}
+
+	/** Sets whether the keys of consumers are accepted, beside any given here. */
+	public ApiKeyAuth consumers(boolean consumers) {
+		this.consumers = consumers;
 		return this;
 	}
 
@@ -123,8 +135,12 @@ public final class ApiKeyAuth extends PolicySpec {
 		if (this.identityHeader != null) {
 			forwarding.identityHeader("identity-header", this.identityHeader, Identity::name);
 		}
-		AuthOptionChecks.exactlyOne(context, List.of("keys", "validator-bean"), this.keys.isEmpty() ? null : this.keys,
-				this.validatorBean);
+		context.check(!this.consumers || this.validatorBean == null, "validator-bean",
+				"Give either consumers or validator-bean, not both");
+		if (!this.consumers) {
+			AuthOptionChecks.exactlyOne(context, List.of("keys", "validator-bean", "consumers"),
+					this.keys.isEmpty() ? null : this.keys, this.validatorBean, null);
+		}
 		Function<String, Mono<Identity>> validator = this.validatorBean;
 		if (validator != null) {
 			return new ApiKeyAuthHandler(header, parameter,
@@ -137,7 +153,14 @@ public final class ApiKeyAuth extends PolicySpec {
 			Identity caller = Identity.of(AuthOptionChecks.text(context, entry + ".name", key.name)).roles(key.roles);
 			known.add(context, entry, "key", key.key, key.sha256, forwarding.admit(caller));
 		}
-		return new ApiKeyAuthHandler(header, parameter, (key) -> Mono.justOrEmpty(known.find(key)));
+		if (!this.consumers) {
+			return new ApiKeyAuthHandler(header, parameter, (key) -> Mono.justOrEmpty(known.find(key)));
+		}
+		ConsumerKeys consumerKeys = new ConsumerKeys(context.bean(ConsumerDirectory.class), forwarding);
+		return new ApiKeyAuthHandler(header, parameter, this.keys.isEmpty() ? consumerKeys::find : (key) -> {
+			Admission listed = known.find(key);
+			return (listed != null) ? Mono.just(listed) : consumerKeys.find(key);
+		});
 	}
 
 	/** One item of {@code keys}. */

@@ -125,7 +125,7 @@ public final class RateLimit extends PolicySpec {
 				new RateLimitHandler.Refusal(this.statusCode, this.message,
 						RateLimitHandler.StoreFailure
 							.valueOf(Objects.requireNonNullElse(this.onStoreError, OnStoreError.LOCAL).name())),
-				context);
+				context.storeTimeout(), context.clock());
 	}
 
 	/** What becomes of a request that cannot be counted. */

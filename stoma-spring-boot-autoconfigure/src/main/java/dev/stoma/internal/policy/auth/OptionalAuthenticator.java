@@ -6,6 +6,7 @@ import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.RouteContext;
+import dev.stoma.internal.admin.AdmitsAnonymous;
 import dev.stoma.spi.Admission;
 import dev.stoma.spi.Authenticator;
 import reactor.core.publisher.Mono;
@@ -14,7 +15,7 @@ import reactor.core.publisher.Mono;
  * Lets a request with no credential pass with no identity. A bad credential is still
  * refused.
  */
-public record OptionalAuthenticator(Authenticator required) implements Authenticator {
+public record OptionalAuthenticator(Authenticator required) implements Authenticator, AdmitsAnonymous {
 
 	private static final Admission ANONYMOUS = (exchange, chain) -> chain.next(exchange);
 

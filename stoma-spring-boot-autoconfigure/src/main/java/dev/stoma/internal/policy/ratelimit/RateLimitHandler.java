@@ -2,6 +2,7 @@ package dev.stoma.internal.policy.ratelimit;
 
 import java.net.Inet6Address;
 import java.nio.ByteBuffer;
+import java.time.Clock;
 import java.time.Duration;
 import java.util.function.Function;
 
@@ -9,7 +10,6 @@ import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.PolicyChain;
-import dev.stoma.PolicyContext;
 import dev.stoma.internal.support.Digests;
 import dev.stoma.spi.Guard;
 import dev.stoma.spi.StoreGuard;
@@ -51,11 +51,11 @@ public final class RateLimitHandler implements Guard {
 	private final @Nullable LocalRateCounter local;
 
 	public RateLimitHandler(RateLimitStore store, Quota quota, @Nullable Function<GatewayExchange, String> key,
-			Refusal refusal, PolicyContext context) {
-		this.guard = StoreGuard.of("The rate-limit store", context.storeTimeout());
+			Refusal refusal, Duration storeTimeout, Clock clock) {
+		this.guard = StoreGuard.of("The rate-limit store", storeTimeout);
 		this.store = store;
 		this.local = (refusal.onStoreError() == StoreFailure.LOCAL)
-				? new LocalRateCounter(quota, context.clock(), store.isShared()) : null;
+				? new LocalRateCounter(quota, clock, store.isShared()) : null;
 		this.quota = quota;
 		this.limit = Integer.toString(quota.max());
 		this.key = key;
@@ -113,7 +113,7 @@ public final class RateLimitHandler implements Guard {
 	}
 
 	/** An IPv4 address, or the /64 of an IPv6 one: a subscriber has the whole of it. */
-	private static String network(GatewayExchange exchange) {
+	public static String network(GatewayExchange exchange) {
 		String ip = exchange.clientIp();
 		if (ip != null && ip.indexOf(':') >= 0 && exchange.clientAddress() instanceof Inet6Address address) {
 			ByteBuffer groups = ByteBuffer.wrap(address.getAddress());

@@ -39,6 +39,12 @@ public final class SchemaCompiler {
 
 	private static final Pattern REMOTE = Pattern.compile("(?i)(?!classpath:|file:/(?!/[^/]))[a-z][a-z0-9+.-]+:.*");
 
+	private static final Pattern ON_CLASS_PATH = Pattern
+		.compile("(?s)(classpath:|resource:|https?://json-schema\\.org/).*");
+
+	private static final Pattern META_SCHEMA = Pattern
+		.compile("(classpath:|https?://json-schema\\.org/)draft[/-][\\d-]+/(schema|meta/[a-z-]+)#?");
+
 	private final PolicyContext context;
 
 	private SchemaCompiler(PolicyContext context) {
@@ -59,10 +65,12 @@ public final class SchemaCompiler {
 	}
 
 	private Schema compile(Object source) {
-		SchemaRegistry registry = SchemaRegistry.withDefaultDialect(SpecificationVersion.DRAFT_2020_12,
-				(builder) -> builder.schemaRegistryConfig(config(true))
+		SchemaRegistry registry = SchemaRegistry
+			.withDefaultDialect(SpecificationVersion.DRAFT_2020_12, (builder) -> builder
+				.schemaRegistryConfig(config(true))
+				.schemaLoader((loader) -> loader.allow((location) -> mayLoad(location.toString()))
 					.resourceLoaders((loaders) -> loaders
-						.add((location) -> () -> new ByteArrayInputStream(Json.bytes(read(location.toString()))))));
+						.add((location) -> () -> new ByteArrayInputStream(Json.bytes(read(location.toString())))))));
 		Schema schema;
 		if (!(source instanceof String text)) {
 			schema = registry.getSchema(checked(source));
@@ -82,6 +90,17 @@ public final class SchemaCompiler {
 		// A trial run loads messages off the event loop, and finds a $ref cycle.
 		new SchemaCheck(schema).errors(SchemaCheck.node(Map.of()));
 		return schema;
+	}
+
+	/**
+	 * The library reads the class path by itself, also for any path at json-schema.org.
+	 * The context must have its say.
+	 */
+	private boolean mayLoad(String location) {
+		if (ON_CLASS_PATH.matcher(location).matches() && !META_SCHEMA.matcher(location).matches()) {
+			this.context.resource("classpath:" + location.substring(location.indexOf(':') + 1));
+		}
+		return true;
 	}
 
 	private JsonNode read(String location) {

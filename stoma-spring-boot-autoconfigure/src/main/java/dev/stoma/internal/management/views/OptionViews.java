@@ -1,4 +1,4 @@
-package dev.stoma.actuate;
+package dev.stoma.internal.management.views;
 
 import java.lang.reflect.Field;
 import java.net.URI;
@@ -8,9 +8,9 @@ import java.time.temporal.TemporalAccessor;
 import java.util.Collection;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.BiFunction;
 import java.util.regex.Pattern;
 
 import dev.stoma.Condition;
@@ -32,22 +32,24 @@ import dev.stoma.internal.support.options.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
-import org.springframework.boot.actuate.endpoint.SanitizableData;
-import org.springframework.boot.actuate.endpoint.SanitizingFunction;
 import org.springframework.boot.context.properties.bind.DataObjectPropertyName;
+import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
 import org.springframework.util.unit.DataSize;
 
 /**
  * A policy's options as plain values, with everything that may be secret hidden.
  */
-final class OptionViews {
+public final class OptionViews {
 
 	static final String REDACTED = "[REDACTED]";
 
 	static final String JAVA = "[Java code]";
 
 	private static final int MAX_DEPTH = 16;
+
+	private static final boolean ACTUATOR_PRESENT = ClassUtils
+		.isPresent("org.springframework.boot.actuate.endpoint.SanitizingFunction", OptionViews.class.getClassLoader());
 
 	private static final Pattern SENSITIVE = Pattern.compile("secret|key|token|password|credential",
 			Pattern.CASE_INSENSITIVE);
@@ -62,20 +64,20 @@ final class OptionViews {
 
 	private final Map<Object, String> beanNames = new IdentityHashMap<>();
 
-	private final List<SanitizingFunction> sanitizers;
+	private final BiFunction<String, Object, @Nullable Object> sanitizer;
 
-	OptionViews(ConfigurableListableBeanFactory beans, List<SanitizingFunction> sanitizers) {
+	public OptionViews(ConfigurableListableBeanFactory beans) {
 		for (String name : beans.getSingletonNames()) {
 			this.beanNames.putIfAbsent(beans.getSingleton(name), name);
 		}
-		this.sanitizers = sanitizers;
+		this.sanitizer = ACTUATOR_PRESENT ? new ActuatorSanitizers(beans)::apply : (key, value) -> value;
 	}
 
 	static boolean isSensitive(String name) {
 		return SENSITIVE.matcher(name).find();
 	}
 
-	Object ofPolicy(PolicyUse use) {
+	public Object ofPolicy(PolicyUse use) {
 		Object options = use.options();
 		if (options instanceof Policy && !(options instanceof PolicySpec)) {
 			return this.beanNames.containsKey(options) ? Map.of("bean", this.beanNames.get(options)) : Map.of();
@@ -83,7 +85,7 @@ final class OptionViews {
 		return fields(options, new ValuePath(use.name(), false, false, 0));
 	}
 
-	@Nullable Object ofValue(String name, Object value) {
+	public @Nullable Object ofValue(String name, Object value) {
 		return view(value, new ValuePath(name, false, false, 0));
 	}
 
@@ -142,7 +144,7 @@ final class OptionViews {
 			return view(Json.parse(template.toString()), position);
 		}
 		Object scalar = scalar(value, position);
-		return (scalar != null) ? sanitized(position.path(), scalar) : object(value, position);
+		return (scalar != null) ? this.sanitizer.apply(position.path(), scalar) : object(value, position);
 	}
 
 	private Object entries(Map<?, ?> map, ValuePath position) {
@@ -222,17 +224,6 @@ final class OptionViews {
 		view.putAll(
 				fields((policy instanceof ConfiguredPolicy<?> configured) ? configured.options() : policy, position));
 		return view;
-	}
-
-	private @Nullable Object sanitized(String key, Object value) {
-		SanitizableData data = new SanitizableData(null, key, value);
-		for (SanitizingFunction sanitizer : this.sanitizers) {
-			Object result = sanitizer.applyUnlessFiltered(data).getValue();
-			if (!value.equals(result)) {
-				return result;
-			}
-		}
-		return value;
 	}
 
 	/**

@@ -1,4 +1,4 @@
-package dev.stoma.actuate;
+package dev.stoma.internal.management.views;
 
 import java.lang.reflect.Proxy;
 import java.util.Collections;

@@ -1,4 +1,4 @@
-package dev.stoma.actuate;
+package dev.stoma.internal.management.views;
 
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Routes and their chains as plain maps.
  */
-final class RouteViews {
+public final class RouteViews {
 
 	/**
 	 * A quoted string that is not the argument of a function, such as a header's name.
@@ -33,7 +33,7 @@ final class RouteViews {
 	private RouteViews() {
 	}
 
-	static List<Map<String, Object>> policyTypes(Stream<?> factories) {
+	public static List<Map<String, Object>> policyTypes(Stream<?> factories) {
 		Map<String, Map<String, Object>> types = new TreeMap<>();
 		factories.map((factory) -> (PolicyFactory<?>) factory)
 			.forEach((factory) -> types.putIfAbsent(factory.type(),
@@ -41,7 +41,7 @@ final class RouteViews {
 		return List.copyOf(types.values());
 	}
 
-	static Map<String, @Nullable Object> outline(CompiledRoute route) {
+	public static Map<String, @Nullable Object> outline(CompiledRoute route) {
 		Map<String, @Nullable Object> view = new LinkedHashMap<>();
 		view.put("id", route.id());
 		view.put("path", (route.paths().size() == 1) ? route.paths().get(0) : route.paths());
@@ -52,7 +52,7 @@ final class RouteViews {
 		return view;
 	}
 
-	static Map<String, @Nullable Object> detail(CompiledRoute route, OptionViews options) {
+	public static Map<String, @Nullable Object> detail(CompiledRoute route, OptionViews options) {
 		Map<String, @Nullable Object> view = outline(route);
 		view.put("when", condition(route.when()));
 		view.put("metadata", options.ofValue("metadata", route.metadata()));
@@ -76,7 +76,7 @@ final class RouteViews {
 	}
 
 	/** A condition's text. If it speaks of a secret, what it compares with is hidden. */
-	static @Nullable String condition(@Nullable Predicate<GatewayExchange> condition) {
+	public static @Nullable String condition(@Nullable Predicate<GatewayExchange> condition) {
 		if (!(condition instanceof Condition)) {
 			return (condition != null) ? OptionViews.JAVA : null;
 		}

@@ -1,4 +1,4 @@
-package dev.stoma.actuate;
+package dev.stoma.internal.management.views;
 
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -30,7 +30,7 @@ import org.springframework.web.server.ServerWebExchange;
  * A dry run of routing: which route a request would get, why no other, and which of its
  * policies would run. Only conditions are evaluated.
  */
-final class RoutingExplanation {
+public final class RoutingExplanation {
 
 	private final RouteTable table;
 
@@ -47,7 +47,7 @@ final class RoutingExplanation {
 	/** The routes whose condition turned the request down. */
 	private final Set<CompiledRoute> declined = new HashSet<>();
 
-	RoutingExplanation(RouteTable table, ServerWebExchange request) {
+	public RoutingExplanation(RouteTable table, ServerWebExchange request) {
 		this.table = table;
 		this.inbound = new InboundRequest(request);
 		this.client = new ClientOrigin(this.inbound, table.services().trustedProxies());
@@ -55,7 +55,7 @@ final class RoutingExplanation {
 		this.method = RouteChoice.method(this.inbound);
 	}
 
-	Map<String, @Nullable Object> toMap() {
+	public Map<String, @Nullable Object> toMap() {
 		this.view.put("route", null);
 		List<RouteKey<CompiledRoute>> candidates = this.table.router().candidates(this.client.host(), this.segments);
 		RouteKey<CompiledRoute> winner = null;

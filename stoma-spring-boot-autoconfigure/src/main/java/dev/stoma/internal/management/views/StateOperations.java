@@ -1,4 +1,4 @@
-package dev.stoma.actuate;
+package dev.stoma.internal.management.views;
 
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -19,22 +19,22 @@ import org.slf4j.LoggerFactory;
 import org.springframework.beans.factory.BeanFactory;
 
 /**
- * The endpoint's work on circuits and the cache. It blocks; the stores bound the wait.
+ * Work on circuits and the cache. It blocks; the stores bound the wait.
  */
-final class StateOperations {
+public final class StateOperations {
 
-	private static final Logger logger = LoggerFactory.getLogger(StomaEndpoint.class);
+	private static final Logger logger = LoggerFactory.getLogger(Gateway.class);
 
 	private final BeanFactory beans;
 
 	private final Gateway gateway;
 
-	StateOperations(BeanFactory beans, Gateway gateway) {
+	public StateOperations(BeanFactory beans, Gateway gateway) {
 		this.beans = beans;
 		this.gateway = gateway;
 	}
 
-	List<Map<String, @Nullable Object>> circuits() {
+	public List<Map<String, @Nullable Object>> circuits() {
 		return this.beans.getBeanProvider(Circuits.class)
 			.stream()
 			.flatMap((circuits) -> circuits.list().stream())
@@ -54,15 +54,15 @@ final class StateOperations {
 		return view;
 	}
 
-	void resetCircuit(String name) {
+	public void resetCircuit(String name) {
 		Circuits circuits = this.beans.getBeanProvider(Circuits.class).getIfAvailable();
 		if (circuits == null || !Boolean.TRUE.equals(circuits.reset(name).block())) {
 			throw new GatewayException(404, "not_found", "There is no circuit '" + name + "'");
 		}
 	}
 
-	Map<String, Object> purge(@Nullable Object route, @Nullable Object key, @Nullable Object glob, @Nullable Object tag,
-			@Nullable Object all) {
+	public Map<String, Object> purge(@Nullable Object route, @Nullable Object key, @Nullable Object glob,
+			@Nullable Object tag, @Nullable Object all) {
 		CacheFilter filter = CacheFilter.all()
 			.route(single("route", route))
 			.key(single("key", key))

@@ -1,4 +1,4 @@
-package dev.stoma.actuate;
+package dev.stoma.internal.management.views;
 
 import java.net.InetAddress;
 import java.net.URI;
@@ -21,7 +21,7 @@ import org.springframework.web.server.ServerWebExchange;
 /**
  * A request to explain, which no client sent and no one answers.
  */
-final class TrialRequest {
+public final class TrialRequest {
 
 	private TrialRequest() {
 	}
@@ -32,8 +32,8 @@ final class TrialRequest {
 	 * @param header one {@code Name:value}, or a list of them
 	 * @throws GatewayException if one is wrong
 	 */
-	static ServerWebExchange of(String basePath, @Nullable String method, @Nullable String path, @Nullable String host,
-			@Nullable String ip, @Nullable Object header) {
+	public static ServerWebExchange of(String basePath, @Nullable String method, @Nullable String path,
+			@Nullable String host, @Nullable String ip, @Nullable Object header) {
 		String verb = orElse(method, "GET").toUpperCase(Locale.ROOT);
 		require(HeaderText.isToken(verb), "'method' must be one word, such as GET");
 		String target = orElse(path, "");

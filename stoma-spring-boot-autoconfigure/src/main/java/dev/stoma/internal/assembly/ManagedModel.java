@@ -1,0 +1,55 @@
+package dev.stoma.internal.assembly;
+
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+
+import dev.stoma.internal.admin.AllowedUpstreams;
+import dev.stoma.internal.admin.DatabaseOptions;
+import dev.stoma.internal.consumers.ConsumerIndex;
+import dev.stoma.internal.fault.Fault;
+import org.jspecify.annotations.Nullable;
+
+/** The part of a model that has to do with consumers, the admin API and stored routes. */
+public final class ManagedModel {
+
+	/** The consumers and plans that the files declare. */
+	public ConsumerIndex consumers = new ConsumerIndex();
+
+	public DatabaseOptions database = new DatabaseOptions();
+
+	/** The value of {@code stoma.data-dir}, if it is given. */
+	public @Nullable String dataDir;
+
+	/** The ids of those of the model's routes and scopes that come from the database. */
+	public Set<String> storedRoutes = Set.of();
+
+	public AllowedUpstreams allowedUpstreams = AllowedUpstreams.NONE;
+
+	/** Says which doubts are faults, beside those that {@code stoma.strict} makes so. */
+	public Predicate<Fault> isFault = (doubt) -> false;
+
+	/**
+	 * Reads the same configuration into a new model, without looking at its files again.
+	 */
+	public Supplier<GatewayModel> again = () -> {
+		throw new IllegalStateException("This model cannot be read again");
+	};
+
+	/** Compiles the model in the engine's place, to add the stored routes. */
+	public @Nullable Function<GatewayModel, RouteTable> compiler;
+
+	/**
+	 * The id of the stored route that this route is or lies in; null if it is not stored.
+	 */
+	public @Nullable String storedId(@Nullable String routeId) {
+		if (routeId == null || this.storedRoutes.isEmpty()) {
+			return null;
+		}
+		int dot = routeId.indexOf('.');
+		String outermost = (dot < 0) ? routeId : routeId.substring(0, dot);
+		return this.storedRoutes.contains(outermost) ? outermost : null;
+	}
+
+}

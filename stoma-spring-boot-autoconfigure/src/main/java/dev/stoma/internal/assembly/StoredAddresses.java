@@ -1,0 +1,65 @@
+package dev.stoma.internal.assembly;
+
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+import dev.stoma.Upstream;
+import dev.stoma.internal.admin.AllowedUpstreams;
+import dev.stoma.internal.fault.FaultReporter;
+import dev.stoma.internal.support.options.DeclaredUpstream;
+import dev.stoma.internal.support.options.DeclaredUpstreams;
+import dev.stoma.internal.support.options.UpstreamOptions;
+import reactor.core.publisher.Mono;
+
+import org.springframework.web.reactive.function.client.WebClient;
+
+/** Keeps stored routes, and their policies' side calls, to the allowed addresses. */
+record StoredAddresses(AllowedUpstreams allowed, Map<String, Upstream> named) {
+
+	static StoredAddresses of(GatewayModel model) {
+		return new StoredAddresses(model.managed.allowedUpstreams, model.upstreams);
+	}
+
+	/** To be asked before an upstream is assembled, which may start health checks. */
+	boolean check(Upstream upstream, FaultReporter reporter) {
+		if (!(upstream instanceof DeclaredUpstream declared)) {
+			return true;
+		}
+		UpstreamOptions own = DeclaredUpstreams.options(declared);
+		FaultReporter scoped = reporter.within("upstream", own);
+		if (own.name == null) {
+			// One with no address at all is faulty anyway.
+			return scoped.check(isCalledOverHttp(own) && urls(own).allMatch(this.allowed::allows),
+					(own.urls != null) ? "urls" : "url", this.allowed.problem());
+		}
+		Upstream entry = this.named.get(own.name);
+		return entry == null || scoped.check(
+				entry instanceof DeclaredUpstream target && isCalledOverHttp(DeclaredUpstreams.options(target))
+						&& urls(DeclaredUpstreams.options(target)).allMatch(this.allowed::allows),
+				"", this.allowed.problem());
+	}
+
+	private static boolean isCalledOverHttp(UpstreamOptions options) {
+		return options.handler == null && options.service == null && options.lambda == null
+				&& !Boolean.TRUE.equals(options.local);
+	}
+
+	private static Stream<String> urls(UpstreamOptions options) {
+		return Stream.concat(Stream.ofNullable(options.url),
+				Stream.ofNullable(options.urls).flatMap(List::stream).map((address) -> String.valueOf(address.url)));
+	}
+
+	/**
+	 * Also covers addresses that only a reply names, as a provider's discovery document
+	 * does.
+	 */
+	WebClient confine(WebClient client) {
+		AllowedUpstreams limit = this.allowed;
+		return client.mutate()
+			.filter((request, next) -> limit.allows(request.url().toString()) ? next.exchange(request)
+					: Mono.error(new IllegalStateException(limit.problem())))
+			.build();
+	}
+
+}

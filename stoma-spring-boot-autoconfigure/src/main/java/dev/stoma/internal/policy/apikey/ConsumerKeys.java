@@ -1,0 +1,27 @@
+package dev.stoma.internal.policy.apikey;
+
+import dev.stoma.internal.consumers.ApiConsumer;
+import dev.stoma.internal.consumers.ConsumerDirectory;
+import dev.stoma.internal.consumers.KeyHolder;
+import dev.stoma.internal.policy.auth.AuthErrors;
+import dev.stoma.spi.Admission;
+import dev.stoma.spi.IdentityForwarding;
+import reactor.core.publisher.Mono;
+
+/** Admits the consumer whose key a request has. */
+public record ConsumerKeys(ConsumerDirectory directory, IdentityForwarding forwarding) {
+
+	/** The admission for a key, or nothing if no consumer may use it. */
+	public Mono<Admission> find(String key) {
+		ApiConsumer consumer = this.directory.byKey(key);
+		if (consumer == null) {
+			return this.directory.isComplete() ? Mono.empty() : Mono.error(AuthErrors.unavailable());
+		}
+		Admission admission = this.forwarding.admit(consumer.identity());
+		return Mono.just((exchange, chain) -> {
+			KeyHolder.set(exchange, consumer);
+			return admission.proceed(exchange, chain);
+		});
+	}
+
+}

@@ -1,0 +1,204 @@
+package dev.stoma.internal.policy.plan;
+
+import java.time.Clock;
+import java.time.Duration;
+import java.util.Objects;
+
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.LoadingCache;
+import dev.stoma.GatewayException;
+import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayResponse;
+import dev.stoma.Identity;
+import dev.stoma.PolicyChain;
+import dev.stoma.PolicyContext;
+import dev.stoma.internal.consumers.ApiConsumer;
+import dev.stoma.internal.consumers.ConsumerDirectory;
+import dev.stoma.internal.consumers.KeyHolder;
+import dev.stoma.internal.consumers.PeriodQuota;
+import dev.stoma.internal.consumers.PlanEnforcer;
+import dev.stoma.internal.consumers.QuotaUsage;
+import dev.stoma.internal.consumers.Quotas;
+import dev.stoma.internal.consumers.UsagePlan;
+import dev.stoma.internal.policy.auth.AuthErrors;
+import dev.stoma.internal.policy.ratelimit.RateLimitHandler;
+import dev.stoma.internal.support.Digests;
+import dev.stoma.spi.Guard;
+import dev.stoma.store.Quota;
+import dev.stoma.store.RateLimitStore;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+/**
+ * Runs {@code plan}: finds the caller's plan, then counts the request against its rate
+ * and its quota.
+ */
+public final class PlanHandler implements Guard, PlanEnforcer {
+
+	/**
+	 * Holds the {@link Account}, so that a request is counted once however often it
+	 * passes.
+	 */
+	private static final String ACCOUNT = "stoma.plan";
+
+	private static final String LIMIT = "x-quota-limit";
+
+	private static final String REMAINING = "x-quota-remaining";
+
+	private static final String RESET = "x-quota-reset";
+
+	private static final int MAX_RATES = 2_000;
+
+	private static final RateLimitHandler.Refusal TOO_FAST = new RateLimitHandler.Refusal(429,
+			"The plan's rate is exceeded", RateLimitHandler.StoreFailure.LOCAL);
+
+	private final ConsumerDirectory directory;
+
+	private final Quotas quotas;
+
+	private final @Nullable String defaultPlan;
+
+	private final LoadingCache<UsagePlan.Rate, RateLimitHandler> rates;
+
+	public PlanHandler(PolicyContext context, @Nullable String defaultPlan) {
+		this.directory = context.bean(ConsumerDirectory.class);
+		this.quotas = context.bean(Quotas.class);
+		this.defaultPlan = defaultPlan;
+		RateLimitStore store = context.bean(RateLimitStore.class);
+		Duration timeout = context.storeTimeout();
+		Clock clock = context.clock();
+		this.rates = Caffeine.newBuilder()
+			.executor(Runnable::run)
+			.maximumSize(MAX_RATES)
+			.build((rate) -> new RateLimitHandler(store, quotaOf(rate), PlanHandler::caller, TOO_FAST, timeout, clock));
+	}
+
+	/**
+	 * The id has nothing of the policy in it, as a consumer has one count over all
+	 * routes.
+	 */
+	private static Quota quotaOf(UsagePlan.Rate rate) {
+		String id = Digests.sha256Hex("plan " + rate.max() + " " + rate.window().toMillis()).substring(0, 16);
+		return Quota.of(id, Quota.Algorithm.FIXED_WINDOW, rate.max(), rate.window());
+	}
+
+	private static String caller(GatewayExchange exchange) {
+		return ((Account) Objects.requireNonNull(exchange.attribute(ACCOUNT))).caller;
+	}
+
+	@Override
+	public @Nullable String defaultPlan() {
+		return this.defaultPlan;
+	}
+
+	@Override
+	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
+		if (exchange.attribute(ACCOUNT) instanceof Account earlier && earlier.counted) {
+			return chain.next(exchange);
+		}
+		ApiConsumer byKey = KeyHolder.of(exchange);
+		ApiConsumer consumer = (byKey != null) ? byKey : bySubject(exchange);
+		UsagePlan plan = planOf(consumer);
+		if (!plan.covers(exchange.route().id())) {
+			throw new GatewayException(403, "forbidden", "The plan does not cover this route");
+		}
+		Account account = new Account((consumer != null) ? consumer.name() : stranger(exchange), plan.quota());
+		exchange.attribute(ACCOUNT, account);
+		UsagePlan.Rate rate = plan.rate();
+		if (rate == null) {
+			return withinQuota(exchange, chain, account);
+		}
+		return this.rates.get(rate)
+			.apply(exchange, (same) -> withinQuota(same, chain, account))
+			.onErrorResume(GatewayException.class, (refusal) -> Mono.just(report(exchange.errorResponse(refusal),
+					account.quota, this.quotas.lastKnown(account.caller, account.quota))));
+	}
+
+	private @Nullable ApiConsumer bySubject(GatewayExchange exchange) {
+		Identity identity = exchange.identity();
+		ApiConsumer consumer = (identity != null) ? CallerSubjects.find(this.directory, identity, exchange) : null;
+		if (identity == null || consumer == null) {
+			return null;
+		}
+		if (!consumer.enabled()) {
+			throw new GatewayException(403, "forbidden", "The consumer is disabled");
+		}
+		exchange.identity(consumer.addTo(identity));
+		return consumer;
+	}
+
+	private UsagePlan planOf(@Nullable ApiConsumer consumer) {
+		String own = (consumer != null) ? consumer.plan() : null;
+		String name = (own != null) ? own : this.defaultPlan;
+		UsagePlan plan = (name != null) ? this.directory.plan(name) : null;
+		if (plan != null) {
+			return plan;
+		}
+		if (!this.directory.isComplete()) {
+			throw AuthErrors.unavailable();
+		}
+		throw new GatewayException(403, "forbidden",
+				(consumer != null) ? "The consumer has no plan" : "The caller is not a consumer");
+	}
+
+	private static String stranger(GatewayExchange exchange) {
+		Identity identity = exchange.identity();
+		return Quotas.stranger((identity != null && !identity.name().isEmpty())
+				? identity.issuer() + "\n" + identity.name() : RateLimitHandler.network(exchange));
+	}
+
+	private Mono<GatewayResponse> withinQuota(GatewayExchange exchange, PolicyChain chain, Account account) {
+		PeriodQuota quota = account.quota;
+		return this.quotas.take(account.caller, quota).flatMap((usage) -> {
+			if (!usage.isGranted()) {
+				GatewayException refusal = new GatewayException(429, "quota_exceeded",
+						"The quota for this " + quota.per().text() + " is used up")
+					.header("retry-after", secondsLeft(quota, usage));
+				return Mono.just(report(exchange.errorResponse(refusal), quota, usage));
+			}
+			account.counted = true;
+			return chain.next(exchange).flatMap((response) -> {
+				if (!isRefusal(response)) {
+					return Mono.just(report(response, quota, usage));
+				}
+				account.counted = false;
+				return this.quotas.refund(account.caller, quota, usage).map((after) -> report(response, quota, after));
+			});
+		});
+	}
+
+	/** Whether a policy further in turned the request away. 499 is a client that left. */
+	private static boolean isRefusal(GatewayResponse response) {
+		int status = response.status();
+		return response.error() != null && response.origin() == GatewayResponse.Origin.GATEWAY
+				&& ((status >= 400 && status < 499) || status == 503);
+	}
+
+	private GatewayResponse report(GatewayResponse response, PeriodQuota quota, QuotaUsage usage) {
+		return !quota.isLimited() ? response
+				: response.header(LIMIT, Long.toString(quota.max()))
+					.header(REMAINING, Long.toString(usage.remaining(quota)))
+					.header(RESET, secondsLeft(quota, usage));
+	}
+
+	private String secondsLeft(PeriodQuota quota, QuotaUsage usage) {
+		return Long.toString(Math.max(1, usage.end(quota.per()) - this.quotas.now()));
+	}
+
+	/** Whom a request is counted for. */
+	private static final class Account {
+
+		final String caller;
+
+		final PeriodQuota quota;
+
+		volatile boolean counted;
+
+		Account(String caller, PeriodQuota quota) {
+			this.caller = caller;
+			this.quota = quota;
+		}
+
+	}
+
+}
