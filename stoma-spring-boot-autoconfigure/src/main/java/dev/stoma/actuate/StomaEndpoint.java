@@ -9,12 +9,17 @@ import dev.stoma.PolicyFactory;
 import dev.stoma.internal.assembly.CompiledRoute;
 import dev.stoma.internal.assembly.RouteTable;
 import dev.stoma.internal.fault.ConfigurationException;
+import dev.stoma.internal.management.views.OptionViews;
+import dev.stoma.internal.management.views.RouteViews;
+import dev.stoma.internal.management.views.RoutingExplanation;
+import dev.stoma.internal.management.views.StateOperations;
+import dev.stoma.internal.management.views.TrialRequest;
+import dev.stoma.internal.support.message.SyntheticRequest;
 import dev.stoma.internal.web.GatewayEngine;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.actuate.endpoint.Access;
-import org.springframework.boot.actuate.endpoint.SanitizingFunction;
 import org.springframework.boot.actuate.endpoint.annotation.DeleteOperation;
 import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
 import org.springframework.boot.actuate.endpoint.annotation.Selector;
@@ -64,8 +69,9 @@ public final class StomaEndpoint {
 			case "" -> summary();
 			case "routes" -> table().routes().stream().map(RouteViews::outline).toList();
 			case "circuits" -> this.state.circuits();
-			case "explain" ->
-				new RoutingExplanation(table(), TrialRequest.of(basePath(), method, path, host, ip, header)).toMap();
+			case "explain" -> new RoutingExplanation(table(), TrialRequest
+				.of(SyntheticRequest.basePath(this.beans.getBean(Environment.class)), method, path, host, ip, header))
+				.toMap();
 			default -> route(nameUnder("routes", resource));
 		});
 	}
@@ -101,12 +107,6 @@ public final class StomaEndpoint {
 		});
 	}
 
-	/** Cleaned as Boot cleans it. */
-	private String basePath() {
-		String stated = this.beans.getBean(Environment.class).getProperty("spring.webflux.base-path", "").strip();
-		return ((stated.startsWith("/") ? "" : "/") + stated).replaceFirst("/$", "");
-	}
-
 	private RouteTable table() {
 		RouteTable table = this.engine.table();
 		if (table == null) {
@@ -121,8 +121,7 @@ public final class StomaEndpoint {
 			.filter((candidate) -> candidate.id().equals(id))
 			.findFirst()
 			.orElseThrow(() -> new GatewayException(404, "not_found", "There is no route '" + id + "'"));
-		return RouteViews.detail(route, new OptionViews(this.beans,
-				this.beans.getBeanProvider(SanitizingFunction.class).orderedStream().toList()));
+		return RouteViews.detail(route, new OptionViews(this.beans));
 	}
 
 	/** The name after the collection's, which may have slashes of its own. */

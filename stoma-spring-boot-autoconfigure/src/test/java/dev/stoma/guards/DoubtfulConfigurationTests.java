@@ -1,6 +1,7 @@
 package dev.stoma.guards;
 
 import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 
 import dev.stoma.GatewayResponse;
@@ -44,6 +45,11 @@ class DoubtfulConfigurationTests extends GuardsFixture {
 			@Override
 			public ReactiveLoadBalancer<ServiceInstance> getInstance(String name) {
 				return new RoundRobinLoadBalancer(ServiceInstanceListSuppliers.toProvider(name), name);
+			}
+
+			@Override
+			public <T> Map<String, T> getInstances(String name, Class<T> type) {
+				return Map.of();
 			}
 
 		};

@@ -12,6 +12,7 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyDeclaration;
 import dev.stoma.PolicySpec;
 import dev.stoma.Upstream;
+import dev.stoma.internal.fault.Fault;
 import dev.stoma.internal.lifecycle.OptionFields;
 import dev.stoma.internal.observe.PolicyOwnedUpstream;
 import dev.stoma.internal.support.SafeCallbacks;
@@ -19,6 +20,7 @@ import dev.stoma.internal.upstream.UpstreamProfile;
 import dev.stoma.spi.Authenticator;
 import dev.stoma.spi.Guard;
 import dev.stoma.spi.Redactor;
+import dev.stoma.spi.RequestObserver;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.io.Resource;
@@ -57,6 +59,8 @@ final class AssembledPolicy implements AutoCloseable {
 
 	boolean hidesData;
 
+	boolean observer;
+
 	@Nullable Authenticator authenticator;
 
 	/** A digest of its type and options, kept since many routes may share them. */
@@ -67,6 +71,14 @@ final class AssembledPolicy implements AutoCloseable {
 	boolean timed;
 
 	boolean faulty;
+
+	/** Whether its options come from a stored route, which limits what it may do. */
+	boolean stored;
+
+	/**
+	 * What was reported when it was assembled, which a reload that keeps it still lists.
+	 */
+	List<Fault> warnings = List.of();
 
 	AssembledPolicy(Policy declared) {
 		this.declared = declared;
@@ -80,6 +92,7 @@ final class AssembledPolicy implements AutoCloseable {
 		this.controlsAccess |= bare instanceof Guard declaredGuard && declaredGuard.controlsAccess();
 		this.redactor |= bare instanceof Redactor;
 		this.hidesData |= bare instanceof Redactor declaredRedactor && declaredRedactor.hidesData();
+		this.observer |= bare instanceof RequestObserver;
 		if (bare instanceof Authenticator found) {
 			this.authenticator = found;
 		}

@@ -7,15 +7,19 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.PolicyChain;
 import dev.stoma.PolicyInfo;
+import dev.stoma.Route;
 import dev.stoma.Upstream;
 import dev.stoma.internal.chain.Stage;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.exchange.ServedRoute;
+import dev.stoma.internal.observe.RouteTraffic;
 import dev.stoma.internal.routing.ApplicationHandler;
 import dev.stoma.internal.routing.PathShape;
 import dev.stoma.internal.routing.Router;
@@ -57,6 +61,12 @@ public final class CompiledRoute implements ServedRoute {
 
 	private final Map<Upstream, PolicyChain> chainsToUpstreams = new HashMap<>(0);
 
+	private final Route.Listener listener;
+
+	private final List<AssembledUpstream> upstreams;
+
+	private @Nullable RouteTraffic traffic;
+
 	private PolicyChain chain;
 
 	private @Nullable Router<ApplicationHandler> preferredHandlers;
@@ -64,6 +74,9 @@ public final class CompiledRoute implements ServedRoute {
 	private @Nullable BiConsumer<GatewayExchange, UpstreamProfile> rewriteCheck;
 
 	private List<PolicyUse> earlyCors = List.of();
+
+	/** Wraps a chain in the policies that record requests; null if there are none. */
+	private @Nullable UnaryOperator<PolicyChain> observers;
 
 	CompiledRoute(RoutePlan plan, AssembledUpstream target, ClientHeaderSanitizer sanitizer) {
 		InheritedRouteOptions route = plan.declared;
@@ -79,6 +92,13 @@ public final class CompiledRoute implements ServedRoute {
 		this.sanitizer = sanitizer;
 		this.upstreamKeys = new UpstreamKeys(plan);
 		this.servers = plan.servers;
+		this.listener = route.listener();
+		this.upstreams = Stream
+			.concat(Stream.of(target),
+					plan.steps.stream()
+						.flatMap((step) -> step.policy().upstreams.stream())
+						.map((own) -> own.upstream().target()))
+			.toList();
 		this.guards = plan.guards(false);
 		this.chain = Stage.endingAt(target);
 	}
@@ -111,6 +131,23 @@ public final class CompiledRoute implements ServedRoute {
 	 */
 	public boolean answersPreflightEarly(GatewayExchange preflight) {
 		return this.earlyCors.stream().anyMatch((cors) -> cors.declaration().appliesTo(preflight));
+	}
+
+	void observers(@Nullable UnaryOperator<PolicyChain> observers) {
+		this.observers = observers;
+	}
+
+	boolean hasObservers() {
+		return this.observers != null;
+	}
+
+	/** Shows a refusal to the route's observers, and to no other policy. */
+	public Mono<GatewayResponse> refuse(Exchange exchange, GatewayResponse refusal) {
+		if (this.observers == null) {
+			return Mono.just(refusal);
+		}
+		sanitize(exchange);
+		return this.observers.apply((last) -> Mono.just(refusal)).next(exchange);
 	}
 
 	void chainTo(Upstream called, PolicyChain chain) {
@@ -180,6 +217,24 @@ public final class CompiledRoute implements ServedRoute {
 
 	public List<PolicyUse> uses() {
 		return this.uses;
+	}
+
+	public Route.Listener listener() {
+		return this.listener;
+	}
+
+	/** Its own upstream, and those of its policies. */
+	public List<AssembledUpstream> upstreams() {
+		return this.upstreams;
+	}
+
+	/** Its recent requests, if they are counted. */
+	public @Nullable RouteTraffic traffic() {
+		return this.traffic;
+	}
+
+	void traffic(RouteTraffic traffic) {
+		this.traffic = traffic;
 	}
 
 	public AssembledUpstream target() {

@@ -2,14 +2,18 @@ package dev.stoma.internal.assembly;
 
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
 import dev.stoma.Policy;
+import dev.stoma.Route;
+import dev.stoma.RouteSource;
 import dev.stoma.Upstream;
 import dev.stoma.internal.exchange.ErrorResponses;
 import dev.stoma.internal.exchange.ExchangeServices;
@@ -18,6 +22,7 @@ import dev.stoma.internal.fault.ConfigurationException;
 import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.lifecycle.RouteTableResources;
 import dev.stoma.internal.observe.Instruments;
+import dev.stoma.internal.observe.TrafficSeries;
 import dev.stoma.internal.routing.ApplicationHandler;
 import dev.stoma.internal.routing.PathShape;
 import dev.stoma.internal.routing.RouteKey;
@@ -27,6 +32,7 @@ import dev.stoma.internal.support.http.IpRanges;
 import dev.stoma.internal.upstream.ConnectionOptions;
 import dev.stoma.internal.upstream.UpstreamAssembler;
 import dev.stoma.internal.upstream.UpstreamProfile;
+import dev.stoma.spi.RequestObserver;
 import io.netty.util.AsciiString;
 import org.jspecify.annotations.Nullable;
 
@@ -75,7 +81,7 @@ public final class GatewayCompiler {
 		try {
 			return new GatewayCompiler(model, services, tableResources).compile(previous);
 		}
-		catch (RuntimeException ex) {
+		catch (RuntimeException | StackOverflowError ex) {
 			tableResources.release();
 			throw ex;
 		}
@@ -93,15 +99,31 @@ public final class GatewayCompiler {
 		Instruments instruments = new Instruments(this.model.debugHeaders, this.model.tracing,
 				this.services.environment().beans(), this.reporter);
 		Function<Policy, DeclaredOptions> options = DeclaredOptions.reader(this.model.namedPolicies);
-		List<RoutePlan> plans = plan(options);
+		List<PolicyUse> global = this.resolver.resolveAll(this.model.policies, null, PolicyUse.Source.GLOBAL);
+		List<RoutePlan> plans = plan(global, options);
+		AdminRoutes admin = new AdminRoutes(this.model, plans);
 		IdentityHeaders identityHeaders = new IdentityHeaders(this.model, plans, options, this.upstreams);
-		RouteCompiler compiler = new RouteCompiler(this.upstreams, identityHeaders, this.tableResources, instruments,
-				this.model.hasSpringSecurity);
+		RouteCompiler compiler = new RouteCompiler(this.model, this.upstreams, identityHeaders, this.tableResources,
+				instruments);
+		TrafficSeries traffic = (admin.settings() != null) ? compiler.countTraffic(this.services.environment().clock())
+				: null;
 		Map<CompiledRoute, RoutePlan> routes = new LinkedHashMap<>();
 		plans.forEach((plan) -> routes.put(compiler.compile(plan), plan));
-		checkUnused();
+		RouteKey<CompiledRoute> noRoute = noRoute(global, options, compiler);
+		checkUnused(admin.usesDatabase());
 		ExchangeServices exchanges = exchangeServices(earlierCookies);
-		Router<CompiledRoute> router = router(routes);
+		Router<CompiledRoute> router = router(routes, Route.Listener.MAIN, this.model.reservedPaths);
+		Router<CompiledRoute> management = router(routes, Route.Listener.MANAGEMENT,
+				Objects.requireNonNullElse(this.model.managementPaths, List.of()));
+		PlanReferences.check(this.model, plans,
+				admin.usesDatabase() || this.model.discovery != null
+						|| this.services.environment()
+							.beans()
+							.getBeanProvider(RouteSource.class)
+							.stream()
+							.findAny()
+							.isPresent());
+		checkStored(global, routes, router);
 		plans.forEach(
 				(plan) -> ChainDoubts.report(plan, identityHeaders.withheldOn(plan), this.model.hasSpringSecurity));
 		OptionDoubts.report(plans);
@@ -112,12 +134,28 @@ public final class GatewayCompiler {
 				this.policies.upstreams().profile(route.upstream()).servers(), route.reporter()));
 		new ShadowedHandlers(this.model, routes, router).settle();
 		warnOfUnmeteredPatterns(router);
-		this.model.faults.settleDoubts(this.model.strict);
+		this.model.faults.settleDoubts(this.model.managed.isFault.or((doubt) -> this.model.strict));
 		this.model.faults.throwIfAny();
 		this.tableResources.seal();
 		this.services.sideCalls().configure(sideCalls);
-		return new RouteTable(router, identityHeaders.toldTo(UpstreamProfile.APPLICATION), exchanges,
-				this.tableResources, instruments);
+		return new RouteTable(router, management, identityHeaders.toldTo(UpstreamProfile.APPLICATION), exchanges,
+				this.tableResources, instruments, noRoute, new TableReport(admin.settings(), admin.usesDatabase(),
+						new LinkedHashSet<>(this.model.faults.notices()), traffic));
+
+	}
+
+	private @Nullable RouteKey<CompiledRoute> noRoute(List<PolicyUse> global, Function<Policy, DeclaredOptions> options,
+			RouteCompiler compiler) {
+		List<PolicyUse> observers = global.stream()
+			.filter((use) -> use.declaration().isEnabled() && this.policies.assemble(use).observer)
+			.toList();
+		if (observers.isEmpty()) {
+			return null;
+		}
+		RoutePlan plan = new RoutePlan(new InheritedRouteOptions(RequestObserver.NO_ROUTE, List.of("/**"), List.of(),
+				Set.of(), List.of(), 0, observers, Map.of(), null, "", Route.Listener.MAIN), this.reporter,
+				this.policies, options);
+		return RouteKey.of(compiler.compile(plan), 0, List.of(), plan.shapes, Set.of(), false).get(0);
 	}
 
 	private ExchangeServices exchangeServices(List<String> earlierCookies) {
@@ -134,11 +172,14 @@ public final class GatewayCompiler {
 				new ReservedCookies(cookies));
 	}
 
-	private List<RoutePlan> plan(Function<Policy, DeclaredOptions> options) {
+	private List<RoutePlan> plan(List<PolicyUse> global, Function<Policy, DeclaredOptions> options) {
 		this.model.upstreams.forEach(
 				(name, upstream) -> this.upstreams.assemble(Upstream.named(name), this.reporter, "named:" + name, ""));
-		List<PolicyUse> global = this.resolver.resolveAll(this.model.policies, null, PolicyUse.Source.GLOBAL);
 		global.stream().filter((use) -> use.declaration().isEnabled()).forEach(this.policies::assemble);
+		if (!this.model.managed.storedRoutes.isEmpty()) {
+			// Now, so that no stored route is blamed for what a definition reports.
+			checkUnused(true);
+		}
 		List<RoutePlan> plans = new ArrayList<>();
 		RouteFlattener flattener = new RouteFlattener(this.model,
 				new PolicyInheritance(this.resolver, this.policies, this.model.stackGuards));
@@ -149,15 +190,35 @@ public final class GatewayCompiler {
 		flattener.forEachRoute(this.model.routes, global, add);
 		new DiscoveredRoutes(this.model, this.resolver, this.policies).scope(plans)
 			.forEach((scope) -> flattener.forEachRoute(List.of(scope), global, add));
-		plans.addAll(new PolicyRoutes(plans, global, this.policies, options).plan());
+		for (Route.Listener listener : Route.Listener.values()) {
+			plans.addAll(new PolicyRoutes(plans, listener, global, this.policies, options).plan());
+		}
+
 		return plans;
 	}
 
-	private Router<CompiledRoute> router(Map<CompiledRoute, RoutePlan> routes) {
+	private void checkStored(List<PolicyUse> global, Map<CompiledRoute, RoutePlan> routes,
+			Router<CompiledRoute> router) {
+		if (!this.model.managed.storedRoutes.isEmpty()) {
+			StoredChains chains = new StoredChains(this.model, global);
+			routes.values()
+				.stream()
+				.filter((plan) -> this.model.managed.storedId(plan.declared.id()) != null)
+				.forEach(chains::check);
+			new StoredPaths(this.model, routes).check(router);
+		}
+	}
+
+	private Router<CompiledRoute> router(Map<CompiledRoute, RoutePlan> routes, Route.Listener listener,
+			List<String> reservedPaths) {
 		List<RouteKey<CompiledRoute>> keys = new ArrayList<>();
-		routes.forEach((route, plan) -> keys.addAll(RouteKey.of(route, plan.declared.order(), route.hosts(),
-				plan.shapes, route.methods(), route.when() != null)));
-		Router<CompiledRoute> router = new Router<>(keys, this.model.reservedPaths);
+		routes.forEach((route, plan) -> {
+			if (route.listener() == listener) {
+				keys.addAll(RouteKey.of(route, plan.declared.order(), route.hosts(), plan.shapes, route.methods(),
+						route.when() != null));
+			}
+		});
+		Router<CompiledRoute> router = new Router<>(keys, reservedPaths);
 		router.forEachTie((first, second) -> Objects.requireNonNull(routes.get(second.route())).reporter.reject("path",
 				"It ties with route '" + first.route().id() + "' on " + first.path()
 						+ ". Part them by host, path or method, or give one a lower 'order'"));
@@ -180,13 +241,18 @@ public final class GatewayCompiler {
 		}
 	}
 
-	private void checkUnused() {
+	/**
+	 * @param forStoredRoutes whether a stored route may name them later
+	 */
+	private void checkUnused(boolean forStoredRoutes) {
 		for (String name : this.resolver.unused()) {
 			PolicyUse use = this.policies.resolve(new PolicyReference(name), null, name, "");
 			if (use != null && use.declaration().isEnabled()) {
 				this.policies.assemble(use);
-				this.model.faults.reporter(null, name, use.reporter().declared())
-					.warn("No route uses this policy. Name it in a route's policies, or mark the bean @GlobalPolicy");
+				if (!forStoredRoutes) {
+					this.model.faults.reporter(null, name, use.reporter().declared())
+						.warn("No route uses this policy. Name it in a route's policies, or mark the bean @GlobalPolicy");
+				}
 			}
 		}
 	}

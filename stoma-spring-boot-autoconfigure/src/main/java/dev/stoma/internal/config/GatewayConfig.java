@@ -11,8 +11,11 @@ import java.util.stream.Stream;
 
 import dev.stoma.internal.assembly.Edition;
 import dev.stoma.internal.assembly.GatewayModel;
+import dev.stoma.internal.consumers.ConsumerIndex;
 import dev.stoma.internal.exchange.ErrorResponses;
 import dev.stoma.internal.fault.Faults;
+import dev.stoma.internal.server.ServerOptions;
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.support.StaticListableBeanFactory;
@@ -30,6 +33,12 @@ public final class GatewayConfig {
 	private final Iterable<PropertySource<?>> sources;
 
 	private final SourceReader reader = new SourceReader();
+
+	/**
+	 * Kept once bound without a fault, as a change of a stored route reads the model
+	 * again.
+	 */
+	private @Nullable ConsumerIndex consumers;
 
 	/**
 	 * Creates a view of property sources.
@@ -73,21 +82,40 @@ public final class GatewayConfig {
 		}
 		Map<String, ConfigNode> written = OptionsBinder.read(root, KEYS, declaration.context());
 		RouteBinder.dropEmpty(written, declaration, "policies", "definitions", "upstreams", "upstream-defaults",
-				"routes");
+				"routes", "plans", "consumers");
 		DeclaredBeans declared = new DeclaredBeans(beans, model);
 		declared.addPolicies();
 		Set<String> names = new HashSet<>(model.namedPolicies.keySet());
 		names.addAll(section(written, "definitions").entries(false).keySet());
 		OptionsBinder binder = new OptionsBinder(new Placeholders(this.sources), beans,
 				new PolicyCatalog(declared.factories(), names));
-		apply(settings(binder, written, root, declaration), model);
+		StomaSettings settings = settings(binder, written, root, declaration);
+		apply(settings, model);
 		bindSections(binder, written, root, declaration, model);
+		model.managed.consumers = consumers(binder, written, declaration);
 		declared.addGlobalPolicies();
 		declared.addRoutes();
 		declared.addErrorRenderer();
 		declaration.declare(model, root, written.keySet());
 		MisplacedSections.report(this.sources, model);
+		model.faults.reporter(null, null, model)
+			.doubtUnless(
+					settings.serverOptions().minUploadRate() > 0
+							|| settings.server.uploadGrace.equals(ServerOptions.DEFAULT_UPLOAD_GRACE),
+					"server.upload-grace", "Has no effect while min-upload-rate is 0. Set that, or remove this");
 		return model;
+	}
+
+	private ConsumerIndex consumers(OptionsBinder binder, Map<String, ConfigNode> written,
+			BoundDeclaration declaration) {
+		if (this.consumers != null) {
+			return this.consumers;
+		}
+		int before = declaration.faultCount();
+		ConsumerIndex bound = new ConsumerBinder(binder).bindAll(section(written, "plans"),
+				section(written, "consumers"), declaration.context());
+		this.consumers = (declaration.faultCount() == before) ? bound : null;
+		return bound;
 	}
 
 	private static ConfigNode section(Map<String, ConfigNode> written, String name) {
@@ -130,7 +158,15 @@ public final class GatewayConfig {
 			declaration.reject("debug-headers.condition", section(written, "debug-headers").location(),
 					"Say who may see debug headers, as in hasRole('ops')");
 		}
+		settings.server.check((name,
+				problem) -> declaration.context().at("server").at(name).reject(serverOption(written, name), problem));
 		return new Edition(settings.edition).withDefaults(settings);
+	}
+
+	private static ConfigNode serverOption(Map<String, ConfigNode> written, String name) {
+		// The binder has reported the unknown keys.
+		return section(section(written, "server").options(List.of(name), (key, node) -> {
+		}), name);
 	}
 
 	private static void apply(StomaSettings settings, GatewayModel model) {
@@ -148,6 +184,8 @@ public final class GatewayConfig {
 				: ErrorResponses.JSON;
 		model.debugHeaders = settings.debugHeaders;
 		model.tracing = settings.tracing;
+		model.managed.database = settings.database;
+		model.managed.dataDir = settings.dataDir;
 		model.sideCalls = settings.sideCalls;
 	}
 

@@ -79,7 +79,14 @@ final class HttpUpstream implements AssembledUpstream {
 						.header("Retry-After", "1")
 						.asUpstreamFailure());
 		}
-		return attempt(own, only, (error) -> Mono.error(only.pool.explain(error, own)));
+
+		return attempt(own, only, (error) -> {
+			if (error instanceof ProxyFailure failure && failure.kind() == ProxyFailure.Kind.UNREACHABLE) {
+				// With nowhere else to go, this only shows in the address's status.
+				only.refused(this.clock.millis());
+			}
+			return Mono.error(only.pool.explain(error, own));
+		});
 	}
 
 	private Mono<GatewayResponse> balance(Exchange exchange, Set<Target> refused, Supplier<Throwable> noneLeft) {
@@ -116,6 +123,9 @@ final class HttpUpstream implements AssembledUpstream {
 		this.rewrite.editHeaders(exchange, headers, stripped != null);
 		choice.editHeaders(headers);
 		RequestFraming.setFramingHeaders(headers, MessageParts.of(request).payload().length());
+		if (target.pool.origin().http2()) {
+			exchange.shared().inbound().spareGrpcUpload();
+		}
 		Duration allowed = request.allowedResponseTime();
 		Duration timeout = (allowed.compareTo(this.responseTimeout) > 0) ? allowed : this.responseTimeout;
 		Mono<GatewayResponse> sending = (this.filters == null) ? sendDirectly(exchange, target, path, headers, timeout)
@@ -166,6 +176,11 @@ final class HttpUpstream implements AssembledUpstream {
 		GatewayRequest request = exchange.request();
 		UpstreamUrl url = this.urls.get(0);
 		return url.origin() + pathAndQuery(url, request, this.rewrite.stripped(request.path()));
+	}
+
+	@Override
+	public List<AddressStatus> addresses() {
+		return this.targets.all().stream().map(Target::status).toList();
 	}
 
 }
