@@ -58,7 +58,7 @@ public final class AnyOf extends PolicySpec {
 			if (!(assembled.getPolicy() instanceof Authenticator authenticator)) {
 				// Options come back as they are if they had faults, which are reported.
 				context.check(assembled.getPolicy() instanceof PolicySpec, "policies[" + i + "]",
-						"This is not an authentication policy. Use jwt-auth, api-key-auth, basic-auth, oauth2, jws, "
+						"This is not an authentication policy. Use jwt-auth, api-key-auth, basic-auth, oauth2, oidc-login, jws, "
 								+ "verify-http-signature or any-of, or a policy of your own that implements Authenticator");
 			}
 			else if (assembled.isEnabled()) {

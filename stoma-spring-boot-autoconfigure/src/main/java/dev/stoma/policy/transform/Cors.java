@@ -118,7 +118,7 @@ public final class Cors extends PolicySpec {
 		boolean computed = condition != null || bean != null;
 		List<String> listed = (this.origins != null) ? this.origins : computed ? List.of() : List.of("*");
 		context.check(computed || !listed.isEmpty(), "origins", "List at least one origin, or \"*\" for any");
-		AllowedOrigins allowed = new AllowedOrigins(listed, context,
+		AllowedOrigins allowed = new AllowedOrigins("origins", listed, context,
 				(exchange, origin) -> (condition != null && condition.test(exchange, null, Map.of(ORIGIN, origin)))
 						|| (bean != null && bean.test(origin)));
 		context.check(!(this.credentials && allowed.isAny()), "credentials",

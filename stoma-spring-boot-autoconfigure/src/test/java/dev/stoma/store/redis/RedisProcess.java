@@ -4,10 +4,12 @@ import java.io.File;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ThreadLocalRandom;
@@ -15,8 +17,10 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 
 import redis.clients.jedis.Jedis;
+import redis.clients.jedis.Protocol;
 import redis.embedded.core.ExecutableProvider;
 
+import org.springframework.core.io.ClassPathResource;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import org.springframework.util.FileSystemUtils;
 import org.springframework.util.function.SingletonSupplier;
@@ -128,6 +132,19 @@ final class RedisProcess implements AutoCloseable {
 	public void close() {
 		stop();
 		FileSystemUtils.deleteRecursively(this.directory.toFile());
+	}
+
+	/** Runs the commands of the sample of format version 1. */
+	void loadFormatSample() throws IOException {
+		for (String line : new ClassPathResource("format-1.txt", getClass()).getContentAsString(StandardCharsets.UTF_8)
+			.lines()
+			.toList()) {
+			if (!line.isEmpty() && !line.startsWith("#")) {
+				String[] words = line.replace("\\n", "\n").split("\\|", -1);
+				ask((client) -> client.sendCommand(Protocol.Command.valueOf(words[0]),
+						Arrays.copyOfRange(words, 1, words.length)));
+			}
+		}
 	}
 
 }

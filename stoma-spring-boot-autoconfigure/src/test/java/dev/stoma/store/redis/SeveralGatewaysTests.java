@@ -1,11 +1,9 @@
 package dev.stoma.store.redis;
 
 import java.io.IOException;
-import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayDeque;
-import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
@@ -27,11 +25,9 @@ import org.junit.jupiter.api.extension.ExtendWith;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
-import redis.clients.jedis.Protocol;
 
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
-import org.springframework.core.io.ClassPathResource;
 
 import static dev.stoma.store.redis.RedisProcess.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -164,15 +160,7 @@ class SeveralGatewaysTests {
 	void formatVersion1IsRead() throws IOException {
 		this.clock.set(Instant.parse("2100-01-01T00:00:10Z"));
 		this.redis.start();
-		for (String line : new ClassPathResource("format-1.txt", getClass()).getContentAsString(StandardCharsets.UTF_8)
-			.lines()
-			.toList()) {
-			if (!line.isEmpty() && !line.startsWith("#")) {
-				String[] words = line.replace("\\n", "\n").split("\\|", -1);
-				this.redis.ask((client) -> client.sendCommand(Protocol.Command.valueOf(words[0]),
-						Arrays.copyOfRange(words, 1, words.length)));
-			}
-		}
+		this.redis.loadFormatSample();
 		LiveGateway gateway = warmGateway();
 		RawMessage hit = gateway.get("/cached/a?b", "Accept-Language: en");
 		assertThat(List.of(hit.header("cache-status"), hit.header("etag"), hit.text()))

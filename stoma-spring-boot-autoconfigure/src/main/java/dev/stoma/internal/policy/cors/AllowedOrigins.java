@@ -32,20 +32,21 @@ public final class AllowedOrigins {
 
 	private final boolean any;
 
-	public AllowedOrigins(List<String> origins, PolicyContext context, BiPredicate<GatewayExchange, String> computed) {
+	public AllowedOrigins(String option, List<String> origins, PolicyContext context,
+			BiPredicate<GatewayExchange, String> computed) {
 		for (String origin : origins) {
-			add(origin.trim().toLowerCase(Locale.ROOT), context);
+			add(option, origin.trim().toLowerCase(Locale.ROOT), context);
 		}
 		this.any = this.exact.contains("*");
 		this.computed = computed;
 	}
 
-	private void add(String origin, PolicyContext context) {
+	private void add(String option, String origin, PolicyContext context) {
 		Matcher parts = ORIGIN.matcher(origin);
 		if (origin.equals("*") || origin.equals(OPAQUE)) {
 			this.exact.add(origin);
 		}
-		else if (context.check(parts.matches(), "origins", "'" + origin + "' is not an origin. Give scheme, ASCII host "
+		else if (context.check(parts.matches(), option, "'" + origin + "' is not an origin. Give scheme, ASCII host "
 				+ "and any port, without a path: https://shop.example or https://*.shop.example")) {
 			String scheme = parts.group(1);
 			String port = Objects.requireNonNullElse(parts.group(4), "");
@@ -65,7 +66,7 @@ public final class AllowedOrigins {
 		return this.any;
 	}
 
-	boolean allows(GatewayExchange exchange, String origin) {
+	public boolean allows(GatewayExchange exchange, String origin) {
 		String lowerCase = origin.toLowerCase(Locale.ROOT);
 		if (this.any || this.exact.contains(lowerCase)) {
 			return true;

@@ -23,7 +23,8 @@ public final class ConfiguredKeys {
 	private ConfiguredKeys() {
 	}
 
-	private static SigningKey secret(PolicyContext context, String option, String secret) {
+	/** The shared secret that an option gives. */
+	public static SigningKey secret(PolicyContext context, String option, String secret) {
 		if (!secret.startsWith("base64:") && !secret.equals(secret.strip())) {
 			context.warn("'" + option + "' starts or ends with white space, which counts as part of the secret");
 		}
