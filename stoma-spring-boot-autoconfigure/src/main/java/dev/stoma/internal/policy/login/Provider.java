@@ -67,7 +67,7 @@ final class Provider {
 				this.discovery.metadata().map(ProviderMetadata::tokenEndpoint), this.timeout);
 		Mono<URI> keys = this.discovery.metadata().map((metadata) -> required(metadata.jwksUri(), "jwks_uri"));
 		this.signatures = new JwsVerifier(context, null,
-				new RemoteKeySet(context, keys, Duration.ofMinutes(5), this.timeout));
+				RemoteKeySet.at(context, this.discovery.issuerUri(), keys, this.timeout));
 		this.rules = new TokenClaimRules(issuer(), clientId(), this.clock);
 	}
 
@@ -88,7 +88,9 @@ final class Provider {
 		return this.discovery.metadata().doOnNext((metadata) -> {
 			required(metadata.authorizationEndpoint(), "authorization_endpoint");
 			required(metadata.jwksUri(), "jwks_uri");
-		}).onErrorMap((failure) -> failed("read the provider's discovery document", ProviderCalls.reason(failure)));
+		})
+			.onErrorMap((failure) -> failed("find the provider's endpoints",
+					ProviderCalls.describe("discovery", this.discovery.issuerUri(), failure)));
 	}
 
 	private static URI required(@Nullable URI endpoint, String name) {
@@ -100,16 +102,17 @@ final class Provider {
 
 	/** The tokens, or nothing if the provider refuses the code or refresh token. */
 	Mono<OIDCTokens> tokens(AuthorizationGrant grant) {
-		return this.client.request(grant).onErrorResume((failure) -> {
+		return metadata().flatMap((metadata) -> this.client.request(grant).onErrorResume((failure) -> {
+			String reason = ProviderCalls.describe("the call", metadata.tokenEndpoint().url(), failure);
 			if (!(failure instanceof TokenRefusal refusal && refusal.isOfTheGrant())) {
-				return Mono.error(failed("get tokens", ProviderCalls.reason(failure)));
+				return Mono.error(failed("get tokens", reason));
 			}
 			// Refresh tokens end every day, but a code should be good.
 			if (!grant.getType().equals(GrantType.REFRESH_TOKEN)) {
-				warn("redeem a code", ProviderCalls.reason(failure));
+				warn("redeem a code", reason);
 			}
 			return Mono.empty();
-		});
+		}));
 	}
 
 	/**
@@ -158,7 +161,7 @@ final class Provider {
 		}
 	}
 
-	GatewayException failed(String what, String reason) {
+	private GatewayException failed(String what, String reason) {
 		warn(what, reason);
 		return LoginErrors.providerFailed();
 	}

@@ -68,14 +68,14 @@ final class TokenClaimRules {
 
 	/** OpenID Connect Back-Channel Logout, 2.6. */
 	JWTClaimsSetVerifier<SecurityContext> forLogoutToken() {
-		JWTClaimsSetVerifier<SecurityContext> standard = new LogoutVerifier();
+		JWTClaimsSetVerifier<?> standard = new LogoutVerifier();
 		return (claims, context) -> {
 			Instant latest = requireIssued(claims).plus(LOGOUT_TOKEN_AGE).minus(SKEW.multipliedBy(2));
 			// Providers that follow the first version of the standard send no exp.
 			Date expiry = claims.getExpirationTime();
 			standard.verify(new JWTClaimsSet.Builder(claims)
 				.expirationTime((expiry != null && expiry.toInstant().isBefore(latest)) ? expiry : Date.from(latest))
-				.build(), context);
+				.build(), null);
 		};
 	}
 
@@ -96,6 +96,7 @@ final class TokenClaimRules {
 		return Date.from(this.clock.instant());
 	}
 
+	@SuppressWarnings("unchecked")
 	private final class LogoutVerifier extends LogoutTokenClaimsVerifier {
 
 		LogoutVerifier() {

@@ -79,6 +79,11 @@ public final class ProviderDiscovery {
 					}));
 	}
 
+	/** Where the gateway reaches the provider. */
+	public URI issuerUri() {
+		return this.issuerUri;
+	}
+
 	/** The {@code iss} of the provider's tokens. */
 	public String issuer() {
 		return this.issuer;

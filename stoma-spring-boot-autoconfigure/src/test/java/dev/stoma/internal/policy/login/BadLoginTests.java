@@ -155,7 +155,7 @@ class BadLoginTests extends LoginFixture {
 		this.provider.fail("/openid-configuration", 500, "");
 		assertErrorPage(this.browser.open("/a"), 502, "return_to=%2Fa");
 		this.browser.fetch("/a").unauthorized();
-		assertThat(log.getAll()).contains("discovery document: the status was 500");
+		assertThat(log.getAll()).containsPattern("discovery at .* failed: the status was 500");
 		this.provider.recover();
 		start(login().providerTimeout(Duration.ofSeconds(1)));
 		this.provider.hold();
