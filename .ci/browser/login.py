@@ -178,7 +178,7 @@ def another_origin_cannot_write(site):
             user.open(f"http://localhost:{site.upstream.server_port}/api/page")
             user.run("""const form = Object.assign(document.createElement('form'), {method: 'post', action: arguments[0]});
                 document.body.appendChild(form).submit()""", site.urls[0] + path)
-            user.await_text("The request came from another site")
+            user.await_text("A request from another site cannot")
         same(fetch(user, "/api/orders")["status"], 200)
 
 

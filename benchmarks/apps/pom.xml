@@ -52,6 +52,16 @@
 			</dependencies>
 		</profile>
 		<profile>
+			<id>oidc</id>
+			<dependencies>
+				<dependency>
+					<groupId>com.nimbusds</groupId>
+					<artifactId>oauth2-oidc-sdk</artifactId>
+					<version>11.39</version>
+				</dependency>
+			</dependencies>
+		</profile>
+		<profile>
 			<id>scg</id>
 			<dependencyManagement>
 				<dependencies>

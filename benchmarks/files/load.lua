@@ -1,4 +1,4 @@
--- Arguments: "upload FILE" posts that file; "tokens FILE" sends its bearer tokens in turn.
+-- Arguments: "upload FILE" posts that file; "tokens FILE HEADER PREFIX" sends its lines in turn.
 function init(args)
   if args[1] == "upload" then
     wrk.method = "POST"
@@ -7,7 +7,7 @@ function init(args)
   elseif args[1] == "tokens" then
     local requests, sent = {}, 0
     for token in io.lines(args[2]) do
-      wrk.headers["Authorization"] = "Bearer " .. token
+      wrk.headers[args[3]] = args[4] .. token
       requests[#requests + 1] = wrk.format()
     end
     request = function()

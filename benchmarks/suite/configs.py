@@ -53,6 +53,11 @@ def stoma_jwt() -> str:
     return stoma([stoma_route("jwt", ["{type: jwt-auth, jwks-url: '${upstream}/jwks.json'}"])])
 
 
+def stoma_login() -> str:
+    login = "{type: oidc-login, issuer-uri: '${provider}', client-id: web, client-secret: s, idle-timeout: 12h}"
+    return stoma_jwt() + stoma_route("session", [login])
+
+
 def stoma_redis() -> str:
     return stoma([stoma_route("limit", POLICY_ROUTES["limit"])], store="redis")
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from .processes import HOME, HOST, TARGET, WORK, Failure, Server, output_of, progress
 from .rig import ANSWER, LARGE
 from .scenarios import Scenario
+from .sessions import log_in
 
 CONNECTIONS = 50
 ORIGIN = "https://shop.example"
@@ -42,16 +43,25 @@ class Trial:
         return statistics.median(sample[figure] for sample in self.samples)
 
     def token_file(self, round_number: int) -> Path:
-        return WORK / (f"distinct{round_number}" if self.scenario.tokens == "distinct" else "rotating")
+        return WORK / (f"distinct{round_number}" if self.scenario.tokens == "distinct" else self.scenario.tokens)
+
+    @property
+    def credential(self) -> tuple[str, str]:
+        """The header for a line of the token file, and what goes before the line."""
+        return ("Cookie", "") if self.scenario.tokens == "sessions" else ("Authorization", "Bearer ")
 
     def check(self) -> None:
         """Makes sure that the gateway does the work it is about to be timed on."""
         headers = {"Origin": ORIGIN}
+        if self.scenario.tokens == "sessions":
+            cookies = [log_in(self.server.port, token) for token in (WORK / "rotating").read_text().split()]
+            self.token_file(0).write_text("".join(f"{cookie}\n" for cookie in cookies))
         if self.scenario.tokens:
             if self.send(headers)[0].status != 401:
                 raise Failure("a request with no token was let in")
             with self.token_file(0).open() as tokens:
-                headers["Authorization"] = "Bearer " + tokens.readline().strip()
+                name, prefix = self.credential
+                headers[name] = prefix + tokens.readline().strip()
         for _ in range(3):  # The first ones open connections and fill the cache.
             response, body = self.send(headers)
         if response.status != 200 or body != (LARGE if self.scenario.path.endswith("/download") else ANSWER):
@@ -72,7 +82,7 @@ class Trial:
     def drive(self, seconds: int, round_number: int = 0) -> dict[str, int]:
         arguments = ["upload", WORK / "large"] if self.uploads else []
         if self.scenario.tokens:
-            arguments = ["tokens", self.token_file(round_number)]
+            arguments = ["tokens", self.token_file(round_number), *self.credential]
         report = output_of("wrk", "-t1", f"-c{CONNECTIONS}", f"-d{seconds}s", "--timeout", "30s", "-H", f"Origin: {ORIGIN}",
                            "-s", HOME / "files/load.lua", self.server.url + self.scenario.path, "--", *arguments,
                            timeout=seconds + 60)

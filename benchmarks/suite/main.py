@@ -79,7 +79,8 @@ def prepare(pairs: list[tuple[Scenario, Gateway]], runs: list[tuple[str, str]], 
         raise Failure("None of these scenarios runs on these contenders")
     applications = {gateway.profiles for _, gateway in pairs if gateway.profiles} | {(contender,) for _, contender in runs}
     redis = ["redis-server"] if any("redis" in profiles for profiles in applications) else []
-    require(["java", "jcmd", "mvn", "nginx", "taskset", "wrk", *redis])
+    openssl = ["openssl"] if any("oidc" in profiles for profiles in applications) else []
+    require(["java", "jcmd", "mvn", "nginx", "taskset", "wrk", *redis, *openssl])
     build({profiles for profiles in applications if not (options.no_build and jar_of(profiles).exists())})
     prepare_work_folder()
     tokens = {scenario.tokens for scenario, _ in pairs if scenario.tokens}

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from .processes import HOME, HOST, TARGET, WORK, Failure, Server, free_port, output_of, progress
 from .scenarios import Gateway
+from .sessions import Provider
 
 ANSWER = json.dumps({"data": "x" * 1012}).encode()  # 1 KB
 LARGE = bytes(range(256)) * 4096  # 1 MB
@@ -79,6 +80,8 @@ class Rig(contextlib.ExitStack):
                    f"--spring.config.location=file:{config}", f"--server.address={HOST}", f"--server.port={port}"]
         if "redis" in gateway.profiles:
             command += [f"--spring.data.redis.host={HOST}", f"--spring.data.redis.port={self.start_redis()}"]
+        if "oidc" in gateway.profiles:
+            command.append(f"--provider={self.enter_context(Provider()).url}")
         return command
 
     def nginx(self, name: str, port: int, locations: str) -> list[object]:

@@ -24,7 +24,7 @@ class Scenario:
     name: str
     path: str
     gateways: tuple[Gateway, ...]
-    tokens: str | None = None  # "rotating" or "distinct"
+    tokens: str | None = None  # "rotating", "distinct", or "sessions" that hold the rotating ones
     proof: str | None = None  # A response header which shows that the policy ran.
 
 
@@ -45,6 +45,7 @@ STOMA_1000 = Gateway("stoma-1000", ("stoma",), configs.numbered("stoma", 1000))
 STOMA_10000 = Gateway("stoma-10000", ("stoma",), configs.numbered("stoma", 10000))
 STOMA_POLICIES = Gateway("stoma-policies", ("stoma",), configs.stoma_policies())
 STOMA_JWT = Gateway("stoma-jwt", ("stoma",), configs.stoma_jwt())
+STOMA_LOGIN = Gateway("stoma-login", ("stoma", "oidc"), configs.stoma_login())
 STOMA_REDIS = Gateway("stoma-redis", ("stoma", "redis"), configs.stoma_redis())
 SCG = Gateway("scg", ("scg",), configs.numbered("scg", 1))
 SCG_1000 = Gateway("scg-1000", ("scg",), configs.numbered("scg", 1000))
@@ -61,6 +62,8 @@ SCENARIOS = [
     Scenario("upload", "/service1/upload", (STOMA_1000, SCG_1000, NGINX)),
     Scenario("jwt", "/jwt/json", (STOMA_JWT, SCG_JWT), tokens="rotating"),
     Scenario("jwt-distinct", "/jwt/json", (STOMA_JWT, SCG_JWT), tokens="distinct"),
+    Scenario("jwt-beside-session", "/jwt/json", (STOMA_LOGIN,), tokens="rotating"),
+    Scenario("session", "/session/json", (STOMA_LOGIN,), tokens="sessions"),
     Scenario("no-policy", "/none/json", (STOMA_POLICIES,)),
     Scenario("five-policies", "/light/json", (STOMA_POLICIES,), proof="x-frame-options: DENY"),
     Scenario("cache-hit", "/cache/json", (STOMA_POLICIES,), proof="x-cache: HIT"),
@@ -88,6 +91,7 @@ RATIOS = [
     against_scg("1 MB up", "upload", 1.0),
     against_own("10,000 routes over one", "10000-routes", "one-route", 1.05),
     against_own("Five light policies over none", "five-policies", "no-policy", 1.1),
+    against_own("Session in memory over cached JWT", "session", "jwt-beside-session", 1.0),
     against_own("Rate limit in memory over no policy", "rate-limit", "no-policy"),
     against_own("Rate limit in Redis over no policy", "rate-limit-redis", "no-policy"),
     Ratio("Cache hit over bare WebFlux", "cpu", ("cache-hit", "stoma"), ("one-route", "webflux"), at_most=1.5),

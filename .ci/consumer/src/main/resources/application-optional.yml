@@ -24,3 +24,12 @@ stoma:
       path: /function
       upstream:
         lambda: {function: shop, region: eu-west-1, endpoint: "${backend.url}"}
+    account:
+      path: /account
+      policies:
+        - type: oidc-login
+          issuer-uri: ${provider.url}
+          client-id: web
+          client-secret: s
+          session-secret: a secret of thirty-two bytes or more
+      upstream: backend

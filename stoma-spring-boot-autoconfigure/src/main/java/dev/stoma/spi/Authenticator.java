@@ -34,10 +34,21 @@ public interface Authenticator extends Guard {
 		return challenge(new GatewayException(401, "unauthorized", "Authentication is required"));
 	}
 
+	/**
+	 * Answers a request that has no credential in place of {@link #missingCredential},
+	 * for example with a redirect to a log-in page.
+	 * @param exchange the request
+	 * @return the response, or nothing if the request is to be refused
+	 */
+	default Mono<GatewayResponse> prompt(GatewayExchange exchange) {
+		return Mono.empty();
+	}
+
 	@Override
 	default Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
-		return authenticate(exchange).switchIfEmpty(Mono.error(() -> missingCredential(exchange)))
-			.flatMap((admission) -> admission.proceed(exchange, chain));
+		return authenticate(exchange).flatMap((admission) -> admission.proceed(exchange, chain))
+			.switchIfEmpty(
+					Mono.defer(() -> prompt(exchange).switchIfEmpty(Mono.error(() -> missingCredential(exchange)))));
 	}
 
 }

@@ -111,9 +111,10 @@ class OwnPathsTests extends GatewayFixture {
 			.bean("tickets", PolicyFactory.of("tickets", NoOptions.class, (options, context) -> tickets(TICKET)))
 			.yaml(routes.formatted("tickets")));
 		get("/ticket", "Cookie: a=1; ticket=2;__Host-ticket.x=3").says("[ticket=2, __Host-ticket.x=3]");
-		get("/open", "Cookie: ticket=1; tickets=\"2\";odd; ticket.a = 3; b=ticket=4", "Cookie: __Host-ticket=5");
+		get("/open", "Cookie: ticket=1; tickets=\"2\";odd; ticket.a = 3; b=ticket=4", "Cookie: __Host-ticket=5",
+				"Cookie: c=6");
 		assertThat(this.gateway.upstream().last().request().headers("cookie"))
-			.containsExactly("tickets=\"2\";odd; b=ticket=4");
+			.containsExactly("tickets=\"2\";odd; b=ticket=4", "c=6");
 		this.gateway.reload(routes.formatted("cors"));
 		get("/closed", "Cookie: ticket=1").passed();
 		assertThat(forwarded("cookie")).isNull();

@@ -27,8 +27,12 @@ public final class Browser {
 	private final Clock clock;
 
 	public Browser(TestGateway gateway) {
-		this.client = gateway.client();
-		this.clock = gateway.clock();
+		this(gateway.client(), gateway.clock());
+	}
+
+	public Browser(WebTestClient client, Clock clock) {
+		this.client = client;
+		this.clock = clock;
 	}
 
 	/** The same user at another gateway, with the cookies as they are now. */

@@ -34,7 +34,8 @@ public final class Main {
 			"stoma.store: redis", "spring-cloud-starter-loadbalancer",
 			"stoma.routes.x: {path: /x, upstream: 'lb://shop'}", "software.amazon.awssdk:lambda",
 			"stoma.routes.x: {path: /x, upstream: {lambda: {function: shop, region: eu-west-1}}}", "maxmind-db",
-			"stoma.policies: [{type: geo-ip-filter, deny: [AQ], database: 'file:local.p12'}]");
+			"stoma.policies: [{type: geo-ip-filter, deny: [AQ], database: 'file:local.p12'}]", "oauth2-oidc-sdk",
+			"stoma.policies: [{type: oidc-login, issuer-uri: '${backend.url}', client-id: web, client-secret: s}]");
 
 	private final List<String> failures = new ArrayList<>();
 
@@ -59,7 +60,8 @@ public final class Main {
 
 	public static void main(String[] args) {
 		if (Boolean.getBoolean("spring.aot.processing")) {
-			// The build has no Config Server, and Spring Cloud cannot process its refresh scope.
+			// The build has no Config Server, and Spring Cloud cannot process its refresh
+			// scope.
 			new SpringApplicationBuilder(ConsumerApplication.class).profiles(args[0])
 				.run("--spring.cloud.config.import-check.enabled=false", "--spring.cloud.refresh.enabled=false");
 			return;

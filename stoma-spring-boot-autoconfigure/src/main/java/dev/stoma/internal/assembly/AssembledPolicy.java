@@ -3,8 +3,10 @@ package dev.stoma.internal.assembly;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 
@@ -42,8 +44,10 @@ final class AssembledPolicy implements AutoCloseable {
 	/** The upstreams that it got from its context. */
 	final List<OwnUpstream> upstreams = new ArrayList<>();
 
-	/** The paths that it serves itself. */
-	final List<OwnPaths> paths = new ArrayList<>(0);
+	/**
+	 * The paths that it serves itself, each with the name of the policy that gave them.
+	 */
+	final Map<OwnPaths, String> paths = new LinkedHashMap<>(0);
 
 	final Set<String> reservedCookies = new HashSet<>(0);
 

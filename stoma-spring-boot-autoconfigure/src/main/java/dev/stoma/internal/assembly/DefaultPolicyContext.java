@@ -135,7 +135,7 @@ final class DefaultPolicyContext implements PolicyContext {
 		this.result.include(inner);
 		PolicyDeclaration declaration = use.declaration();
 		if (declaration.isEnabled()) {
-			this.result.paths.addAll(inner.paths);
+			this.result.paths.putAll(inner.paths);
 		}
 		String unnamed = this.name;
 		this.result.assumptions.add((next) -> {
@@ -211,7 +211,7 @@ final class DefaultPolicyContext implements PolicyContext {
 	public void serve(Upstream handler, String... paths) {
 		refuseIfStored("serve paths outside its own");
 		Assert.isTrue(paths.length > 0, "Give at least one path");
-		this.result.paths.add(new AssembledPolicy.OwnPaths(List.of(paths), handler));
+		this.result.paths.put(new AssembledPolicy.OwnPaths(List.of(paths), handler), this.name);
 	}
 
 	@Override

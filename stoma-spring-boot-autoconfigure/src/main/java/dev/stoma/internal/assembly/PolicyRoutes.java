@@ -52,12 +52,12 @@ final class PolicyRoutes {
 	}
 
 	List<RoutePlan> plan() {
-		Map<AssembledPolicy.OwnPaths, PolicyUse> owners = new LinkedHashMap<>();
+		Map<AssembledPolicy.OwnPaths, RoutePlan.Step> owners = new LinkedHashMap<>();
 		Map<AssembledPolicy.OwnPaths, Set<String>> hosts = new HashMap<>();
 		for (RoutePlan plan : this.declared) {
 			for (RoutePlan.Step step : plan.steps) {
-				for (AssembledPolicy.OwnPaths paths : step.policy().paths) {
-					owners.putIfAbsent(paths, step.use());
+				for (AssembledPolicy.OwnPaths paths : step.policy().paths.keySet()) {
+					owners.putIfAbsent(paths, step);
 					hosts.computeIfAbsent(paths, (first) -> new LinkedHashSet<>()).addAll(hostsOf(plan));
 				}
 			}
@@ -66,7 +66,8 @@ final class PolicyRoutes {
 		return this.made;
 	}
 
-	private void add(AssembledPolicy.OwnPaths paths, PolicyUse owner, Set<String> hosts) {
+	private void add(AssembledPolicy.OwnPaths paths, RoutePlan.Step step, Set<String> hosts) {
+		PolicyUse owner = step.use();
 		RoutePlan rival = find(this.made, paths, (plan) -> !Collections.disjoint(hostsOf(plan), hosts));
 		if (rival != null) {
 			owner.reporter()
@@ -74,18 +75,18 @@ final class PolicyRoutes {
 						+ " on the same host. Declare one under stoma.definitions and name it on both routes, or give this one other paths");
 			return;
 		}
+		String name = Objects.requireNonNull(step.policy().paths.get(paths));
 		RoutePlan hidden = find(this.declared, paths, (plan) -> hosts.contains("") || hosts.containsAll(hostsOf(plan)));
 		if (hidden != null) {
-			hidden.reporter.doubtUnless(false, "path", "The policy '" + owner.name()
+			hidden.reporter.doubtUnless(false, "path", "The policy '" + name
 					+ "' serves this path itself, so the route never gets it. Give one of them another path");
 		}
-		String id = freeId(owner.name() + ((this.listener == Route.Listener.MAIN) ? ":paths" : ":management-paths"));
+		String id = freeId(name + ((this.listener == Route.Listener.MAIN) ? ":paths" : ":management-paths"));
 		FaultReporter reporter = owner.reporter().faults().reporter(id, null, owner.reporter().declared());
 		List<PolicyUse> chain = new ArrayList<>(this.global);
 		chain.removeIf((use) -> !use.declaration().isEnabled() || isLeftOut(use, paths, owner));
-		chain.add(
-				new PolicyUse(owner.name(), false, Integer.MAX_VALUE, PolicyDeclaration.of(new Answer(paths.handler())),
-						"route:" + id + "/", PolicyUse.Source.ROUTE, owner.reporter()));
+		chain.add(new PolicyUse(name, false, Integer.MAX_VALUE, PolicyDeclaration.of(new Answer(paths.handler())),
+				"route:" + id + "/", PolicyUse.Source.ROUTE, owner.reporter()));
 		InheritedRouteOptions route = new InheritedRouteOptions(id, paths.patterns(),
 				hosts.contains("") ? List.of() : List.copyOf(hosts), Set.of(), List.of(), Integer.MIN_VALUE, chain,
 				Map.of(), null, "", this.listener);
@@ -98,7 +99,7 @@ final class PolicyRoutes {
 	 */
 	private boolean isLeftOut(PolicyUse use, AssembledPolicy.OwnPaths paths, PolicyUse owner) {
 		AssembledPolicy policy = this.policies.assemble(use);
-		return policy.paths.contains(paths) || !policy.upstreams.isEmpty()
+		return policy.paths.containsKey(paths) || !policy.upstreams.isEmpty()
 				|| (policy.controlsAccess && use.priority() > owner.priority());
 	}
 

@@ -3,7 +3,6 @@ package dev.stoma.internal.exchange;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.StringJoiner;
 
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -27,7 +26,7 @@ public record ReservedCookies(List<String> names) {
 			return List.of();
 		}
 		List<HttpCookie> taken = new ArrayList<>(2);
-		List<String> kept = new ArrayList<>(1);
+		List<String> kept = new ArrayList<>(0);
 		for (String line : headers.getAll(HttpHeaderNames.COOKIE)) {
 			String rest = takeFrom(line, taken);
 			if (!rest.isEmpty()) {
@@ -35,21 +34,22 @@ public record ReservedCookies(List<String> names) {
 			}
 		}
 		if (!taken.isEmpty()) {
-			headers.set(HttpHeaderNames.COOKIE, kept);
+			headers.remove(HttpHeaderNames.COOKIE);
+			kept.forEach((line) -> headers.add(HttpHeaderNames.COOKIE, line));
 		}
 		return Collections.unmodifiableList(taken);
 	}
 
 	private String takeFrom(String line, List<HttpCookie> taken) {
-		StringJoiner kept = new StringJoiner(";");
-		for (String pair : line.split(";", -1)) {
+		StringBuilder kept = new StringBuilder(0);
+		for (String pair : (line.indexOf(';') >= 0) ? line.split(";", -1) : new String[] { line }) {
 			int equals = pair.indexOf('=');
 			String name = pair.substring(0, Math.max(equals, 0)).trim();
 			if (isReserved(name)) {
 				taken.add(new HttpCookie(name, pair.substring(equals + 1).trim()));
 			}
 			else {
-				kept.add(pair);
+				kept.append(kept.isEmpty() ? "" : ";").append(pair);
 			}
 		}
 		return kept.toString().trim();

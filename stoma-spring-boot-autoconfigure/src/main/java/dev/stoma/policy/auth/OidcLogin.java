@@ -10,6 +10,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Secret;
+import dev.stoma.internal.policy.auth.OptionalAuthenticator;
 import dev.stoma.internal.policy.login.LoginSettings;
 import dev.stoma.internal.policy.login.OidcLoginHandler;
 import dev.stoma.internal.policy.oidc.ClientSettings;
@@ -249,8 +250,8 @@ public final class OidcLogin extends PolicySpec {
 				new LinkedHashMap<>(this.authorizationParameters), this.pathPrefix, this.postLogoutPath,
 				this.idTokenHint, this.allowedOrigins, this.sessionSecret, this.idleTimeout, this.maxAge,
 				this.providerTimeout, this.nameClaim, this.rolesClaim);
-		return new OidcLoginHandler(context, settings,
-				new OidcLoginHandler.RouteSettings(this.forwardClaims, this.forwardToken, this.optional));
+		return OptionalAuthenticator.of(new OidcLoginHandler(context, settings, this.forwardClaims, this.forwardToken),
+				this.optional);
 	}
 
 }

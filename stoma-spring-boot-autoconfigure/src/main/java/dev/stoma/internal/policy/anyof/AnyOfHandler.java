@@ -7,12 +7,14 @@ import java.util.Map;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.PolicyDeclaration;
 import dev.stoma.RouteContext;
 import dev.stoma.internal.policy.auth.AuthErrors;
 import dev.stoma.spi.Admission;
 import dev.stoma.spi.Authenticator;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /** Runs {@code any-of}: tries each alternative until one admits the request. */
@@ -49,6 +51,14 @@ public record AnyOfHandler(List<Alternative> alternatives) implements Authentica
 			.doOnError(GatewayException.class, (refusal) -> refused.put(alternative, refusal))
 			.onErrorComplete(GatewayException.class)
 			.switchIfEmpty(Mono.defer(() -> attempt(exchange, index + 1, refused)));
+	}
+
+	@Override
+	public Mono<GatewayResponse> prompt(GatewayExchange exchange) {
+		return Flux.fromIterable(this.alternatives)
+			.filter((each) -> each.conditions.appliesTo(exchange))
+			.concatMap((each) -> each.authenticator.prompt(exchange))
+			.next();
 	}
 
 	@Override

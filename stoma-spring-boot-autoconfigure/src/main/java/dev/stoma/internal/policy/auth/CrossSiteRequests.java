@@ -1,6 +1,7 @@
 package dev.stoma.internal.policy.auth;
 
 import java.util.Set;
+import java.util.regex.Pattern;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
@@ -11,6 +12,9 @@ public final class CrossSiteRequests {
 
 	private static final Set<String> SAFE_METHODS = Set.of("GET", "HEAD", "OPTIONS");
 
+	/** A proxy may add one, but {@code Origin} never has it. */
+	private static final Pattern DEFAULT_PORT = Pattern.compile("^(http://.*):80$|^(https://.*):443$");
+
 	private CrossSiteRequests() {
 	}
 
@@ -19,16 +23,19 @@ public final class CrossSiteRequests {
 	 * neither {@code Sec-Fetch-Site} nor {@code Origin} is no browser.
 	 */
 	public static boolean isForged(GatewayExchange exchange) {
-		GatewayRequest request = exchange.originalRequest();
-		if (SAFE_METHODS.contains(request.method()) && !exchange.request().isUpgrade()) {
+		// An earlier policy may have changed the method, either way.
+		if (SAFE_METHODS.contains(exchange.request().method()) && !exchange.request().isUpgrade()
+				&& SAFE_METHODS.contains(exchange.serverExchange().getRequest().getMethod().name())) {
 			return false;
 		}
+		GatewayRequest request = exchange.originalRequest();
 		String site = request.header("sec-fetch-site");
 		if (site != null) {
 			return !site.equals("same-origin") && !site.equals("none");
 		}
 		String origin = request.header("origin");
-		return origin != null && !origin.equalsIgnoreCase(request.scheme() + "://" + request.authority());
+		return origin != null && !origin.equalsIgnoreCase(
+				DEFAULT_PORT.matcher(request.scheme() + "://" + request.authority()).replaceFirst("$1$2"));
 	}
 
 	public static GatewayException refusal() {

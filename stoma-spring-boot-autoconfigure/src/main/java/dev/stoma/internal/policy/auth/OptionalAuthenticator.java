@@ -17,8 +17,6 @@ import reactor.core.publisher.Mono;
  */
 public record OptionalAuthenticator(Authenticator required) implements Authenticator, AdmitsAnonymous {
 
-	private static final Admission ANONYMOUS = (exchange, chain) -> chain.next(exchange);
-
 	/** The authenticator, made optional if its options say so. */
 	public static Authenticator of(Authenticator authenticator, boolean optional) {
 		return optional ? new OptionalAuthenticator(authenticator) : authenticator;
@@ -40,14 +38,26 @@ public record OptionalAuthenticator(Authenticator required) implements Authentic
 	}
 
 	@Override
+	public Mono<GatewayResponse> prompt(GatewayExchange exchange) {
+		return this.required.prompt(exchange);
+	}
+
+	@Override
 	public GatewayException missingCredential(GatewayExchange exchange) {
 		return this.required.missingCredential(exchange);
 	}
 
 	@Override
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
-		return authenticate(exchange).defaultIfEmpty(ANONYMOUS)
+		return authenticate(exchange).defaultIfEmpty(this::passAnonymously)
 			.flatMap((admission) -> admission.proceed(exchange, chain));
+	}
+
+	/** A later policy, such as {@code rbac}, may need a caller after all. */
+	private Mono<GatewayResponse> passAnonymously(GatewayExchange exchange, PolicyChain chain) {
+		return chain.next(exchange)
+			.flatMap((response) -> (response.status() == 401 && response.error() != null)
+					? prompt(exchange).defaultIfEmpty(response) : Mono.just(response));
 	}
 
 }

@@ -54,14 +54,20 @@ public final class RemoteKeySet implements KeySource {
 	 */
 	public RemoteKeySet(PolicyContext context, URI url, @Nullable List<String> issuers, Duration ttl,
 			Duration timeout) {
+		this(context, url, ttl, timeout, (issuers != null) ? DiscoveryDocument.fetch(context.webClient(), url, issuers)
+			.map((document) -> document.endpoint("jwks_uri")) : Mono.just(url));
+	}
+
+	/**
+	 * @param url where any discovery takes place, for the log
+	 * @param location yields the key set's URL, afresh for each fetch
+	 */
+	public RemoteKeySet(PolicyContext context, URI url, Duration ttl, Duration timeout, Mono<URI> location) {
 		WebClient client = context.webClient();
 		this.policy = context.name();
 		this.clock = context.clock();
 		this.ttl = Math.max(OptionChecks.positiveMillis(context::check, "jwks-cache-ttl", ttl), MIN_INTERVAL);
 		Duration limit = Duration.ofMillis(OptionChecks.positiveMillis(context::check, "jwks-timeout", timeout));
-		Mono<URI> location = (issuers != null)
-				? DiscoveryDocument.fetch(client, url, issuers).map((document) -> document.endpoint("jwks_uri"))
-				: Mono.just(url);
 		this.fetch = Mono.defer(() -> {
 			AtomicReference<@Nullable URI> found = new AtomicReference<>();
 			return location.doOnNext(found::set)

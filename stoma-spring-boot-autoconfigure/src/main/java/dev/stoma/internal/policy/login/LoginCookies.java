@@ -78,8 +78,9 @@ final class LoginCookies {
 		set(exchange, response, name(exchange), id, Duration.ofSeconds(-1));
 	}
 
-	void clearSession(GatewayExchange exchange, GatewayResponse response) {
-		set(exchange, response, name(exchange), "", Duration.ZERO);
+	/** The {@code Set-Cookie} line that removes the session's cookie. */
+	String sessionRemoval(GatewayExchange exchange) {
+		return line(exchange, name(exchange), "", Duration.ZERO);
 	}
 
 	/** The keys that this browser may have begun a log-in with. */
@@ -129,15 +130,18 @@ final class LoginCookies {
 
 	private static void set(GatewayExchange exchange, GatewayResponse response, String name, String value,
 			Duration maxAge) {
-		response.addHeader("Set-Cookie",
-				ResponseCookie.from(name, value)
-					.path("/")
-					.maxAge(maxAge)
-					.secure(isSecure(exchange))
-					.httpOnly(true)
-					.sameSite("Lax")
-					.build()
-					.toString());
+		response.addHeader("Set-Cookie", line(exchange, name, value, maxAge));
+	}
+
+	private static String line(GatewayExchange exchange, String name, String value, Duration maxAge) {
+		return ResponseCookie.from(name, value)
+			.path("/")
+			.maxAge(maxAge)
+			.secure(isSecure(exchange))
+			.httpOnly(true)
+			.sameSite("Lax")
+			.build()
+			.toString();
 	}
 
 	private static boolean isSecure(GatewayExchange exchange) {

@@ -85,14 +85,14 @@ final class LoginEndpoints implements Upstream {
 	private Mono<GatewayResponse> logOut(GatewayExchange exchange) {
 		this.crossSite.check(exchange);
 		return orErrorPage(exchange, () -> this.logout.byUser(exchange)).doOnNext((response) -> {
-			this.logout.cookies().clearSession(exchange, response);
+			response.addHeader("Set-Cookie", this.logout.cookies().sessionRemoval(exchange));
 			this.logout.cookies().setLoginCount(exchange, response, 0);
 		});
 	}
 
 	private Mono<GatewayResponse> describeUser(GatewayExchange exchange) {
 		return Mono.justOrEmpty(this.logout.cookies().sessionId(exchange))
-			.flatMap((id) -> this.refresher.current(exchange, id))
+			.flatMap((id) -> this.refresher.withCurrent(exchange, id, Mono::just))
 			.switchIfEmpty(Mono.error(LoginErrors::noSession))
 			.map((stored) -> {
 				SessionTokens tokens = stored.session().tokens();

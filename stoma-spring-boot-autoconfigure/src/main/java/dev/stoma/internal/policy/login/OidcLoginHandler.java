@@ -1,19 +1,21 @@
 package dev.stoma.internal.policy.login;
 
-import java.util.List;
+import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
+import java.util.Set;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
+import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
-import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.PolicyContext;
-import dev.stoma.RouteContext;
+import dev.stoma.internal.policy.auth.AuthErrors;
 import dev.stoma.internal.policy.auth.AuthOptionChecks;
 import dev.stoma.internal.policy.auth.ProviderCalls;
+import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.spi.Admission;
 import dev.stoma.spi.Authenticator;
 import dev.stoma.spi.IdentityForwarding;
@@ -30,16 +32,13 @@ public final class OidcLoginHandler implements Authenticator {
 	/**
 	 * With one of these, the upstream has said whether shared caches may keep a response.
 	 */
-	private static final Pattern SHARING_STATED = Pattern
-		.compile("(?i)(^|,)\\s*((public|private|no-store)\\s*(,|$)|s-maxage=)");
+	private static final Set<String> SHARING_STATED = Set.of("public", "private", "no-store");
 
 	private final LoginSettings settings;
 
 	private final IdentityForwarding forwarding;
 
 	private final boolean forwardToken;
-
-	private final boolean optional;
 
 	private final LoginCookies cookies;
 
@@ -49,7 +48,8 @@ public final class OidcLoginHandler implements Authenticator {
 
 	private final LoginFlow login;
 
-	public OidcLoginHandler(PolicyContext context, LoginSettings settings, RouteSettings route) {
+	public OidcLoginHandler(PolicyContext context, LoginSettings settings, Map<String, String> forwardClaims,
+			boolean forwardToken) {
 		if (!PATH_PREFIX.matcher(settings.pathPrefix()).matches()) {
 			throw context.fault("path-prefix", "Give a plain path with no final slash, such as /auth");
 		}
@@ -60,15 +60,14 @@ public final class OidcLoginHandler implements Authenticator {
 		AuthOptionChecks.text(context, "name-claim", settings.nameClaim());
 		AuthOptionChecks.text(context, "roles-claim", settings.rolesClaim());
 		this.settings = settings;
-		this.forwardToken = route.forwardToken();
-		this.optional = route.optional();
+		this.forwardToken = forwardToken;
+
 		this.forwarding = IdentityForwarding.of(context);
-		if (route.forwardToken()) {
+		if (forwardToken) {
 			this.forwarding.credentialHeader("forward-token", "Authorization", true);
 		}
-		route.forwardClaims()
-			.forEach((claim, header) -> this.forwarding.identityHeader("forward-claims", header,
-					(caller) -> caller.claim(claim)));
+		forwardClaims.forEach((claim, header) -> this.forwarding.identityHeader("forward-claims", header,
+				(caller) -> caller.claim(claim)));
 		Provider provider = new Provider(context, settings);
 		Sessions sessions = new Sessions(context, settings,
 				String.join("\n", provider.issuer(), provider.clientId(), settings.pathPrefix()), this::admission);
@@ -83,74 +82,65 @@ public final class OidcLoginHandler implements Authenticator {
 	}
 
 	@Override
-	public Policy forRoute(RouteContext context) {
-		context.doubtUnless(!this.optional || !context.policy().type().equals("any-of"), "policies",
-				"The 'optional' of an oidc-login has no effect inside any-of. Remove it");
-		return this;
-	}
-
-	@Override
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
-		return Mono.defer(() -> session(exchange))
-			.flatMap((stored) -> stored.admission().proceed(exchange, chain))
-			.switchIfEmpty(Mono.defer(() -> withoutSession(exchange, chain)))
-			.onErrorResume(GatewayException.class, (error) -> Mono.just(refusal(exchange, error)));
+		// Alone on its route, the policy can show its errors as pages.
+		Mono<GatewayResponse> response;
+		try {
+			response = withSession(exchange, (stored) -> stored.admission().proceed(exchange, chain));
+		}
+		catch (GatewayException error) {
+			response = Mono.error(error);
+		}
+		return response.switchIfEmpty(Mono.defer(() -> withoutSession(exchange)))
+			.onErrorResume((failure) -> (failure instanceof GatewayException error)
+					? Mono.just(refusal(exchange, error)) : Mono.error(failure));
 	}
 
-	/** For {@code any-of}, where the redirect has to be a refusal like any other. */
 	@Override
 	public Mono<Admission> authenticate(GatewayExchange exchange) {
-		return session(exchange).map(StoredSession::admission)
-			.switchIfEmpty(Mono.defer(() -> BrowserRequests.isPageLoad(exchange.request())
-					? this.login.redirect(exchange).flatMap((response) -> Mono.error(asRefusal(response)))
-					: Mono.empty()));
+		return withSession(exchange, (stored) -> Mono.just(stored.admission())).switchIfEmpty(Mono.fromRunnable(() -> {
+			if (this.cookies.hasDamagedSession(exchange)) {
+				throw missingCredential(exchange);
+			}
+		}));
 	}
 
-	private Mono<StoredSession> session(GatewayExchange exchange) {
+	@Override
+	public Mono<GatewayResponse> prompt(GatewayExchange exchange) {
+		return BrowserRequests.isPageLoad(exchange.originalRequest())
+				? this.login.redirect(exchange)
+					.onErrorResume(GatewayException.class, (error) -> Mono.just(refusal(exchange, error)))
+				: Mono.empty();
+	}
+
+	private <T> Mono<T> withSession(GatewayExchange exchange, Function<StoredSession, Mono<T>> action) {
 		String id = this.cookies.sessionId(exchange);
 		if (id == null) {
 			return Mono.empty();
 		}
 		this.crossSite.check(exchange);
-		return this.refresher.current(exchange, id);
+		return this.refresher.withCurrent(exchange, id, action);
 	}
 
-	private Mono<GatewayResponse> withoutSession(GatewayExchange exchange, PolicyChain chain) {
-		boolean pageLoad = BrowserRequests.isPageLoad(exchange.request());
-		boolean damaged = this.cookies.hasDamagedSession(exchange);
-		if (this.optional && !damaged) {
-			// A later policy, such as rbac, may need a user after all.
-			return chain.next(exchange)
-				.flatMap((response) -> (pageLoad && response.status() == 401 && response.error() != null)
-						? this.login.redirect(exchange) : Mono.just(response));
-		}
+	private Mono<GatewayResponse> withoutSession(GatewayExchange exchange) {
 		this.crossSite.check(exchange);
-		Mono<GatewayResponse> answer = pageLoad ? this.login.redirect(exchange)
-				: Mono.just(refusal(exchange, missingCredential()));
-		return damaged ? answer.doOnNext((response) -> this.cookies.clearSession(exchange, response)) : answer;
+		return prompt(exchange).switchIfEmpty(Mono.error(() -> missingCredential(exchange)));
 	}
 
 	private GatewayResponse refusal(GatewayExchange exchange, GatewayException error) {
+		GatewayRequest original = exchange.originalRequest();
 		return this.login.failure(exchange, error,
-				BrowserRequests.isPageLoad(exchange.request()) ? ReturnAddresses.of(exchange.originalRequest()) : null);
-	}
-
-	private static GatewayException asRefusal(GatewayResponse response) {
-		GatewayException refusal = Objects.requireNonNullElseGet(response.error(),
-				() -> new GatewayException(response.status(), "login_required", "You are not logged in"));
-		for (String name : List.of("Location", "Set-Cookie", "Cache-Control")) {
-			response.headers(name).forEach((value) -> refusal.header(name, value));
-		}
-		return refusal;
+				BrowserRequests.isPageLoad(original) ? ReturnAddresses.of(original) : null);
 	}
 
 	private Admission admission(SessionTokens tokens) {
 		Admission identified = this.forwarding
 			.admit(tokens.identity(this.settings.nameClaim(), this.settings.rolesClaim()));
-		String authorization = this.forwardToken ? "Bearer " + tokens.accessToken() : null;
+		String authorization = this.forwardToken ? HeaderText.clean("Bearer " + tokens.accessToken()) : null;
 		return (exchange, chain) -> {
 			if (authorization != null) {
-				exchange.request().header("Authorization", authorization);
+				// Not header(), which would clean the long value again for each request.
+				exchange.request().headers().set("Authorization", authorization);
 			}
 			return identified.proceed(exchange, chain).map(OidcLoginHandler::markPrivate);
 		};
@@ -161,27 +151,30 @@ public final class OidcLoginHandler implements Authenticator {
 	 * but those in front of the gateway see only a cookie.
 	 */
 	private static GatewayResponse markPrivate(GatewayResponse response) {
-		List<String> lines = response.headers("Cache-Control");
-		if (lines.isEmpty()) {
-			return response.header("Cache-Control", "private");
+		if (response.header("Cache-Control") == null) {
+			return response.addHeader("Cache-Control", "private");
 		}
-		String control = String.join(", ", lines);
-		return SHARING_STATED.matcher(control).find() ? response
-				: response.header("Cache-Control", "private, " + control);
+		String control = String.join(", ", response.headers("Cache-Control"));
+		for (String directive : control.toLowerCase(Locale.ROOT).split(",", -1)) {
+			if (SHARING_STATED.contains(directive.trim()) || directive.trim().startsWith("s-maxage=")) {
+				return response;
+			}
+		}
+		return response.header("Cache-Control", "private, " + control);
 	}
 
 	@Override
-	public GatewayException missingCredential() {
-		return LoginErrors.noSession();
+	public GatewayException missingCredential(GatewayExchange exchange) {
+		// The cookie of an ended session stays: another tab may just have replaced it.
+		return this.cookies.hasDamagedSession(exchange)
+				? challenge(AuthErrors.unauthorized("The session cookie is damaged. Try again")).header("Set-Cookie",
+						this.cookies.sessionRemoval(exchange))
+				: LoginErrors.noSession();
 	}
 
 	@Override
 	public GatewayException challenge(GatewayException refusal) {
 		return LoginErrors.challenge(refusal);
-	}
-
-	/** The options in which policies that share their sessions may differ. */
-	public record RouteSettings(Map<String, String> forwardClaims, boolean forwardToken, boolean optional) {
 	}
 
 }

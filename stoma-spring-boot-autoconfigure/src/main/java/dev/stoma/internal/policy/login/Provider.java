@@ -67,7 +67,7 @@ final class Provider {
 				this.discovery.metadata().map(ProviderMetadata::tokenEndpoint), this.timeout);
 		Mono<URI> keys = this.discovery.metadata().map((metadata) -> required(metadata.jwksUri(), "jwks_uri"));
 		this.signatures = new JwsVerifier(context, null,
-				RemoteKeySet.at(context, this.discovery.issuerUri(), keys, this.timeout));
+				new RemoteKeySet(context, this.discovery.issuerUri(), Duration.ofMinutes(5), this.timeout, keys));
 		this.rules = new TokenClaimRules(issuer(), clientId(), this.clock);
 	}
 

@@ -3,6 +3,7 @@ package dev.stoma.internal.policy.login;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.function.Function;
 
 import com.nimbusds.oauth2.sdk.RefreshTokenGrant;
 import com.nimbusds.oauth2.sdk.token.RefreshToken;
@@ -48,10 +49,10 @@ final class SessionRefresher {
 		this.lockTime = provider.timeout().multipliedBy(2).plusSeconds(5).toMillis();
 	}
 
-	/** The session with a token that has not expired, or nothing if it has ended. */
-	Mono<StoredSession> current(GatewayExchange exchange, String cookie) {
-		return this.sessions.read(cookie)
-			.flatMap((stored) -> isDue(stored) ? refreshFor(exchange, stored) : Mono.just(stored));
+	/** Acts on the session once its token is fresh. Gives nothing if it has ended. */
+	<T> Mono<T> withCurrent(GatewayExchange exchange, String cookie, Function<StoredSession, Mono<T>> action) {
+		return this.sessions.read(cookie,
+				(stored) -> isDue(stored) ? refreshFor(exchange, stored).flatMap(action) : action.apply(stored));
 	}
 
 	private boolean isDue(StoredSession stored) {

@@ -81,12 +81,21 @@ final class Sessions {
 
 	/** The session, if it has not ended. This counts as a use of it. */
 	Mono<StoredSession> read(String cookie) {
+		return read(cookie, Mono::just);
+	}
+
+	/**
+	 * The same, with the next step inside one operator, as every request comes this way.
+	 */
+	<T> Mono<T> read(String cookie, Function<StoredSession, Mono<T>> action) {
 		StoredSession known = this.decrypted.getIfPresent(cookie);
 		String id = (known != null) ? known.id() : digest("session", cookie);
 		return call(() -> this.store.read(id, this.idleTimeout)).flatMap((value) -> {
 			StoredSession stored = (known != null && known.value().equals(value)) ? known : decrypt(cookie, id, value);
-			return (stored != null && hasEnded(stored.session())) ? remove(cookie).then(Mono.empty())
-					: Mono.justOrEmpty(stored);
+			if (stored == null) {
+				return Mono.empty();
+			}
+			return hasEnded(stored.session()) ? remove(cookie).then(Mono.empty()) : action.apply(stored);
 		});
 	}
 

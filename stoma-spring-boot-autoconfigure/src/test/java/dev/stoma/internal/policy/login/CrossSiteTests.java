@@ -52,10 +52,10 @@ class CrossSiteTests extends LoginFixture {
 	void anotherSiteCannotLogTheUserOut() {
 		start(login());
 		logIn();
-		this.browser.send("POST", "/auth/logout", "", "Sec-Fetch-Site: same-site").refused(403, "cross_site_request");
-		Reply withoutCookie = post("/auth/logout", "", "Sec-Fetch-Site: cross-site").refused(403, "cross_site_request");
+		this.browser.send("POST", "/auth/logout", "", "Sec-Fetch-Site: same-site").refused(403, "forbidden");
+		Reply withoutCookie = post("/auth/logout", "", "Sec-Fetch-Site: cross-site").refused(403, "forbidden");
 		assertThat(withoutCookie.headers().getOrEmpty("Set-Cookie")).isEmpty();
-		post("/pay", "", "Sec-Fetch-Site: cross-site").refused(403, "cross_site_request");
+		post("/pay", "", "Sec-Fetch-Site: cross-site").refused(403, "forbidden");
 		this.browser.fetch("/").passed();
 	}
 

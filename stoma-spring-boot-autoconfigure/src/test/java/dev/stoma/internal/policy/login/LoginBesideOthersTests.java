@@ -57,9 +57,24 @@ class LoginBesideOthersTests extends LoginFixture {
 		assertThat(location(this.browser.logIn(this.provider, "/a", "ann", "ann-1"))).endsWith("/a");
 		this.browser.fetch("POST", "/").passed();
 		assertThat(forwarded("x-user")).isEqualTo("ann");
-		this.browser.send("POST", "/", "", "Sec-Fetch-Site: same-site").refused(403, "cross_site_request");
+		this.browser.send("POST", "/", "", "Sec-Fetch-Site: same-site").refused(403, "forbidden");
 		this.browser.send("POST", "/", "", "Sec-Fetch-Site: same-site", bearer).passed();
 		assertThat(Arrays.asList(caller().name(), forwarded("cookie"))).containsExactly("robot", null);
+	}
+
+	@Test
+	void optionalAnyOfRedirectsOnlyWhereACallerIsNeeded() {
+		start(yaml(
+				"""
+						stoma:
+						  policies: [{type: any-of, optional: true, policies: [{type: jwt-auth, secret: "${JWT_SECRET}"}, {LOGIN}]}]
+						  routes: {shop: {path: /**}, staff: {path: /staff, policies: [rbac]}}
+						"""));
+		this.browser.open("/").passed();
+		this.browser.open("/", "Authorization: Bearer bad").unauthorized();
+		assertThat(this.provider.calls).isEmpty();
+		this.browser.logIn(this.provider, "/staff", "ann", "ann-1");
+		this.browser.open("/staff").passed();
 	}
 
 	@Test
@@ -73,13 +88,15 @@ class LoginBesideOthersTests extends LoginFixture {
 		this.browser.open("/", "X-User: ann").passed();
 		assertThat(Arrays.asList(caller(), forwarded("x-user"), forwarded("authorization"))).containsOnlyNulls();
 		post("/hook", "", "Sec-Fetch-Site: cross-site").passed();
-		get("/", "Cookie: stoma-session=damaged").unauthorized();
+		this.browser.setCookie("stoma-session", "damaged");
+		this.browser.open("/").unauthorized().says("damaged");
+		this.browser.open("/").passed();
 		this.browser.fetch("/staff").unauthorized().challenges("Session realm=\"login\"");
 		location(this.browser.open("/account"));
 		this.browser.logIn(this.provider, "/staff", "ann", "ann-1");
 		Stream.of("/account", "/staff", "/").forEach((page) -> this.browser.open(page).passed());
 		assertThat(forwarded("x-user")).isEqualTo("ann");
-		this.browser.send("POST", "/", "", "Sec-Fetch-Site: same-site").refused(403, "cross_site_request");
+		this.browser.send("POST", "/", "", "Sec-Fetch-Site: same-site").refused(403, "forbidden");
 		advance(3600);
 		this.browser.open("/").passed();
 		assertThat(Arrays.asList(caller(), forwarded("cookie"))).containsOnlyNulls();
@@ -90,7 +107,7 @@ class LoginBesideOthersTests extends LoginFixture {
 	@Test
 	void doubtfulCombinationsAreReported() {
 		assertThatThrownBy(() -> start(yaml("stoma.policies: [{type: any-of, policies: [{LOGIN, optional: true}]}]")))
-			.hasMessageContaining("no effect inside any-of");
+			.hasMessageContaining("on any-of itself");
 		assertThatThrownBy(() -> start(yaml(
 				"stoma.routes: {a: {path: /a, policies: [{LOGIN}]}, b: {path: /b, policies: [{LOGIN, max-age: 1h}]}}")))
 			.hasMessageContaining("Another policy, with other options, serves /auth/login");
