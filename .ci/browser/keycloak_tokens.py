@@ -89,7 +89,6 @@ def only_bearer_access_tokens_pass(site):
     same(bound["token_type"], "DPoP")
     routes = "jwt-for-client", "self-introspection"
     for route in routes:
-        print(route, [verdict(site, route, t) for t in (plain["id_token"], plain["refresh_token"])])
         same(verdict(site, route, plain["access_token"]), "passed")
         same(verdict(site, route, plain["id_token"]), "The token is an ID token. Send the access token")
         same(verdict(site, route, bound["access_token"]), "The token is bound to a key, and cannot be used as a bearer token")
