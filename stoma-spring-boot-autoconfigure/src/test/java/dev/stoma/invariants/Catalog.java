@@ -35,6 +35,9 @@ final class Catalog {
 			.authenticates("authorization", (r) -> "Basic " + base64(r.caller.id() + ":pw")).tells("x-user").withholds("Basic ");
 		add("oauth2", "header-name: x-token, token-prefix: '', tokens: " + Caller.list("{name: ID, token: token-of-ID, roles: [ROLE]}"))
 			.authenticates("x-token", (r) -> "token-of-" + r.caller.id());
+		add("oidc-login", "issuer-uri: '${C}', issuer: '" + Logins.ISSUER + "', client-id: web, client-secret: s, forward-token: false, "
+				+ "forward-claims: {sub: x-member, org: x-member-org}")
+			.authenticates("cookie", Logins::cookies).tells("x-member").tells("x-member-org").withholds("stoma-session=");
 		add("any-of", "policies: [{type: api-key-auth, header-name: x-key, identity-header: x-client, keys: "
 				+ Caller.list("{name: ID, key: other-key-of-ID, roles: [ROLE]}") + "}, {type: jws, secret: '${SECRET}', header-name: x-unsent}]")
 			.authenticates("x-key", (r) -> "other-key-of-" + r.caller.id()).tells("x-client").withholds("other-key-of-");

@@ -81,6 +81,7 @@ final class Trial {
 			.bean(UserPolicies.ROUTER, UserPolicies.router())
 			.bean(UserPolicies.BARE_ROUTER, UserPolicies.routerTo(b))
 			.bean("meters", new SimpleMeterRegistry())
+			.bean("sessions", Logins.STORE)
 			.property("SECRET", Caller.SECRET)
 			.property("C", this.servers.url(Server.C))
 			.property("D", this.servers.url(Server.D))
@@ -92,6 +93,9 @@ final class Trial {
 		if (this.gateway != null) {
 			this.gateway.gateway()
 				.routes()
+				.stream()
+				// Those that a policy serves itself are not in the model.
+				.filter((route) -> !route.id().contains(":paths"))
 				.forEach((route) -> names.put(route.id(), route.policies().stream().map(PolicyInfo::name).toList()));
 		}
 		return names;

@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.LongPredicate;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Expiry;
@@ -25,12 +26,16 @@ final class MemorySessionStore implements SessionStore, InProcessStore {
 
 	private final Map<String, Set<String>> idsByGroup = new ConcurrentHashMap<>();
 
+	private final Clock clock;
+
 	MemorySessionStore(Clock clock, long maxBytes) {
+		this.clock = clock;
 		this.sessions = Caches.on(clock)
 			.maximumWeight(maxBytes)
 			.weigher((String id, Entry entry) -> OVERHEAD + entry.value.length())
 			.expireAfter(Expiry.<String, Entry>accessing((id, entry) -> entry.idleTimeout))
 			.evictionListener((id, entry, cause) -> leaveGroups(id, entry))
+			.removalListener((id, entry, cause) -> Objects.requireNonNull(entry).gone = true)
 			.build();
 	}
 
@@ -52,11 +57,22 @@ final class MemorySessionStore implements SessionStore, InProcessStore {
 	public Mono<String> read(String id, Duration idleTimeout) {
 		return Mono.fromSupplier(() -> {
 			Entry entry = this.sessions.getIfPresent(id);
-			if (entry != null && !entry.idleTimeout.equals(idleTimeout)) {
+			if (entry == null) {
+				return null;
+			}
+			if (!entry.idleTimeout.equals(idleTimeout)) {
 				this.sessions.asMap().replace(id, entry, new Entry(entry.value, idleTimeout, entry.groups));
 			}
-			return (entry != null) ? entry.value : null;
+			// A session may so end early, by a thousandth of its idle timeout at most.
+			entry.nextRead = this.clock.millis() + idleTimeout.toMillis() / 1000;
+			return entry.value;
 		});
+	}
+
+	@Override
+	public LongPredicate watch(String id, String value) {
+		Entry entry = this.sessions.getIfPresent(id);
+		return (entry != null && entry.value.equals(value)) ? entry : (now) -> false;
 	}
 
 	@Override
@@ -95,7 +111,29 @@ final class MemorySessionStore implements SessionStore, InProcessStore {
 		return this.idsByGroup.size();
 	}
 
-	private record Entry(String value, Duration idleTimeout, List<String> groups) {
+	private static final class Entry implements LongPredicate {
+
+		final String value;
+
+		final Duration idleTimeout;
+
+		final List<String> groups;
+
+		volatile long nextRead;
+
+		volatile boolean gone;
+
+		Entry(String value, Duration idleTimeout, List<String> groups) {
+			this.value = value;
+			this.idleTimeout = idleTimeout;
+			this.groups = groups;
+		}
+
+		@Override
+		public boolean test(long now) {
+			return !this.gone && now < this.nextRead;
+		}
+
 	}
 
 }

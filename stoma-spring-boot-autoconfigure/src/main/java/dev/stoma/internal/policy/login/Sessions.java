@@ -21,9 +21,9 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /**
- * One log-in's part of the {@link SessionStore}. Every request asks the store, so a
- * log-out holds at once on all gateways, but a session is decrypted only when it has
- * changed. A failure of the store is a 503.
+ * One log-in's part of the {@link SessionStore}. A shared store is asked for every
+ * request, so that a log-out holds at once on all gateways, but a session is decrypted
+ * only when it has changed. A failure of the store is a 503.
  */
 final class Sessions {
 
@@ -84,18 +84,21 @@ final class Sessions {
 		return read(cookie, Mono::just);
 	}
 
-	/**
-	 * The same, with the next step inside one operator, as every request comes this way.
-	 */
+	/** The same with the next step, which runs at once if the store need not be asked. */
 	<T> Mono<T> read(String cookie, Function<StoredSession, Mono<T>> action) {
 		StoredSession known = this.decrypted.getIfPresent(cookie);
+		long now = this.clock.millis();
+		if (known != null && known.upToDate().test(now) && !hasEnded(known.session(), now)) {
+			return action.apply(known);
+		}
 		String id = (known != null) ? known.id() : digest("session", cookie);
 		return call(() -> this.store.read(id, this.idleTimeout)).flatMap((value) -> {
 			StoredSession stored = (known != null && known.value().equals(value)) ? known : decrypt(cookie, id, value);
 			if (stored == null) {
 				return Mono.empty();
 			}
-			return hasEnded(stored.session()) ? remove(cookie).then(Mono.empty()) : action.apply(stored);
+			return hasEnded(stored.session(), this.clock.millis()) ? remove(cookie).then(Mono.empty())
+					: action.apply(stored);
 		});
 	}
 
@@ -105,14 +108,15 @@ final class Sessions {
 	}
 
 	private StoredSession remember(String cookie, String id, String value, Session session) {
-		StoredSession stored = new StoredSession(cookie, id, value, session, this.admissions.apply(session.tokens()));
+		StoredSession stored = new StoredSession(cookie, id, value, session, this.admissions.apply(session.tokens()),
+				(this.store instanceof InProcessStore local) ? local.watch(id, value) : (now) -> false);
 		this.decrypted.put(cookie, stored);
 		return stored;
 	}
 
 	/** A shorter {@code max-age} holds for older sessions too. */
-	private boolean hasEnded(Session session) {
-		return this.clock.millis() >= Math.min(session.ends(), session.created() + this.maxAge.toMillis());
+	private boolean hasEnded(Session session, long now) {
+		return now >= Math.min(session.ends(), session.created() + this.maxAge.toMillis());
 	}
 
 	/**

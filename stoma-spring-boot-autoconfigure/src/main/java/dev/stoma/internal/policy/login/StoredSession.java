@@ -1,5 +1,7 @@
 package dev.stoma.internal.policy.login;
 
+import java.util.function.LongPredicate;
+
 import dev.stoma.spi.Admission;
 
 /**
@@ -10,8 +12,10 @@ import dev.stoma.spi.Admission;
  * @param value the encrypted text in the store
  * @param session its content
  * @param admission what it does to a request
+ * @param upToDate whether, at a time, the store need not be asked again
  */
-record StoredSession(String cookie, String id, String value, Session session, Admission admission) {
+record StoredSession(String cookie, String id, String value, Session session, Admission admission,
+		LongPredicate upToDate) {
 
 	/** Says nothing, as the cookie is secret. */
 	@Override
