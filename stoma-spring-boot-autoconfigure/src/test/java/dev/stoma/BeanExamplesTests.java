@@ -3,6 +3,7 @@ package dev.stoma;
 import java.time.Duration;
 
 import dev.stoma.policy.traffic.RateLimit;
+import dev.stoma.test.TestTokens;
 import dev.stoma.testing.RawConnection;
 import dev.stoma.testing.RawMessage;
 import org.junit.jupiter.api.Test;
@@ -49,6 +50,16 @@ class BeanExamplesTests {
 					.containsExactly("customer", "rate-limit", "apiVersion");
 				assertThat(route.upstream()).isEqualTo("http://orders:8080");
 			});
+	}
+
+	@Test
+	void theServerTakesTheLargestToken() {
+		String token = TestTokens.hmac("0123456789abcdef0123456789abcdef")
+			.subject("ann")
+			.claim("groups", "g".repeat(12_000))
+			.bearer();
+		assertThat(get("/ping", "Authorization: " + token).status()).isEqualTo(200);
+		assertThat(get("/ping", "Authorization: " + token + token).status()).isEqualTo(431);
 	}
 
 	@Test

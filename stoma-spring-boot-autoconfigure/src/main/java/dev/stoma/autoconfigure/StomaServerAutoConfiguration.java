@@ -1,5 +1,7 @@
 package dev.stoma.autoconfigure;
 
+import java.util.Map;
+
 import dev.stoma.internal.hooks.Hook;
 import dev.stoma.internal.hooks.HookCheck;
 import dev.stoma.internal.hooks.NettyServerFactory;
@@ -18,7 +20,9 @@ import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.event.ContextRefreshedEvent;
+import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.Environment;
+import org.springframework.core.env.MapPropertySource;
 
 /**
  * Adapts Reactor Netty's server to a gateway's traffic, and warns of each hook into
@@ -55,6 +59,13 @@ public final class StomaServerAutoConfiguration {
 	ApplicationListener<ContextRefreshedEvent> stomaHookCheck(ConfigurableApplicationContext context) {
 		HookCheck.misfitsOf(context.getEnvironment(), context.getClassLoader()).forEach(Hook::warn);
 		return (event) -> HookCheck.misfitsOf(event.getApplicationContext()).forEach(Hook::warn);
+	}
+
+	/** Boot's default of 8KB would refuse the tokens of users who are in many groups. */
+	@Bean
+	static BeanFactoryPostProcessor stomaHeaderSizeDefault(ConfigurableEnvironment environment) {
+		return (beans) -> environment.getPropertySources()
+			.addLast(new MapPropertySource("stomaDefaults", Map.of("server.max-http-request-header-size", "24KB")));
 	}
 
 }

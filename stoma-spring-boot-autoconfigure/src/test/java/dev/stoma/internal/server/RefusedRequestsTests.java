@@ -38,7 +38,7 @@ class RefusedRequestsTests extends ServerFixture {
 		expected.put("GET /a/../b HTTP/1.1\r\nHost: h", "all GET /a/../b 400 invalid_path");
 		expected.put("GET /a HTTP/1.1\r\nHost: h\r\nHost: i", "all GET /a 400 invalid_request");
 		expected.put("GET /a|b?secret HTTP/1.1\r\nHost: h\r\nUser-Agent: big\r\nAccept: text/plain\r\nX:  "
-				+ "x".repeat(9000), "all GET /a%7Cb 431 headers_too_large");
+				+ "x".repeat(25_000), "all GET /a%7Cb 431 headers_too_large");
 		expected.put("POST /own HTTP/1.1\r\nHost: h\r\nContent-Length: many", "(none) POST /own 400 invalid_request");
 		expected.put("GET /" + "x".repeat(5000) + " HTTP/1.1", "(none) UNKNOWN / 414 uri_too_long");
 		expected.put("nonsense", "(none) UNKNOWN / 400 invalid_request");

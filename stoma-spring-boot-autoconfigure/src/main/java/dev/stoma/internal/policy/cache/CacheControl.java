@@ -60,12 +60,12 @@ final class CacheControl {
 			this.directives.putIfAbsent(name, argument);
 		}
 		if (rest.indexOf('"') < 0) {
-			addMisplacedBans(rest);
+			addMisplacedRestrictions(rest);
 		}
 	}
 
 	/** Some servers write {@code max-age=60; private}. What they mean is plain. */
-	private void addMisplacedBans(String rest) {
+	private void addMisplacedRestrictions(String rest) {
 		for (String word : rest.toLowerCase(Locale.ROOT).split("[; \t]", -1)) {
 			if (word.equals("private") || word.equals("no-store") || word.equals("no-cache")) {
 				add(word);

@@ -35,7 +35,7 @@ final class CacheFetch {
 
 	private final PolicyChain chain;
 
-	private final CollapsedFetches.@Nullable Flight flight;
+	private final CollapsedFetches.@Nullable SharedFetch sharedFetch;
 
 	private final String forwarded;
 
@@ -50,12 +50,12 @@ final class CacheFetch {
 	private Mono<Void> recording = Mono.empty();
 
 	CacheFetch(CacheServices cache, CacheRequest request, CacheLookup lookup, PolicyChain chain,
-			CollapsedFetches.@Nullable Flight flight) {
+			CollapsedFetches.@Nullable SharedFetch sharedFetch) {
 		this.cache = cache;
 		this.request = request;
 		this.lookup = lookup;
 		this.chain = chain;
-		this.flight = flight;
+		this.sharedFetch = sharedFetch;
 		this.sent = request.request();
 		this.forwarded = "fwd=" + lookup.reason(cache.clock().millis());
 	}
@@ -101,9 +101,9 @@ final class CacheFetch {
 			.detach((own) -> Mono.defer(() -> work.apply(own))
 				.then(Mono.defer(() -> this.recording))
 				.takeUntilOther(clientGone.then(Mono.delay(UNATTENDED)))
-				.doFinally((signal) -> land(null)));
+				.doFinally((signal) -> complete(null)));
 		if (!started) {
-			land(null);
+			complete(null);
 		}
 		return started;
 	}
@@ -177,7 +177,7 @@ final class CacheFetch {
 		if (old != null
 				&& ReuseDecision.replacesError(response.status(), this.request.control(), old.freshness(), now)) {
 			response.discard();
-			land(null);
+			complete(null);
 			return Mono.just(reply(old, now, CacheStatus.STALE,
 					(response.origin() == GatewayResponse.Origin.UPSTREAM) ? "; fwd-status=" + response.status() : ""));
 		}
@@ -231,7 +231,7 @@ final class CacheFetch {
 						: unstored(response, CacheStatus.SKIP));
 		}
 		BodyRecorder recorder = new BodyRecorder(response, this.cache.settings().maxEntrySize(),
-				this.cache.recordings().open(), store, () -> land(null));
+				this.cache.recordings().open(), store, () -> complete(null));
 		this.recording = recorder.ended();
 		return Mono.deferContextual((context) -> Mono.just(
 				this.cache.replies().forward(recorder.start(context), CacheStatus.MISS, this.forwarded + "; stored")));
@@ -250,20 +250,23 @@ final class CacheFetch {
 		Mono<Boolean> storing = (this.mark != NO_MARK)
 				? this.cache.entries().put(this.request, this.lookup, response, this.mark, now) : Mono.just(false);
 		return storing.doOnNext((stored) -> {
-			if (this.flight != null && !response.freshness().isFresh(now)) {
-				this.flight.discourage();
+			if (this.sharedFetch != null && !response.freshness().isFresh(now)) {
+				this.sharedFetch.markUncollapsible();
 			}
-			land(stored ? new CollapsedFetches.Result(response, this.request, revalidated) : null);
+			complete(stored ? new CollapsedFetches.Result(response, this.request, revalidated) : null);
 		});
 	}
 
-	/** Lets those who wait go, and drops the old response if this one supersedes it. */
+	/**
+	 * Releases the requests that wait for this fetch, and drops the old response if this
+	 * one supersedes it.
+	 */
 	private Mono<Void> refuse(Storability storability, ResponseHead head) {
 		boolean typical = head.status() < 500 && head.status() != 429 && Storability.isStorableStatus(head.status());
-		if (this.flight != null && typical) {
-			this.flight.discourage();
+		if (this.sharedFetch != null && typical) {
+			this.sharedFetch.markUncollapsible();
 		}
-		land(null);
+		complete(null);
 		// One caller's refusal or private answer must not cost all others their entry.
 		boolean supersedes = typical && this.lookup.stored() != null && storability != Storability.BARRED_BY_REQUEST
 				&& this.request.caller() == CallerKind.PLAIN
@@ -272,7 +275,7 @@ final class CacheFetch {
 	}
 
 	private GatewayResponse unstored(GatewayResponse response, CacheStatus outcome) {
-		land(null);
+		complete(null);
 		return this.cache.replies().forward(response, outcome, this.forwarded);
 	}
 
@@ -287,9 +290,9 @@ final class CacheFetch {
 		}
 	}
 
-	private void land(CollapsedFetches.@Nullable Result result) {
-		if (this.flight != null) {
-			this.flight.land(result);
+	private void complete(CollapsedFetches.@Nullable Result result) {
+		if (this.sharedFetch != null) {
+			this.sharedFetch.complete(result);
 		}
 	}
 

@@ -164,19 +164,20 @@ public final class CacheHandler implements Policy {
 	}
 
 	private Mono<GatewayResponse> share(CacheRequest request, CacheLookup lookup, PolicyChain chain) {
-		CollapsedFetches flights = this.cache.flights();
+		CollapsedFetches collapsedFetches = this.cache.collapsedFetches();
 		CallerKind caller = request.caller();
 		Mono<GatewayResponse> alone = Mono
 			.defer(() -> new CacheFetch(this.cache, request, lookup, chain, null).attached());
 		if (ReuseDecision.demandsValidation(request.control()) || request.needsUpstream()
-				|| flights.passes(lookup.key(), caller)) {
+				|| collapsedFetches.isUncollapsible(lookup.key(), caller)) {
 			return alone;
 		}
-		CollapsedFetches.Flight flight = mayLead(request, lookup) ? flights.start(lookup.key(), caller) : null;
-		if (flight != null) {
-			return new CacheFetch(this.cache, request, lookup, chain, flight).detached();
+		CollapsedFetches.SharedFetch sharedFetch = mayLead(request, lookup)
+				? collapsedFetches.start(lookup.key(), caller) : null;
+		if (sharedFetch != null) {
+			return new CacheFetch(this.cache, request, lookup, chain, sharedFetch).detached();
 		}
-		return flights.await(lookup.key(), caller)
+		return collapsedFetches.await(lookup.key(), caller)
 			.mapNotNull((result) -> collapsed(request, lookup, result))
 			.switchIfEmpty(alone);
 	}
@@ -207,9 +208,9 @@ public final class CacheHandler implements Policy {
 			return;
 		}
 		// One for each key, whoever asks.
-		CollapsedFetches.Flight flight = this.cache.flights().start(lookup.key(), CallerKind.PLAIN);
-		if (flight != null) {
-			new CacheFetch(this.cache, request, lookup, chain, flight).inBackground();
+		CollapsedFetches.SharedFetch sharedFetch = this.cache.collapsedFetches().start(lookup.key(), CallerKind.PLAIN);
+		if (sharedFetch != null) {
+			new CacheFetch(this.cache, request, lookup, chain, sharedFetch).inBackground();
 		}
 	}
 

@@ -35,7 +35,7 @@ final class CacheKeys {
 		return kept.isEmpty() ? request.path() : request.path() + "?" + String.join("&", kept);
 	}
 
-	/** All that keeps requests apart whatever the key is. */
+	/** The part of the key that a custom {@code key} option cannot replace. */
 	static String scope(GatewayExchange exchange, String method, @Nullable Identity owner, String bodyDigest,
 			String reuseKey) {
 		GatewayRequest request = exchange.request();

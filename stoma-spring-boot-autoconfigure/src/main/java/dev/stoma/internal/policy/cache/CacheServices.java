@@ -6,5 +6,5 @@ import dev.stoma.internal.support.body.BufferBudget;
 
 /** What the requests to one cache policy share, on all of its routes. */
 record CacheServices(CacheSettings settings, Clock clock, CacheEntries entries, Invalidation invalidation,
-		CollapsedFetches flights, CacheResponses replies, BufferBudget recordings) {
+		CollapsedFetches collapsedFetches, CacheResponses replies, BufferBudget recordings) {
 }

@@ -18,16 +18,16 @@ final class CollapsedFetches {
 
 	private static final Duration MAX_WAIT = Duration.ofSeconds(5);
 
-	private static final long PASS_MILLIS = 10_000;
+	private static final long UNCOLLAPSIBLE_MILLIS = 10_000;
 
-	private final Map<Id, Flight> flights = new ConcurrentHashMap<>();
+	private final Map<Id, SharedFetch> collapsedFetches = new ConcurrentHashMap<>();
 
 	/**
 	 * Until when not to share a key's fetches, by its hash. Otherwise each request for a
 	 * busy, uncacheable URL would wait for another's response before it asked for its
 	 * own.
 	 */
-	private final Cache<Integer, Long> passes = Caffeine.newBuilder()
+	private final Cache<Integer, Long> uncollapsibleUntil = Caffeine.newBuilder()
 		.executor(Runnable::run)
 		.maximumSize(10_000)
 		.build();
@@ -39,28 +39,30 @@ final class CollapsedFetches {
 	}
 
 	/** Whether waiting for this key has just proved useless. */
-	boolean passes(CacheKey key, CallerKind caller) {
-		Long until = this.passes.getIfPresent(new Id(key, caller).hashCode());
+	boolean isUncollapsible(CacheKey key, CallerKind caller) {
+		Long until = this.uncollapsibleUntil.getIfPresent(new Id(key, caller).hashCode());
 		return until != null && until > this.clock.millis();
 	}
 
-	/** Starts a flight, which the caller must land; null if one is under way. */
-	@Nullable Flight start(CacheKey key, CallerKind caller) {
-		Flight flight = new Flight(new Id(key, caller));
-		return (this.flights.putIfAbsent(flight.id, flight) == null) ? flight : null;
+	/**
+	 * Starts a shared fetch, which the caller must complete; null if one is under way.
+	 */
+	@Nullable SharedFetch start(CacheKey key, CallerKind caller) {
+		SharedFetch sharedFetch = new SharedFetch(new Id(key, caller));
+		return (this.collapsedFetches.putIfAbsent(sharedFetch.id, sharedFetch) == null) ? sharedFetch : null;
 	}
 
 	/**
-	 * What the flight under way stores. Empty if there is none, it stores nothing or is
-	 * slow.
+	 * What the shared fetch under way stores. Empty if there is none, it stores nothing
+	 * or is slow.
 	 */
 	Mono<Result> await(CacheKey key, CallerKind caller) {
-		Flight flight = this.flights.get(new Id(key, caller));
-		if (flight == null) {
+		SharedFetch sharedFetch = this.collapsedFetches.get(new Id(key, caller));
+		if (sharedFetch == null) {
 			return Mono.empty();
 		}
-		flight.awaited = true;
-		return flight.result.asMono().timeout(MAX_WAIT, Mono.empty());
+		sharedFetch.awaited = true;
+		return sharedFetch.result.asMono().timeout(MAX_WAIT, Mono.empty());
 	}
 
 	/**
@@ -83,8 +85,8 @@ final class CollapsedFetches {
 	private record Id(CacheKey key, CallerKind caller) {
 	}
 
-	/** One fetch that others may wait for. Only its first landing counts. */
-	final class Flight {
+	/** One fetch that others may wait for. Only its first completion counts. */
+	final class SharedFetch {
 
 		private final Sinks.One<Result> result = Sinks.one();
 
@@ -92,21 +94,21 @@ final class CollapsedFetches {
 
 		private volatile boolean awaited;
 
-		private Flight(Id id) {
+		private SharedFetch(Id id) {
 			this.id = id;
 		}
 
-		void land(@Nullable Result stored) {
-			if (CollapsedFetches.this.flights.remove(this.id, this)) {
+		void complete(@Nullable Result stored) {
+			if (CollapsedFetches.this.collapsedFetches.remove(this.id, this)) {
 				this.result.emitValue(stored, Sinks.EmitFailureHandler.FAIL_FAST);
 			}
 		}
 
 		/** Notes that responses for this key are of no use to those who wait. */
-		void discourage() {
+		void markUncollapsible() {
 			if (this.awaited) {
-				CollapsedFetches.this.passes.put(this.id.hashCode(),
-						CollapsedFetches.this.clock.millis() + PASS_MILLIS);
+				CollapsedFetches.this.uncollapsibleUntil.put(this.id.hashCode(),
+						CollapsedFetches.this.clock.millis() + UNCOLLAPSIBLE_MILLIS);
 			}
 		}
 

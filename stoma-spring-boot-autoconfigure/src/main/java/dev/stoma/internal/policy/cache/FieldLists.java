@@ -11,8 +11,8 @@ final class FieldLists {
 	}
 
 	/**
-	 * The members, trimmed, without empty ones. A comma inside quotes parts nothing, but
-	 * a quote that is never closed hides nothing either.
+	 * The members, trimmed, without empty ones. A comma inside quotes is no separator,
+	 * unless the quote is never closed.
 	 */
 	static List<String> members(String line) {
 		List<String> members = new ArrayList<>();
@@ -38,7 +38,10 @@ final class FieldLists {
 		return members;
 	}
 
-	/** The members of lines that know no quoting, in the case in which they were sent. */
+	/**
+	 * The members of a header that has no quoted strings, in the case in which they were
+	 * sent.
+	 */
 	static List<String> plain(List<String> lines) {
 		return lines.stream()
 			.flatMap((line) -> Arrays.stream(line.split(",")))

@@ -5,7 +5,8 @@ import java.util.List;
 import dev.stoma.store.CacheValue;
 
 /**
- * Stands under a key whose responses vary, and says by what.
+ * Stored under a key whose responses have {@code Vary}, to say which headers select the
+ * variant.
  *
  * @param names the request headers that select a variant
  * @param keepUntil when the last known variant leaves the store
