@@ -98,8 +98,8 @@ public final class OptionFields {
 	/** Whether an object looks like options, rather than a service or a function. */
 	public static boolean isOptions(Object value) {
 		Class<?> type = value.getClass();
-		return !type.isHidden() && !type.isAnonymousClass() && !type.isArray() && !type.getModule().isNamed()
-				&& (type.isRecord() || value instanceof PolicySpec
+		return !(value instanceof ExchangeFilterFunction) && !type.isHidden() && !type.isAnonymousClass()
+				&& !type.isArray() && !type.getModule().isNamed() && (type.isRecord() || value instanceof PolicySpec
 						|| (type.getInterfaces().length == 0 && type.getSuperclass() == Object.class));
 	}
 
