@@ -24,6 +24,7 @@ import reactor.core.publisher.Mono;
 
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.annotation.Order;
+import org.springframework.http.HttpMethod;
 import org.springframework.security.config.Customizer;
 import org.springframework.security.config.web.server.ServerHttpSecurity;
 import org.springframework.security.core.userdetails.MapReactiveUserDetailsService;
@@ -50,7 +51,7 @@ class SpringSecurityExamplesTests {
 			  walled: {path: /walled, upstream: "${UPSTREAM}", policies: [cors, {type: ip-filter, deny: [127.0.0.1]}]}
 			  sometimes: {path: /sometimes, upstream: "${UPSTREAM}", policies: [{type: cors, when: "query('open') == 'yes'"}]}
 			  fickle: {path: /fickle, upstream: "${UPSTREAM}", policies: [marker, {type: cors, skip: "attr('marked') != null"}]}
-			  late: {path: /late, upstream: "${UPSTREAM}", policies: [{type: cors, priority: 500}]}
+			  late: {path: [/late, /opened], upstream: "${UPSTREAM}", policies: [{type: cors, priority: 500}]}
 			""";
 
 	private static final RawServer upstream = new RawServer();
@@ -122,6 +123,11 @@ class SpringSecurityExamplesTests {
 		assertThat(preflight("/api/orders/7", "Origin: https://other.example").names())
 			.doesNotContain("access-control-allow-origin");
 		assertThat(preflight("/sometimes?open=yes", ORIGIN).status()).isEqualTo(204);
+	}
+
+	@Test
+	void oneLineOpensThePreflightsOfALateCorsPolicy() {
+		assertThat(preflight("/opened", ORIGIN).status()).isEqualTo(204);
 	}
 
 	@Test
@@ -202,6 +208,17 @@ class SpringSecurityExamplesTests {
 	}
 
 	static class Surroundings {
+
+		@Bean
+		@Order(0)
+		SecurityWebFilterChain opened(ServerHttpSecurity http) {
+			return http.securityMatcher(ServerWebExchangeMatchers.pathMatchers("/opened"))
+				.authorizeExchange((exchanges) -> exchanges.pathMatchers(HttpMethod.OPTIONS, "/opened")
+					.permitAll()
+					.anyExchange()
+					.denyAll())
+				.build();
+		}
 
 		@Bean
 		ReactiveJwtDecoder decoder() {

@@ -11,6 +11,7 @@ import java.util.function.Function;
 
 import dev.stoma.internal.fault.ConfigurationException;
 import dev.stoma.internal.fault.Fault;
+import dev.stoma.internal.hooks.SpringCloudInternals;
 import org.yaml.snakeyaml.error.Mark;
 import org.yaml.snakeyaml.error.MarkedYAMLException;
 import org.yaml.snakeyaml.reader.ReaderException;
@@ -51,7 +52,9 @@ public final class UnreadableFiles {
 		}
 		Throwable cause = NestedExceptionUtils.getMostSpecificCause(failure);
 		return new ConfigurationException(List.of(new Fault(null, null, null, null,
-				"The files could not be read. " + Objects.requireNonNullElse(cause.getMessage(), cause.toString()))));
+				(SpringCloudInternals.isConfigServerFailure(failure) ? "The Config Server could not be read. "
+						: "The files could not be read. ")
+						+ Objects.requireNonNullElse(cause.getMessage(), cause.toString()))));
 	}
 
 	/** Whether Boot threw this while it was reading a YAML file. */

@@ -29,4 +29,11 @@ public final class SpringCloudInternals {
 		return event.getName().equals("org.springframework.cloud.context.scope.refresh.RefreshScopeRefreshedEvent");
 	}
 
+	/** Whether the Config Server's client raised this, for want of an answer. */
+	public static boolean isConfigServerFailure(Throwable failure) {
+		return failure.getClass()
+			.getName()
+			.equals("org.springframework.cloud.config.client.ConfigClientFailFastException");
+	}
+
 }

@@ -1,5 +1,6 @@
 package dev.stoma.internal.web;
 
+import dev.stoma.GatewayResponse;
 import dev.stoma.internal.assembly.CompiledRoute;
 import dev.stoma.internal.assembly.RouteTable;
 import dev.stoma.internal.exchange.Exchange;
@@ -59,7 +60,9 @@ public final class PreflightWebFilter implements WebFilter, Ordered {
 		exchange.lifetime().onClosed(table::release);
 		table.instruments().matched(exchange);
 		CompiledRoute route = (CompiledRoute) exchange.route();
-		return new RouteDispatcher(exchange, route.serve(exchange), this.writer);
+		Mono<GatewayResponse> response = Mono.defer(() -> route.serve(exchange))
+			.onErrorResume((error) -> Mono.just(exchange.respondTo(error, "the route")));
+		return new RouteDispatcher(exchange, response, this.writer);
 	}
 
 	/**
