@@ -212,6 +212,13 @@ public final class Body {
 
 	private void replace(Payload payload) {
 		this.message.payload(payload);
+		// A trailer is commonly a checksum of the old body.
+		if (this.request) {
+			this.message.trailers(null);
+		}
+		else if (this.message.trailers() != null) {
+			STALE_AFTER_CHANGE.forEach(this.message::hideTrailer);
+		}
 		HttpHeaders headers = this.message.headers();
 		if (headers.isEmpty()) {
 			return;

@@ -25,7 +25,7 @@ public abstract sealed class GatewayMessage<M extends GatewayMessage<M>> extends
 
 	/** The first value of a header. */
 	public final @Nullable String header(String name) {
-		MessageParts parts = MessageParts.of(this);
+		MessageParts parts = using(name);
 		String value = parts.headers().get(name);
 		GuardReads reads = parts.guardReads();
 		if (reads != null) {
@@ -36,11 +36,14 @@ public abstract sealed class GatewayMessage<M extends GatewayMessage<M>> extends
 
 	/** Every value of a header, one for each line. */
 	public final List<String> headers(String name) {
-		return MessageParts.of(this).headers().getAll(name);
+		return using(name).headers().getAll(name);
 	}
 
 	/** A live view of all headers. */
 	public final HttpHeaders headers() {
+		if (this instanceof GatewayRequest) {
+			MessageParts.of(this).hideTrailers();
+		}
 		return new HttpHeaders(new Netty4HeadersAdapter(MessageParts.of(this).headers()));
 	}
 
@@ -49,7 +52,7 @@ public abstract sealed class GatewayMessage<M extends GatewayMessage<M>> extends
 	 * is percent-encoded.
 	 */
 	public final M header(String name, String value) {
-		MessageParts.of(this).headers().set(name, HeaderText.clean(value));
+		using(name).headers().set(name, HeaderText.clean(value));
 		return self();
 	}
 
@@ -62,12 +65,22 @@ public abstract sealed class GatewayMessage<M extends GatewayMessage<M>> extends
 	/** Removes a header. */
 	public final M removeHeader(String name) {
 		MessageParts.of(this).headers().remove(name);
+		MessageParts.of(this).hideTrailer(name);
 		return self();
 	}
 
 	/** The body. */
 	public final Body body() {
 		return new Body(MessageParts.of(this), this instanceof GatewayRequest);
+	}
+
+	/** A request's trailer may not give another value for a header that a policy used. */
+	private MessageParts using(String name) {
+		MessageParts parts = MessageParts.of(this);
+		if (this instanceof GatewayRequest) {
+			parts.hideTrailer(name);
+		}
+		return parts;
 	}
 
 	@SuppressWarnings("unchecked")

@@ -80,10 +80,14 @@ public abstract non-sealed class GatewayRequest extends GatewayMessage<GatewayRe
 	 */
 	public final GatewayRequest removeHeaderInAnySpelling(String name) {
 		HeaderText.removeAnySpelling(MessageParts.of(this).headers(), name);
+		MessageParts.of(this).hideTrailer(name);
 		return this;
 	}
 
-	/** Whether the client asks to switch to WebSocket. */
+	/**
+	 * Whether the client asks to switch to WebSocket, or to one of the route's
+	 * {@code upgrades}.
+	 */
 	public abstract boolean isUpgrade();
 
 	/**

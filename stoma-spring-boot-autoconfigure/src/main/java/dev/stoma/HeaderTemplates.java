@@ -67,6 +67,7 @@ public final class HeaderTemplates {
 		}
 		HttpHeaders headers = MessageParts.of(target).headers();
 		for (String name : this.names) {
+			MessageParts.of(target).hideTrailer(name);
 			if (target instanceof GatewayRequest) {
 				HeaderText.removeAnySpelling(headers, name);
 			}

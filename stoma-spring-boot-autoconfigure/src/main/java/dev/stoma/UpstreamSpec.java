@@ -79,6 +79,27 @@ public final class UpstreamSpec extends DeclaredUpstream implements Upstream {
 		return with((options) -> options.rewriteLocation = rewrite);
 	}
 
+	/**
+	 * Whether the {@code Path} and {@code Domain} of cookies become public ones. Off by
+	 * default.
+	 */
+	public UpstreamSpec rewriteCookies(boolean rewrite) {
+		return with((options) -> options.rewriteCookies = rewrite);
+	}
+
+	/**
+	 * Whether 103 and other interim responses are passed on. By default they are, except
+	 * to an HTTP/1.1 proxy.
+	 */
+	public UpstreamSpec interimResponses(boolean passOn) {
+		return with((options) -> options.interimResponses = passOn);
+	}
+
+	/** The protocols beside WebSocket to which a client may switch. None by default. */
+	public UpstreamSpec upgrades(String... protocols) {
+		return with((options) -> options.upgrades = List.of(protocols));
+	}
+
 	/** The wait for a connection, new or pooled. 5 seconds by default. */
 	public UpstreamSpec connectTimeout(Duration timeout) {
 		return with((options) -> options.connectTimeout = timeout);
@@ -163,6 +184,11 @@ public final class UpstreamSpec extends DeclaredUpstream implements Upstream {
 		return with((options) -> options.webClient = client);
 	}
 
+	/** The silence after which an HTTP/2 connection is sent a PING. Zero sends none. */
+	public UpstreamSpec pingInterval(Duration interval) {
+		return with((options) -> options.pingInterval = interval);
+	}
+
 	/** How a pool picks an address. */
 	public UpstreamSpec balance(Balance balance) {
 		return with((options) -> options.balance = UpstreamOptions.Balance.valueOf(balance.name()));
@@ -171,6 +197,23 @@ public final class UpstreamSpec extends DeclaredUpstream implements Upstream {
 	/** The {@link Template} that {@link Balance#HASH} hashes. */
 	public UpstreamSpec hashKey(String template) {
 		return with((options) -> options.hashKey = template);
+	}
+
+	/** Keeps each client on one address of a pool, by a cookie of this name. */
+	public UpstreamSpec stickyCookie(String name) {
+		return with((options) -> options.stickyCookie = name);
+	}
+
+	/**
+	 * Takes an address out after this many 5xx responses, failures or timeouts in a row.
+	 */
+	public UpstreamSpec ejectAfter(int failures) {
+		return with((options) -> options.ejectAfter = failures);
+	}
+
+	/** How long an ejected address stays out. 30 seconds by default. */
+	public UpstreamSpec ejectFor(Duration time) {
+		return with((options) -> options.ejectFor = time);
 	}
 
 	/** Asks each address for this path, by default every 10 seconds with 2 to answer. */

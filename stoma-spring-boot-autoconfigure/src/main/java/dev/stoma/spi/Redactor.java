@@ -19,4 +19,14 @@ public interface Redactor extends Policy {
 		return this;
 	}
 
+	/**
+	 * Whether the policy leaves this header of a response as it is. Interim responses,
+	 * such as 103, pass no policy, so they carry only what every redactor of the route
+	 * keeps.
+	 * @param name the header's name, in lower case
+	 */
+	default boolean keepsResponseHeader(String name) {
+		return false;
+	}
+
 }

@@ -74,6 +74,11 @@ final class ClientHeaderSanitizer {
 	}
 
 	void applyTo(GatewayRequest request) {
+		MessageParts parts = MessageParts.of(request);
+		if (parts.trailers() != null) {
+			this.withheld.forEach(parts::hideTrailer);
+			this.toldAnywhere.forEach(parts::hideTrailer);
+		}
 		for (int i = 0; i < this.removed.size(); i++) {
 			request.removeHeaderInAnySpelling(this.removed.get(i));
 		}

@@ -1,5 +1,6 @@
 package dev.stoma.internal.assembly;
 
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
@@ -10,6 +11,7 @@ import java.util.function.UnaryOperator;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
+import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.PolicyInfo;
 import dev.stoma.Upstream;
@@ -19,7 +21,9 @@ import dev.stoma.internal.exchange.ServedRoute;
 import dev.stoma.internal.routing.ApplicationHandler;
 import dev.stoma.internal.routing.PathShape;
 import dev.stoma.internal.routing.Router;
+import dev.stoma.internal.support.http.Upgrades;
 import dev.stoma.internal.upstream.AssembledUpstream;
+import dev.stoma.spi.Redactor;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -56,6 +60,15 @@ public final class CompiledRoute implements ServedRoute {
 
 	private final Map<Upstream, PolicyChain> chainsToUpstreams = new HashMap<>(0);
 
+	/**
+	 * Those that a browser reads in a 103. Others would reach the client past every
+	 * policy.
+	 */
+	private final List<String> interimHeaders = new ArrayList<>(
+			List.of("link", "content-security-policy", "referrer-policy"));
+
+	private final List<String> upgrades;
+
 	private PolicyChain chain;
 
 	private @Nullable Router<ApplicationHandler> preferredHandlers;
@@ -78,6 +91,12 @@ public final class CompiledRoute implements ServedRoute {
 		this.upstream = target.describe();
 		this.sanitizer = sanitizer;
 		this.upstreamKeys = new UpstreamKeys(plan);
+		this.upgrades = this.upstreamKeys.profiles()
+			.values()
+			.stream()
+			.flatMap((profile) -> profile.upgrades().stream())
+			.distinct()
+			.toList();
 		this.servers = plan.servers;
 		this.guards = plan.guards(false);
 		this.chain = Stage.endingAt(target);
@@ -130,6 +149,17 @@ public final class CompiledRoute implements ServedRoute {
 		return this.observers.apply((last) -> Mono.just(refusal)).next(exchange);
 	}
 
+	/** Keeps out of interim responses what this redactor might remove. */
+	void redactedBy(Policy policy) {
+		this.interimHeaders
+			.removeIf((name) -> !(policy instanceof Redactor redactor && redactor.keepsResponseHeader(name)));
+	}
+
+	@Override
+	public List<String> interimHeaders() {
+		return this.interimHeaders;
+	}
+
 	void chainTo(Upstream called, PolicyChain chain) {
 		this.chainsToUpstreams.put(called, chain);
 	}
@@ -142,6 +172,9 @@ public final class CompiledRoute implements ServedRoute {
 	/** Removes or withholds the headers that a client may not send. */
 	public void sanitize(Exchange exchange) {
 		this.sanitizer.applyTo(exchange.request());
+		if (!this.upgrades.isEmpty()) {
+			exchange.request().upgrades(Upgrades.among(exchange.shared().inbound().offeredUpgrades(), this.upgrades));
+		}
 	}
 
 	@Override

@@ -14,6 +14,7 @@ import dev.stoma.Policy;
 import dev.stoma.Upstream;
 import dev.stoma.internal.exchange.ErrorResponses;
 import dev.stoma.internal.exchange.ExchangeServices;
+import dev.stoma.internal.exchange.LoopDetector;
 import dev.stoma.internal.exchange.ReservedCookies;
 import dev.stoma.internal.fault.ConfigurationException;
 import dev.stoma.internal.fault.FaultReporter;
@@ -147,7 +148,7 @@ public final class GatewayCompiler {
 				"Give a header name, such as x-request-id");
 		return new ExchangeServices(Objects.requireNonNullElse(trusted, IpRanges.NONE), AsciiString.cached(idHeader),
 				this.services.budget(), this.services.background(), new ErrorResponses(this.model.errorRenderer),
-				new ReservedCookies(cookies));
+				new ReservedCookies(cookies), new LoopDetector(this.model.name, this.model.via));
 	}
 
 	private List<RoutePlan> plan(List<PolicyUse> global, Function<Policy, DeclaredOptions> options) {

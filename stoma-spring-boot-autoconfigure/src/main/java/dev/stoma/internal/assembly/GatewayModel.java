@@ -48,6 +48,8 @@ public final class GatewayModel {
 
 	public String requestIdHeader = "x-request-id";
 
+	public boolean via;
+
 	public GatewayErrorRenderer errorRenderer = ErrorResponses.JSON;
 
 	/** Prefixes that wildcards leave to the application, such as Actuator's. */

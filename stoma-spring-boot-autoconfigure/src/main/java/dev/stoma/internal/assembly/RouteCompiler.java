@@ -70,6 +70,9 @@ final class RouteCompiler {
 			}
 			RouteContext context = new DefaultRouteContext(route, plan, i, credentials, this.tableResources);
 			Policy fitted = policy.faulty ? null : step.reporter().attempt("", () -> policy.running.forRoute(context));
+			if (fitted != null && policy.redactor) {
+				route.redactedBy(fitted);
+			}
 			if (fitted != null) {
 				Policy repeated = fitted;
 				if (policy.guard && !policy.controlsAccess && plan.isOnlyInsideFallbacks(i)) {

@@ -48,6 +48,7 @@ public final class Stage implements PolicyChain {
 	/** The last stage: it sends to the upstream that a policy chose, or the route's. */
 	public static Stage endingAt(Upstream upstream) {
 		return sendingTo((exchange) -> {
+			Exchange.of(exchange).answersClient(true);
 			Upstream chosen = Exchange.of(exchange).request().chosenUpstream();
 			if (chosen == null) {
 				return upstream.send(exchange);

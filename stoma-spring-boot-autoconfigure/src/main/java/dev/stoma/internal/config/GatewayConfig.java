@@ -159,6 +159,7 @@ public final class GatewayConfig {
 		model.basePath = settings.basePath;
 		model.trustedProxies = settings.trustedProxies;
 		model.requestIdHeader = settings.requestIdHeader.strip();
+		model.via = settings.via;
 		model.errorRenderer = (settings.errors.format == StomaSettings.ErrorFormat.PROBLEM) ? ErrorResponses.PROBLEM
 				: ErrorResponses.JSON;
 		model.debugHeaders = settings.debugHeaders;

@@ -66,6 +66,9 @@ public final class StomaSettings {
 	/** The header that carries the request id. */
 	public String requestIdHeader = "x-request-id";
 
+	/** Whether upstreams get a Via header with the gateway's name. */
+	public boolean via;
+
 	/** The order of the gateway's web filter. Spring Security's is -100. */
 	public int filterOrder = StomaWebFilter.DEFAULT_ORDER;
 

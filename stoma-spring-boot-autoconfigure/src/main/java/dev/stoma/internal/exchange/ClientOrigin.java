@@ -39,6 +39,8 @@ public final class ClientOrigin {
 
 	private @Nullable String chain;
 
+	private int hops;
+
 	private String prefix;
 
 	private @Nullable String ip;
@@ -56,6 +58,7 @@ public final class ClientOrigin {
 			ForwardedHeaders forwarded = ForwardedHeaders.read(inbound.wireHeaders(), trustedProxies);
 			if (!forwarded.hops().isEmpty()) {
 				this.address = forwarded.client();
+				this.hops = forwarded.hops().size();
 				this.chain = String.join(", ", forwarded.hops());
 			}
 			this.prefix = forwarded.prefix() + this.prefix;
@@ -89,6 +92,11 @@ public final class ClientOrigin {
 			headers.set(FOR, (this.chain != null) ? this.chain + ", " + peerIp : peerIp);
 		}
 		headers.set(PROTO, this.scheme).set(HOST, this.authority).set(PORT, port());
+	}
+
+	/** The number of addresses that a trusted proxy listed. */
+	int hops() {
+		return this.hops;
 	}
 
 	boolean isTrusted() {

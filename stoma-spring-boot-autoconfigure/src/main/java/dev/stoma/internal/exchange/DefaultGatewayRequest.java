@@ -3,6 +3,7 @@ package dev.stoma.internal.exchange;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.List;
 import java.util.Locale;
 import java.util.function.BiConsumer;
 
@@ -11,6 +12,7 @@ import dev.stoma.GatewayRequest;
 import dev.stoma.Upstream;
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.http.RequestTargets;
+import dev.stoma.internal.support.http.Upgrades;
 import dev.stoma.internal.support.message.MessageParts;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
@@ -24,7 +26,7 @@ public final class DefaultGatewayRequest extends GatewayRequest {
 
 	private final ClientOrigin client;
 
-	private final boolean upgrade;
+	private List<String> upgrades;
 
 	private String method;
 
@@ -42,7 +44,8 @@ public final class DefaultGatewayRequest extends GatewayRequest {
 
 	DefaultGatewayRequest(InboundRequest inbound, ClientOrigin client, HttpHeaders headers) {
 		this.client = client;
-		this.upgrade = inbound.isWebSocketUpgrade();
+		List<String> offered = inbound.offeredUpgrades();
+		this.upgrades = offered.isEmpty() ? offered : Upgrades.among(offered, List.of());
 		this.method = inbound.method();
 		this.path = inbound.path();
 		this.query = inbound.query();
@@ -51,7 +54,7 @@ public final class DefaultGatewayRequest extends GatewayRequest {
 
 	DefaultGatewayRequest(DefaultGatewayRequest source) {
 		this.client = source.client;
-		this.upgrade = source.upgrade;
+		this.upgrades = source.upgrades;
 		this.method = source.method;
 		this.path = source.path;
 		this.query = source.query;
@@ -129,7 +132,16 @@ public final class DefaultGatewayRequest extends GatewayRequest {
 
 	@Override
 	public boolean isUpgrade() {
-		return this.upgrade;
+		return !this.upgrades.isEmpty();
+	}
+
+	/** The protocols that the client offers and an upstream of the route allows. */
+	public List<String> upgrades() {
+		return this.upgrades;
+	}
+
+	public void upgrades(List<String> protocols) {
+		this.upgrades = protocols;
 	}
 
 	@Override

@@ -44,11 +44,15 @@ public final class Exchange implements GatewayExchange, WebFilterHost<PolicyChai
 
 	private static final Pattern TRACEPARENT_FORM = Pattern.compile("[0-9a-f]{2}-[0-9a-f]{32}-[0-9a-f]{16}-");
 
+	private static final int EARLY_HINTS = 103;
+
 	private final SharedExchangeState shared;
 
 	private final ExchangeLifetime lifetime;
 
 	private final DefaultGatewayRequest request;
+
+	private boolean answersClient;
 
 	private Exchange(SharedExchangeState shared, ExchangeLifetime lifetime, DefaultGatewayRequest request) {
 		this.shared = shared;
@@ -66,6 +70,7 @@ public final class Exchange implements GatewayExchange, WebFilterHost<PolicyChai
 			// The server drops what is left unread.
 			MessageParts.of(request).payload(Payload.of(inbound.body(), length, () -> {
 			}, lifetime.account()));
+			MessageParts.of(request).trailers(RequestTrailers.of(inbound));
 		}
 		shared.identity(identity);
 		return new Exchange(shared, lifetime, request);
@@ -88,6 +93,7 @@ public final class Exchange implements GatewayExchange, WebFilterHost<PolicyChai
 		}
 		shared.reservedCookies(shared.services().reservedCookies().takeFrom(kept));
 		shared.client().describeTo(kept);
+		shared.services().loops().mark(shared, kept);
 		return kept.set(shared.services().requestIdHeader(), shared.requestId());
 	}
 
@@ -113,7 +119,31 @@ public final class Exchange implements GatewayExchange, WebFilterHost<PolicyChai
 		if (hosts.hasNext()) {
 			hosts.next();
 		}
-		return !hosts.hasNext() && this.shared.client().hasValidAuthority();
+		return !hosts.hasNext() && !this.shared.inbound().hasOtherHostInTarget()
+				&& this.shared.client().hasValidAuthority();
+	}
+
+	/**
+	 * Says whether the upstream that is about to be called is the one to answer the
+	 * client.
+	 */
+	public void answersClient(boolean answers) {
+		this.answersClient = answers;
+	}
+
+	/**
+	 * Passes an upstream's 1xx response on, with those of its headers that the route
+	 * allows.
+	 */
+	public void relayInterim(int status, HttpHeaders received) {
+		if (!this.answersClient) {
+			return;
+		}
+		HttpHeaders allowed = new DefaultHttpHeaders();
+		route().interimHeaders().forEach((name) -> allowed.add(name, received.getAll(name)));
+		if (status != EARLY_HINTS || allowed.contains("link")) {
+			this.shared.inbound().sendInterim(status, allowed);
+		}
 	}
 
 	/** Renders an error, as the named policy's or upstream's. */
@@ -138,8 +168,11 @@ public final class Exchange implements GatewayExchange, WebFilterHost<PolicyChai
 
 	@Override
 	public GatewayRequest originalRequest() {
-		return new DefaultGatewayRequest(this.shared.inbound(), this.shared.client(),
+		GatewayRequest original = new DefaultGatewayRequest(this.shared.inbound(), this.shared.client(),
 				this.shared.inbound().wireHeaders().copy());
+		// What a guard reads here is kept out of the trailers too.
+		MessageParts.of(original).trailers(MessageParts.of(this.request).trailers());
+		return original;
 	}
 
 	@Override

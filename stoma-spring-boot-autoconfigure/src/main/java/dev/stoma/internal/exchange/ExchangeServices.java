@@ -14,7 +14,8 @@ import io.netty.util.AsciiString;
  * @param background the work that outlives requests
  * @param errors renders errors
  * @param reservedCookies the cookies that no upstream gets
+ * @param loops marks requests, and notices those that keep coming back
  */
 public record ExchangeServices(IpRanges trustedProxies, AsciiString requestIdHeader, BufferBudget budget,
-		BackgroundWork background, ErrorResponses errors, ReservedCookies reservedCookies) {
+		BackgroundWork background, ErrorResponses errors, ReservedCookies reservedCookies, LoopDetector loops) {
 }

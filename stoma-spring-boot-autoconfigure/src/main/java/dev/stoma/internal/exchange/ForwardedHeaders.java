@@ -3,7 +3,6 @@ package dev.stoma.internal.exchange;
 import java.net.InetAddress;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -14,6 +13,7 @@ import java.util.regex.Pattern;
 import dev.stoma.internal.support.http.IpRanges;
 import dev.stoma.internal.support.http.RequestTargets;
 import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.util.NetUtil;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * (RFC 7239), else {@code X-Real-IP}. Values are read from the right, because a client
  * can write whatever stands to the left of its own address.
  *
- * @param hops the addresses as given, the client's end first
+ * @param hops the addresses for {@code X-Forwarded-For}, the client's end first
  * @param client the rightmost address that is not trusted; null if that is no address
  * @param scheme {@code http} or {@code https}
  * @param host a valid authority
@@ -35,11 +35,12 @@ public record ForwardedHeaders(List<String> hops, @Nullable InetAddress client, 
 
 	public static ForwardedHeaders read(HttpHeaders headers, IpRanges trusted) {
 		List<String> hops = members(headers, ClientOrigin.FOR);
-		List<Map<String, String>> elements = hops.isEmpty()
-				? members(headers, "forwarded").stream().map(ForwardedHeaders::parameters).toList() : List.of();
+		List<Map<String, String>> elements = hops.isEmpty() ? ForwardedElements.parse(headers.getAll("forwarded"))
+				: List.of();
 		if (hops.isEmpty()) {
 			hops = elements.isEmpty() ? members(headers, "x-real-ip")
 					: elements.stream().map((element) -> element.getOrDefault("for", "unknown")).toList();
+			hops = hops.stream().map(ForwardedHeaders::bareAddress).toList();
 		}
 		int index = hops.size() - 1;
 		while (index > 0 && trusted.contains(address(hops.get(index)))) {
@@ -121,16 +122,10 @@ public record ForwardedHeaders(List<String> hops, @Nullable InetAddress client, 
 			.toList();
 	}
 
-	private static Map<String, String> parameters(String element) {
-		Map<String, String> parameters = new HashMap<>();
-		for (String pair : element.split(";", -1)) {
-			int equals = pair.indexOf('=');
-			if (equals > 0) {
-				parameters.putIfAbsent(pair.substring(0, equals).trim().toLowerCase(Locale.ROOT),
-						pair.substring(equals + 1).replace("\"", "").trim());
-			}
-		}
-		return parameters;
+	/** As {@code X-Forwarded-For} has it: no port, brackets or obfuscated name. */
+	private static String bareAddress(String node) {
+		InetAddress address = address(node);
+		return (address != null) ? NetUtil.toAddressString(address) : "unknown";
 	}
 
 	private static @Nullable InetAddress address(String hop) {

@@ -8,14 +8,18 @@ import java.util.Objects;
 import java.util.Set;
 
 import dev.stoma.GatewayException;
+import dev.stoma.internal.hooks.InterimResponses;
 import dev.stoma.internal.hooks.SpringInternals;
+import dev.stoma.internal.hooks.TrailerCapture;
 import dev.stoma.internal.server.ClientConnection;
 import dev.stoma.internal.server.UploadRate;
 import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.channel.Channels;
 import dev.stoma.internal.support.channel.Http2Windows;
 import dev.stoma.internal.support.http.Grpc;
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.http.RequestTargets;
+import dev.stoma.internal.support.http.Upgrades;
 import dev.stoma.internal.support.message.DataBuffers;
 import dev.stoma.internal.support.message.NativeRequests;
 import io.netty.buffer.ByteBuf;
@@ -24,6 +28,7 @@ import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http2.Http2StreamChannel;
 import io.netty.util.NetUtil;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +36,7 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.netty.Connection;
 import reactor.netty.http.server.HttpServerRequest;
+import reactor.netty.http.server.HttpServerResponse;
 
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.web.server.ServerWebExchange;
@@ -59,6 +65,8 @@ public final class InboundRequest {
 
 	private final String path;
 
+	private volatile boolean bodyArrived;
+
 	public InboundRequest(ServerWebExchange exchange) {
 		ServerHttpRequest request = exchange.getRequest();
 		HttpServerRequest netty = (NativeRequests.of(request) instanceof HttpServerRequest found) ? found : null;
@@ -86,6 +94,11 @@ public final class InboundRequest {
 
 	public String method() {
 		return this.exchange.getRequest().getMethod().name();
+	}
+
+	/** The client's HTTP version as {@code Via} gives it, such as {@code 1.1}. */
+	String version() {
+		return (this.netty != null) ? this.netty.version().text().substring("HTTP/".length()) : "1.1";
 	}
 
 	public String path() {
@@ -167,6 +180,15 @@ public final class InboundRequest {
 	}
 
 	/**
+	 * Whether the target is a whole URL, whose host is missing or has not become the
+	 * {@code Host}.
+	 */
+	boolean hasOtherHostInTarget() {
+		String authority = (this.netty != null) ? RequestTargets.authority(this.netty.uri()) : null;
+		return authority != null && !authority.equalsIgnoreCase(authority());
+	}
+
+	/**
 	 * Whether the target is a path: that of {@code CONNECT} or {@code OPTIONS *} is not.
 	 */
 	public boolean hasPath() {
@@ -190,11 +212,17 @@ public final class InboundRequest {
 				&& (this.headers.contains(HttpHeaderNames.UPGRADE) || this.netty.version().majorVersion() == 2);
 	}
 
-	boolean isWebSocketUpgrade() {
-		return this.headers.contains(HttpHeaderNames.UPGRADE) && method().equals("GET")
-				&& this.headers.containsValue(HttpHeaderNames.UPGRADE, HttpHeaderValues.WEBSOCKET, true)
-				&& this.headers.containsValue(HttpHeaderNames.CONNECTION, HttpHeaderValues.UPGRADE, true)
-				&& (this.netty == null || this.netty.protocol().equals("HTTP/1.1"));
+	/** The protocols to which the client offers to switch. WebSocket needs a GET. */
+	public List<String> offeredUpgrades() {
+		if (!this.headers.contains(HttpHeaderNames.UPGRADE)
+				|| !this.headers.containsValue(HttpHeaderNames.CONNECTION, HttpHeaderValues.UPGRADE, true)
+				|| (this.netty != null && !this.netty.protocol().equals("HTTP/1.1"))) {
+			return List.of();
+		}
+		return Upgrades.in(this.headers)
+			.stream()
+			.filter((protocol) -> method().equals("GET") || !protocol.equalsIgnoreCase(Upgrades.WEBSOCKET))
+			.toList();
 	}
 
 	long declaredLength() {
@@ -210,6 +238,35 @@ public final class InboundRequest {
 						&& !wireHeaders().contains(HttpHeaderNames.CONTENT_LENGTH)
 				: USUALLY_BODYLESS.contains(method());
 		return bodyless ? 0 : Payload.UNKNOWN_LENGTH;
+	}
+
+	/** Some of these, such as nginx 1.22, take a 103 for the final response. */
+	public boolean isFromHttp1Proxy() {
+		return !(this.channel instanceof Http2StreamChannel) && wireHeaders().names()
+			.stream()
+			.anyMatch((name) -> ClientOrigin.isForwardingHeader(name) || name.equalsIgnoreCase("via"));
+	}
+
+	/** Whether the client has sent all of its request, and is still connected. */
+	public boolean isAwaitingResponse() {
+		return this.channel != null && this.channel.isActive() && (this.bodyArrived || declaredLength() == 0);
+	}
+
+	/** Sends a 1xx response, unless it is too late or the client speaks HTTP/1.0. */
+	void sendInterim(int status, HttpHeaders headers) {
+		Channel client = this.channel;
+		if (client != null && this.netty instanceof HttpServerResponse response
+				&& !response.version().equals(HttpVersion.HTTP_1_0)) {
+			Channels.onLoop(client.eventLoop(), () -> {
+				if (!response.hasSentHeaders() && client.isWritable()) {
+					InterimResponses.write(client, status, headers);
+				}
+			});
+		}
+	}
+
+	@Nullable TrailerCapture trailerCapture() {
+		return (this.netty instanceof Connection connection) ? TrailerCapture.of(connection) : null;
 	}
 
 	/** Called once, if there is a body. */
@@ -231,6 +288,7 @@ public final class InboundRequest {
 				if (this.netty instanceof Connection connection && connection.isDisposed()) {
 					throw cutShort();
 				}
+				this.bodyArrived = true;
 			});
 		return (declaredLength() > 0) ? body.switchIfEmpty(Mono.error(RecordedBody::alreadyRead)) : body;
 	}

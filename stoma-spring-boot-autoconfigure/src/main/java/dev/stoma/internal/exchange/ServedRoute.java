@@ -1,5 +1,7 @@
 package dev.stoma.internal.exchange;
 
+import java.util.List;
+
 import dev.stoma.PolicyChain;
 import dev.stoma.RouteInfo;
 import dev.stoma.Upstream;
@@ -16,5 +18,8 @@ public interface ServedRoute extends RouteInfo {
 
 	/** Readies a request for an upstream that a policy chose without declaring it. */
 	void sanitizeForUndeclaredUpstream(Exchange exchange);
+
+	/** The headers that an interim response may carry to the client. */
+	List<String> interimHeaders();
 
 }

@@ -85,6 +85,8 @@ final class WebFilterBridge {
 			Identity caller = exchange.identity();
 			this.exchange = exchange;
 			this.chain = chain;
+			// There is no telling which headers a filter judges or removes.
+			MessageParts.of(request).hideTrailers();
 			this.bridge = BridgedExchange.forFilter(exchange.serverExchange(),
 					new BridgedExchange.View(request.method(), request.scheme() + "://" + request.authority(),
 							request.path(), request.rawQuery(), MessageParts.of(request), exchange.clientAddress(),

@@ -14,16 +14,16 @@ public enum Hook {
 
 	REQUEST_EVENTS("Reactor Netty does not report the start and the end of a request as expected",
 			"the limit on idle connections, the drain at shutdown, the log of early refusals, the bound on pipelined "
-					+ "requests, and targets with raw characters such as '|'"),
+					+ "requests, request trailers, and targets with raw characters such as '|'"),
 
 	REQUEST_QUEUE("Reactor Netty's pipeline has no request queue under the expected name",
 			"the bound on pipelined requests"),
 
 	APPLICATION_BRIDGE("Reactor Netty's pipeline has no bridge to the application under the expected name",
-			"targets with raw characters such as '|'"),
+			"request trailers, and targets with raw characters such as '|'"),
 
 	HTTP_CODEC("Reactor Netty's pipeline has no HttpServerCodec",
-			"WebSocket, the limits on idle connections and unfinished headers, the drain at shutdown, and responses "
+			"WebSocket, interim responses over HTTP/1.1, the limits on idle connections and unfinished headers, the drain at shutdown, and responses "
 					+ "to clients that half-close or that offer h2c with a body"),
 
 	REMOTE_ADDRESS("Reactor Netty does not take the client's address from the expected attribute",

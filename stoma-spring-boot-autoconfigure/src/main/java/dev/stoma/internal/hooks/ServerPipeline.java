@@ -3,6 +3,7 @@ package dev.stoma.internal.hooks;
 import java.net.InetSocketAddress;
 
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -13,6 +14,7 @@ import io.netty.handler.codec.http.HttpServerCodec;
 import io.netty.handler.codec.http.HttpServerUpgradeHandler;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http2.Http2FrameCodec;
+import io.netty.handler.codec.http2.Http2StreamFrame;
 import io.netty.handler.ssl.ApplicationProtocolNegotiationHandler;
 import io.netty.handler.ssl.SslHandshakeCompletionEvent;
 import io.netty.util.AttributeKey;
@@ -143,6 +145,16 @@ public final class ServerPipeline {
 	 */
 	public static boolean isUnreadable(HttpServerRequest request) {
 		return request.uri().equals("/bad-request") && request.version().equals(HttpVersion.HTTP_1_0);
+	}
+
+	/**
+	 * Writes a frame on an HTTP/2 stream, past the handlers that expect HTTP messages.
+	 */
+	public static void writeFrame(Channel stream, Http2StreamFrame frame) {
+		ChannelHandlerContext first = stream.pipeline().firstContext();
+		if (first != null) {
+			first.writeAndFlush(frame).addListener(ChannelFutureListener.CLOSE_ON_FAILURE);
+		}
 	}
 
 	private static boolean addBefore(Channel channel, @Nullable ChannelHandlerContext place, ChannelHandler handler) {

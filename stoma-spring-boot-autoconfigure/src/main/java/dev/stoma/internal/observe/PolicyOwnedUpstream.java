@@ -30,6 +30,7 @@ public final class PolicyOwnedUpstream implements PolicyUpstream {
 
 	@Override
 	public Mono<GatewayResponse> send(GatewayExchange exchange) {
+		Exchange.of(exchange).answersClient(false);
 		ServedRoute route = Exchange.of(exchange).route();
 		PolicyChain guarded = route.chainTo(this);
 		MessageParts.ChosenUpstream called = new MessageParts.ChosenUpstream(route.keyOf(this), false);

@@ -4,7 +4,11 @@ import java.util.concurrent.TimeUnit;
 
 import dev.stoma.GatewayException;
 import dev.stoma.internal.exchange.Exchange;
+import dev.stoma.internal.support.http.Grpc;
+import dev.stoma.internal.support.http.HeaderText;
 import io.netty.channel.EventLoop;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http2.Http2Error;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.event.Level;
@@ -74,9 +78,21 @@ public abstract sealed class ConnectionPool implements AutoCloseable permits Htt
 				.header("Retry-After", "1");
 			case TIMED_OUT ->
 				new GatewayException(504, "gateway_timeout", "The upstream did not answer in time").asUpstreamFailure();
-			case UNREACHABLE, BROKEN ->
-				new GatewayException(502, "upstream_error", "The upstream gave no usable response").asUpstreamFailure();
+			case UNREACHABLE, BROKEN -> badGateway(failure, exchange);
 		};
+	}
+
+	private static GatewayException badGateway(ProxyFailure failure, Exchange exchange) {
+		GatewayException error = new GatewayException(502, "upstream_error", "The upstream gave no usable response")
+			.asUpstreamFailure();
+		Http2Error code = failure.resetCode();
+		if (code != null && Grpc
+			.isAny(HeaderText.mediaType(exchange.shared().inbound().headers().get(HttpHeaderNames.CONTENT_TYPE)))) {
+			// Else it would be UNAVAILABLE, which invites a retry of a call that has run.
+			error.header("grpc-status", Grpc.statusOfReset(code))
+				.header("grpc-message", "The upstream reset the stream with " + code);
+		}
+		return error;
 	}
 
 	static ProxyFailure unreachable(Throwable cause) {

@@ -50,7 +50,7 @@ final class Http2Pool extends ConnectionPool {
 		boolean created = false;
 		Session evicted = null;
 		synchronized (this) {
-			boolean room = this.sessions.size() < this.origin.maxConnections();
+			boolean room = mayOpen();
 			session = this.sessions.stream()
 				.filter((known) -> known.hasRoom() && known.signIn == call.signIn()
 						&& (!room || (known.loop == loop && !known.mayBeStale() && !(fresh && known.ready.isDone()))))
@@ -79,6 +79,16 @@ final class Http2Pool extends ConnectionPool {
 		if (created) {
 			session.connect();
 		}
+	}
+
+	/**
+	 * A connection that is finishing its calls after GOAWAY may overlap with its
+	 * successor.
+	 */
+	private boolean mayOpen() {
+		int max = this.origin.maxConnections();
+		return this.sessions.size() < max || (this.sessions.size() < 2L * max
+				&& this.sessions.stream().filter((known) -> !known.retired).count() < max);
 	}
 
 	/** Makes room by removing an idle connection that this caller may not use. */
@@ -115,7 +125,8 @@ final class Http2Pool extends ConnectionPool {
 
 		private final long openedAt = System.nanoTime();
 
-		private final Http2LivenessCheck liveness = new Http2LivenessCheck();
+		private final Http2LivenessCheck liveness = new Http2LivenessCheck(Http2Pool.this.origin.pingInterval(),
+				Http2Pool.this.origin.connectTimeout(), this::closeIfUnused);
 
 		private @Nullable Future<?> idleTimer;
 
@@ -159,12 +170,12 @@ final class Http2Pool extends ConnectionPool {
 				.initialWindowSize(STREAM_WINDOW)
 				.maxHeaderListSize(ResponseDecoder.MAX_HEADERS);
 			channel.pipeline()
-				.addLast(this.liveness,
+				.addLast(
 						Http2FrameCodecBuilder.forClient()
 							.initialSettings(settings)
 							.gracefulShutdownTimeoutMillis(0)
 							.build(),
-						new Http2MultiplexHandler(new ChannelInboundHandlerAdapter()), this);
+						this.liveness, new Http2MultiplexHandler(new ChannelInboundHandlerAdapter()), this);
 			Http2Windows.widen(channel, MAX_STREAMS, STREAM_WINDOW);
 			Future<?> timer = this.loop.schedule(() -> {
 				if (this.ready.tryFailure(new TimeoutException("The server sent no HTTP/2 settings"))) {
@@ -183,6 +194,11 @@ final class Http2Pool extends ConnectionPool {
 				if (!done.isSuccess()) {
 					call.fail(unreachable(done.cause()));
 				}
+				else if (isRetired()) {
+					// GOAWAY came after the call was given its place.
+					streamEnded();
+					call.resend(false, "The upstream keeps closing its connections");
+				}
 				else if (!releaseSlotIfFull()) {
 					openStream(call, !waited);
 				}
@@ -190,6 +206,12 @@ final class Http2Pool extends ConnectionPool {
 					acquire(call, this.loop, false);
 				}
 			});
+		}
+
+		private boolean isRetired() {
+			synchronized (Http2Pool.this) {
+				return this.retired;
+			}
 		}
 
 		/** The server's stream limit may be lower than was assumed in {@code acquire}. */

@@ -18,10 +18,11 @@ import org.jspecify.annotations.Nullable;
  * @param maxConnections the most connections
  * @param maxIdleTime how long an unused connection is kept
  * @param maxLifeTime the age at which a connection is retired; null for the default
+ * @param pingInterval the silence after which HTTP/2 sends a PING; null for the default
  */
 public record Origin(String host, int port, boolean tls, boolean http2, TlsSettings tlsSettings,
 		@Nullable ProxySettings proxy, Duration connectTimeout, int maxConnections, Duration maxIdleTime,
-		@Nullable Duration maxLifeTime) {
+		@Nullable Duration maxLifeTime, @Nullable Duration pingInterval) {
 
 	/** The host and port as {@code Host} gives them, without a default port. */
 	String authority() {

@@ -8,6 +8,7 @@ import java.util.Objects;
 import javax.net.ssl.SSLException;
 
 import dev.stoma.internal.support.http.CallFailures;
+import io.netty.handler.codec.http2.Http2Error;
 import io.netty.handler.ssl.NotSslRecordException;
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +20,8 @@ public final class ProxyFailure extends RuntimeException implements CallFailures
 	private static final long serialVersionUID = 1L;
 
 	private final Kind kind;
+
+	private @Nullable Http2Error resetCode;
 
 	public ProxyFailure(Kind kind, String message) {
 		this(kind, message, null);
@@ -43,6 +46,17 @@ public final class ProxyFailure extends RuntimeException implements CallFailures
 		// Netty's native transport names the system call.
 		return new ProxyFailure(Kind.UNREACHABLE,
 				step + ": " + reason.replaceFirst("^\\w+\\(\\.\\.\\) failed[^:]*: ", ""), cause);
+	}
+
+	/** An HTTP/2 stream that the upstream reset. */
+	static ProxyFailure reset(Http2Error code) {
+		ProxyFailure failure = new ProxyFailure(Kind.BROKEN, "The upstream reset the stream with " + code);
+		failure.resetCode = code;
+		return failure;
+	}
+
+	@Nullable Http2Error resetCode() {
+		return this.resetCode;
 	}
 
 	public Kind kind() {

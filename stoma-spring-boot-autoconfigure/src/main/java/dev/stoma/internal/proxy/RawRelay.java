@@ -24,8 +24,11 @@ final class RawRelay implements Tunnel {
 
 	private final Side upstream;
 
+	private final String protocol;
+
 	/** Takes the connection over; called on its event loop once the 101 has been read. */
-	RawRelay(UpstreamChannel upstreamChannel) {
+	RawRelay(UpstreamChannel upstreamChannel, String protocol) {
+		this.protocol = protocol;
 		this.upstream = new Side(upstreamChannel.channel());
 		ChannelPipeline pipeline = upstreamChannel.channel().pipeline();
 		pipeline.remove(HttpRequestEncoder.class);
@@ -44,6 +47,11 @@ final class RawRelay implements Tunnel {
 
 		side.copyTo(this.upstream);
 		Channels.onLoop(this.upstream.channel.eventLoop(), () -> this.upstream.copyTo(side));
+	}
+
+	@Override
+	public String protocol() {
+		return this.protocol;
 	}
 
 	void release() {

@@ -12,13 +12,14 @@ import io.netty.channel.Channel;
 import io.netty.handler.codec.http.DefaultFullHttpRequest;
 import io.netty.handler.codec.http.DefaultHttpContent;
 import io.netty.handler.codec.http.DefaultHttpRequest;
-import io.netty.handler.codec.http.EmptyHttpHeaders;
+import io.netty.handler.codec.http.DefaultLastHttpContent;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.handler.codec.http2.Http2StreamChannel;
 import org.jspecify.annotations.Nullable;
 
 /** Writes the request of an {@link UpstreamExchange} to the upstream. */
@@ -56,7 +57,7 @@ final class RequestSender {
 		if (whole != null && whole.length <= Payload.PIECE) {
 			this.done = true;
 			send(new DefaultFullHttpRequest(HttpVersion.HTTP_1_1, method, target, Unpooled.wrappedBuffer(whole),
-					headers, EmptyHttpHeaders.INSTANCE));
+					headers, this.call.trailers()));
 			return;
 		}
 		this.channel.write(new DefaultHttpRequest(HttpVersion.HTTP_1_1, method, target, headers),
@@ -104,6 +105,10 @@ final class RequestSender {
 
 	private void sendBody() {
 		Payload body = this.call.body();
+		if (this.channel instanceof Http2StreamChannel) {
+			body.mark();
+		}
+
 		WriteDeadline.watch(this.channel, this.call.responseTimeout(), () -> this.exchange
 			.fail(new ProxyFailure(ProxyFailure.Kind.TIMED_OUT, "The upstream stopped reading the request")));
 		this.pump = new BodyPump(body.length());
@@ -112,6 +117,10 @@ final class RequestSender {
 
 	boolean isDone() {
 		return this.done;
+	}
+
+	boolean isBodySent() {
+		return this.done || (this.pump != null && this.pump.isWhole());
 	}
 
 	boolean isWaitingForClient() {
@@ -140,9 +149,13 @@ final class RequestSender {
 		@Override
 		protected void finished() {
 			RequestSender.this.done = true;
+
+			HttpHeaders trailers = RequestSender.this.call.trailers();
 			RequestSender.this.exchange.requestProgressed();
-			RequestSender.this.channel.writeAndFlush(LastHttpContent.EMPTY_LAST_CONTENT).addListener((write) -> {
-			});
+			RequestSender.this.channel.writeAndFlush(trailers.isEmpty() ? LastHttpContent.EMPTY_LAST_CONTENT
+					: new DefaultLastHttpContent(Unpooled.EMPTY_BUFFER, trailers))
+				.addListener((write) -> {
+				});
 		}
 
 		@Override

@@ -3,16 +3,22 @@ package dev.stoma.internal.proxy;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Supplier;
 
 import dev.stoma.GatewayResponse;
 import dev.stoma.internal.exchange.ConnectionSignIn;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.support.body.BufferBudget;
 import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.http.HeaderText;
+import dev.stoma.internal.support.http.HopByHop;
+import dev.stoma.internal.support.message.FilteredTrailers;
 import dev.stoma.internal.support.message.MessageParts;
 import io.netty.channel.Channel;
+import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http2.Http2Error;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.MonoSink;
@@ -24,6 +30,13 @@ import reactor.util.context.Context;
 public final class UpstreamCall {
 
 	private static final Set<String> IDEMPOTENT = Set.of("GET", "HEAD", "OPTIONS", "TRACE", "PUT", "DELETE");
+
+	/**
+	 * A server that ends each connection after a few requests leaves many over each time.
+	 */
+	private static final int MAX_RESENDS = 20;
+
+	private static final int MAX_REFUSALS = 2;
 
 	private final ConnectionPool pool;
 
@@ -50,6 +63,14 @@ public final class UpstreamCall {
 	private volatile boolean cancelled;
 
 	private boolean repeated;
+
+	private int resends;
+
+	private int refusals;
+
+	private boolean relaysInterim;
+
+	private boolean relaysInterimToProxies;
 
 	/**
 	 * Describes a call.
@@ -92,6 +113,57 @@ public final class UpstreamCall {
 		this.sink = sink;
 		sink.onCancel(this::cancel);
 		acquire(false);
+	}
+
+	/** Has 1xx responses passed on to the exchange's client. */
+	public void relayInterimResponses(boolean toProxies) {
+		this.relaysInterimToProxies = toProxies;
+		this.relaysInterim = true;
+	}
+
+	void interim(int status, HttpHeaders headers) {
+		if (this.relaysInterim && this.exchange != null && !this.cancelled
+				&& (this.relaysInterimToProxies || !this.exchange.shared().inbound().isFromHttp1Proxy())) {
+			HopByHop.strip(headers);
+			this.exchange.relayInterim(status, headers);
+		}
+	}
+
+	/** Keeps the code of an RST_STREAM for the client, if the response has begun. */
+	void reset(Http2Error code) {
+		GatewayResponse begun = this.response;
+		if (begun != null) {
+			MessageParts.of(begun).resetCode(code);
+		}
+	}
+
+	/**
+	 * The request's trailers, once its body has ended. A body that was replaced has none.
+	 */
+	HttpHeaders trailers() {
+		MessageParts request = (this.exchange != null) ? MessageParts.of(this.exchange.request()) : null;
+		Supplier<HttpHeaders> trailers = (request != null && request.payload() == this.body) ? request.trailers()
+				: null;
+		if (trailers == null || !this.headers.contains(HttpHeaderNames.TRANSFER_ENCODING)) {
+			return EmptyHttpHeaders.INSTANCE;
+		}
+		return FilteredTrailers.without(trailers.get(),
+				(name) -> !HeaderText.valuesInAnySpelling(this.headers, name).isEmpty());
+	}
+
+	/**
+	 * Tries again after the upstream left the request unprocessed. Past the limits, the
+	 * address counts as unreachable, so that a pool turns to another.
+	 */
+	void resend(boolean refused, String reason) {
+		this.refusals += refused ? 1 : 0;
+
+		if (++this.resends > MAX_RESENDS || this.refusals > MAX_REFUSALS) {
+			fail(new ProxyFailure(ProxyFailure.Kind.UNREACHABLE, reason));
+		}
+		else if (!this.cancelled) {
+			acquire(refused);
+		}
 	}
 
 	void acquire(boolean fresh) {

@@ -9,8 +9,9 @@ import dev.stoma.internal.support.channel.Channels;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.handler.codec.http2.Http2Error;
+import io.netty.handler.codec.http2.Http2GoAwayFrame;
 import io.netty.handler.codec.http2.Http2ResetFrame;
+import io.netty.handler.codec.http2.Http2StreamChannel;
 import io.netty.handler.ssl.SslCloseCompletionEvent;
 import io.netty.util.ReferenceCountUtil;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +21,9 @@ import org.jspecify.annotations.Nullable;
  * All of it runs on the channel's event loop.
  */
 final class UpstreamChannel extends ChannelInboundHandlerAdapter {
+
+	/** Netty keeps stream 1 for an upgrade. */
+	private static final int FIRST_STREAM_ID = 3;
 
 	private final ConnectionPool pool;
 
@@ -127,11 +131,11 @@ final class UpstreamChannel extends ChannelInboundHandlerAdapter {
 	}
 
 	/** Hands the connection to a relay, after 101 Switching Protocols. */
-	RawRelay handOver() {
+	RawRelay handOver(String protocol) {
 		this.exchange = null;
 		this.handedOver = true;
 		cancelTimer();
-		return new RawRelay(this);
+		return new RawRelay(this, protocol);
 	}
 
 	private void idle() {
@@ -244,9 +248,14 @@ final class UpstreamChannel extends ChannelInboundHandlerAdapter {
 				this.exchange.broken("The connection closed without TLS close_notify");
 			}
 		}
-		else if (event instanceof Http2ResetFrame reset && reset.errorCode() != Http2Error.REFUSED_STREAM.code()) {
-			// The server saw the request, so it must not be sent again.
-			bytesArrived();
+		else if (event instanceof Http2ResetFrame reset && this.exchange != null) {
+			this.exchange.reset(reset.errorCode());
+		}
+		else if (event instanceof Http2GoAwayFrame && this.exchange != null
+				&& this.channel instanceof Http2StreamChannel stream) {
+			// Netty tells only the streams above the frame's last stream id.
+			this.exchange.unprocessed(stream.stream().id() <= FIRST_STREAM_ID,
+					"The upstream sent GOAWAY before it took the request");
 		}
 		ReferenceCountUtil.release(event);
 	}

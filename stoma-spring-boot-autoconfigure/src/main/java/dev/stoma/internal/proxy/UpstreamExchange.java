@@ -1,11 +1,13 @@
 package dev.stoma.internal.proxy;
 
+import java.util.List;
 import java.util.Objects;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayResponse;
 import dev.stoma.internal.support.body.Payload;
 import dev.stoma.internal.support.http.HopByHop;
+import dev.stoma.internal.support.http.Upgrades;
 import dev.stoma.internal.support.message.MessageParts;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpHeaderNames;
@@ -14,6 +16,7 @@ import io.netty.handler.codec.http.HttpObject;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.handler.codec.http2.Http2Error;
 import io.netty.util.ReferenceCountUtil;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
@@ -49,6 +52,9 @@ final class UpstreamExchange {
 	private boolean delivered;
 
 	private boolean ended;
+
+	/** The error code of the upstream's RST_STREAM, if it sent one. */
+	private @Nullable Http2Error resetCode;
 
 	UpstreamExchange(UpstreamChannel upstreamChannel, UpstreamCall call) {
 		this.upstreamChannel = upstreamChannel;
@@ -129,6 +135,9 @@ final class UpstreamExchange {
 			if (status == 100) {
 				this.sender.proceed();
 			}
+			else {
+				this.call.interim(status, response.headers());
+			}
 			return;
 		}
 		HttpHeaders headers = response.headers();
@@ -137,9 +146,17 @@ final class UpstreamExchange {
 			broken("The reply has a transfer coding other than chunked");
 			return;
 		}
+		String protocol = (status == 101) ? agreedProtocol(headers) : null;
+		if (status == 101 && (protocol == null || !this.sender.isBodySent())) {
+			broken("The upstream switched to a protocol that was not offered, or before the request's body was sent");
+			return;
+		}
 		this.head = response;
 		this.upstreamChannel.clearDeadline();
 		this.sender.answered();
+		if (this.upstreamChannel.isStream()) {
+			this.call.body().unmark();
+		}
 		this.keepAlive = HttpUtil.isKeepAlive(response);
 		this.length = (isHead() || status == 204 || status == 304) ? 0
 				: HttpUtil.getContentLength(response, Payload.UNKNOWN_LENGTH);
@@ -147,8 +164,8 @@ final class UpstreamExchange {
 			this.length = Payload.UNKNOWN_LENGTH;
 		}
 		HopByHop.strip(headers);
-		if (status == 101) {
-			switchProtocols(response);
+		if (protocol != null) {
+			switchProtocols(response, protocol);
 		}
 		else {
 			this.receiver = new ResponseBodyReceiver(this.upstreamChannel.channel(),
@@ -183,11 +200,24 @@ final class UpstreamExchange {
 		return this.call.headers().contains(HttpHeaderNames.TE);
 	}
 
-	private void switchProtocols(HttpResponse response) {
+	/**
+	 * The protocol of a 101, or null if it is not one that was offered (RFC 9110, section
+	 * 7.8).
+	 */
+	private @Nullable String agreedProtocol(HttpHeaders response) {
+		List<String> offered = Upgrades.in(this.call.headers());
+		List<String> named = Upgrades.in(response);
+		// Some servers leave the header out.
+		List<String> chosen = named.isEmpty() ? offered : named;
+		return (chosen.size() == 1 && offered.stream().anyMatch(chosen.get(0)::equalsIgnoreCase)) ? chosen.get(0)
+				: null;
+	}
+
+	private void switchProtocols(HttpResponse response, String protocol) {
 		this.ended = true;
 		this.delivered = true;
 		this.sender.stop();
-		RawRelay relay = this.upstreamChannel.handOver();
+		RawRelay relay = this.upstreamChannel.handOver(protocol);
 		GatewayResponse value = valueOf(response);
 		MessageParts.of(value).tunnel(relay);
 		MessageParts.of(value).source(Payload.of(Flux.empty(), 0, relay::release, this.call.account()));
@@ -207,8 +237,44 @@ final class UpstreamExchange {
 						"No response headers within " + this.call.responseTimeout().toMillis() + " ms"));
 	}
 
+	/**
+	 * Notes an RST_STREAM. The stream closes once the frames before it have been read.
+	 */
+	void reset(long code) {
+		if (code == Http2Error.REFUSED_STREAM.code()) {
+			unprocessed(true, "The upstream refused the stream");
+		}
+		// RFC 9113, section 7: an unknown code may be taken for INTERNAL_ERROR.
+		this.resetCode = Objects.requireNonNullElse(Http2Error.valueOf(code), Http2Error.INTERNAL_ERROR);
+	}
+
+	/**
+	 * Sends the request again, whatever its method, as the upstream has not processed it
+	 * (RFC 9113, section 8.7).
+	 * @param refused whether it turned the request down, rather than ended a connection
+	 * in use
+	 */
+	void unprocessed(boolean refused, String reason) {
+		if (this.ended || this.responseStarted) {
+			return;
+		}
+		if (!this.call.body().rewind()) {
+			fail(new ProxyFailure(ProxyFailure.Kind.BROKEN,
+					reason + ", and the start of its body is no longer at hand"));
+			return;
+		}
+		end(false);
+		// Later, since the pool hears of a GOAWAY only after the streams do.
+		this.upstreamChannel.channel().eventLoop().execute(() -> this.call.resend(refused, reason));
+	}
+
 	void broken(String reason) {
 		if (this.ended) {
+			return;
+		}
+		if (this.resetCode != null) {
+			this.call.reset(this.resetCode);
+			fail(ProxyFailure.reset(this.resetCode));
 			return;
 		}
 		if (!this.responseStarted && this.upstreamChannel.isReused() && this.call.canBeRepeated()) {

@@ -3,6 +3,7 @@ package dev.stoma.internal.server;
 import dev.stoma.internal.hooks.EpollInternals;
 import dev.stoma.internal.hooks.ServerPipeline;
 import dev.stoma.internal.support.channel.Channels;
+import dev.stoma.internal.support.http.RequestTargets;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelFutureListener;
@@ -96,11 +97,25 @@ final class Http1Connection extends ChannelDuplexHandler {
 		}
 		this.readingBody = !(request instanceof LastHttpContent);
 		this.connection.requestStarted();
+		useTargetsHost(request);
 		if (request.headers().contains(HttpHeaderNames.UPGRADE) && !maySwitchToHttp2(request)) {
 			ServerPipeline.passH2cUpgrade(context, request);
 		}
 		else {
 			context.fireChannelRead(request);
+		}
+	}
+
+	/**
+	 * The host of an absolute-form target replaces {@code Host} (RFC 9112, section
+	 * 3.2.2). That is done here, so that Spring Security judges the host that routing
+	 * uses.
+	 */
+	private static void useTargetsHost(HttpRequest request) {
+		String authority = RequestTargets.authority(request.uri());
+		// A repeated Host stays, to be refused.
+		if (authority != null && request.headers().getAll(HttpHeaderNames.HOST).size() <= 1) {
+			request.headers().set(HttpHeaderNames.HOST, authority);
 		}
 	}
 

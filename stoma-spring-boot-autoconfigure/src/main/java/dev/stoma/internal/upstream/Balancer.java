@@ -36,9 +36,16 @@ final class Balancer implements Targets {
 
 	private final Clock clock;
 
+	private final @Nullable Ejection ejection;
+
+	private final @Nullable StickyCookie sticky;
+
 	private final Map<Target, long[]> credit = new IdentityHashMap<>();
 
-	Balancer(List<Target> targets, UpstreamOptions.Balance mode, @Nullable Template hashKey, Clock clock) {
+	Balancer(List<Target> targets, UpstreamOptions.Balance mode, @Nullable Template hashKey, Clock clock,
+			@Nullable Ejection ejection, @Nullable StickyCookie sticky) {
+		this.ejection = ejection;
+		this.sticky = sticky;
 		this.targets = targets;
 		this.mode = mode;
 		this.hashKey = hashKey;
@@ -47,7 +54,7 @@ final class Balancer implements Targets {
 	}
 
 	@Override
-	public Mono<Target> choose(GatewayExchange exchange, Set<Target> refused) {
+	public Mono<Choice> choose(GatewayExchange exchange, Set<Target> refused) {
 		long now = this.clock.millis();
 		List<?> tried = (exchange.attribute(TRIED) instanceof List<?> list) ? list : List.of();
 		List<Target> candidates = preferring(this.targets, (target) -> !refused.contains(target));
@@ -63,7 +70,8 @@ final class Balancer implements Targets {
 		List<Object> triedNow = new ArrayList<>(tried);
 		triedNow.add(chosen);
 		exchange.attribute(TRIED, triedNow);
-		return Mono.just(chosen);
+		return Mono.just((this.ejection == null && this.sticky == null) ? chosen
+				: new PoolChoice(chosen, Exchange.of(exchange), this.ejection, this.sticky));
 	}
 
 	/** The targets that pass the test, or all of them if none does. */
@@ -78,6 +86,10 @@ final class Balancer implements Targets {
 	}
 
 	private Target pick(List<Target> candidates, GatewayExchange exchange) {
+		Target pinned = (this.sticky != null) ? this.sticky.pinned(Exchange.of(exchange)) : null;
+		if (pinned != null && candidates.contains(pinned)) {
+			return pinned;
+		}
 		String key = (this.hashKey != null) ? this.hashKey.render(exchange) : "";
 		if (!key.isEmpty()) {
 			long hash = hash(key);

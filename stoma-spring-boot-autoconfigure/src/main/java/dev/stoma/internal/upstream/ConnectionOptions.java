@@ -28,14 +28,18 @@ import org.springframework.boot.ssl.SslBundles;
  * @param maxConnections the most connections to each address
  * @param maxIdleTime how long an unused connection is kept
  * @param maxLifeTime the age at which a connection is retired; null for the default
+ * @param pingInterval the silence after which HTTP/2 sends a PING; null for the default
  */
 public record ConnectionOptions(boolean http2, TlsSettings tls, @Nullable ProxySettings proxy, Duration connectTimeout,
-		int maxConnections, Duration maxIdleTime, @Nullable Duration maxLifeTime) {
+		int maxConnections, Duration maxIdleTime, @Nullable Duration maxLifeTime, @Nullable Duration pingInterval) {
 
 	/** Checks the options of an upstream. After a fault the result must not be used. */
 	static ConnectionOptions of(UpstreamOptions options, FaultReporter reporter, BeanFactory beans) {
 		OptionChecks.positive(reporter::check, "max-idle-time", options.maxIdleTime);
 		OptionChecks.positive(reporter::check, "max-life-time", options.maxLifeTime);
+		if (!Duration.ZERO.equals(options.pingInterval)) {
+			OptionChecks.positive(reporter::check, "ping-interval", options.pingInterval);
+		}
 		reporter.check(options.maxConnections == null || options.maxConnections > 0, "max-connections",
 				"Must be at least 1");
 		String bundle = options.sslBundle;
@@ -52,7 +56,8 @@ public record ConnectionOptions(boolean http2, TlsSettings tls, @Nullable ProxyS
 		return new ConnectionOptions(options.protocol != null && options.protocol != UpstreamOptions.Protocol.HTTP1,
 				new TlsSettings(bundles, bundle, false, name), ProxyOptionChecks.check(options.proxy, reporter),
 				HttpUpstreams.connectTimeout(options), Objects.requireNonNullElse(options.maxConnections, 2000),
-				Objects.requireNonNullElse(options.maxIdleTime, Duration.ofSeconds(30)), options.maxLifeTime);
+				Objects.requireNonNullElse(options.maxIdleTime, Duration.ofSeconds(30)), options.maxLifeTime,
+				options.pingInterval);
 	}
 
 	/**
@@ -76,7 +81,7 @@ public record ConnectionOptions(boolean http2, TlsSettings tls, @Nullable ProxyS
 		return new ConnectionOptions(false, new TlsSettings(tls.bundles(), tls.bundle(), true, null),
 				(own.proxy != null) ? first.proxy
 						: ProxyOptionChecks.check(defaults.proxy, reporter.within("upstream-defaults", defaults)),
-				first.connectTimeout, first.maxConnections, first.maxIdleTime, first.maxLifeTime);
+				first.connectTimeout, first.maxConnections, first.maxIdleTime, first.maxLifeTime, null);
 	}
 
 	private static TlsSettings inheritedTls(UpstreamOptions defaults, BeanFactory beans) {
@@ -90,12 +95,12 @@ public record ConnectionOptions(boolean http2, TlsSettings tls, @Nullable ProxyS
 	ConnectionOptions withTlsName(@Nullable String name) {
 		return new ConnectionOptions(this.http2,
 				new TlsSettings(this.tls.bundles(), this.tls.bundle(), this.tls.alsoJvmTrust(), name), this.proxy,
-				this.connectTimeout, this.maxConnections, this.maxIdleTime, this.maxLifeTime);
+				this.connectTimeout, this.maxConnections, this.maxIdleTime, this.maxLifeTime, this.pingInterval);
 	}
 
 	Origin origin(UpstreamUrl url) {
 		return new Origin(url.host(), url.port(), url.scheme().equals("https"), this.http2, this.tls, this.proxy,
-				this.connectTimeout, this.maxConnections, this.maxIdleTime, this.maxLifeTime);
+				this.connectTimeout, this.maxConnections, this.maxIdleTime, this.maxLifeTime, this.pingInterval);
 	}
 
 }

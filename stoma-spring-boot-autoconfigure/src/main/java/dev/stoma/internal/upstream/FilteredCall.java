@@ -3,6 +3,7 @@ package dev.stoma.internal.upstream;
 import java.net.URI;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 
 import dev.stoma.GatewayResponse;
@@ -57,6 +58,8 @@ final class FilteredCall {
 
 	private final Duration responseTimeout;
 
+	private final List<String> upgrades;
+
 	private final FilterDeadline deadline;
 
 	private final FilterResults results;
@@ -71,7 +74,8 @@ final class FilteredCall {
 	 * @param prepared the headers as they would be sent with no filter; they are used up
 	 */
 	FilteredCall(UpstreamFilters filters, Exchange exchange, Target target, String pathAndQuery, HttpHeaders prepared,
-			Duration responseTimeout) {
+			Duration responseTimeout, List<String> upgrades) {
+		this.upgrades = upgrades;
 		this.filters = filters;
 		this.exchange = exchange;
 		this.target = target;
@@ -187,7 +191,7 @@ final class FilteredCall {
 			return through.send(sent, payload, elsewhere ? server : null);
 		}
 		return (elsewhere ? this.filters.poolFor(server) : Mono.just(this.target.pool)).flatMap((pool) -> {
-			RequestFraming.addConnectionHeaders(sent, this.exchange, pool.origin().http2());
+			RequestFraming.addConnectionHeaders(sent, this.exchange, pool.origin().http2(), this.upgrades);
 			return this.deadline.suspendedFor(new UpstreamCall(pool, request.getMethod().name(),
 					UpstreamUrl.targetOf(request.getURI()), sent, payload, this.responseTimeout, this.exchange)
 				.send());

@@ -5,6 +5,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
@@ -15,7 +16,6 @@ import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
-import dev.stoma.internal.exchange.ClientOrigin;
 import dev.stoma.internal.exchange.DefaultGatewayRequest;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.proxy.ProxyClient;
@@ -23,7 +23,6 @@ import dev.stoma.internal.proxy.ProxyFailure;
 import dev.stoma.internal.proxy.UpstreamCall;
 import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.internal.support.options.UpstreamOptions;
-import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -47,7 +46,11 @@ final class HttpUpstream implements AssembledUpstream {
 
 	private final boolean preserveHost;
 
-	private final boolean rewriteLocation;
+	private final ResponseRewrite responseRewrite;
+
+	private final @Nullable Boolean interimResponses;
+
+	private final List<String> upgrades;
 
 	private final Duration responseTimeout;
 
@@ -60,13 +63,23 @@ final class HttpUpstream implements AssembledUpstream {
 		this.rewrite = rewrite;
 		this.clock = clock;
 		this.preserveHost = Boolean.TRUE.equals(options.preserveHost);
-		this.rewriteLocation = !Boolean.FALSE.equals(options.rewriteLocation);
+		this.responseRewrite = new ResponseRewrite(options);
+		this.interimResponses = options.interimResponses;
+		this.upgrades = Objects.requireNonNullElse(options.upgrades, List.of());
 		this.responseTimeout = HttpUpstreams.responseTimeout(options);
 	}
 
 	@Override
 	public Mono<GatewayResponse> send(GatewayExchange exchange) {
 		Exchange own = Exchange.of(exchange);
+		GatewayResponse lastHop = MaxForwards.finalAnswer(own);
+		if (lastHop != null) {
+			return Mono.just(lastHop);
+		}
+		if (this.filters != null) {
+			// There is no telling which headers a filter sets or removes.
+			MessageParts.of(own.request()).hideTrailers();
+		}
 		return (this.filters == null) ? dispatch(own)
 				: UpstreamFilters.bufferIfSmall(own.request()).then(Mono.defer(() -> dispatch(own)));
 	}
@@ -115,27 +128,20 @@ final class HttpUpstream implements AssembledUpstream {
 				(this.preserveHost || request.isHostPreserved()) ? request.authority() : target.hostHeader);
 		this.rewrite.editHeaders(exchange, headers, stripped != null);
 		choice.editHeaders(headers);
-		RequestFraming.setFramingHeaders(headers, MessageParts.of(request).payload().length());
+		MaxForwards.decrement(request.method(), headers);
+		RequestFraming.setFramingHeaders(headers, RequestFraming.framedLength(MessageParts.of(request)));
 		if (target.pool.origin().http2()) {
 			exchange.shared().inbound().spareGrpcUpload();
 		}
 		Duration allowed = request.allowedResponseTime();
 		Duration timeout = (allowed.compareTo(this.responseTimeout) > 0) ? allowed : this.responseTimeout;
 		Mono<GatewayResponse> sending = (this.filters == null) ? sendDirectly(exchange, target, path, headers, timeout)
-				: this.filters.send(new FilteredCall(this.filters, exchange, target, path, headers, timeout));
+				: this.filters
+					.send(new FilteredCall(this.filters, exchange, target, path, headers, timeout, this.upgrades));
 		return choice.observe(sending).map((response) -> {
 			target.answered();
-			String location = this.rewriteLocation ? MessageParts.of(response).headers().get(HttpHeaderNames.LOCATION)
-					: null;
-			if (location != null) {
-				PublicPaths paths = new PublicPaths(target.url.basePath(), request.publicPrefix(),
-						(stripped != null) ? this.rewrite.prefix() : "", headers.get(ClientOrigin.PREFIX, ""));
-				String mapped = LocationRewriter.toPublic(location, target.named, request, paths);
-				if (mapped.equals(location) && !target.named.equals(target.url)) {
-					mapped = LocationRewriter.toPublic(location, target.url, request, paths);
-				}
-				return mapped.equals(location) ? response : response.header("Location", mapped);
-			}
+			this.responseRewrite.apply(response, target, request, (stripped != null) ? this.rewrite.prefix() : "",
+					headers);
 			return response;
 		}).onErrorResume((error) -> onFailure.apply(ProxyClient.cause(error)));
 	}
@@ -145,11 +151,14 @@ final class HttpUpstream implements AssembledUpstream {
 		DefaultGatewayRequest request = exchange.request();
 		if (request.hasSendHooks()) {
 			request.runSendHooks(URI.create(target.url.origin() + path), headers);
-			RequestFraming.setFramingHeaders(headers, MessageParts.of(request).payload().length());
+			RequestFraming.setFramingHeaders(headers, RequestFraming.framedLength(MessageParts.of(request)));
 		}
-		RequestFraming.addConnectionHeaders(headers, exchange, target.pool.origin().http2());
+		RequestFraming.addConnectionHeaders(headers, exchange, target.pool.origin().http2(), this.upgrades);
 		UpstreamCall call = new UpstreamCall(target.pool, request.method(), path, headers,
 				MessageParts.of(request).payload(), timeout, exchange);
+		if (!Boolean.FALSE.equals(this.interimResponses)) {
+			call.relayInterimResponses(this.interimResponses != null);
+		}
 		return ProxyClient.send(call, target.origin);
 	}
 

@@ -17,6 +17,7 @@ import dev.stoma.internal.proxy.ConnectionPool;
 import dev.stoma.internal.proxy.Origin;
 import dev.stoma.internal.support.http.IpRanges;
 import dev.stoma.internal.support.http.RequestTargets;
+import dev.stoma.internal.support.http.Upgrades;
 import dev.stoma.internal.support.options.UpstreamOptions;
 import dev.stoma.spi.OptionChecks;
 import org.jspecify.annotations.Nullable;
@@ -64,6 +65,9 @@ final class HttpUpstreams {
 		Map<UpstreamUrl, Integer> weights = addresses();
 		List<UpstreamUrl> urls = List.copyOf(weights.keySet());
 		checkLimits();
+		checkUpgrades();
+		Ejection.check(this.options, this.reporter);
+		StickyCookie.check(this.options, this.reporter);
 		Template hashKey = hashKey();
 		ConnectionOptions connection = ConnectionOptions.of(this.options, this.reporter, this.beans);
 		Function<UpstreamUrl, Origin> origins = origins(urls, connection);
@@ -89,7 +93,7 @@ final class HttpUpstreams {
 		}
 		Balancer balancer = new Balancer(targets,
 				Objects.requireNonNullElse(this.options.balance, UpstreamOptions.Balance.ROUND_ROBIN), hashKey,
-				this.clock);
+				this.clock, Ejection.of(this.options, targets, this.clock), StickyCookie.of(this.options, targets));
 		return new HttpUpstream(urls, (targets.size() == 1) ? targets.get(0) : null, balancer, rewrite, filters,
 				this.options, this.clock);
 	}
@@ -135,6 +139,15 @@ final class HttpUpstreams {
 			OptionChecks.positive(this.reporter::check, "health-check.timeout", check.timeout);
 			this.reporter.check(check.healthyAfter > 0, "health-check.healthy-after", "Must be at least 1");
 			this.reporter.check(check.unhealthyAfter > 0, "health-check.unhealthy-after", "Must be at least 1");
+		}
+	}
+
+	private void checkUpgrades() {
+		for (String protocol : Objects.requireNonNullElse(this.options.upgrades, List.<String>of())) {
+			this.reporter.check(Upgrades.isWellFormed(protocol), "upgrades",
+					"'" + protocol + "' is not a protocol. Give its name in the Upgrade header, such as SPDY/3.1");
+			this.reporter.check(!Upgrades.carriesHttp(protocol), "upgrades", "'" + protocol
+					+ "' would let a client send requests past every policy. For HTTP/2, set server.http2.enabled and the upstream's protocol");
 		}
 	}
 

@@ -21,7 +21,8 @@ final class IgnoredUpstreamOptions {
 
 	static void report(UpstreamOptions stated, UpstreamOptions effective, FaultReporter reporter) {
 		Map<String, @Nullable Object> pool = options("balance", stated.balance, "hash-key", stated.hashKey,
-				"health-check", stated.healthCheck);
+				"health-check", stated.healthCheck, "eject-after", stated.ejectAfter, "eject-for", stated.ejectFor,
+				"sticky-cookie", stated.stickyCookie);
 		Map<String, @Nullable Object> http = options("preserve-host", stated.preserveHost, "rewrite-location",
 				stated.rewriteLocation, "max-connections", stated.maxConnections, "max-idle-time", stated.maxIdleTime,
 				"ssl-bundle", stated.sslBundle, "protocol", stated.protocol);
@@ -29,6 +30,8 @@ final class IgnoredUpstreamOptions {
 				stated.maxLifeTime));
 		http.putAll(options("filters", (stated.filters == null || stated.filters.isEmpty()) ? null : stated.filters,
 				"web-client", stated.webClient));
+		http.putAll(options("rewrite-cookies", stated.rewriteCookies, "interim-responses", stated.interimResponses,
+				"upgrades", stated.upgrades, "ping-interval", stated.pingInterval));
 		http.putAll(pool);
 		String url = Objects.requireNonNullElse(stated.url, "").trim().toLowerCase(Locale.ROOT);
 		if (url.startsWith("lb:")) {
@@ -49,12 +52,27 @@ final class IgnoredUpstreamOptions {
 					"An upstream that is called in process has no time limit of its own. Use the timeout policy",
 					reporter);
 		}
+		boolean filtered = effective.webClient != null || (effective.filters != null && !effective.filters.isEmpty());
+		reporter.doubtUnless(!filtered || !Boolean.TRUE.equals(stated.interimResponses), "interim-responses",
+				"Interim responses would go round the filters, so none is passed on. Remove this");
+		if (effective.webClient == null && (stated.url != null || stated.urls != null)) {
+			boolean http2 = effective.protocol != null && effective.protocol != UpstreamOptions.Protocol.HTTP1;
+			reporter.doubtUnless(http2 || stated.pingInterval == null, "ping-interval",
+					"Only HTTP/2 has pings. Set protocol to h2 or h2c, or remove this");
+			reporter.doubtUnless(!http2 || stated.upgrades == null || stated.upgrades.isEmpty(), "upgrades",
+					"HTTP/2 cannot switch protocols. Set protocol to http1, or remove this");
+		}
+		reporter.doubtUnless(
+				stated.urls == null || stated.ejectFor == null
+						|| (effective.ejectAfter != null && effective.ejectAfter > 0),
+				"eject-for", "No address is ejected. Set eject-after, or remove this");
 		boolean plain = url.startsWith("http:") || (stated.urls != null && stated.urls.stream()
 			.noneMatch((address) -> String.valueOf(address.url).trim().regionMatches(true, 0, "https:", 0, 6)));
 		if (effective.webClient != null && (stated.url != null || stated.urls != null)) {
 			report(options("connect-timeout", stated.connectTimeout, "max-connections", stated.maxConnections,
 					"max-idle-time", stated.maxIdleTime, "max-life-time", stated.maxLifeTime, "ssl-bundle",
-					stated.sslBundle, "tls-name", stated.tlsName, "protocol", stated.protocol, "proxy", stated.proxy),
+					stated.sslBundle, "tls-name", stated.tlsName, "protocol", stated.protocol, "proxy", stated.proxy,
+					"ping-interval", stated.pingInterval, "upgrades", stated.upgrades),
 					"The web-client makes the connections, so this has no effect. Set it on that client", reporter);
 		}
 		else if (plain) {

@@ -1,6 +1,12 @@
 package dev.stoma.internal.upstream;
 
+import java.util.List;
+import java.util.function.Supplier;
+
 import dev.stoma.internal.exchange.Exchange;
+import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.http.Upgrades;
+import dev.stoma.internal.support.message.MessageParts;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
@@ -34,9 +40,22 @@ final class RequestFraming {
 		}
 	}
 
-	static void addConnectionHeaders(HttpHeaders headers, Exchange exchange, boolean http2) {
-		if (exchange.request().isUpgrade() && !http2) {
-			headers.set(HttpHeaderNames.CONNECTION, "Upgrade").set(HttpHeaderNames.UPGRADE, HttpHeaderValues.WEBSOCKET);
+	/**
+	 * The length to state for a request's body, or -1 for chunks, which trailers need.
+	 */
+	static long framedLength(MessageParts request) {
+		Supplier<HttpHeaders> trailers = request.trailers();
+		boolean mayHaveTrailers = trailers != null && (request.payload().bytes() == null || !trailers.get().isEmpty());
+		return mayHaveTrailers ? Payload.UNKNOWN_LENGTH : request.payload().length();
+	}
+
+	static void addConnectionHeaders(HttpHeaders headers, Exchange exchange, boolean http2,
+			List<String> allowedUpgrades) {
+		List<String> upgrades = (exchange.request().isUpgrade() && !http2)
+				? Upgrades.among(exchange.request().upgrades(), allowedUpgrades) : List.of();
+		if (!upgrades.isEmpty()) {
+			headers.set(HttpHeaderNames.CONNECTION, "Upgrade")
+				.set(HttpHeaderNames.UPGRADE, String.join(", ", upgrades));
 		}
 		else if (http2 && exchange.shared()
 			.inbound()

@@ -17,6 +17,7 @@ import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.http.PathRegex;
 import dev.stoma.internal.support.http.RequestTargets;
+import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.internal.support.options.UpstreamOptions;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
@@ -105,6 +106,7 @@ final class RequestRewrite {
 		if (!this.headers.isEmpty()) {
 			this.headers.forEach((name, renderer) -> {
 				HeaderText.removeAnySpelling(target, name);
+				MessageParts.of(exchange.request()).hideTrailer(name);
 				String value = renderer.apply(exchange);
 				if (!value.isEmpty()) {
 					target.add(name, value);

@@ -35,6 +35,11 @@ final class Target implements Choice {
 
 	final AtomicInteger inFlight = new AtomicInteger();
 
+	/** Written by {@link Ejection}, under its lock. */
+	volatile int failuresInARow;
+
+	volatile long ejectedUntil;
+
 	private volatile long pauseMillis;
 
 	private volatile long pausedUntil;
@@ -56,10 +61,10 @@ final class Target implements Choice {
 	}
 
 	boolean isAvailable(long now) {
-		return this.healthy && now >= this.pausedUntil;
+		return this.healthy && now >= this.pausedUntil && now >= this.ejectedUntil;
 	}
 
-	/** Ejects the address after a failed connect, for twice as long each time. */
+	/** Pauses the address after a failed connect, for twice as long each time. */
 	synchronized void refused(long now) {
 		if (now >= this.pausedUntil) {
 			this.pauseMillis = Math.min(LONGEST_PAUSE_MILLIS, Math.max(FIRST_PAUSE_MILLIS, 2 * this.pauseMillis));

@@ -127,6 +127,11 @@ public final class UpstreamProfile {
 		return this.stated;
 	}
 
+	/** The protocols beside WebSocket to which it lets a client switch. */
+	public List<String> upgrades() {
+		return Objects.requireNonNullElse(this.options.upgrades, List.of());
+	}
+
 	public Map<String, Template> headers() {
 		return this.headers;
 	}

@@ -2,6 +2,7 @@ package dev.stoma.internal.web;
 
 import java.time.Duration;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Supplier;
 
 import dev.stoma.GatewayException;
@@ -28,6 +29,10 @@ import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpVersion;
+import io.netty.handler.codec.http2.DefaultHttp2ResetFrame;
+import io.netty.handler.codec.http2.Http2Error;
+import io.netty.handler.codec.http2.Http2StreamChannel;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.event.Level;
@@ -46,6 +51,13 @@ final class NettyResponse {
 
 	private static final Logger logger = LoggerFactory.getLogger(NettyResponse.class);
 
+	/**
+	 * These would tell a client that the response is whole, or that it may send the
+	 * request again.
+	 */
+	private static final Set<Http2Error> MISLEADING_RESETS = Set.of(Http2Error.NO_ERROR, Http2Error.REFUSED_STREAM,
+			Http2Error.HTTP_1_1_REQUIRED);
+
 	private final HttpServerResponse response;
 
 	private final Channel channel;
@@ -53,6 +65,8 @@ final class NettyResponse {
 	private final RouteDispatcher dispatcher;
 
 	private final Duration sendTimeout;
+
+	private @Nullable MessageParts parts;
 
 	NettyResponse(HttpServerResponse response, Channel channel, RouteDispatcher dispatcher, Duration sendTimeout) {
 		this.response = response;
@@ -62,6 +76,7 @@ final class NettyResponse {
 	}
 
 	void prepare(MessageParts parts, boolean bodyless) {
+		this.parts = parts;
 		WriteDeadline.watch(this.channel, this.sendTimeout, () -> closeConnection(SignalType.CANCEL));
 		HttpHeaders target = this.response.responseHeaders();
 		HttpHeaders headers = parts.headers();
@@ -149,7 +164,7 @@ final class NettyResponse {
 			HttpHeaders headers = this.response.responseHeaders()
 				.copy()
 				.set(HttpHeaderNames.CONNECTION, "Upgrade")
-				.set(HttpHeaderNames.UPGRADE, HttpHeaderValues.WEBSOCKET);
+				.set(HttpHeaderNames.UPGRADE, tunnel.protocol());
 			this.channel.writeAndFlush(new DefaultFullHttpResponse(HttpVersion.HTTP_1_1,
 					HttpResponseStatus.SWITCHING_PROTOCOLS, Unpooled.EMPTY_BUFFER, headers, EmptyHttpHeaders.INSTANCE),
 					this.channel.voidPromise());
@@ -170,8 +185,19 @@ final class NettyResponse {
 		logger.atLevel(known ? Level.DEBUG : Level.WARN)
 			.log("Request {} on route '{}': the response was aborted: {}", exchange.requestId(), exchange.route().id(),
 					error.toString());
+		if (this.channel instanceof Http2StreamChannel) {
+			// First, since a stream that closes would count as the client's leaving.
+			this.dispatcher.abort(SignalType.ON_ERROR);
+			ServerPipeline.writeFrame(this.channel.flush(), new DefaultHttp2ResetFrame(resetCode()));
+		}
 		closeConnection(SignalType.ON_ERROR);
 		return Mono.never();
+	}
+
+	/** The upstream's code, from which a gRPC client derives the call's status. */
+	private Http2Error resetCode() {
+		Http2Error code = (this.parts != null) ? this.parts.resetCode() : null;
+		return (code == null || MISLEADING_RESETS.contains(code)) ? Http2Error.INTERNAL_ERROR : code;
 	}
 
 	private Mono<Void> clientDisconnected() {

@@ -1,6 +1,7 @@
 package dev.stoma.internal.web;
 
 import dev.stoma.internal.assembly.GatewayEnvironment;
+import dev.stoma.internal.hooks.TrailerCapture;
 import dev.stoma.internal.server.GatewayServer;
 import reactor.netty.http.server.HttpServer;
 
@@ -19,7 +20,10 @@ public final class NettyServerCustomization {
 	}
 
 	public HttpServer applyTo(HttpServer server) {
-		return this.server.applyTo(server).doOnConnection(RawTargets::inspect).childObserve(RequestBacklog::observe);
+		return this.server.applyTo(server)
+			.doOnConnection(RawTargets::inspect)
+			.doOnConnection(TrailerCapture::install)
+			.childObserve(RequestBacklog::observe);
 	}
 
 	public GatewayServer server() {

@@ -123,6 +123,9 @@ public final class RouteChoice {
 		if (!exchange.hasValidHost()) {
 			throw new GatewayException(400, "invalid_request", "The Host header is repeated or is not a host");
 		}
+		if (exchange.shared().services().loops().isLooping(exchange.shared())) {
+			throw new GatewayException(508, "loop_detected", "The route's upstream leads back to this gateway");
+		}
 		GuardBypass.refuse(table, exchange, key, method);
 	}
 

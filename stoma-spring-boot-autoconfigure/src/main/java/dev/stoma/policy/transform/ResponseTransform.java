@@ -63,6 +63,11 @@ public final class ResponseTransform extends PolicySpec {
 	@Override
 	public Policy assemble(PolicyContext context) {
 		HeaderEdits headers = new HeaderEdits(this.renameHeaders, this.setHeaders, this.removeHeaders, context);
+		this.setHeaders.forEach((name, template) -> context.doubtUnless(
+				!name.equalsIgnoreCase("set-cookie")
+						|| !template.toString().matches("(?is).*responseHeader\\(\\s*['\"]set-cookie.*"),
+				"set-headers." + name,
+				"responseHeader() reads the first cookie, and the others are lost. To map Path and Domain, set rewrite-cookies on the upstream"));
 		Redactor policy = new ResponseTransformHandler(headers);
 		return this.setHeaders.values().stream().allMatch(Template::isLiteral) ? policy
 				: ResponseEditing.warningInsideCache(policy,

@@ -98,6 +98,24 @@ class ForwardingTests {
 		}
 	}
 
+	@ParameterizedTest
+	@CsvSource(delimiter = '|', quoteCharacter = '\'', textBlock = """
+			for=203.0.113.9|203.0.113.9
+			For="203.0.113.9:4711"|203.0.113.9
+			for="[2001:DB8:0::1]"|2001:db8::1
+			for="[2001:db8::1]:_port";proto=https|2001:db8::1
+			for=_hidden, for="unknown:80", by=10.0.0.1, for=10.0.0.2|unknown, unknown, unknown, 10.0.0.2
+			for="a b", for="203.0.113.\\9"|unknown, 203.0.113.9
+			host="a;for=198.51.100.1";for=203.0.113.9|203.0.113.9
+			host="a\\",for=198.51.100.1;b=";for=203.0.113.9|203.0.113.9
+			""")
+	void forwardedBecomesBareAddresses(String forwarded, String chain) {
+		try (LiveGateway gateway = gateway("none", "127.0.0.1")) {
+			gateway.get("/api/x", "Forwarded: " + forwarded);
+			assertThat(this.upstream.last().all("x-forwarded-for")).containsExactly(chain + ", 127.0.0.1");
+		}
+	}
+
 	@MethodSource("claims")
 	@FuzzTest(maxDuration = "20s")
 	void nothingToTheLeftChangesTheClient(byte[] data) {

@@ -121,7 +121,7 @@ class Http2UpstreamTests {
 		ask("HEAD").writeAndFlush(headers(true, ":status", "200", "content-length", "10"));
 		assertThat(this.client.response("HEAD").header("content-length")).isEqualTo("10");
 		Channel stream = ask("GET");
-		stream.writeAndFlush(headers(false, ":status", "103"));
+		stream.writeAndFlush(headers(false, ":status", "100"));
 		stream.writeAndFlush(headers(true, ":status", "204"));
 		RawMessage empty = this.client.response("GET");
 		assertThat(empty.status()).isEqualTo(204);

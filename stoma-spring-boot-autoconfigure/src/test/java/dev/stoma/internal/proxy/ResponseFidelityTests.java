@@ -76,16 +76,6 @@ class ResponseFidelityTests {
 		assertThat(this.upstream.acceptedConnections()).isEqualTo(1);
 	}
 
-	@Test
-	void interimResponsesAreNotTheAnswer() {
-		this.upstream.script((connection, request) -> connection.reply(103, null, "Link: </a>")
-			.reply(100, null)
-			.reply(102, null)
-			.reply(201, "done"));
-		RawMessage response = this.gateway.get("/w/x");
-		assertThat(response.status() + response.text() + response.header("link")).isEqualTo("201donenull");
-	}
-
 	@ParameterizedTest
 	@ValueSource(booleans = { false, true })
 	void streamsFlowPieceByPieceAndEndWithTrailers(boolean behindADecorator) {

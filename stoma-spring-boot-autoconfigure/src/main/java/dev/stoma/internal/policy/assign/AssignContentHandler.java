@@ -118,4 +118,9 @@ public record AssignContentHandler(JsonBodyRules rules, Fields onRequest, Fields
 
 	}
 
+	@Override
+	public boolean keepsResponseHeader(String name) {
+		return true;
+	}
+
 }

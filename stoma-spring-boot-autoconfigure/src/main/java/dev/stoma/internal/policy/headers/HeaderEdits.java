@@ -1,8 +1,10 @@
 package dev.stoma.internal.policy.headers;
 
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayMessage;
@@ -25,6 +27,8 @@ public final class HeaderEdits {
 
 	private final List<String> removed;
 
+	private final List<String> edited;
+
 	public HeaderEdits(Map<String, String> rename, Map<String, Template> set, List<String> remove,
 			PolicyContext context) {
 		rename.forEach((from, to) -> this.renamed.put(
@@ -32,6 +36,13 @@ public final class HeaderEdits {
 				OptionChecks.editableHeader(context::check, "rename-headers." + from, to)));
 		this.set = HeaderTemplates.of(set, "set-headers", context);
 		this.removed = OptionChecks.editableHeaders(context::check, "remove-headers", remove);
+		this.edited = Stream.of(this.renamed.keySet(), this.renamed.values(), set.keySet(), this.removed)
+			.flatMap(Collection::stream)
+			.toList();
+	}
+
+	boolean edits(String name) {
+		return this.edited.stream().anyMatch(name::equalsIgnoreCase);
 	}
 
 	/** Edits the response, or the request if there is none. */
@@ -43,6 +54,10 @@ public final class HeaderEdits {
 				remove(message, from);
 				remove(message, to);
 				values.forEach((value) -> message.addHeader(to, value));
+			}
+			else if (response != null) {
+				// It may yet come as a trailer.
+				response.removeHeader(from);
 			}
 		});
 		this.set.apply(message, exchange, response, Map.of());

@@ -46,4 +46,9 @@ public record RequestRemovals(Policy edits, List<String> headers, List<String> p
 		});
 	}
 
+	@Override
+	public boolean keepsResponseHeader(String name) {
+		return true;
+	}
+
 }

@@ -14,4 +14,9 @@ public record ResponseTransformHandler(HeaderEdits headers) implements Redactor 
 		return chain.next(exchange).doOnNext((response) -> this.headers.apply(exchange, response));
 	}
 
+	@Override
+	public boolean keepsResponseHeader(String name) {
+		return !this.headers.edits(name);
+	}
+
 }

@@ -33,4 +33,9 @@ public record JsonStreamHandler(String pointer, DataSize limit, ElementEdits edi
 		});
 	}
 
+	@Override
+	public boolean keepsResponseHeader(String name) {
+		return true;
+	}
+
 }

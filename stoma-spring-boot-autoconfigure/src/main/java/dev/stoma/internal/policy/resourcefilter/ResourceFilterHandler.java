@@ -116,4 +116,9 @@ public record ResourceFilterHandler(JsonPruner pruner, InspectedTypes types, Dat
 		return new GatewayException(502, "filter_failed", "The response cannot be filtered. " + reason);
 	}
 
+	@Override
+	public boolean keepsResponseHeader(String name) {
+		return true;
+	}
+
 }

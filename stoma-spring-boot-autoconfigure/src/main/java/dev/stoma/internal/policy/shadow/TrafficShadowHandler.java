@@ -66,6 +66,7 @@ public record TrafficShadowHandler(Sample sample, ShadowTarget target, @Nullable
 
 	private void prepareCopy(GatewayRequest copy) {
 		copy.header("x-shadow-request", "true").removeHeader("Expect");
+		MessageParts.of(copy).trailers(null);
 		if (this.bodyLimit == null && !copy.body().isEmpty()) {
 			copy.body().clear();
 		}

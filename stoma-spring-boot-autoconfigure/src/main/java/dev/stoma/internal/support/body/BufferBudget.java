@@ -60,6 +60,28 @@ public final class BufferBudget {
 			this.held += bytes;
 		}
 
+		/**
+		 * Takes bytes for a copy that is not essential, while half the budget stays free.
+		 */
+		synchronized boolean chargeIfAmple(long bytes) {
+			if (this.closed || BufferBudget.this == UNLIMITED) {
+				return true;
+			}
+			if (BufferBudget.this.used.addAndGet(bytes) > BufferBudget.this.capacity / 2) {
+				BufferBudget.this.used.addAndGet(-bytes);
+				return false;
+			}
+			this.held += bytes;
+			return true;
+		}
+
+		/** Gives back bytes before the exchange ends. */
+		synchronized void refund(long bytes) {
+			long returned = Math.min(bytes, this.held);
+			this.held -= returned;
+			BufferBudget.this.used.addAndGet(-returned);
+		}
+
 		public synchronized void close() {
 			this.closed = true;
 			if (this.held != 0) {

@@ -29,7 +29,7 @@ public final class Payload {
 
 	public static final Payload EMPTY = of(new byte[0]);
 
-	private final Flux<ByteBuf> stream;
+	private Flux<ByteBuf> stream;
 
 	private final long length;
 
@@ -42,6 +42,8 @@ public final class Payload {
 	private @Nullable ReadAheadBuffer readAhead;
 
 	private boolean taken;
+
+	private @Nullable RewindableStream rewindable;
 
 	private volatile @Nullable Derived derived;
 
@@ -110,6 +112,34 @@ public final class Payload {
 				return (this.readAhead != null) ? this.readAhead.drain() : this.stream;
 			}
 		});
+	}
+
+	/** Keeps a copy of the start as the stream is taken, for {@link #rewind()}. */
+	public synchronized void mark() {
+		if (this.bytes == null && !this.taken && this.rewindable == null) {
+			this.rewindable = new RewindableStream((this.readAhead != null) ? this.readAhead.drain() : this.stream,
+					this.account);
+			this.stream = this.rewindable.read();
+			this.readAhead = null;
+		}
+	}
+
+	/** Drops the copy that {@link #mark()} keeps. */
+	public synchronized void unmark() {
+		if (this.rewindable != null && this.taken) {
+			this.rewindable.forget();
+		}
+	}
+
+	/**
+	 * Makes the whole body available again, if that is possible. Call it before
+	 * cancelling the stream that was taken, and read no more of that.
+	 */
+	public synchronized boolean rewind() {
+		if (this.taken && this.readAhead == null && this.rewindable != null && this.rewindable.rewind()) {
+			this.taken = false;
+		}
+		return isAvailable();
 	}
 
 	/** The body as heap copies, which nobody can leak. */

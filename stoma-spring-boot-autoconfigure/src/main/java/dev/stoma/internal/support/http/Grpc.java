@@ -1,6 +1,7 @@
 package dev.stoma.internal.support.http;
 
 import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http2.Http2Error;
 
 /** What the gateway needs of gRPC: its media types and its status. */
 public final class Grpc {
@@ -28,6 +29,18 @@ public final class Grpc {
 		String start = message.substring(0, Math.min(message.length(), MAX_MESSAGE)).trim();
 		return headers.setInt("grpc-status", code(httpStatus).number)
 			.set("grpc-message", Percent.encode(start, (c) -> c >= ' ' && c <= '~' && c != '%'));
+	}
+
+	/** The {@code grpc-status} that stands for the code of a server's RST_STREAM. */
+	public static String statusOfReset(Http2Error error) {
+		Code code = switch (error) {
+
+			case CANCEL -> Code.CANCELLED;
+			case ENHANCE_YOUR_CALM -> Code.RESOURCE_EXHAUSTED;
+			case INADEQUATE_SECURITY -> Code.PERMISSION_DENIED;
+			default -> Code.INTERNAL;
+		};
+		return Integer.toString(code.number);
 	}
 
 	private static Code code(int httpStatus) {

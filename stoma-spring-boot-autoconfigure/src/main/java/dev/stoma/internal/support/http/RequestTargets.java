@@ -50,6 +50,12 @@ public final class RequestTargets {
 		return (encoded != null) ? encoded.toString() : target;
 	}
 
+	/** The authority of an absolute-form target, or null for other forms. */
+	public static @Nullable String authority(String target) {
+		int end = pathStart(target);
+		return (end > 0) ? target.substring(target.indexOf("://") + 3, end) : null;
+	}
+
 	/**
 	 * Where the scheme and authority of an absolute-form target end; 0 for other forms.
 	 */

@@ -7,6 +7,7 @@ import dev.stoma.internal.support.EndHooks;
 import dev.stoma.internal.support.body.Payload;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http2.Http2Error;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.SignalType;
 
@@ -24,6 +25,8 @@ public final class MessageParts extends EndHooks<SignalType> {
 	private @Nullable Supplier<HttpHeaders> trailers;
 
 	private @Nullable Tunnel tunnel;
+
+	private volatile @Nullable Http2Error resetCode;
 
 	private volatile @Nullable Object owner;
 
@@ -78,6 +81,29 @@ public final class MessageParts extends EndHooks<SignalType> {
 		this.trailers = trailers;
 	}
 
+	/**
+	 * Keeps a name out of the trailers, if there are any. Forks of a request share this.
+	 */
+	public void hideTrailer(String name) {
+		if (this.trailers != null) {
+			filter(this.trailers).hide(name);
+		}
+	}
+
+	/** As {@link #hideTrailer}, for every name. */
+	public void hideTrailers() {
+		if (this.trailers != null) {
+			filter(this.trailers).hideAll();
+		}
+	}
+
+	private FilteredTrailers filter(Supplier<HttpHeaders> trailers) {
+		FilteredTrailers filtered = (trailers instanceof FilteredTrailers known) ? known
+				: new FilteredTrailers(trailers);
+		this.trailers = filtered;
+		return filtered;
+	}
+
 	/** The upstream's end of a connection that has switched protocols. */
 	public @Nullable Tunnel tunnel() {
 		return this.tunnel;
@@ -87,10 +113,22 @@ public final class MessageParts extends EndHooks<SignalType> {
 		this.tunnel = tunnel;
 	}
 
+	/**
+	 * The error code with which an HTTP/2 upstream broke this response off, if it did.
+	 */
+	public @Nullable Http2Error resetCode() {
+		return this.resetCode;
+	}
+
+	public void resetCode(Http2Error code) {
+		this.resetCode = code;
+	}
+
 	/** Makes this a copy of a request, which shares its body. */
 	public void copyFrom(MessageParts request) {
 		this.headers = request.headers().copy();
 		this.payload = request.payload;
+		this.trailers = request.trailers;
 		this.guardReads = request.guardReads;
 		this.judged = request.judged;
 		this.hasWithheldHeaders = request.hasWithheldHeaders;

@@ -7,6 +7,9 @@ import io.netty.channel.Channel;
  */
 public interface Tunnel {
 
+	/** The protocol that was agreed, for the {@code Upgrade} header. */
+	String protocol();
+
 	/**
 	 * Relays bytes both ways until either side closes.
 	 * @param client the connection that got the 101; this is called on its event loop

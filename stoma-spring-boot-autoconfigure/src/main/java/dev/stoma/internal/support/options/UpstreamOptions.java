@@ -61,6 +61,18 @@ public final class UpstreamOptions {
 	/** Whether a Location that points at the upstream is mapped back. */
 	public @Nullable Boolean rewriteLocation;
 
+	/** Whether the Path and Domain of cookies are mapped to the public address. */
+	public @Nullable Boolean rewriteCookies;
+
+	/**
+	 * Whether 103 and other interim responses are passed on. By default they are, except
+	 * to an HTTP/1.1 proxy.
+	 */
+	public @Nullable Boolean interimResponses;
+
+	/** The protocols beside WebSocket to which a client may switch, such as SPDY/3.1. */
+	public @Nullable List<String> upgrades;
+
 	/** The longest wait for a connection. */
 	public @Nullable Duration connectTimeout;
 
@@ -99,6 +111,9 @@ public final class UpstreamOptions {
 	 */
 	public @Nullable WebClient webClient;
 
+	/** The silence after which an HTTP/2 connection is sent a PING; 0 for never. */
+	public @Nullable Duration pingInterval;
+
 	/** How a pool picks an address. */
 	public @Nullable Balance balance;
 
@@ -107,6 +122,18 @@ public final class UpstreamOptions {
 
 	/** An active check of each address. */
 	public @Nullable HealthCheck healthCheck;
+
+	/**
+	 * The 5xx responses, failures and timeouts in a row that take an address out; 0 for
+	 * never.
+	 */
+	public @Nullable Integer ejectAfter;
+
+	/** How long an ejected address stays out. */
+	public @Nullable Duration ejectFor;
+
+	/** The name of a cookie that keeps a client on one address of a pool. */
+	public @Nullable String stickyCookie;
 
 	/** The HTTP version to speak. */
 	public enum Protocol {
