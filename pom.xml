@@ -166,6 +166,7 @@
 					<includes>
 						<include>**/*Tests.java</include>
 					</includes>
+					<forkCount>2</forkCount>
 					<redirectTestOutputToFile>true</redirectTestOutputToFile>
 				</configuration>
 			</plugin>

@@ -1,5 +1,6 @@
 package dev.stoma.internal.assembly;
 
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
@@ -12,6 +13,7 @@ import java.util.stream.Stream;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
+import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.PolicyInfo;
 import dev.stoma.Route;
@@ -23,8 +25,10 @@ import dev.stoma.internal.observe.RouteTraffic;
 import dev.stoma.internal.routing.ApplicationHandler;
 import dev.stoma.internal.routing.PathShape;
 import dev.stoma.internal.routing.Router;
+import dev.stoma.internal.support.http.Upgrades;
 import dev.stoma.internal.upstream.AssembledUpstream;
 import dev.stoma.internal.upstream.UpstreamProfile;
+import dev.stoma.spi.Redactor;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -67,6 +71,15 @@ public final class CompiledRoute implements ServedRoute {
 
 	private @Nullable RouteTraffic traffic;
 
+	/**
+	 * Those that a browser reads in a 103. Others would reach the client past every
+	 * policy.
+	 */
+	private final List<String> interimHeaders = new ArrayList<>(
+			List.of("link", "content-security-policy", "referrer-policy"));
+
+	private final List<String> upgrades;
+
 	private PolicyChain chain;
 
 	private @Nullable Router<ApplicationHandler> preferredHandlers;
@@ -91,6 +104,12 @@ public final class CompiledRoute implements ServedRoute {
 		this.upstream = target.describe();
 		this.sanitizer = sanitizer;
 		this.upstreamKeys = new UpstreamKeys(plan);
+		this.upgrades = this.upstreamKeys.profiles()
+			.values()
+			.stream()
+			.flatMap((profile) -> profile.upgrades().stream())
+			.distinct()
+			.toList();
 		this.servers = plan.servers;
 		this.listener = route.listener();
 		this.upstreams = Stream
@@ -150,6 +169,17 @@ public final class CompiledRoute implements ServedRoute {
 		return this.observers.apply((last) -> Mono.just(refusal)).next(exchange);
 	}
 
+	/** Keeps out of interim responses what this redactor might remove. */
+	void redactedBy(Policy policy) {
+		this.interimHeaders
+			.removeIf((name) -> !(policy instanceof Redactor redactor && redactor.keepsResponseHeader(name)));
+	}
+
+	@Override
+	public List<String> interimHeaders() {
+		return this.interimHeaders;
+	}
+
 	void chainTo(Upstream called, PolicyChain chain) {
 		this.chainsToUpstreams.put(called, chain);
 	}
@@ -162,6 +192,9 @@ public final class CompiledRoute implements ServedRoute {
 	/** Removes or withholds the headers that a client may not send. */
 	public void sanitize(Exchange exchange) {
 		this.sanitizer.applyTo(exchange.request());
+		if (!this.upgrades.isEmpty()) {
+			exchange.request().upgrades(Upgrades.among(exchange.shared().inbound().offeredUpgrades(), this.upgrades));
+		}
 	}
 
 	@Override

@@ -98,6 +98,9 @@ final class RouteCompiler {
 					: step.reporter()
 						.attempt("", () -> (policy.running instanceof AdminEndpoint endpoint) ? endpoint.mounted()
 								: policy.running.forRoute(context));
+			if (fitted != null && policy.redactor) {
+				route.redactedBy(fitted);
+			}
 			if (fitted != null) {
 				Policy repeated = fitted;
 				if (policy.guard && !policy.controlsAccess && plan.isOnlyInsideFallbacks(i)) {

@@ -1,5 +1,7 @@
 package dev.stoma.internal.exchange;
 
+import java.util.List;
+
 import dev.stoma.GatewayExchange;
 import dev.stoma.PolicyChain;
 import dev.stoma.RouteInfo;
@@ -24,5 +26,8 @@ public interface ServedRoute extends RouteInfo {
 	 * @param called the upstream, or null for the route's own
 	 */
 	void refuseGuardedPath(GatewayExchange exchange, @Nullable Upstream called);
+
+	/** The headers that an interim response may carry to the client. */
+	List<String> interimHeaders();
 
 }

@@ -143,4 +143,9 @@ public record AssignContentHandler(JsonBodyRules rules, Fields onRequest, Fields
 
 	}
 
+	@Override
+	public boolean keepsResponseHeader(String name) {
+		return true;
+	}
+
 }

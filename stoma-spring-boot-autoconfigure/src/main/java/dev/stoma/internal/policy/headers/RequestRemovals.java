@@ -66,6 +66,11 @@ public record RequestRemovals(Policy edits, Names headers, Names parameters) imp
 		return this.headers.anyRemoved || this.parameters.anyRemoved;
 	}
 
+	@Override
+	public boolean keepsResponseHeader(String name) {
+		return true;
+	}
+
 	/** The names that are removed, renamed or set, and whether any is simply removed. */
 	public record Names(List<String> all, boolean anyRemoved) {
 

@@ -19,4 +19,9 @@ public record ResponseTransformHandler(HeaderEdits headers) implements Redactor 
 		return this.headers.removesAny();
 	}
 
+	@Override
+	public boolean keepsResponseHeader(String name) {
+		return !this.headers.edits(name);
+	}
+
 }

@@ -38,4 +38,9 @@ public record JsonStreamHandler(String pointer, DataSize limit, ElementEdits edi
 		return this.edits.keep() != null || !this.edits.remove().isEmpty() || this.edits.mapper() != null;
 	}
 
+	@Override
+	public boolean keepsResponseHeader(String name) {
+		return true;
+	}
+
 }
