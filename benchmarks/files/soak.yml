@@ -29,6 +29,7 @@ stoma:
     h2:
       path: /h2/**
       upstream: {url: "@gateway/plain", protocol: h2c, strip-prefix: /h2}
+    goaway: {path: /goaway/**, upstream: {url: "@nginx", protocol: h2c}}
     impatient: {path: /impatient/**, upstream: {url: "@backend", response-timeout: 1s}}
     deadline: {path: /deadline/**, policies: [{type: timeout, duration: 1s, idle-timeout: 1s}], upstream: backend}
     pool:

@@ -11,7 +11,7 @@ from ..main import positive
 from ..processes import HOST, TARGET, Failure, Server, exit_with, progress, require
 from ..report import table
 from ..rig import build, jar_of, prepare_work_folder
-from . import upsets
+from . import shutdown, upsets
 from .client import User
 from .ledger import PATIENCE, Ledger
 from .traffic import WEIGHTS, Action
@@ -23,7 +23,7 @@ JVM_FLAGS = ["-Xms256m", "-Xmx256m", "-XX:+ExitOnOutOfMemoryError", "-XX:NativeM
              "-XX:SoftRefLRUPolicyMSPerMB=0", "-Dio.netty.leakDetection.level=paranoid",
              "-Dio.netty.leakDetection.targetRecords=1"]
 # A run that never saw one of these has not tested it.
-REQUIRED = ["buffer_full", "bulkhead_full", "cache HIT", "rate_limited"]
+REQUIRED = ["buffer_full", "bulkhead_full", "cache HIT", "rate_limited", "redis_is_full", "answered_while_draining"]
 
 
 class Usage(NamedTuple):
@@ -73,7 +73,7 @@ async def run_round(around: Surroundings, seconds: float) -> None:
 
     end = time.monotonic() + seconds
     faults = [({around.reload: 2, around.faulty_reload: 1}, 1), ({around.target_dies: 1}, 8),
-              ({around.redis_restarts: 1}, min(30, seconds)), ({around.budget_runs_out: 1}, min(30, seconds))]
+              ({around.redis_fails: 1}, min(30, seconds)), ({around.budget_runs_out: 1}, min(30, seconds))]
     await asyncio.gather(*(keep_busy(user(number), WEIGHTS, end) for number in range(USERS)),
                          *(keep_busy(user("upset"), actions, end, rest) for actions, rest in faults))
     await asyncio.sleep(1)
@@ -105,6 +105,7 @@ async def soak(around: Surroundings, gateway: Server, duration: int) -> list[Usa
                  + ", ".join(f"{title} {value:.0f}" for title, value in zip(TITLES, usages[-1])))
     # Netty reports a collected buffer at a later allocation.
     await keep_busy(User(around.ledger, around.port, "last"), {upsets.budget_is_whole: 1}, 0)
+    await shutdown.under_load(gateway, around.ledger, USERS)
     around.backend.die()
     around.mortal.die()
     await asyncio.sleep(0.1)
@@ -138,12 +139,12 @@ def summary(ledger: Ledger, usages: list[Usage], duration: int) -> str:
 
 
 def run(options: argparse.Namespace) -> list[str]:
-    require(["java", "jcmd", "mvn", "redis-server"])
+    require(["java", "jcmd", "mvn", "nginx", "redis-server"])
     if not options.jar:
         build({PROFILES})
     prepare_work_folder()
     ledger = Ledger()
-    with Surroundings(ledger) as around:
+    with Surroundings(ledger) as around, around.nginx():
         around.start_redis()
         around.write_config()
         command = ["java", *JVM_FLAGS, *options.jvm_flag, "-jar", (options.jar or jar_of(PROFILES)).resolve(),

@@ -179,6 +179,13 @@ async def upstream_answers_twice(user: User) -> None:
 
 
 @action(6)
+async def upstream_sends_goaway(user: User) -> None:
+    """The upstream reports a POST that it gets twice."""
+    for _ in range(5):
+        (await user.call("goaway", body=random.choice([b"", any_body(16 * KB)]))).expect_content()
+
+
+@action(6)
 async def pool(user: User) -> None:
     call = await user.call("pool", size=any_size(MB), body=random.choice([b"", b"body"]))
     if not (user.ledger.target_down.touched(call.began) and (call.cut or call.error == "upstream_error")):

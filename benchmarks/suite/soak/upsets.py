@@ -2,9 +2,10 @@
 import asyncio
 import contextlib
 import random
+import signal
 
-from ..processes import HOST, WORK, Server, free_port
-from ..rig import fill
+from ..processes import HOST, WORK, Server, free_port, output_of
+from ..rig import fill, nginx_command
 from .backend import Backend
 from .client import User
 from .ledger import Ledger, expect
@@ -21,17 +22,25 @@ class Surroundings(contextlib.ExitStack):
     def __init__(self, ledger: Ledger):
         super().__init__()
         self.ledger, self.backend, self.mortal = ledger, Backend(ledger), Backend(ledger)
-        self.port, self.redis_port = free_port(), free_port()
+        self.port, self.redis_port, self.nginx_port = free_port(), free_port(), free_port()
         self.config, self.version = WORK / "soak.yml", 0
 
     def start_redis(self) -> None:
         command = ["redis-server", "--bind", HOST, "--port", self.redis_port, "--save", ""]
-        self.enter_context(Server("redis", self.redis_port, command))
+        self.redis = self.enter_context(Server("redis", self.redis_port, command))
+
+    def nginx(self) -> Server:
+        """An HTTP/2 upstream that often sends GOAWAY."""
+        locations = fill("goaway.conf", backend=f"{HOST}:{self.backend.port}")
+        return Server("goaway", self.nginx_port, nginx_command("goaway", self.nginx_port, self.backend.port, locations, "http2"))
+
+    async def tell_redis(self, *command: object) -> None:
+        await asyncio.to_thread(output_of, "redis-cli", "-h", HOST, "-p", self.redis_port, *command)
 
     def write_config(self, fault: tuple[str, str] = ("", "")) -> None:
         self.version += 1
         text = fill("soak.yml", version=str(self.version), connections=str(2000 + self.version), backend=self.backend.url,
-                    mortal=self.mortal.url, gateway=f"http://{HOST}:{self.port}")
+                    mortal=self.mortal.url, gateway=f"http://{HOST}:{self.port}", nginx=f"http://{HOST}:{self.nginx_port}")
         draft = self.config.with_suffix(".draft")
         draft.write_text(text.replace(*fault))
         draft.replace(self.config)
@@ -41,6 +50,32 @@ class Surroundings(contextlib.ExitStack):
             self.close()
             await asyncio.sleep(2)
             await asyncio.to_thread(self.start_redis)
+
+    async def redis_freezes(self, _: User) -> None:
+        with self.ledger.redis_down.in_force():
+            self.redis.process.send_signal(signal.SIGSTOP)
+            await asyncio.sleep(2)
+            self.redis.process.send_signal(signal.SIGCONT)
+
+    async def redis_is_demoted(self, _: User) -> None:
+        """It follows itself, which leaves it read-only and with no master."""
+        with self.ledger.redis_down.in_force():
+            await self.tell_redis("replicaof", HOST, self.redis_port)
+            await asyncio.sleep(2)
+            await self.tell_redis("replicaof", "no", "one")
+
+    async def redis_is_full(self, _: User) -> None:
+        with self.ledger.redis_down.in_force():
+            await self.tell_redis("config", "set", "maxmemory", 1)
+            await asyncio.sleep(2)
+            await self.tell_redis("config", "set", "maxmemory", 0)
+
+    async def redis_fails(self, user: User) -> None:
+        """In each way in turn, so that a short run meets them all."""
+        failures = [self.redis_restarts, self.redis_freezes, self.redis_is_demoted, self.redis_is_full]
+        failure = failures[self.ledger.seen["redis_fails"] % len(failures)]
+        await failure(user)
+        self.ledger.seen[failure.__name__] += 1
 
     async def target_dies(self, _: User) -> None:
         with self.ledger.target_down.in_force():
