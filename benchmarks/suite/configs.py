@@ -53,6 +53,12 @@ def stoma_jwt() -> str:
     return stoma([stoma_route("jwt", ["{type: jwt-auth, jwks-url: '${upstream}/jwks.json'}"])])
 
 
+def stoma_production() -> str:
+    policies = ["request-log", "metrics-reporter", "{type: jwt-auth, jwks-url: '${upstream}/jwks.json'}"]
+    return (stoma([stoma_route("jwt", policies)]) + "  edition: 2\nserver.http2.enabled: true\n"
+            "server.ssl: {certificate: 'file:certificate.pem', certificate-private-key: 'file:key.pem'}\n")
+
+
 def stoma_login() -> str:
     login = "{type: oidc-login, issuer-uri: '${provider}', client-id: web, client-secret: s, idle-timeout: 12h}"
     return stoma_jwt() + stoma_route("session", [login])

@@ -1,16 +1,16 @@
-"""Drives one scenario on one gateway with wrk."""
+"""Drives one scenario on one gateway."""
 import http.client
-import json
 import statistics
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from . import clients
+from .clients import Load
 from .processes import HOME, HOST, TARGET, WORK, Failure, Server, output_of, progress
 from .rig import ANSWER, LARGE
 from .scenarios import Scenario
 from .sessions import log_in
 
-CONNECTIONS = 50
 ORIGIN = "https://shop.example"
 # Well above what one core can verify.
 DISTINCT_TOKENS_PER_SECOND = 15_000
@@ -31,6 +31,8 @@ class Trial:
     contender: str
     server: Server
     samples: list[dict[str, float]] = field(default_factory=list)
+    allocated_kb: float | None = None
+    half_rate: dict[str, float] | None = None
 
     def __str__(self) -> str:
         return f"{self.scenario.name} on {self.contender}"
@@ -38,6 +40,19 @@ class Trial:
     @property
     def uploads(self) -> bool:
         return self.scenario.path.endswith("/upload")
+
+    @property
+    def tls(self) -> bool:
+        return self.scenario.gateways[0].tls
+
+    @property
+    def headers(self) -> dict[str, str]:
+        return {"Origin": ORIGIN} | (clients.BROWSER_HEADERS if self.tls else {})
+
+    def first_credential(self) -> dict[str, str]:
+        with self.token_file(0).open() as tokens:
+            name, prefix = self.credential
+            return {name: prefix + tokens.readline().strip()}
 
     def median(self, figure: str) -> float:
         return statistics.median(sample[figure] for sample in self.samples)
@@ -52,16 +67,14 @@ class Trial:
 
     def check(self) -> None:
         """Makes sure that the gateway does the work it is about to be timed on."""
-        headers = {"Origin": ORIGIN}
+        headers = self.headers
         if self.scenario.tokens == "sessions":
             cookies = [log_in(self.server.port, token) for token in (WORK / "rotating").read_text().split()]
             self.token_file(0).write_text("".join(f"{cookie}\n" for cookie in cookies))
         if self.scenario.tokens:
-            if self.send(headers)[0].status != 401:
+            if self.contender != "nginx" and self.send(headers)[0].status != 401:
                 raise Failure("a request with no token was let in")
-            with self.token_file(0).open() as tokens:
-                name, prefix = self.credential
-                headers[name] = prefix + tokens.readline().strip()
+            headers |= self.first_credential()
         for _ in range(3):  # The first ones open connections and fill the cache.
             response, body = self.send(headers)
         if response.status != 200 or body != (LARGE if self.scenario.path.endswith("/download") else ANSWER):
@@ -71,7 +84,8 @@ class Trial:
             raise Failure(f"the answer lacks {proof}")
 
     def send(self, headers: dict[str, str]) -> tuple[http.client.HTTPResponse, bytes]:
-        connection = http.client.HTTPConnection(HOST, self.server.port, timeout=30)
+        connection = (http.client.HTTPSConnection(HOST, self.server.port, timeout=30, context=clients.tls_context()) if self.tls
+                      else http.client.HTTPConnection(HOST, self.server.port, timeout=30))
         try:
             connection.request("POST" if self.uploads else "GET", self.scenario.path, LARGE if self.uploads else None, headers)
             response = connection.getresponse()
@@ -79,28 +93,39 @@ class Trial:
         finally:
             connection.close()
 
-    def drive(self, seconds: int, round_number: int = 0) -> dict[str, int]:
+    def drive(self, seconds: int, round_number: int = 0) -> Load:
+        url = f"{'https' if self.tls else 'http'}://{HOST}:{self.server.port}{self.scenario.path}"
+        if self.scenario.client == "h2load":
+            return clients.h2load(url, seconds, self.headers | self.first_credential())
+        if self.scenario.client == "handshakes":
+            return clients.new_connections(self.server.port, self.scenario.path, seconds, self.headers | self.first_credential())
         arguments = ["upload", WORK / "large"] if self.uploads else []
         if self.scenario.tokens:
             arguments = ["tokens", self.token_file(round_number), *self.credential]
-        report = output_of("wrk", "-t1", f"-c{CONNECTIONS}", f"-d{seconds}s", "--timeout", "30s", "-H", f"Origin: {ORIGIN}",
-                           "-s", HOME / "files/load.lua", self.server.url + self.scenario.path, "--", *arguments,
-                           timeout=seconds + 60)
-        return json.loads(report.splitlines()[-1])
+        return clients.wrk(url, seconds, self.headers, arguments)
 
     def measure(self, seconds: int, round_number: int) -> None:
         self.drive(1)  # Reopens the upstream connections that idled out while others ran.
         before, compiler_before = self.server.cpu(), self.server.compiler_cpu()
         run = self.drive(seconds, round_number)
-        cpu, requests = self.server.cpu() - before, run["requests"]
-        if run["refused"] or run["broken"] or not requests:
-            raise Failure(f"{run['refused']} error statuses and {run['broken']} socket errors in {requests} requests")
+        cpu, requests = self.server.cpu() - before, run.requests
+        if run.failed or not requests:
+            raise Failure(f"{run.failed} error statuses or socket errors in {requests} requests")
         if self.scenario.tokens == "distinct" and requests > seconds * DISTINCT_TOKENS_PER_SECOND:
             raise Failure("the tokens ran out: raise DISTINCT_TOKENS_PER_SECOND")
-        sample = {"rate": requests / run["micros"] * 1e6, "cpu": cpu / requests * 1e6, "p99": run["p99"] / 1000,
+        sample = {"rate": requests / run.seconds, "cpu": cpu / requests * 1e6, "p99": run.p99_ms,
                   "resident": self.server.resident_mb(), "jit": (self.server.compiler_cpu() - compiler_before) / cpu}
         self.samples.append(sample)
         progress(f"  {self!s:30} {sample['rate']:8,.0f}/s {sample['cpu']:8.1f} µs   p99 {sample['p99']:.1f} ms")
+
+    def measure_allocation(self, seconds: int) -> None:
+        before = self.server.allocated_bytes()
+        requests = self.drive(seconds).requests
+        self.allocated_kb = (self.server.allocated_bytes() - before) / requests / 1024
+
+    def measure_at_half_rate(self, seconds: int) -> None:
+        rate = self.median("rate") / 2
+        self.half_rate = {"rate": rate, **clients.at_fixed_rate(self.server.port, self.scenario.path, rate, seconds)}
 
     def profile(self, seconds: int) -> None:
         recording = TARGET / f"{self.scenario.name}-{self.contender}.jfr"

@@ -3,14 +3,17 @@ import argparse
 import contextlib
 import http.client
 from collections.abc import Iterator
+from pathlib import Path
 
-from . import capacity, load, report
+from . import capacity, load, report, startup
 from .load import Trial
 from .processes import TARGET, Failure, exit_with, progress, require
-from .rig import HEAP, Rig, build, jar_of, prepare_work_folder
+from .rig import HEAP, Rig, build, create_certificate, jar_of, prepare_work_folder
 from .scenarios import CONTENDERS, SCENARIOS, Gateway, Scenario
 
-NAMES = [scenario.name for scenario in SCENARIOS] + list(capacity.RUNS)
+RUNS = capacity.RUNS | startup.RUNS
+NAMES = [scenario.name for scenario in SCENARIOS] + list(RUNS)
+ALLOCATION_SCENARIOS = {"one-route", "production"}
 PROFILING_FLAGS = ["-XX:+UnlockDiagnosticVMOptions", "-XX:+DebugNonSafepoints"]
 
 
@@ -30,6 +33,7 @@ def parse_options() -> argparse.Namespace:
     add("--rounds", type=positive, default=5, help="measurements of each scenario (default %(default)s)")
     add("--jfr", type=positive, nargs="?", const=15, metavar="SECONDS", help="afterwards, profile each scenario with JFR")
     add("--jvm-flag", action="append", default=[], metavar="FLAG", help="for every JVM, as in --jvm-flag=-Dname=value")
+    add("--newer-java", type=Path, metavar="PATH", help="the java command of a later JDK, for the scenario of that name")
     add("--no-build", action="store_true", help="reuse the jars of an earlier run")
     return parser.parse_args()
 
@@ -68,6 +72,11 @@ def measure(trials: list[Trial], options: argparse.Namespace, failures: list[str
                 trial.measure(options.duration, number)
         trials = [trial for trial in trials if len(trial.samples) == number]
     for trial in trials:
+        with noting(failures, trial):
+            if trial.scenario.name in ALLOCATION_SCENARIOS and trial.contender != "nginx":
+                trial.measure_allocation(options.duration)
+            if trial.scenario.at_half_rate and trial.contender != "webflux":
+                trial.measure_at_half_rate(2 * options.duration)
         if options.jfr and trial.contender != "nginx":
             with noting(failures, trial):
                 trial.profile(options.jfr)
@@ -77,12 +86,13 @@ def measure(trials: list[Trial], options: argparse.Namespace, failures: list[str
 def prepare(pairs: list[tuple[Scenario, Gateway]], runs: list[tuple[str, str]], options: argparse.Namespace) -> None:
     if not pairs and not runs:
         raise Failure("None of these scenarios runs on these contenders")
-    applications = {gateway.profiles for _, gateway in pairs if gateway.profiles} | {(contender,) for _, contender in runs}
+    applications = {gateway.profiles for _, gateway in pairs if gateway.profiles} | {(contender, "aot") if name.endswith("-aot") else (contender,) for name, contender in runs}
     redis = ["redis-server"] if any("redis" in profiles for profiles in applications) else []
-    openssl = ["openssl"] if any("oidc" in profiles for profiles in applications) else []
-    require(["java", "jcmd", "mvn", "nginx", "taskset", "wrk", *redis, *openssl])
+    h2load = ["h2load"] if any(scenario.client == "h2load" for scenario, _ in pairs) else []
+    require(["java", "jcmd", "mvn", "nginx", "openssl", "taskset", "wrk", *redis, *h2load])
     build({profiles for profiles in applications if not (options.no_build and jar_of(profiles).exists())})
     prepare_work_folder()
+    create_certificate()
     tokens = {scenario.tokens for scenario, _ in pairs if scenario.tokens}
     if tokens:
         load.mint_tokens("distinct" in tokens, options.rounds, options.duration)
@@ -90,19 +100,20 @@ def prepare(pairs: list[tuple[Scenario, Gateway]], runs: list[tuple[str, str]], 
 
 def run(options: argparse.Namespace) -> list[str]:
     pairs = [(scenario, gateway) for scenario in SCENARIOS if scenario.name in options.scenarios
-             for gateway in scenario.gateways if gateway.contender in options.contenders]
-    runs = [(name, contender) for name, (_, contenders) in capacity.RUNS.items() if name in options.scenarios
+             for gateway in scenario.gateways if gateway.contender in options.contenders and (options.newer_java or not gateway.newer_java)]
+    runs = [(name, contender) for name, (_, contenders) in RUNS.items() if name in options.scenarios
             for contender in contenders if contender in options.contenders]
     prepare(pairs, runs, options)
     failures: list[str] = []
     held = []
-    with Rig(options.jvm_flag + (PROFILING_FLAGS if options.jfr else [])) as rig:
+    with Rig(options.jvm_flag + (PROFILING_FLAGS if options.jfr else []), options.newer_java) as rig:
         rig.start_upstream()
         trials = measure(start_trials(rig, pairs, options.warm_up, failures), options, failures)
         for name, contender in runs:
             with noting(failures, f"{name} on {contender}"):
-                held.append([name, CONTENDERS[contender], capacity.RUNS[name][0](rig, contender)])
-    sections = [report.figures(trials), report.ratios(trials), report.table(["Scenario", "Contender", "Result"], held),
+                held.append([name, CONTENDERS[contender], RUNS[name][0](rig, contender)])
+    sections = [report.figures(trials), report.latencies(trials), report.ratios(trials),
+                report.table(["Scenario", "Contender", "Result"], held),
                 "".join(f"- Failed: {failure}\n" for failure in failures),
                 report.method(options.rounds, options.duration, options.warm_up, [f"-Xms{HEAP}", f"-Xmx{HEAP}", *rig.jvm_flags])]
     results = "\n".join(filter(None, sections))

@@ -15,7 +15,8 @@ HOME = Path(__file__).resolve().parent.parent
 TARGET = HOME / "target"
 WORK = TARGET / "work"
 
-DEBIAN_PACKAGES = {"java": "default-jdk", "jcmd": "default-jdk", "mvn": "maven", "taskset": "util-linux"}
+DEBIAN_PACKAGES = {"java": "default-jdk", "jcmd": "default-jdk", "mvn": "maven", "taskset": "util-linux",
+                   "h2load": "nghttp2-client"}
 
 
 class Failure(Exception):
@@ -109,6 +110,13 @@ class Server:
 
     def resident_mb(self) -> float:
         return int((self.proc / "statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
+
+    def allocated_bytes(self) -> int:
+        """Of the heap, so far. The serial collector runs when the young generation's eden is full."""
+        counters = dict(line.split("=", 1) for line in self.jcmd("PerfCounter.print").splitlines() if "=" in line)
+        collections, size, used = (int(counters[f"sun.gc.{name}"]) for name in (
+            "collector.0.invocations", "generation.0.space.0.capacity", "generation.0.space.0.used"))
+        return collections * size + used
 
     def live_heap_mb(self) -> float:
         # A class histogram collects garbage first, and ends with the total of bytes.

@@ -3,7 +3,8 @@ import os
 import re
 from pathlib import Path
 
-from .load import CONNECTIONS, Trial
+from .clients import CONNECTIONS
+from .load import Trial
 from .processes import output_of
 from .scenarios import CONTENDERS, RATIOS, Ratio
 
@@ -22,9 +23,17 @@ def figures(trials: list[Trial]) -> str:
         cpu = [sample["cpu"] for sample in trial.samples]
         rows.append([trial.scenario.name, CONTENDERS[trial.contender], f"{trial.median('rate'):,.0f}",
                      f"{trial.median('cpu'):.1f}", f"{min(cpu):.1f} to {max(cpu):.1f}", f"{trial.median('p99'):.1f}",
-                     f"{trial.median('resident'):.0f}", f"{trial.median('jit'):.0%}"])
-    columns = ["Scenario", "Contender", "Requests/s", "CPU µs/request", "Its range", "p99 ms", "Resident MB", "JIT share"]
+                     f"{trial.median('resident'):.0f}", f"{trial.median('jit'):.0%}",
+                     f"{trial.allocated_kb:.1f}" if trial.allocated_kb else ""])
+    columns = ["Scenario", "Contender", "Requests/s", "CPU µs/request", "Its range", "p99 ms", "Resident MB", "JIT share",
+               "KB allocated"]
     return table(columns, rows)
+
+
+def latencies(trials: list[Trial]) -> str:
+    rows = [[trial.scenario.name, CONTENDERS[trial.contender], f"{half['rate']:,.0f}", f"{half['p50']:.2f}", f"{half['p99']:.2f}"]
+            for trial in trials if (half := trial.half_rate)]
+    return table(["At half of capacity", "Contender", "Requests/s", "Median ms", "p99 ms"], rows)
 
 
 def ratios(trials: list[Trial]) -> str:

@@ -90,7 +90,7 @@ def run() -> list[str]:
     (WORK / "gateway.yml").write_text(f'stoma: {{edition: 2, routes.all: {{path: /**, upstream: "http://{HOST}:{upstream}"}}}}\n')
     with contextlib.ExitStack() as running:
         running.enter_context(nginx("upstream", upstream, fill(
-            "nginx.conf", name="upstream", address=f"{HOST}:{upstream}", origin=f"{HOST}:{upstream}",
+            "nginx.conf", name="upstream", address=f"{HOST}:{upstream}", protocols="", origin=f"{HOST}:{upstream}",
             locations=fill("upstream.conf", answer=ANSWER.decode()))))
         gateways = [running.enter_context(gateway(f"gateway-{side}", port, jar)) for side, port in enumerate(ports)]
         url = running.enter_context(nginx("balancer", balancer, fill(

@@ -29,7 +29,8 @@ def build(applications: set[tuple[str, ...]]) -> None:
     TARGET.mkdir(exist_ok=True)
     for profiles in sorted(applications):
         progress(f"Building {jar_of(profiles).name}")
-        output_of("mvn", "-B", "-q", "-f", HOME / "apps/pom.xml", "clean", "package", "-P", ",".join(profiles))
+        pom = "boot4.xml" if "boot4" in profiles else "pom.xml"
+        output_of("mvn", "-B", "-q", "-f", HOME / "apps" / pom, "clean", "package", "-P", ",".join(profiles))
         shutil.copy(HOME / "apps/target/app.jar", jar_of(profiles))
 
 
@@ -38,6 +39,18 @@ def prepare_work_folder() -> None:
     WORK.mkdir(parents=True)
     (WORK / "answer.json").write_bytes(ANSWER)
     (WORK / "large").write_bytes(LARGE)
+
+
+def create_certificate() -> None:
+    output_of("openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=benchmark", "-addext", f"subjectAltName=IP:{HOST}",
+              "-keyout", WORK / "key.pem", "-out", WORK / "certificate.pem")
+
+
+def nginx_command(name: str, port: int, origin_port: int, locations: str, protocols: str = "") -> list[object]:
+    config = WORK / f"{name}.conf"
+    config.write_text(fill("nginx.conf", name=name, address=f"{HOST}:{port}", origin=f"{HOST}:{origin_port}", protocols=protocols,
+                           locations=textwrap.indent(locations, " " * 8)))
+    return ["nginx", "-p", WORK, "-c", config]
 
 
 def fill(template: str, **values: str) -> str:
@@ -50,8 +63,9 @@ def fill(template: str, **values: str) -> str:
 class Rig(contextlib.ExitStack):
     """Keeps the last core for gateways, and moves this process and its other children off it."""
 
-    def __init__(self, extra_jvm_flags: list[str]):
+    def __init__(self, extra_jvm_flags: list[str], newer_java: Path | None = None):
         super().__init__()
+        self.newer_java = newer_java
         *others, self.core = sorted(os.sched_getaffinity(0))
         if not others:
             raise Failure("Two cores are needed: one for the gateway, one for the load and the upstream")
@@ -61,7 +75,7 @@ class Rig(contextlib.ExitStack):
         self.upstream = f"http://{HOST}:{self.upstream_port}"
 
     def start_upstream(self) -> None:
-        command = self.nginx("upstream", self.upstream_port, fill("upstream.conf", answer=ANSWER.decode()))
+        command = nginx_command("upstream", self.upstream_port, self.upstream_port, fill("upstream.conf", answer=ANSWER.decode()))
         self.enter_context(Server("upstream", self.upstream_port, command))
 
     def gateway(self, gateway: Gateway, heap: str = HEAP) -> Server:
@@ -69,26 +83,23 @@ class Rig(contextlib.ExitStack):
         port = free_port()
         if gateway.profiles:
             command = self.java(gateway, port, heap)
+        elif gateway.tls:
+            command = nginx_command(gateway.name, port, self.upstream_port, fill("tls.conf") + fill("proxy.conf"), "ssl http2")
         else:
-            command = self.nginx(gateway.name, port, fill("proxy.conf"))
+            command = nginx_command(gateway.name, port, self.upstream_port, fill("proxy.conf"))
         return Server(gateway.name, port, ["taskset", "-c", self.core, *command])
 
     def java(self, gateway: Gateway, port: int, heap: str) -> list[object]:
         config = WORK / f"{gateway.name}.yml"
         config.write_text(f"upstream: {self.upstream}\n{gateway.config}")
-        command = ["java", f"-Xms{heap}", f"-Xmx{heap}", *self.jvm_flags, "-jar", jar_of(gateway.profiles),
+        java = self.newer_java if gateway.newer_java else "java"
+        command = [java, f"-Xms{heap}", f"-Xmx{heap}", *self.jvm_flags, "-jar", jar_of(gateway.profiles),
                    f"--spring.config.location=file:{config}", f"--server.address={HOST}", f"--server.port={port}"]
         if "redis" in gateway.profiles:
             command += [f"--spring.data.redis.host={HOST}", f"--spring.data.redis.port={self.start_redis()}"]
         if "oidc" in gateway.profiles:
             command.append(f"--provider={self.enter_context(Provider()).url}")
         return command
-
-    def nginx(self, name: str, port: int, locations: str) -> list[object]:
-        config = WORK / f"{name}.conf"
-        config.write_text(fill("nginx.conf", name=name, address=f"{HOST}:{port}", origin=f"{HOST}:{self.upstream_port}",
-                               locations=textwrap.indent(locations, " " * 8)))
-        return ["nginx", "-p", WORK, "-c", config]
 
     def start_redis(self) -> int:
         port = free_port()

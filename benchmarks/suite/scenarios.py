@@ -13,6 +13,8 @@ class Gateway:
     name: str
     profiles: tuple[str, ...]  # Of apps/pom.xml; nginx has none.
     config: str = ""
+    tls: bool = False
+    newer_java: bool = False
 
     @property
     def contender(self) -> str:
@@ -26,6 +28,8 @@ class Scenario:
     gateways: tuple[Gateway, ...]
     tokens: str | None = None  # "rotating", "distinct", or "sessions" that hold the rotating ones
     proof: str | None = None  # A response header which shows that the policy ran.
+    client: str = "wrk"  # Or "h2load", or "handshakes" for a new connection each time.
+    at_half_rate: bool = False  # Whether latency is also measured at half of the rate that it reaches.
 
 
 @dataclass(frozen=True)
@@ -52,9 +56,23 @@ SCG_1000 = Gateway("scg-1000", ("scg",), configs.numbered("scg", 1000))
 SCG_JWT = Gateway("scg-jwt", ("scg", "security"), configs.scg_jwt())
 WEBFLUX = Gateway("webflux", ("webflux",), "answer: answer.json\n")
 NGINX = Gateway("nginx", ())
+NGINX_TLS = Gateway("nginx-tls", (), tls=True)
+STOMA_PRODUCTION = Gateway("stoma-production", ("stoma", "actuator", "boringssl"), configs.stoma_production(), tls=True)
+STOMA_JDK_TLS = Gateway("stoma-jdk-tls", ("stoma", "actuator"), configs.stoma_production(), tls=True)
+STOMA_BOOT4 = Gateway("stoma-boot4", ("stoma", "boot4"), STOMA.config)
+STOMA_IO_URING = Gateway("stoma-io-uring", ("stoma", "boot4", "io-uring"), STOMA.config)
+STOMA_NEWER_JAVA = Gateway("stoma-newer-java", ("stoma",), STOMA.config, newer_java=True)
 
 SCENARIOS = [
-    Scenario("one-route", "/service1/json", (STOMA, SCG, NGINX, WEBFLUX)),
+    Scenario("one-route", "/service1/json", (STOMA, SCG, NGINX, WEBFLUX), at_half_rate=True),
+    Scenario("boot4", "/service1/json", (STOMA_BOOT4,)),
+    Scenario("io-uring", "/service1/json", (STOMA_IO_URING,)),
+    Scenario("newer-java", "/service1/json", (STOMA_NEWER_JAVA,)),
+    Scenario("production", "/jwt/json", (STOMA_PRODUCTION, NGINX_TLS), tokens="rotating"),
+    Scenario("production-http2", "/jwt/json", (STOMA_PRODUCTION, NGINX_TLS), tokens="rotating", client="h2load"),
+    Scenario("new-connection", "/jwt/json", (STOMA_PRODUCTION, NGINX_TLS), tokens="rotating", client="handshakes"),
+    Scenario("production-jdk-tls", "/jwt/json", (STOMA_JDK_TLS,), tokens="rotating"),
+    Scenario("new-connection-jdk-tls", "/jwt/json", (STOMA_JDK_TLS,), tokens="rotating", client="handshakes"),
     Scenario("1000-routes", "/service500/json", (STOMA_1000, SCG_1000)),
     Scenario("10000-routes", "/service5000/json", (STOMA_10000,)),
     # These take the first of the 1,000 routes, which leaves the one-route JVMs to one kind of traffic.
@@ -76,11 +94,20 @@ def against_scg(title: str, scenario: str, at_least: float | None, figure: str =
     return Ratio(f"{title}: SCG over Stoma", figure, (scenario, "scg"), (scenario, "stoma"), at_least=at_least)
 
 
+def against_nginx(title: str, scenario: str, at_most: float | None) -> Ratio:
+    return Ratio(f"{title}: Stoma over nginx", "cpu", (scenario, "stoma"), (scenario, "nginx"), at_most=at_most)
+
+
 def against_own(title: str, scenario: str, baseline: str, at_most: float | None = None) -> Ratio:
     return Ratio(title, "cpu", (scenario, "stoma"), (baseline, "stoma"), at_most=at_most)
 
 
 RATIOS = [
+    against_nginx("One route", "one-route", 2.0),
+    against_nginx("Production", "production", 2.0),
+    against_nginx("Production over HTTP/2", "production-http2", None),
+    against_nginx("A new TLS connection", "new-connection", 1.0),
+    against_scg("1 MB down", "download", 1.0, "p99"),
     against_scg("One route", "one-route", 1.5),
     against_scg("One route", "one-route", 1.0, "p99"),
     against_scg("One route", "one-route", 1.0, "resident"),
