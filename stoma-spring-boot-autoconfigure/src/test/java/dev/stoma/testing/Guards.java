@@ -11,6 +11,8 @@ import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 import org.junit.platform.launcher.LauncherSession;
 import org.junit.platform.launcher.LauncherSessionListener;
+import org.junit.platform.launcher.TestExecutionListener;
+import org.junit.platform.launcher.TestPlan;
 
 /**
  * Fails any test that blocks an event loop, and any test class that leaks a Netty buffer.
@@ -24,6 +26,16 @@ public final class Guards implements LauncherSessionListener, AfterEachCallback,
 
 	@Override
 	public void launcherSessionOpened(LauncherSession session) {
+		// Not at once: Maven's own JVM opens a session too, only to list the tests.
+		session.getLauncher().registerTestExecutionListeners(new TestExecutionListener() {
+			@Override
+			public void testPlanExecutionStarted(TestPlan plan) {
+				install();
+			}
+		});
+	}
+
+	private static void install() {
 		if (!installed) {
 			installed = true;
 			BufferLeaks.reportTo(FINDINGS::add);
