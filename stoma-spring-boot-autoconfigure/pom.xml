@@ -143,11 +143,6 @@
 			<optional>true</optional>
 		</dependency>
 		<dependency>
-			<groupId>org.springframework.security</groupId>
-			<artifactId>spring-security-oauth2-jose</artifactId>
-			<scope>test</scope>
-		</dependency>
-		<dependency>
 			<groupId>jakarta.validation</groupId>
 			<artifactId>jakarta.validation-api</artifactId>
 			<optional>true</optional>
@@ -339,6 +334,11 @@
 			<scope>test</scope>
 		</dependency>
 		<dependency>
+			<groupId>io.netty</groupId>
+			<artifactId>netty-tcnative-boringssl-static</artifactId>
+			<scope>test</scope>
+		</dependency>
+		<dependency>
 			<groupId>io.grpc</groupId>
 			<artifactId>grpc-netty-shaded</artifactId>
 			<version>${grpc.version}</version>
@@ -357,6 +357,34 @@
 			<scope>test</scope>
 		</dependency>
 	</dependencies>
+
+	<build>
+		<plugins>
+			<plugin>
+				<artifactId>maven-surefire-plugin</artifactId>
+				<executions>
+					<!-- The other tests have BoringSSL, which Netty prefers once it is there. -->
+					<execution>
+						<id>jdk-tls</id>
+						<goals>
+							<goal>test</goal>
+						</goals>
+						<configuration>
+							<includes>
+								<include>**/*TlsTests.java</include>
+								<include>**/ServerNameTests.java</include>
+								<include>**/HalfCloseTests.java</include>
+							</includes>
+							<reportNameSuffix>jdk-tls</reportNameSuffix>
+							<systemPropertyVariables>
+								<io.netty.handler.ssl.noOpenSsl>true</io.netty.handler.ssl.noOpenSsl>
+							</systemPropertyVariables>
+						</configuration>
+					</execution>
+				</executions>
+			</plugin>
+		</plugins>
+	</build>
 
 	<profiles>
 		<profile>

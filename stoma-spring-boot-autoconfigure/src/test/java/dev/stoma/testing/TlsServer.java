@@ -55,7 +55,8 @@ public final class TlsServer implements AutoCloseable {
 	public TlsServer() {
 		SslBundle own = SslBundle.of(SslStoreBundle.of(KEYS, PASSWORD, null), SslBundleKey.of(PASSWORD));
 		SslProvider.GenericSslContextSpec<?> context = Http2SslContextSpec
-			.forServer(own.getManagers().getKeyManagerFactory());
+			.forServer(own.getManagers().getKeyManagerFactory())
+			.configure((builder) -> builder.sslProvider(io.netty.handler.ssl.SslProvider.JDK));
 		this.server = HttpServer.create()
 			.host("127.0.0.1")
 			.protocol(HttpProtocol.H2, HttpProtocol.HTTP11)

@@ -79,13 +79,13 @@ public final class Exchange implements GatewayExchange, WebFilterHost<PolicyChai
 
 	private static HttpHeaders forwardableHeaders(SharedExchangeState shared) {
 		HttpHeaders sent = shared.inbound().headers();
-		HttpHeaders kept = new DefaultHttpHeaders();
+		// Copied whole, which does not check again what the server's decoder has checked.
+		HttpHeaders kept = new DefaultHttpHeaders().add(sent);
 		boolean trusted = shared.client().isTrusted();
 		for (Iterator<Map.Entry<CharSequence, CharSequence>> all = sent.iteratorCharSequence(); all.hasNext();) {
-			Map.Entry<CharSequence, CharSequence> header = all.next();
-			CharSequence name = header.getKey();
-			if (!HopByHop.isStandard(name) && (trusted || !ClientOrigin.isForwardingHeader(name))) {
-				kept.add(name, header.getValue());
+			CharSequence name = all.next().getKey();
+			if (HopByHop.isStandard(name) || (!trusted && ClientOrigin.isForwardingHeader(name))) {
+				kept.remove(name);
 			}
 		}
 		HopByHop.named(sent).forEach(kept::remove);

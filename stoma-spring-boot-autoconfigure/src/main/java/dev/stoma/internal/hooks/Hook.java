@@ -31,6 +31,9 @@ public enum Hook {
 
 	EPOLL_FLAGS("Netty's epoll channels cannot be made edge-triggered", "responses to clients that half-close"),
 
+	AUTO_READ("Netty's channels do not keep auto-read in the expected field",
+			"speed, by two system calls for each request"),
+
 	WEBFLUX_MESSAGES("WebFlux's request and response are not of the expected classes",
 			"speed, as headers and bodies are copied on their way through WebFlux"),
 

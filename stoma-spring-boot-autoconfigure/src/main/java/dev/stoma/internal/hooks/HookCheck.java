@@ -46,7 +46,8 @@ public final class HookCheck {
 	 */
 	public static Set<Hook> misfitsOf(HttpServer server) {
 		Set<Hook> misfits = EnumSet.of(Hook.REQUEST_EVENTS, Hook.REQUEST_QUEUE, Hook.APPLICATION_BRIDGE,
-				Hook.HTTP_CODEC, Hook.WEBFLUX_MESSAGES, Hook.REMOTE_ADDRESS, Hook.EPOLL_FLAGS);
+				Hook.HTTP_CODEC, Hook.WEBFLUX_MESSAGES, Hook.REMOTE_ADDRESS, Hook.EPOLL_FLAGS, Hook.AUTO_READ);
+		strike(misfits, Hook.AUTO_READ, AutoRead.FLAG != null);
 		strike(misfits, Hook.EPOLL_FLAGS, EpollInternals.fits());
 		InetSocketAddress client = new InetSocketAddress(InetAddress.getLoopbackAddress(), 1);
 		List<ConnectionObserver.State> states = new ArrayList<>();

@@ -33,6 +33,9 @@ public final class HookHints {
 		Stream.concat(present(CALLED_BY_NAME, classLoader), present(PROXIED, classLoader))
 			.forEach((type) -> hints.reflection().registerType(type, MemberCategory.INVOKE_PUBLIC_METHODS));
 		present(PROXIED, classLoader).forEach(hints.proxies()::registerJdkProxy);
+		if (AutoRead.FLAG != null) {
+			hints.reflection().registerField(AutoRead.FLAG);
+		}
 		if (EpollInternals.SET_FLAG != null) {
 			hints.reflection().registerMethod(EpollInternals.SET_FLAG, ExecutableMode.INVOKE);
 		}

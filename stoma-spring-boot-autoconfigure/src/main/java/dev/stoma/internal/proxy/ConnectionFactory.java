@@ -11,6 +11,7 @@ import java.util.concurrent.TimeoutException;
 import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLException;
 
+import dev.stoma.internal.support.channel.BatchedFlush;
 import dev.stoma.internal.support.channel.Channels;
 import dev.stoma.internal.support.http.IpRanges;
 import io.netty.bootstrap.Bootstrap;
@@ -48,6 +49,12 @@ final class ConnectionFactory {
 
 	/** Twice Netty's default, to save system calls. A slow reader holds two reads. */
 	private static final int LARGEST_READ = 128 * 1024;
+
+	/**
+	 * With fewer a download takes many turns of the loop, and with more it holds others
+	 * up.
+	 */
+	private static final int READS_PER_TURN = 2;
 
 	private final Origin origin;
 
@@ -135,6 +142,8 @@ final class ConnectionFactory {
 
 		private volatile boolean sendsName;
 
+		private volatile boolean nativeFailed;
+
 		private @Nullable Channel channel;
 
 		Attempt(EventLoop loop, boolean tunnel, Promise<Channel> result) {
@@ -153,7 +162,7 @@ final class ConnectionFactory {
 			// Both the resolver and a reloaded key store may block.
 			Mono.fromCallable(() -> {
 				this.step = "loading the TLS keys";
-				this.engine = (factory.engines != null) ? factory.engines.create(sendName) : null;
+				this.engine = (factory.engines != null) ? factory.engines.create(sendName, !this.nativeFailed) : null;
 				this.step = "looking up " + ((factory.proxy != null) ? factory.proxy : "the name");
 				return List.of(InetAddress.getAllByName(factory.peer));
 			})
@@ -213,7 +222,9 @@ final class ConnectionFactory {
 				.channelFactory(channels)
 				.disableResolver()
 				.option(ChannelOption.CONNECT_TIMEOUT_MILLIS, (int) Math.min(Integer.MAX_VALUE, timeoutMillis))
-				.option(ChannelOption.RCVBUF_ALLOCATOR, new AdaptiveRecvByteBufAllocator(64, 2048, LARGEST_READ))
+				.option(ChannelOption.RCVBUF_ALLOCATOR,
+						new AdaptiveRecvByteBufAllocator(64, 2048, LARGEST_READ).maxMessagesPerRead(READS_PER_TURN))
+
 				.option(ChannelOption.TCP_NODELAY, true)
 				.option(ChannelOption.SO_KEEPALIVE, true)
 				// A failed write must not close it: an early response may be unread.
@@ -250,8 +261,17 @@ final class ConnectionFactory {
 				if (done.isSuccess()) {
 					verify(opened, engines, engine);
 				}
-				else if (this.sendsName && engines.hasIrregularName() && !this.result.isDone()
-						&& !(done.cause().getCause() instanceof CertificateException)) {
+				else if (this.result.isDone() || done.cause().getCause() instanceof CertificateException) {
+					fail(done.cause());
+				}
+				else if (TlsEngines.isNative(engine)) {
+					// BoringSSL lacks some of the JDK's algorithms, such as Ed25519 and
+					// DHE.
+					this.nativeFailed = true;
+					Channels.close(opened);
+					start(true);
+				}
+				else if (this.sendsName && engines.hasIrregularName()) {
 					// The server may have refused the SNI. The certificate is checked all
 					// the same.
 					Channels.close(opened);
@@ -271,10 +291,14 @@ final class ConnectionFactory {
 				fail(ex);
 				return;
 			}
+			if (this.nativeFailed) {
+				engines.keepToJdk();
+			}
 			succeed(opened);
 		}
 
 		private void succeed(Channel opened) {
+			BatchedFlush.install(opened);
 			if (!this.result.trySuccess(opened)) {
 				Channels.close(opened);
 			}

@@ -23,6 +23,9 @@ import javax.net.ssl.TrustManagerFactory;
 import javax.net.ssl.X509TrustManager;
 
 import dev.stoma.internal.support.http.IpRanges;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.handler.ssl.ReferenceCountedOpenSslEngine;
+import io.netty.handler.ssl.SslContext;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.ssl.SslBundle;
@@ -44,6 +47,8 @@ final class TlsEngines {
 	private final boolean irregular;
 
 	private volatile @Nullable Loaded loaded;
+
+	private volatile boolean needsJdk;
 
 	/** Blocks, to read key stores. */
 	TlsEngines(Origin origin) {
@@ -74,8 +79,11 @@ final class TlsEngines {
 	/**
 	 * May block, to read a reloaded key store. Call {@link #verify} after the handshake.
 	 */
-	SSLEngine create(boolean sendName) {
+	SSLEngine create(boolean sendName, boolean mayBeNative) {
 		Loaded current = load();
+		if (mayBeNative && !this.needsJdk && current.nativeContext() != null) {
+			return createNative(current.nativeContext());
+		}
 		SSLEngine engine = current.context().createSSLEngine(this.name, this.origin.port());
 		engine.setUseClientMode(true);
 		SSLParameters parameters = engine.getSSLParameters();
@@ -85,7 +93,7 @@ final class TlsEngines {
 			parameters
 				.setServerNames(List.of(this.irregular ? new IrregularName(this.name) : new SNIHostName(this.name)));
 		}
-		parameters.setApplicationProtocols(new String[] { this.origin.http2() ? "h2" : "http/1.1" });
+		parameters.setApplicationProtocols(new String[] { applicationProtocol() });
 		SslBundle bundle = current.bundle();
 		if (bundle != null && bundle.getOptions().getCiphers() != null) {
 			parameters.setCipherSuites(bundle.getOptions().getCiphers());
@@ -95,6 +103,24 @@ final class TlsEngines {
 		}
 		engine.setSSLParameters(parameters);
 		return engine;
+	}
+
+	private SSLEngine createNative(SslContext context) {
+		SSLEngine engine = context.newEngine(ByteBufAllocator.DEFAULT, this.name, this.origin.port());
+		SSLParameters parameters = engine.getSSLParameters();
+		parameters.setEndpointIdentificationAlgorithm("HTTPS");
+		parameters.setServerNames(this.address ? List.of() : List.of(new SNIHostName(this.name)));
+		engine.setSSLParameters(parameters);
+		return engine;
+	}
+
+	static boolean isNative(SSLEngine engine) {
+		return engine instanceof ReferenceCountedOpenSslEngine;
+	}
+
+	/** Notes that the JDK agreed with this server where netty-tcnative did not. */
+	void keepToJdk() {
+		this.needsJdk = true;
 	}
 
 	/** Makes the checks that the handshake has not made. */
@@ -126,25 +152,42 @@ final class TlsEngines {
 		Loaded known = this.loaded;
 		if (known == null || known.bundle() != bundle) {
 			try {
-				known = new Loaded(bundle, (bundle == null) ? SSLContext.getDefault()
-						: this.settings.alsoJvmTrust() ? withJvmTrust(bundle) : bundle.createSslContext());
+				known = load(bundle);
 			}
 			catch (GeneralSecurityException | IOException ex) {
-				throw new IllegalStateException("The JVM's default TLS settings are unusable", ex);
+				throw new IllegalStateException("The TLS settings are unusable", ex);
 			}
 			this.loaded = known;
 		}
 		return known;
 	}
 
-	private static SSLContext withJvmTrust(SslBundle bundle) throws GeneralSecurityException, IOException {
+	private Loaded load(@Nullable SslBundle bundle) throws GeneralSecurityException, IOException {
+		TrustManager[] trust = (bundle == null) ? trustManagers(null) : bundle.getManagers().getTrustManagers();
+		SSLContext context;
+		if (bundle != null && this.settings.alsoJvmTrust()) {
+			trust = withJvmTrust(trust);
+			context = SSLContext.getInstance(bundle.getProtocol());
+			context.init(bundle.getManagers().getKeyManagers(), trust, null);
+		}
+		else {
+			context = (bundle == null) ? SSLContext.getDefault() : bundle.createSslContext();
+		}
+		// Netty's engine takes only the names that the JDK accepts.
+		return new Loaded(bundle, context,
+				this.irregular ? null : NativeTls.insteadOf(context, bundle, trust, applicationProtocol()));
+	}
+
+	private String applicationProtocol() {
+		return this.origin.http2() ? "h2" : "http/1.1";
+	}
+
+	private static TrustManager[] withJvmTrust(TrustManager[] own) throws GeneralSecurityException, IOException {
 		KeyStore anchors = KeyStore.getInstance(KeyStore.getDefaultType());
 		anchors.load(null, null);
 		addAnchors(trustManagers(null), anchors);
-		addAnchors(bundle.getManagers().getTrustManagers(), anchors);
-		SSLContext context = SSLContext.getInstance(bundle.getProtocol());
-		context.init(bundle.getManagers().getKeyManagers(), trustManagers(anchors), null);
-		return context;
+		addAnchors(own, anchors);
+		return trustManagers(anchors);
 	}
 
 	private static TrustManager[] trustManagers(@Nullable KeyStore anchors) throws GeneralSecurityException {
@@ -163,7 +206,7 @@ final class TlsEngines {
 		}
 	}
 
-	private record Loaded(@Nullable SslBundle bundle, SSLContext context) {
+	private record Loaded(@Nullable SslBundle bundle, SSLContext context, @Nullable SslContext nativeContext) {
 	}
 
 	private static final class IrregularName extends SNIServerName {

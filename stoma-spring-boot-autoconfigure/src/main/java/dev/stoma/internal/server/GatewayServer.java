@@ -8,11 +8,13 @@ import java.util.concurrent.ConcurrentHashMap;
 
 import dev.stoma.Gateway;
 import dev.stoma.internal.support.FailureLog;
+import dev.stoma.internal.support.channel.BatchedFlush;
 import dev.stoma.internal.support.http.DateHeader;
 import dev.stoma.internal.support.http.IpRanges;
 import io.netty.channel.Channel;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.socket.DuplexChannel;
+import io.netty.handler.ssl.OpenSsl;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 import reactor.core.publisher.Flux;
@@ -77,6 +79,10 @@ public final class GatewayServer {
 			LoggerFactory.getLogger(Gateway.class)
 				.warn("stoma.server.idle-timeout has no effect, as server.netty.idle-timeout is shorter. Remove one");
 		}
+		if (config.isSecure() && !OpenSsl.isAvailable()) {
+			LoggerFactory.getLogger(Gateway.class)
+				.info("The server does TLS with the JDK's provider. Add io.netty:netty-tcnative-boringssl-static to make new connections several times cheaper");
+		}
 		this.h2cMaxContentLength = config.decoder().h2cMaxContentLength();
 		this.compression = ServerCompression.of(config);
 		this.drainTimeout = null;
@@ -89,6 +95,7 @@ public final class GatewayServer {
 			// HTTP/3 keeps its own time limits, and is left to Boot's shutdown.
 			return;
 		}
+		BatchedFlush.install(channel);
 		ClientConnection connection = ClientConnection.install(this, channel);
 		if (channel.remoteAddress() instanceof InetSocketAddress peer && this.balancers.contains(peer.getAddress())) {
 			ProxyProtocol.expect(channel, connection, this.proxyFailures);

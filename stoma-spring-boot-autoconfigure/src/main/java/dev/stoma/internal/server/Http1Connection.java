@@ -1,5 +1,6 @@
 package dev.stoma.internal.server;
 
+import dev.stoma.internal.hooks.AutoRead;
 import dev.stoma.internal.hooks.EpollInternals;
 import dev.stoma.internal.hooks.ServerPipeline;
 import dev.stoma.internal.support.channel.Channels;
@@ -102,6 +103,9 @@ final class Http1Connection extends ChannelDuplexHandler {
 			ServerPipeline.passH2cUpgrade(context, request);
 		}
 		else {
+			if (this.connection.requests() == 1 && !request.headers().contains(HttpHeaderNames.UPGRADE)) {
+				AutoRead.clearQuietly(context.channel());
+			}
 			context.fireChannelRead(request);
 		}
 	}

@@ -1,6 +1,8 @@
 package dev.stoma.internal.upstream;
 
+import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Supplier;
 
 import dev.stoma.internal.exchange.Exchange;
@@ -25,7 +27,15 @@ final class RequestFraming {
 
 	/** A copy with this {@code Host}, which RFC 9110 wants on the first line. */
 	static HttpHeaders withHostFirst(HttpHeaders source, CharSequence host) {
-		return new DefaultHttpHeaders().add(HOST, host).add(source.copy().remove(HOST));
+		HttpHeaders copy = source.copy();
+		Iterator<Map.Entry<CharSequence, CharSequence>> lines = copy.iteratorCharSequence();
+		Map.Entry<CharSequence, CharSequence> first = lines.hasNext() ? lines.next() : null;
+		if (first != null && HOST.contentEquals(first.getKey()) && copy.getAll(HOST).size() == 1) {
+			// As nearly every client sends it, which saves a second copy.
+			first.setValue(host);
+			return copy;
+		}
+		return new DefaultHttpHeaders().add(HOST, host).add(copy.remove(HOST));
 	}
 
 	/** Sets {@code Content-Length} or {@code Transfer-Encoding} from the real body. */

@@ -8,12 +8,14 @@ import java.util.concurrent.TimeUnit;
 
 import dev.stoma.testing.RawConnection;
 import dev.stoma.testing.RawMessage;
+import io.netty.handler.ssl.OpenSsl;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 class HalfCloseTests extends ServerFixture {
 
@@ -22,6 +24,8 @@ class HalfCloseTests extends ServerFixture {
 	@ParameterizedTest
 	@ValueSource(strings = { "plain", "h2c", "tls", "tls and h2" })
 	void clientThatStopsSendingGetsEveryAnswer(String server) throws Exception {
+		assumeFalse(server.contains("tls") && OpenSsl.isAvailable(),
+				"netty-tcnative ends both directions at close_notify");
 		this.upstream.script((connection, request) -> {
 			// Long enough for probes, before the head and between chunks.
 			Thread.sleep(60);

@@ -37,6 +37,8 @@ public final class WriteDeadline extends ChannelOutboundHandlerAdapter {
 
 	private boolean timing;
 
+	private boolean checkPending;
+
 	private WriteDeadline() {
 	}
 
@@ -78,7 +80,14 @@ public final class WriteDeadline extends ChannelOutboundHandlerAdapter {
 	@Override
 	public void flush(ChannelHandlerContext context) {
 		context.flush();
-		timeOldest(context);
+		if (!this.checkPending) {
+			// After a batched flush has had its turn.
+			this.checkPending = true;
+			context.executor().execute(() -> {
+				this.checkPending = false;
+				timeOldest(context);
+			});
+		}
 	}
 
 	private void timeOldest(ChannelHandlerContext context) {
