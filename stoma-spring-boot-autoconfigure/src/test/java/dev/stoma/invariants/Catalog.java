@@ -72,6 +72,11 @@ final class Catalog {
 		add("ssl-enforce", "redirect: false").sends((r) -> r.scheme("https")).refuses((r) -> r.scheme("http"));
 		add("request-limit", "max-size: 4KB").shields()
 			.refuses((r) -> r.field(LONG_TEXT)).refuses((r) -> r.field(LONG_TEXT).chunked());
+		add("request-limit", "max-header-size: 4KB").shields().refuses((r) -> r.header("x-long", "x".repeat(5000)));
+		add("rate-limit", "max: 1, window: 1d, algorithm: token-bucket, burst: 3, cost: 2, headers: false, "
+				+ "key: \"#{header('x-bucket') ?: requestId}\"").shields()
+			.refuses((r) -> r.header("x-bucket", UUID.randomUUID().toString()).repeated());
+		add("redirect", "to: /moved, keep-path: true, keep-query: true").answers();
 		add("json-threat-protection", "max-depth: 3").shields().refuses((r) -> r.field("[[[[1]]]]"));
 		add("regex-threat-protection", "patterns: [{regex: 'drop.table'}]").shields()
 			.refuses((r) -> r.query("q", "drop%20table")).refuses((r) -> r.field("\"drop table\""));
@@ -98,6 +103,9 @@ final class Catalog {
 		add("retry", "max-retries: 1, base-delay: 1ms, max-body-size: 1KB");
 		add("fallback", "upstream: b, max-body-size: 1KB").calls(Server.B);
 		add("fallback", "upstream: '${C}'").calls(Server.C);
+		add("fallback", "upstream: b, forward-failure: {code: x-failure}").calls(Server.B)
+			.withholds("client-failure").sends((r) -> r.header("X_Failure", "client-failure"));
+		add("retry", "max-retries: 1, base-delay: 1ms, retry-on: [5xx]");
 		add("circuit-breaker", "failure-threshold: 1");
 		add("bulkhead", "");
 		add("timeout", "idle-timeout: 30s");
@@ -124,6 +132,7 @@ final class Catalog {
 		add("json-validation", "schema: {properties: {more: {not: {const: 14}}}}").shields().refuses((r) -> r.field("14"));
 		add("assign-attributes", "attributes: {zone: eu}");
 		add("cors", "");
+		add("secure-headers", "");
 		add("override-method", "");
 		add("mock", "body: mocked, allow-in-production: true").answers();
 		add("service-catalog", "").answers();

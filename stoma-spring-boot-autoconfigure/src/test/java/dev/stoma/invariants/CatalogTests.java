@@ -55,7 +55,9 @@ class CatalogTests {
 		IntStream.rangeClosed(1, sample.tricks.size()).forEach((i) -> calls.add(call(Caller.ANN, i, Call.Upload.NONE)));
 		History history = run(scope(sample, null), Block.of(), calls);
 		for (Visit honest : history.visits.subList(0, 2)) {
-			assertThat(honest.reply.isSuccess()).as("An honest request passes:%s", history).isTrue();
+			assertThat(honest.reply.isSuccess() || (sample.answers && honest.reply.status() == 302))
+				.as("An honest request passes:%s", history)
+				.isTrue();
 			assertThat(honest.arrivals.isEmpty()).as("It answers by itself:%s", history).isEqualTo(sample.answers);
 		}
 		Visit first = history.visits.get(0);

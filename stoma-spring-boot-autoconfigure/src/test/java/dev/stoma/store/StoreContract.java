@@ -67,6 +67,19 @@ public abstract class StoreContract {
 				Integer.MAX_VALUE - 1);
 	}
 
+	@ParameterizedTest
+	@EnumSource
+	void severalPermitsAreTakenTogetherOrNotAtAll(Quota.Algorithm algorithm) {
+		RateLimitStore store = rateLimits();
+		Quota quota = Quota.of("q", algorithm, 10, HOUR);
+		assertThat(store.take(quota, "k", 7).block().remaining()).isEqualTo(3);
+		Allowance refusal = store.take(quota, "k", 5).block();
+		Duration wait = (algorithm == Quota.Algorithm.FIXED_WINDOW) ? HOUR : HOUR.dividedBy(5);
+		assertThat(refusal.retryAfter()).isBetween(wait.minusMinutes(1), wait);
+		assertThat(store.take(quota, "k", 3).block().isGranted()).isTrue();
+		assertThat(store.take(quota, "k").block().isGranted()).isFalse();
+	}
+
 	@Test
 	void everythingExpires() throws InterruptedException {
 		Duration brief = Duration.ofMillis(20);

@@ -29,7 +29,7 @@ public final class PermitCounter {
 	}
 
 	/** Adopts the count in the shared store's answer for the same quota. */
-	public synchronized void syncWith(Quota quota, Allowance remote, Clock clock) {
+	public synchronized void syncWith(Quota quota, int permits, Allowance remote, Clock clock) {
 		long now = clock.millis();
 		long window = this.window.toMillis();
 		if (quota.algorithm() != Quota.Algorithm.FIXED_WINDOW) {
@@ -41,40 +41,41 @@ public final class PermitCounter {
 		int spent = quota.max() - remote.remaining();
 		// Answers arrive late and out of order, so within a window the count only rises.
 		boolean sameWindow = this.used > 0 && opened - this.since < window / 2;
-		this.used = sameWindow ? Math.min(quota.max(), Math.max(spent, this.used + 1)) : spent;
+		this.used = sameWindow ? Math.min(quota.max(), Math.max(spent, this.used + permits)) : spent;
 		this.since = sameWindow ? Math.min(this.since, opened) : opened;
 	}
 
-	public synchronized Allowance take(Quota quota, Clock clock) {
+	public synchronized Allowance take(Quota quota, int permits, Clock clock) {
 		long now = clock.millis();
 		// A clock set back must not lengthen the wait.
 		this.since = Math.min(this.since, now);
 		return (quota.algorithm() == Quota.Algorithm.FIXED_WINDOW)
-				? fromWindow(quota.max(), this.window.toMillis(), now)
-				: fromBucket(quota.max(), this.window.toMillis(), now);
+				? fromWindow(quota.max(), this.window.toMillis(), permits, now)
+				: fromBucket(quota.max(), this.window.toMillis(), permits, now);
 	}
 
-	private Allowance fromWindow(int max, long window, long now) {
+	private Allowance fromWindow(int max, long window, int permits, long now) {
 		if (this.used == 0 || now - this.since >= window) {
 			this.since = now;
 			this.used = 0;
 		}
 		Duration left = Duration.ofMillis(this.since + window - now);
-		if (this.used >= max) {
+		if (this.used + permits > max) {
 			return Allowance.refused(left, left);
 		}
-		this.used++;
+		this.used += permits;
 		return Allowance.granted(max - (int) this.used, left);
 	}
 
-	private Allowance fromBucket(int max, long window, long now) {
+	private Allowance fromBucket(int max, long window, int permits, long now) {
 		double capacity = (double) max * window;
+		double cost = (double) permits * window;
 		this.used = Math.max(0, this.used - (double) (now - this.since) * max);
 		this.since = now;
-		if (this.used + window > capacity) {
-			return Allowance.refused(timeToRefill(this.used + window - capacity, max), timeToRefill(this.used, max));
+		if (this.used + cost > capacity) {
+			return Allowance.refused(timeToRefill(this.used + cost - capacity, max), timeToRefill(this.used, max));
 		}
-		this.used += window;
+		this.used += cost;
 		return Allowance.granted((int) ((capacity - this.used) / window), timeToRefill(this.used, max));
 	}
 

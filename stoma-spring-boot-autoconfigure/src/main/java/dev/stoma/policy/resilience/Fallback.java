@@ -15,9 +15,11 @@ import dev.stoma.Reads;
 import dev.stoma.ResponseTemplate;
 import dev.stoma.Template;
 import dev.stoma.Upstream;
+import dev.stoma.internal.policy.fallback.FailureHeaders;
 import dev.stoma.internal.policy.fallback.FallbackHandler;
 import dev.stoma.internal.policy.resilience.RequestReplay;
 import dev.stoma.spi.OptionChecks;
+import dev.stoma.spi.Sets;
 import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
@@ -41,6 +43,13 @@ public final class Fallback extends PolicySpec {
 
 	/** The largest request body kept for the second upstream; 1MB by default. */
 	private @Nullable DataSize maxBodySize;
+
+	/**
+	 * Request headers that tell the second upstream what failed, by fact: status, code or
+	 * message.
+	 */
+	@Sets(Sets.Kind.IDENTITY_HEADERS)
+	private Map<String, String> forwardFailure = new LinkedHashMap<>();
 
 	/** The status of the fixed answer; 200 by default. */
 	private @Nullable Integer status;
@@ -89,6 +98,15 @@ public final class Fallback extends PolicySpec {
 		return this;
 	}
 
+	/**
+	 * Tells the second upstream the failure's {@code status}, {@code code} or
+	 * {@code message} in this header.
+	 */
+	public Fallback forwardFailure(String fact, String header) {
+		this.forwardFailure.put(fact, header);
+		return this;
+	}
+
 	/** Sets the fixed answer's body: a template, or a map or list to send as JSON. */
 	public Fallback body(Object body) {
 		this.body = Template.of(body, Reads.RESPONSE);
@@ -112,9 +130,11 @@ public final class Fallback extends PolicySpec {
 			RequestReplay replay = RequestReplay.checked(context, "methods",
 					Objects.requireNonNullElse(this.methods, RequestReplay.IDEMPOTENT),
 					Objects.requireNonNullElse(this.maxBodySize, DataSize.ofMegabytes(1)));
-			return FallbackHandler.secondUpstream(context.name(), failing, replay, context.upstream(this.upstream));
+			return FallbackHandler.secondUpstream(context.name(), failing, replay,
+					FailureHeaders.of(this.forwardFailure, context), context.upstream(this.upstream));
 		}
 		context.check(this.methods == null, "methods", "Applies only with 'upstream'. Use 'when' for a fixed answer");
+		context.check(this.forwardFailure.isEmpty(), "forward-failure", "Applies only with 'upstream'");
 		context.check(this.maxBodySize == null, "max-body-size", "Applies only with 'upstream'");
 		return FallbackHandler.fixedAnswer(context.name(), failing, ResponseTemplate
 			.of(Objects.requireNonNullElse(this.status, 200), "status", this.body, this.headers, context));

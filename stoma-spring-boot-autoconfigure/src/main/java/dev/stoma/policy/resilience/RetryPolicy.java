@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.Stream;
 
 import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
@@ -52,8 +53,11 @@ public final class RetryPolicy extends PolicySpec {
 	/** The longest wait. A longer {@code Retry-After} ends the retries. */
 	private Duration maxDelay = Duration.ofSeconds(5);
 
-	/** Statuses to retry. A failed connection counts as 502, and a timeout as 504. */
-	private List<Integer> retryOn = List.of(502, 503, 504);
+	/**
+	 * Statuses to retry, or classes such as 5xx. A failed connection counts as 502, and a
+	 * timeout as 504.
+	 */
+	private List<String> retryOn = List.of("502", "503", "504");
 
 	/** Methods that may be sent again. */
 	private List<String> retryMethods = RequestReplay.IDEMPOTENT;
@@ -116,7 +120,13 @@ public final class RetryPolicy extends PolicySpec {
 
 	/** Sets the statuses to retry. */
 	public RetryPolicy retryOn(int... statuses) {
-		this.retryOn = Arrays.stream(statuses).boxed().toList();
+		this.retryOn = Arrays.stream(statuses).mapToObj(Integer::toString).toList();
+		return this;
+	}
+
+	/** Sets the statuses to retry, among which may be classes such as {@code 5xx}. */
+	public RetryPolicy retryOn(String status, String... more) {
+		this.retryOn = Stream.concat(Stream.of(status), Stream.of(more)).toList();
 		return this;
 	}
 
@@ -165,8 +175,7 @@ public final class RetryPolicy extends PolicySpec {
 		String header = this.retryCountHeader.trim();
 		context.check(header.isEmpty() || HeaderText.whyNotEditable(header) == null, "retry-count-header",
 				"Must be a header name that the gateway does not set itself, or empty");
-		RetryHandler.Settings settings = new RetryHandler.Settings(
-				OptionChecks.statuses(context::check, "retry-on", this.retryOn),
+		RetryHandler.Settings settings = new RetryHandler.Settings(RetrySettings.statuses(this.retryOn, context),
 				RequestReplay.checked(context, "retry-methods", this.retryMethods, this.maxBodySize),
 				this.maxDelay.toMillis(), this.perTryTimeout, this.budget, header, context.clock());
 		return new RetrySettings(this.instance, Objects.requireNonNullElse(this.maxRetries, MAX_RETRIES),

@@ -11,6 +11,7 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Template;
 import dev.stoma.internal.policy.ratelimit.RateLimitHandler;
+import dev.stoma.internal.policy.ratelimit.RequestCost;
 import dev.stoma.internal.support.Digests;
 import dev.stoma.internal.support.options.EditionDefault;
 import dev.stoma.spi.OptionChecks;
@@ -36,6 +37,21 @@ public final class RateLimit extends PolicySpec {
 
 	/** Whether the quota comes back all at once or evenly. */
 	private Quota.Algorithm algorithm = Quota.Algorithm.FIXED_WINDOW;
+
+	/**
+	 * The capacity of a token bucket, which refills by max in each window. By default,
+	 * max.
+	 */
+	private @Nullable Integer burst;
+
+	/**
+	 * The permits that a request takes: a whole number, or a template for one. By
+	 * default, 1.
+	 */
+	private @Nullable Template cost;
+
+	/** Whether responses have the x-ratelimit headers. */
+	private boolean headers = true;
 
 	/** What to count by. If absent or empty, the client's address. */
 	private @Nullable Template key;
@@ -71,6 +87,29 @@ public final class RateLimit extends PolicySpec {
 	/** Sets how the quota comes back. */
 	public RateLimit algorithm(Quota.Algorithm algorithm) {
 		this.algorithm = algorithm;
+		return this;
+	}
+
+	/** Sets the capacity of a token bucket. */
+	public RateLimit burst(int burst) {
+		this.burst = burst;
+		return this;
+	}
+
+	/** Sets the permits that each request takes. */
+	public RateLimit cost(int permits) {
+		return cost(Integer.toString(permits));
+	}
+
+	/** Takes as many permits as a {@link Template} says. */
+	public RateLimit cost(String template) {
+		this.cost = Template.of(template);
+		return this;
+	}
+
+	/** Sets whether responses have the {@code x-ratelimit} headers. */
+	public RateLimit headers(boolean headers) {
+		this.headers = headers;
 		return this;
 	}
 
@@ -113,19 +152,40 @@ public final class RateLimit extends PolicySpec {
 				"Must be from 1ms to 366d");
 		OptionChecks.errorStatus(context::check, "status-code", this.statusCode);
 		context.check(this.key == null || this.keyBean == null, "key-bean", "Give either key or key-bean, not both");
-		if (!valid) {
+		Quota quota = valid ? quota(max, context) : null;
+		if (quota == null) {
 			return this;
 		}
-		// A count means nothing under other limits, so changing them starts a new one.
-		String id = Digests.sha256Hex(context.id() + " " + this.algorithm + " " + max + " " + this.window.toMillis())
-			.substring(0, 16);
 		Template template = this.key;
-		return new RateLimitHandler(context.bean(RateLimitStore.class), Quota.of(id, this.algorithm, max, this.window),
-				(template != null) ? template::render : this.keyBean,
-				new RateLimitHandler.Refusal(this.statusCode, this.message,
+		return new RateLimitHandler(context.bean(RateLimitStore.class), quota,
+				(template != null) ? template::render : this.keyBean, RequestCost.of(this.cost, quota.max(), context),
+				new RateLimitHandler.Responses(this.headers, this.statusCode, this.message,
 						RateLimitHandler.StoreFailure
 							.valueOf(Objects.requireNonNullElse(this.onStoreError, OnStoreError.LOCAL).name())),
 				context.storeTimeout(), context.clock());
+	}
+
+	/**
+	 * A burst is a bucket of that size whose window is stretched to keep the rate, so
+	 * that every store can count it.
+	 */
+	private @Nullable Quota quota(int max, PolicyContext context) {
+		int capacity = Objects.requireNonNullElse(this.burst, max);
+		double exact = (double) this.window.toMillis() * ((double) capacity / max);
+		long millis = Math.round(exact);
+		boolean valid = context.check(this.burst == null || this.algorithm == Quota.Algorithm.TOKEN_BUCKET, "burst",
+				"Needs algorithm: token-bucket") && context.check(capacity > 0, "burst", "Must be at least 1")
+				&& context.check(millis >= 1 && millis <= MAX_WINDOW.toMillis(), "burst",
+						"At this rate, the bucket must take from 1ms to 366d to fill");
+		if (!valid) {
+			return null;
+		}
+		context.doubtUnless(Math.abs(millis - exact) <= exact / 20, "burst",
+				"The bucket fills in so few milliseconds that rounding changes the rate by over 5%. Raise the burst");
+		// A count means nothing under other limits, so changing them starts a new one.
+		String id = Digests.sha256Hex(context.id() + " " + this.algorithm + " " + capacity + " " + millis)
+			.substring(0, 16);
+		return Quota.of(id, this.algorithm, capacity, Duration.ofMillis(millis));
 	}
 
 	/** What becomes of a request that cannot be counted. */

@@ -26,9 +26,14 @@ final class MemoryRateLimitStore implements RateLimitStore {
 
 	@Override
 	public Mono<Allowance> take(Quota quota, String key) {
+		return take(quota, key, 1);
+	}
+
+	@Override
+	public Mono<Allowance> take(Quota quota, String key, int permits) {
 		return Mono.fromSupplier(
 				() -> this.counters.get(new Key(quota.id(), key), (absent) -> new PermitCounter(quota.window()))
-					.take(quota, this.clock));
+					.take(quota, permits, this.clock));
 	}
 
 	@Override

@@ -33,9 +33,14 @@ final class RedisRateLimitStore implements RateLimitStore, SharedQuotaStore {
 
 	@Override
 	public Mono<Allowance> take(Quota quota, String key) {
+		return take(quota, key, 1);
+	}
+
+	@Override
+	public Mono<Allowance> take(Quota quota, String key, int permits) {
 		String algorithm = (quota.algorithm() == Quota.Algorithm.FIXED_WINDOW) ? "window" : "bucket";
 		return this.redis.run(this.take, List.of(this.prefix + quota.id() + ":" + key),
-				List.of(algorithm, quota.max(), quota.window().toMillis()), RedisRateLimitStore::allowance);
+				List.of(algorithm, quota.max(), quota.window().toMillis(), permits), RedisRateLimitStore::allowance);
 	}
 
 	@Override

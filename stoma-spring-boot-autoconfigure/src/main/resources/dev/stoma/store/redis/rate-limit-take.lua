@@ -1,6 +1,6 @@
--- ARGV: 'window' or 'bucket', permits, window in milliseconds.
+-- ARGV: 'window' or 'bucket', permits, window in milliseconds, permits to take.
 -- Answers 'granted <remaining> <reset>' or 'refused <retry after> <reset>'.
-local max, window = tonumber(ARGV[2]), tonumber(ARGV[3])
+local max, window, permits = tonumber(ARGV[2]), tonumber(ARGV[3]), tonumber(ARGV[4])
 local time = redis.call('TIME')
 local now = time[1] * 1000 + math.floor(time[2] / 1000)
 
@@ -19,19 +19,19 @@ if ARGV[1] == 'window' then
 		since, used = now, 0
 	end
 	reset = since + window - now
-	if used >= max then
+	if used + permits > max then
 		return string.format('refused %.0f %.0f', reset, reset)
 	end
-	used = used + 1
+	used = used + permits
 	remaining = max - used
 else
 	-- A permit counts as the window's milliseconds, so each millisecond gives back max.
-	local capacity = max * window
+	local capacity, cost = max * window, permits * window
 	since, used = now, math.max(0, used - (now - since) * max)
-	if used + window > capacity then
-		return string.format('refused %.0f %.0f', math.ceil((used + window - capacity) / max), math.ceil(used / max))
+	if used + cost > capacity then
+		return string.format('refused %.0f %.0f', math.ceil((used + cost - capacity) / max), math.ceil(used / max))
 	end
-	used = used + window
+	used = used + cost
 	remaining, reset = math.floor((capacity - used) / window), math.ceil(used / max)
 end
 redis.call('SET', KEYS[1], string.format('%.0f %.0f', since, used), 'PX', string.format('%.0f', reset))

@@ -28,12 +28,14 @@ public final class FallbackHandler {
 		});
 	}
 
-	public static Policy secondUpstream(String name, Set<Integer> failing, RequestReplay replay, Upstream second) {
+	public static Policy secondUpstream(String name, Set<Integer> failing, RequestReplay replay, FailureHeaders told,
+			Upstream second) {
 		return (exchange, chain) -> replay.run(exchange, chain, () -> chain.next(exchange.fork()).flatMap((first) -> {
 			if (!failing.contains(first.status())) {
 				return Mono.just(first);
 			}
 			discardFailure(name, exchange, first);
+			told.set(exchange.request(), first);
 			return second.send(exchange).map((answer) -> (answer.error() != null) ? answer : uncacheable(answer));
 		}));
 	}

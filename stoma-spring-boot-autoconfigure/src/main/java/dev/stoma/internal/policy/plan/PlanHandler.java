@@ -49,7 +49,7 @@ public final class PlanHandler implements Guard, PlanEnforcer {
 
 	private static final int MAX_RATES = 2_000;
 
-	private static final RateLimitHandler.Refusal TOO_FAST = new RateLimitHandler.Refusal(429,
+	private static final RateLimitHandler.Responses TOO_FAST = new RateLimitHandler.Responses(true, 429,
 			"The plan's rate is exceeded", RateLimitHandler.StoreFailure.LOCAL);
 
 	private final ConsumerDirectory directory;
@@ -70,7 +70,8 @@ public final class PlanHandler implements Guard, PlanEnforcer {
 		this.rates = Caffeine.newBuilder()
 			.executor(Runnable::run)
 			.maximumSize(MAX_RATES)
-			.build((rate) -> new RateLimitHandler(store, quotaOf(rate), PlanHandler::caller, TOO_FAST, timeout, clock));
+			.build((rate) -> new RateLimitHandler(store, quotaOf(rate), PlanHandler::caller, (request) -> 1, TOO_FAST,
+					timeout, clock));
 	}
 
 	/**

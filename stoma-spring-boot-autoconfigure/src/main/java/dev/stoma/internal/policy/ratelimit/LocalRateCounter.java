@@ -40,11 +40,12 @@ final class LocalRateCounter {
 	}
 
 	/** The store's answer, or failing that this gateway's own. */
-	Mono<Allowance> withFallback(String key, Mono<Allowance> answer) {
+	Mono<Allowance> withFallback(String key, int permits, Mono<Allowance> answer) {
 		return (this.tracksStore
-				? answer.doOnNext((allowance) -> counter(key).syncWith(this.quota, allowance, this.clock)) : answer)
+				? answer.doOnNext((allowance) -> counter(key).syncWith(this.quota, permits, allowance, this.clock))
+				: answer)
 			.onErrorComplete()
-			.switchIfEmpty(Mono.fromSupplier(() -> counter(key).take(this.quota, this.clock)));
+			.switchIfEmpty(Mono.fromSupplier(() -> counter(key).take(this.quota, permits, this.clock)));
 	}
 
 	private PermitCounter counter(String key) {

@@ -5,6 +5,7 @@ import java.nio.ByteBuffer;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.function.Function;
+import java.util.function.ToLongFunction;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
@@ -46,20 +47,23 @@ public final class RateLimitHandler implements Guard {
 
 	private final @Nullable Function<GatewayExchange, String> key;
 
-	private final Refusal refusal;
+	private final ToLongFunction<GatewayExchange> cost;
+
+	private final Responses responses;
 
 	private final @Nullable LocalRateCounter local;
 
 	public RateLimitHandler(RateLimitStore store, Quota quota, @Nullable Function<GatewayExchange, String> key,
-			Refusal refusal, Duration storeTimeout, Clock clock) {
+			ToLongFunction<GatewayExchange> cost, Responses responses, Duration storeTimeout, Clock clock) {
 		this.guard = StoreGuard.of("The rate-limit store", storeTimeout);
 		this.store = store;
-		this.local = (refusal.onStoreError() == StoreFailure.LOCAL)
+		this.local = (responses.onStoreError() == StoreFailure.LOCAL)
 				? new LocalRateCounter(quota, clock, store.isShared()) : null;
 		this.quota = quota;
 		this.limit = Integer.toString(quota.max());
 		this.key = key;
-		this.refusal = refusal;
+		this.cost = cost;
+		this.responses = responses;
 	}
 
 	@Override
@@ -69,6 +73,11 @@ public final class RateLimitHandler implements Guard {
 
 	@Override
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
+		long cost = this.cost.applyAsLong(exchange);
+		if (cost > this.quota.max()) {
+			// No wait would help, so there is no Retry-After.
+			return Mono.error(refusal());
+		}
 		String custom = (this.key != null) ? this.key.apply(exchange) : null;
 		boolean byAddress = custom == null || custom.isBlank();
 		String caller = (custom == null || byAddress) ? network(exchange) : custom;
@@ -79,26 +88,36 @@ public final class RateLimitHandler implements Guard {
 		// Marked, so that nobody can use up an address's quota by sending it as a key.
 		String marked = byAddress ? caller : "=" + caller;
 		String stored = (this.store.isShared() || marked.length() > MAX_PLAIN_KEY) ? Digests.sha256Hex(marked) : marked;
-		Mono<Allowance> answer = this.guard.call(() -> this.store.take(this.quota, stored));
-		return ((this.local != null) ? this.local.withFallback(stored, answer) : answer).onErrorReturn(UNKNOWN)
+		Mono<Allowance> answer = this.guard.call(() -> (cost == 1) ? this.store.take(this.quota, stored)
+				: this.store.take(this.quota, stored, (int) cost));
+		return ((this.local != null) ? this.local.withFallback(stored, (int) cost, answer) : answer)
+			.onErrorReturn(UNKNOWN)
 			.defaultIfEmpty(UNKNOWN)
 			.flatMap((allowance) -> proceed(exchange, chain, allowance));
 	}
 
 	private Mono<GatewayResponse> proceed(GatewayExchange exchange, PolicyChain chain, Allowance allowance) {
 		if (allowance == UNKNOWN) {
-			return (this.refusal.onStoreError() == StoreFailure.ALLOW) ? chain.next(exchange) : Mono
+			return (this.responses.onStoreError() == StoreFailure.ALLOW) ? chain.next(exchange) : Mono
 				.error(new GatewayException(503, "rate_limit_unavailable", "The rate limit cannot be checked now"));
 		}
 		if (allowance.isGranted()) {
-			return chain.next(exchange).map((response) -> report(exchange, response, allowance));
+			return this.responses.headers()
+					? chain.next(exchange).map((response) -> report(exchange, response, allowance))
+					: chain.next(exchange);
 		}
-		exchange.attribute(REPORTED, 0);
-		return Mono.error(new GatewayException(this.refusal.status(), "rate_limited", this.refusal.message())
-			.header(LIMIT, this.limit)
-			.header(REMAINING, "0")
-			.header(RESET, seconds(allowance.reset()))
-			.header("retry-after", seconds(allowance.retryAfter())));
+		GatewayException refusal = refusal();
+		if (this.responses.headers()) {
+			exchange.attribute(REPORTED, 0);
+			refusal = refusal.header(LIMIT, this.limit)
+				.header(REMAINING, "0")
+				.header(RESET, seconds(allowance.reset()));
+		}
+		return Mono.error(refusal.header("retry-after", seconds(allowance.retryAfter())));
+	}
+
+	private GatewayException refusal() {
+		return new GatewayException(this.responses.status(), "rate_limited", this.responses.message());
 	}
 
 	private GatewayResponse report(GatewayExchange exchange, GatewayResponse response, Allowance allowance) {
@@ -127,8 +146,8 @@ public final class RateLimitHandler implements Guard {
 		return Long.toString(Math.max(1, (time.toMillis() + 999) / 1000));
 	}
 
-	/** How a request is refused. */
-	public record Refusal(int status, String message, StoreFailure onStoreError) {
+	/** What clients are told: whether of their quota, and how they are refused. */
+	public record Responses(boolean headers, int status, String message, StoreFailure onStoreError) {
 	}
 
 	/** What becomes of a request when the store gives no answer. */

@@ -8,12 +8,13 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.PolicyChain;
 import dev.stoma.spi.Guard;
+import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
  * Runs {@code request-limit}.
  */
-public record RequestLimitHandler(long max, String message) implements Guard {
+public record RequestLimitHandler(long max, String message, @Nullable HeaderLimit headers) implements Guard {
 
 	@Override
 	public boolean controlsAccess() {
@@ -22,12 +23,16 @@ public record RequestLimitHandler(long max, String message) implements Guard {
 
 	@Override
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
+		if (this.headers != null) {
+			// As the client sent them, without those that the gateway has added.
+			this.headers.enforce(exchange.serverExchange().getRequest().getHeaders());
+		}
 		Body body = exchange.request().body();
 		long length = body.length();
 		if (length > this.max) {
 			throw refusal();
 		}
-		if (length >= 0) {
+		if (length >= 0 || this.max == Long.MAX_VALUE) {
 			// The server holds a client to the length that it declared.
 			return chain.next(exchange);
 		}

@@ -1,8 +1,12 @@
 package dev.stoma.internal.policy.retry;
 
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.IntToLongFunction;
+import java.util.stream.IntStream;
 
 import dev.stoma.Policy;
 import dev.stoma.PolicyContext;
@@ -10,6 +14,7 @@ import dev.stoma.internal.policy.resilience.InstanceRegistry;
 import dev.stoma.internal.policy.resilience.PerRoutePolicy;
 import dev.stoma.internal.policy.resilience.UpstreamFailure;
 import dev.stoma.internal.support.Leases;
+import dev.stoma.spi.OptionChecks;
 import io.github.resilience4j.core.functions.Either;
 import io.github.resilience4j.retry.Retry;
 import io.github.resilience4j.retry.RetryConfig;
@@ -19,6 +24,23 @@ import org.jspecify.annotations.Nullable;
 /** The checked options of {@code retry}, and its Resilience4j setup. */
 public record RetrySettings(@Nullable String instance, int maxRetries, Duration baseDelay, boolean exponential,
 		RetryHandler.Settings attempts) {
+
+	/** The statuses that the option {@code retry-on} lists, singly or by class. */
+	public static Set<Integer> statuses(List<String> entries, PolicyContext context) {
+		List<Integer> statuses = new ArrayList<>();
+		for (String entry : entries) {
+			String text = entry.trim();
+			if (text.matches("(?i)[2-5]xx")) {
+				int first = (text.charAt(0) - '0') * 100;
+				IntStream.range(first, first + 100).forEach(statuses::add);
+			}
+			else if (context.check(text.matches("-?\\d{1,9}"), "retry-on",
+					"'" + text + "' is neither a status nor a class from 2xx to 5xx")) {
+				statuses.add(Integer.valueOf(text));
+			}
+		}
+		return OptionChecks.statuses(context::check, "retry-on", statuses);
+	}
 
 	/**
 	 * Builds the handler on the named Resilience4j instance, or on one for each route.

@@ -78,4 +78,22 @@ class RequestLimitTests extends TrafficFixture {
 		faults("request-limit", "max-size");
 	}
 
+	@Test
+	void headersAreMeasuredAsTheClientSentThem() {
+		start(yaml("{type: request-limit, max-header-size: 20B, max-total-header-size: 50B}"));
+		passed(get("/", "x-a: 1234567890", "X-A: 1234567"));
+		refused(get("/", "x-a: 1234567890", "X-A: 12345678"), 431, "headers_too_large");
+		// Host and its value count 16.
+		passed(get("/", "a: 1234567890123456", "b: 1234567890123456"));
+		refused(get("/", "a: 1234567890123456", "b: 12345678901234567"), 431, "headers_too_large");
+		assertThat(this.upstream.seen()).hasSize(2);
+	}
+
+	@Test
+	void aLimitOnHeadersAloneLeavesTheBody() {
+		start(java(RequestLimit.create().maxHeaderSize(DataSize.ofKilobytes(1))));
+		passed(postChunks(TEXT, "123", "45"));
+		assertThat(this.upstream.last().text()).isEqualTo("12345");
+	}
+
 }

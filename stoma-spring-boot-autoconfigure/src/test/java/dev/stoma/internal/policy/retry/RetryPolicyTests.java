@@ -31,6 +31,7 @@ import reactor.core.publisher.SignalType;
 import org.springframework.util.unit.DataSize;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class RetryPolicyTests extends ResilienceSupport {
 
@@ -207,6 +208,23 @@ class RetryPolicyTests extends ResilienceSupport {
 		RawMessage response = this.gateway.get("/x");
 		assertThat(response.status()).isEqualTo(503);
 		assertThat(response.header("x-retry-count")).isEqualTo("2");
+	}
+
+	@Test
+	void aClassStandsBesideSingleStatuses() {
+		try (TestGateway gateway = TestGateway.of(quick().retryOn("5XX", "429"))) {
+			gateway.upstream().next(500, 599, 429, 404);
+			gateway.client()
+				.get()
+				.uri("/")
+				.exchange()
+				.expectStatus()
+				.isNotFound()
+				.expectHeader()
+				.valueEquals("x-retry-count", "3");
+		}
+		assertThatThrownBy(() -> TestGateway.of(quick().retryOn("6xx")))
+			.hasMessageContaining("neither a status nor a class");
 	}
 
 }
