@@ -66,7 +66,7 @@
 
 		<error-prone.flags>-XepDisableAllWarnings -Xep:NullAway:ERROR -XepOpt:NullAway:OnlyNullMarked=true -XepOpt:NullAway:CustomContractAnnotations=org.springframework.lang.Contract -Xep:DefaultCharset:ERROR -Xep:StringCaseLocaleUsage:ERROR -Xep:MissingOverride:ERROR -Xep:UnusedMethod:ERROR -Xep:UnusedVariable:ERROR -Xep:FallThrough:ERROR -Xep:IntLongMath:ERROR</error-prone.flags>
 		<!-- BlockHound needs the first two. -->
-		<argLine>-XX:+AllowRedefinitionToAddDeleteMethods -Djdk.attach.allowAttachSelf=true -XX:TieredStopAtLevel=1 -Xmx1g</argLine>
+		<argLine>-XX:+AllowRedefinitionToAddDeleteMethods -Djdk.attach.allowAttachSelf=true -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=128m -XX:+UseParallelGC -Xms512m -Xmx1g</argLine>
 	</properties>
 
 	<dependencyManagement>

@@ -1,5 +1,6 @@
 package dev.stoma.testing;
 
+import java.time.Duration;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 
@@ -15,14 +16,19 @@ import org.junit.platform.launcher.TestExecutionListener;
 import org.junit.platform.launcher.TestPlan;
 
 /**
- * Fails any test that blocks an event loop, and any test class that leaks a Netty buffer.
+ * Fails any test that blocks an event loop, and the build if a test leaks a Netty buffer.
  * Registered for all Jupiter and jqwik tests in {@code META-INF/services}.
  */
 public final class Guards implements LauncherSessionListener, AfterEachCallback, AfterAllCallback, AfterContainerHook {
 
 	private static final Queue<AssertionError> FINDINGS = new ConcurrentLinkedQueue<>();
 
+	/** Full collections after every class would take half of the build's time. */
+	private static final Duration COLLECTION_INTERVAL = Duration.ofSeconds(20);
+
 	private static boolean installed;
+
+	private static long lastCollection = System.nanoTime();
 
 	@Override
 	public void launcherSessionOpened(LauncherSession session) {
@@ -50,16 +56,33 @@ public final class Guards implements LauncherSessionListener, AfterEachCallback,
 
 	@Override
 	public void afterAll(ExtensionContext context) throws InterruptedException {
-		if (context.getRequiredTestClass().getEnclosingClass() == null) {
-			BufferLeaks.collect();
+		collectIfDue();
+	}
+
+	/** Runs after property tests. */
+	@Override
+	public void afterContainer(ContainerLifecycleContext context) throws InterruptedException {
+		collectIfDue();
+	}
+
+	@Override
+	public void launcherSessionClosed(LauncherSession session) {
+		if (installed) {
+			try {
+				BufferLeaks.collect();
+			}
+			catch (InterruptedException ex) {
+				Thread.currentThread().interrupt();
+			}
 			failOnFindings();
 		}
 	}
 
-	/** Runs once, after the last property test. */
-	@Override
-	public void afterContainer(ContainerLifecycleContext context) throws InterruptedException {
-		BufferLeaks.collect();
+	private static void collectIfDue() throws InterruptedException {
+		if (System.nanoTime() - lastCollection > COLLECTION_INTERVAL.toNanos()) {
+			BufferLeaks.collect();
+			lastCollection = System.nanoTime();
+		}
 		failOnFindings();
 	}
 

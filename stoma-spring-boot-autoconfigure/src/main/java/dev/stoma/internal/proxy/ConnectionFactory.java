@@ -28,6 +28,7 @@ import io.netty.channel.EventLoopGroup;
 import io.netty.channel.socket.SocketChannel;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.proxy.HttpProxyHandler;
+import io.netty.handler.ssl.NotSslRecordException;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.util.concurrent.Future;
 import io.netty.util.concurrent.FutureListener;
@@ -261,7 +262,8 @@ final class ConnectionFactory {
 				if (done.isSuccess()) {
 					verify(opened, engines, engine);
 				}
-				else if (this.result.isDone() || done.cause().getCause() instanceof CertificateException) {
+				else if (this.result.isDone() || done.cause() instanceof NotSslRecordException
+						|| done.cause().getCause() instanceof CertificateException) {
 					fail(done.cause());
 				}
 				else if (TlsEngines.isNative(engine)) {
