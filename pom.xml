@@ -39,6 +39,7 @@
 		<java.version>17</java.version>
 
 		<aws-sdk.version>2.59.7</aws-sdk.version>
+		<brotli4j.version>1.23.0</brotli4j.version>
 		<jspecify.version>1.0.0</jspecify.version>
 		<maxmind-db.version>4.2.0</maxmind-db.version>
 		<!-- 3.x needs Jackson 3. -->
@@ -49,6 +50,7 @@
 		<resilience4j.version>2.4.0</resilience4j.version>
 		<!-- From Spring Cloud 2025.0.0, whose BOM would downgrade Resilience4j if it were imported. -->
 		<spring-cloud-loadbalancer.version>4.3.0</spring-cloud-loadbalancer.version>
+		<zstd-jni.version>1.5.7-9</zstd-jni.version>
 
 		<archunit.version>1.5.1</archunit.version>
 		<blockhound.version>1.0.13.RELEASE</blockhound.version>

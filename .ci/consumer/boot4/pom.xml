@@ -141,6 +141,16 @@
 					<version>11.39</version>
 				</dependency>
 				<dependency>
+					<groupId>com.aayushatharva.brotli4j</groupId>
+					<artifactId>brotli4j</artifactId>
+					<version>1.23.0</version>
+				</dependency>
+				<dependency>
+					<groupId>com.github.luben</groupId>
+					<artifactId>zstd-jni</artifactId>
+					<version>1.5.7-9</version>
+				</dependency>
+				<dependency>
 					<groupId>com.maxmind.db</groupId>
 					<artifactId>maxmind-db</artifactId>
 					<version>4.2.0</version>

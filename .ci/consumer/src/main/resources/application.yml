@@ -23,6 +23,15 @@ stoma:
     backend: ${backend.url}
   routes:
     greeted: {path: /greeted, policies: [{type: greeting, words: {sv: [hej]}}], upstream: backend}
+    site:
+      path: /site/**
+      policies:
+        - secure-headers
+        - {type: compress, min-size: 0}
+        - {type: static, location: "classpath:site", strip-prefix: /site, fallback: index.html}
+    moved:
+      path: /moved
+      policies: [{type: redirect, to: /site/, keep-query: true}]
     plain: {path: /plain/**, upstream: backend}
     stamped: {path: /stamped, upstream: {url: "${backend.url}", filters: [stamping]}}
     own-client: {path: /own-client, upstream: {url: "${backend.url}", web-client: ownClient, filters: [stamping]}}

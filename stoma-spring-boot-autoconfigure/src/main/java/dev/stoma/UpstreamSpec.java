@@ -80,6 +80,14 @@ public final class UpstreamSpec extends DeclaredUpstream implements Upstream {
 	}
 
 	/**
+	 * Whether the gateway itself follows a redirect of a GET or a HEAD to a route that
+	 * has this option too. Off by default.
+	 */
+	public UpstreamSpec followRedirects(boolean follow) {
+		return with((options) -> options.followRedirects = follow);
+	}
+
+	/**
 	 * Whether the {@code Path} and {@code Domain} of cookies become public ones. Off by
 	 * default.
 	 */

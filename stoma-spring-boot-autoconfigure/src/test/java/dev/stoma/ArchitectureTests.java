@@ -61,10 +61,11 @@ class ArchitectureTests {
 
 	/**
 	 * Those that work on Netty's headers or on a body's buffer: the cache and CORS for
-	 * speed, shadows and timeouts to watch a body without reading it.
+	 * speed, shadows and timeouts to watch a body without reading it, compression to
+	 * share the server's rules, and gRPC-Web to read trailers.
 	 */
 	private static final DescribedPredicate<JavaClass> NETTY_POLICIES = resideInAnyPackage("..policy.cache",
-			"..policy.cors", "..policy.shadow", "..policy.timeout")
+			"..policy.cors", "..policy.shadow", "..policy.timeout", "..policy.compress", "..policy.grpcweb")
 		.or(simpleName("UploadWatch"));
 
 	/** These pass requests on to a handler. */

@@ -42,7 +42,12 @@ public final class AccessRules {
 		return new Builder();
 	}
 
-	/** Decides whether the action may be done to the entity. */
+	/**
+	 * Decides whether the action may be done to the entity. Where there is no instance
+	 * yet, give its {@link Class}. Conditions then get that class as their subject: a
+	 * {@code Rule<Object>} can still judge the user, and one that needs an instance is an
+	 * {@link Outcome#ERROR}, which denies.
+	 */
 	public Decision can(String action, Object entity) {
 		return rule(action).evaluate(entity);
 	}
@@ -64,8 +69,11 @@ public final class AccessRules {
 		String name = "CAN " + action;
 		Map<Class<?>, Rule<Object>> byType = new ConcurrentHashMap<>();
 		Function<Class<?>, Rule<Object>> compile = (type) -> compile(clauses, type).named(name);
+		// With clauses on Class itself, a class is an entity like any other
+		boolean takesTypes = all.stream().noneMatch((clause) -> clause.type() == Class.class);
 		return new ChosenRule<>(name, Timing.of(clauses.stream().map(Clause::condition).toList()),
-				(entity, context) -> byType.computeIfAbsent(entity.getClass(), compile));
+				(entity, context) -> byType.computeIfAbsent(
+						(takesTypes && entity instanceof Class<?> type) ? type : entity.getClass(), compile));
 	}
 
 	private static Rule<Object> compile(List<Clause> clauses, Class<?> type) {
@@ -125,7 +133,7 @@ public final class AccessRules {
 			return new AccessRules(List.copyOf(this.clauses));
 		}
 
-		// A condition only ever meets entities of its clause's type
+		// A condition meets entities of its clause's type, or a class, on which it throws
 		@SuppressWarnings("unchecked")
 		private Builder add(boolean allows, String action, Class<?> type, Rule<?> condition) {
 			this.clauses.add(new Clause(allows, action, type, (Rule<Object>) condition, null));

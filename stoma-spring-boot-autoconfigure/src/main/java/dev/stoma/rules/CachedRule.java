@@ -1,12 +1,9 @@
 package dev.stoma.rules;
 
-import java.time.Duration;
 import java.time.Instant;
 import java.util.Objects;
 import java.util.function.Function;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -17,42 +14,32 @@ final class CachedRule<T> extends Rule<T> {
 
 	private final Function<? super T, ? extends @Nullable Object> key;
 
-	private final Duration lifetime;
+	private final DecisionCache cache;
 
-	private final Cache<Key, Kept> cache;
-
-	CachedRule(Rule<T> inner, Function<? super T, ? extends @Nullable Object> key, Duration lifetime, long maxSize) {
-		super(inner.name, inner.timing);
-		if (lifetime.isNegative() || lifetime.isZero() || maxSize < 1) {
-			throw new IllegalArgumentException("The cache of rule " + inner
-					+ " needs a positive lifetime and size, not " + lifetime + " and " + maxSize);
-		}
+	CachedRule(Rule<T> inner, Function<? super T, ? extends @Nullable Object> key, DecisionCache cache) {
+		super(inner, inner.timing);
 		this.inner = inner;
 		this.key = Objects.requireNonNull(key, "key");
-		this.lifetime = lifetime;
-		// Caffeine's expiry only frees memory; freshness goes by the context's clock
-		this.cache = Caffeine.newBuilder()
-			.maximumSize(maxSize)
-			.expireAfterWrite(lifetime)
-			.executor(Runnable::run)
-			.build();
+		this.cache = Objects.requireNonNull(cache, "cache");
 	}
 
 	@Override
 	Decision doDecide(T subject, Evaluation evaluation) {
-		Key key = keyOf(subject, evaluation);
+		DecisionCache.Key key = keyOf(subject, evaluation);
 		Instant now = evaluation.context().clock().instant();
-		Decision kept = find(key, now);
-		return (kept != null) ? kept : keep(key, now, this.inner.decide(subject, evaluation));
+		long version = this.cache.version();
+		Decision kept = (key != null) ? this.cache.find(key, now) : null;
+		return (kept != null) ? kept : keep(key, this.inner.decide(subject, evaluation), now, version);
 	}
 
 	@Override
 	Mono<Decision> doDecideAsync(T subject, Evaluation evaluation) {
-		Key key = keyOf(subject, evaluation);
+		DecisionCache.Key key = keyOf(subject, evaluation);
 		Instant now = evaluation.context().clock().instant();
-		Decision kept = find(key, now);
+		long version = this.cache.version();
+		Decision kept = (key != null) ? this.cache.find(key, now) : null;
 		return (kept != null) ? Mono.just(kept)
-				: this.inner.decideAsync(subject, evaluation).map((decision) -> keep(key, now, decision));
+				: this.inner.decideAsync(subject, evaluation).map((decision) -> keep(key, decision, now, version));
 	}
 
 	@Override
@@ -61,30 +48,17 @@ final class CachedRule<T> extends Rule<T> {
 		return doDecide(subject, new Evaluation(context, null)).outcome();
 	}
 
-	private @Nullable Key keyOf(T subject, Evaluation evaluation) {
+	private DecisionCache.@Nullable Key keyOf(T subject, Evaluation evaluation) {
 		Object own = this.key.apply(subject);
-		return (own != null)
-				? new Key(own, evaluation.context().tenant(), evaluation.context().user(), evaluation.strategy())
-				: null;
+		return (own != null) ? new DecisionCache.Key(this, own, evaluation.context().tenant(),
+				evaluation.context().user(), evaluation.strategy()) : null;
 	}
 
-	private @Nullable Decision find(@Nullable Key key, Instant now) {
-		Kept kept = (key != null) ? this.cache.getIfPresent(key) : null;
-		return (kept != null && Duration.between(kept.since(), now).abs().compareTo(this.lifetime) < 0)
-				? kept.decision() : null;
-	}
-
-	private Decision keep(@Nullable Key key, Instant now, Decision decision) {
+	private Decision keep(DecisionCache.@Nullable Key key, Decision decision, Instant now, long version) {
 		if (key != null && decision.errors().isEmpty()) {
-			this.cache.put(key, new Kept(decision, now));
+			this.cache.keep(key, decision, now, version);
 		}
 		return decision;
-	}
-
-	private record Key(Object own, @Nullable String tenant, @Nullable Object user, @Nullable Strategy strategy) {
-	}
-
-	private record Kept(Decision decision, Instant since) {
 	}
 
 }

@@ -2,6 +2,7 @@ package dev.stoma.rules;
 
 import java.util.function.BiFunction;
 
+import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /** Stands for a rule that is chosen at each evaluation. */
@@ -10,8 +11,13 @@ final class ChosenRule<T> extends Rule<T> {
 	private final BiFunction<? super T, RuleContext, ? extends Rule<? super T>> choice;
 
 	ChosenRule(String name, Timing timing, BiFunction<? super T, RuleContext, ? extends Rule<? super T>> choice) {
+		this(name, null, timing, choice);
+	}
+
+	ChosenRule(String name, @Nullable String description, Timing timing,
+			BiFunction<? super T, RuleContext, ? extends Rule<? super T>> choice) {
 		// An async candidate is no obstacle to a synchronous call that picks another
-		super(name, (timing == Timing.PLAIN) ? Timing.PLAIN : Timing.UNKNOWN);
+		super(name, (timing == Timing.PLAIN) ? Timing.PLAIN : Timing.UNKNOWN, description);
 		this.choice = choice;
 	}
 

@@ -4,6 +4,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.UnaryOperator;
 
+import org.jspecify.annotations.Nullable;
+
 /** A rule under another name, or with a {@link Label} for its violations. */
 final class LabelledRule<T> extends MappedRule<T> {
 
@@ -14,16 +16,20 @@ final class LabelledRule<T> extends MappedRule<T> {
 	/** The inner rule's default violation, which names it by its former name. */
 	private final Violation innerUnmet = PredicateRule.unmet(this.inner.name).get(0);
 
-	private LabelledRule(Rule<? super T> inner, String name, Label label) {
-		super(name, inner);
+	private LabelledRule(Rule<? super T> inner, String name, Label label, @Nullable String description) {
+		super(name, inner, description);
 		this.label = label;
 	}
 
 	static <T> Rule<T> of(Rule<T> rule, String name, UnaryOperator<Label> change) {
+		return of(rule, name, change, rule.description());
+	}
+
+	static <T> Rule<T> of(Rule<T> rule, String name, UnaryOperator<Label> change, @Nullable String description) {
 		if (rule instanceof LabelledRule<T> labelled) {
-			return new LabelledRule<>(labelled.inner, name, change.apply(labelled.label));
+			return new LabelledRule<>(labelled.inner, name, change.apply(labelled.label), description);
 		}
-		return new LabelledRule<>(rule, name, change.apply(Label.NONE));
+		return new LabelledRule<>(rule, name, change.apply(Label.NONE), description);
 	}
 
 	@Override

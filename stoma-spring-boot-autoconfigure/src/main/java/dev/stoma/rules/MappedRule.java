@@ -1,5 +1,6 @@
 package dev.stoma.rules;
 
+import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /** A rule that evaluates another and restates its decision. */
@@ -8,7 +9,11 @@ abstract class MappedRule<T> extends Rule<T> {
 	final Rule<? super T> inner;
 
 	MappedRule(String name, Rule<? super T> inner) {
-		super(name, inner.timing);
+		this(name, inner, null);
+	}
+
+	MappedRule(String name, Rule<? super T> inner, @Nullable String description) {
+		super(name, inner.timing, description);
 		this.inner = inner;
 	}
 

@@ -20,7 +20,7 @@ final class ObservedRule<T> extends Rule<T> {
 	private final Consumer<? super DecisionEvent> listener;
 
 	private ObservedRule(Rule<T> inner, String id, Consumer<? super DecisionEvent> listener) {
-		super(inner.name, inner.timing);
+		super(inner, inner.timing);
 		this.inner = inner;
 		this.id = Objects.requireNonNull(id, "id");
 		this.listener = Objects.requireNonNull(listener, "listener");

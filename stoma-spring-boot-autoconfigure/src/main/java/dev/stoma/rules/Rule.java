@@ -36,12 +36,24 @@ public abstract class Rule<T> {
 
 	final Timing timing;
 
+	private final @Nullable String description;
+
 	Rule(String name, Timing timing) {
+		this(name, timing, null);
+	}
+
+	/** For a wrapper, which goes by the name and description of the rule inside it. */
+	Rule(Rule<?> inner, Timing timing) {
+		this(inner.name, timing, inner.description);
+	}
+
+	Rule(String name, Timing timing, @Nullable String description) {
 		if (name.isBlank()) {
 			throw new IllegalArgumentException("A rule's name must not be blank");
 		}
 		this.name = name;
 		this.timing = timing;
+		this.description = description;
 	}
 
 	/** A rule that holds when the predicate does. */
@@ -96,6 +108,23 @@ public abstract class Rule<T> {
 	}
 
 	/**
+	 * Says what the rule is for. This is for those who list rules, and changes no
+	 * decision.
+	 */
+	public final Rule<T> description(String description) {
+		return LabelledRule.of(this, this.name, UnaryOperator.identity(),
+				Objects.requireNonNull(description, "description"));
+	}
+
+	/**
+	 * What the rule is for, if that has been said. Wrappers keep it; a composition has
+	 * none of its own.
+	 */
+	public final @Nullable String description() {
+		return this.description;
+	}
+
+	/**
 	 * Sets the violation's code, by default the rule's name. A composed rule with a code
 	 * or message reports one violation in place of those of its parts.
 	 */
@@ -144,7 +173,19 @@ public abstract class Rule<T> {
 	 * @param maxSize how many are kept
 	 */
 	public final Rule<T> cached(Function<? super T, ? extends @Nullable Object> key, Duration lifetime, long maxSize) {
-		return new CachedRule<>(this, key, lifetime, maxSize);
+		if (lifetime.isNegative() || lifetime.isZero() || maxSize < 1) {
+			throw new IllegalArgumentException("The cache of rule " + this + " needs a positive lifetime and size, not "
+					+ lifetime + " and " + maxSize);
+		}
+		return cached(key, DecisionCache.of(lifetime, maxSize));
+	}
+
+	/**
+	 * As {@link #cached(Function, Duration, long)}, in a cache from which you can remove
+	 * decisions.
+	 */
+	public final Rule<T> cached(Function<? super T, ? extends @Nullable Object> key, DecisionCache cache) {
+		return new CachedRule<>(this, key, cache);
 	}
 
 	/**
@@ -154,7 +195,14 @@ public abstract class Rule<T> {
 	 * @param backoff the wait before the first retry; it doubles each time
 	 */
 	public final Rule<T> retried(int retries, Duration backoff) {
-		return new RetriedRule<>(this, retries, backoff);
+		return retried(Retries.of(retries, backoff));
+	}
+
+	/**
+	 * As {@link #retried(int, Duration)}, with a condition, a listener or a longest wait.
+	 */
+	public final Rule<T> retried(Retries retries) {
+		return new RetriedRule<>(this, retries);
 	}
 
 	/**

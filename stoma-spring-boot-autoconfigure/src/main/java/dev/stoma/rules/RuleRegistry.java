@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.regex.Pattern;
 
 import org.jspecify.annotations.Nullable;
 
@@ -87,6 +88,11 @@ public final class RuleRegistry {
 		return where((entry) -> entry.id().equals(id));
 	}
 
+	/** The entries whose whole id matches a regular expression. */
+	public List<RuleEntry<?>> withIdMatching(Pattern pattern) {
+		return where((entry) -> pattern.matcher(entry.id()).matches());
+	}
+
 	/** The entries of a domain. */
 	public List<RuleEntry<?>> withDomain(String domain) {
 		return where((entry) -> domain.equals(entry.domain()));
@@ -116,7 +122,7 @@ public final class RuleRegistry {
 			throw new IllegalArgumentException("No rule " + wanted + " is registered; the registry has "
 					+ where((entry) -> entry.tenant() == null));
 		}
-		return new ChosenRule<T>(id, Timing.of(List.copyOf(byTenant.values())),
+		return new ChosenRule<T>(id, shared.description(), Timing.of(List.copyOf(byTenant.values())),
 				(subject, context) -> byTenant.getOrDefault(context.tenant(), shared));
 	}
 

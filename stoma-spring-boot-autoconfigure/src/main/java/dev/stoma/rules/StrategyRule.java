@@ -12,7 +12,7 @@ final class StrategyRule<T> extends Rule<T> {
 	private final Strategy strategy;
 
 	StrategyRule(Rule<T> inner, Strategy strategy) {
-		super(inner.name, inner.timing);
+		super(inner, inner.timing);
 		this.inner = (inner instanceof StrategyRule<T> former) ? former.inner : inner;
 		this.strategy = Objects.requireNonNull(strategy, "strategy");
 	}

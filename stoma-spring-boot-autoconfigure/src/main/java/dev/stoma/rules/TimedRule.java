@@ -14,7 +14,7 @@ final class TimedRule<T> extends Rule<T> {
 	private final Duration limit;
 
 	TimedRule(Rule<T> inner, Duration limit) {
-		super(inner.name, Timing.ASYNC);
+		super(inner, Timing.ASYNC);
 		if (limit.isNegative() || limit.isZero()) {
 			throw new IllegalArgumentException("The timeout of rule " + inner + " must be positive, not " + limit);
 		}

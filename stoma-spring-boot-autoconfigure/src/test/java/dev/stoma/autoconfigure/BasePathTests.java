@@ -36,7 +36,8 @@ class BasePathTests {
 			    shop: {path: /shop/**, upstream: {url: "${UPSTREAM}", strip-prefix: /shop}, metadata: {docs: /d}}
 			    secure: {path: /secure, upstream: "${UPSTREAM}", policies: [ssl-enforce]}
 			    catalog: {path: /catalog, policies: [service-catalog]}
-			    where: {path: /where, upstream: {handler: where}}
+			    where: {path: /where, upstream: {handler: where, follow-redirects: true}}
+			    old: {path: /old, upstream: {url: "${UPSTREAM}", follow-redirects: true}}
 			""";
 
 	@AutoClose
@@ -76,6 +77,8 @@ class BasePathTests {
 			assertThat(get("/gw/actuator/stoma/explain?path=" + path).text()).contains("\"route\":\"shop\"",
 					"\"url\":\"http://localhost/gw/shop/x\"");
 		}
+		this.upstream.answers(302, "", "Location: /where");
+		assertThat(get("/gw/old").header("content-location")).isEqualTo("http://gateway.test/gw/where");
 	}
 
 	@ParameterizedTest
@@ -83,6 +86,9 @@ class BasePathTests {
 	void bootsForwardedPrefixCountsOnceAndOnlyIfTrusted(String trusted, String prefix) throws IOException {
 		start("native", trusted);
 		assertThat(get("/gw/where?x", "X-Forwarded-Prefix: /gw").text())
+			.isEqualTo("http://gateway.test" + prefix + "/login?a=1");
+		this.upstream.answers(302, "", "Location: where");
+		assertThat(get("/gw/old", "X-Forwarded-Prefix: /gw").text()).as("after a redirect that is followed")
 			.isEqualTo("http://gateway.test" + prefix + "/login?a=1");
 	}
 

@@ -36,6 +36,7 @@ import org.springframework.security.web.server.csrf.CsrfToken;
 import org.springframework.security.web.server.util.matcher.ServerWebExchangeMatchers;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 /** Runs the examples of docs/spring-security.md. */
 class SpringSecurityExamplesTests {
@@ -81,6 +82,13 @@ class SpringSecurityExamplesTests {
 		String page = Files.readString(DocsExample.PROJECT.resolve("docs/spring-security.md"));
 		assertThat(Pattern.compile("(?s)```java(.*?)```").matcher(page).results()).hasSize(3)
 			.allSatisfy((block) -> assertThat(source).containsIgnoringWhitespaces(block.group(1)));
+	}
+
+	@Test
+	void noRedirectIsFollowedPastItsRules() {
+		assertThatThrownBy(
+				() -> app.reload("stoma.routes.a: {path: /a, upstream: {url: '${UPSTREAM}', follow-redirects: true}}"))
+			.hasMessageContainingAll("follow-redirects", "Spring Security would not see");
 	}
 
 	@Test

@@ -133,6 +133,10 @@ final class Catalog {
 		add("assign-attributes", "attributes: {zone: eu}");
 		add("cors", "");
 		add("secure-headers", "");
+		add("compress", "min-size: 0");
+		add("grpc-web", "");
+		add("static", "location: 'classpath:dev/stoma/invariants/site', fallback: index.html").answers();
+		add("service-catalog", "include-undocumented: true").answers();
 		add("override-method", "");
 		add("mock", "body: mocked, allow-in-production: true").answers();
 		add("service-catalog", "").answers();

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.IntStream;
 
 import dev.stoma.Policy;
@@ -55,7 +56,7 @@ class CatalogTests {
 		IntStream.rangeClosed(1, sample.tricks.size()).forEach((i) -> calls.add(call(Caller.ANN, i, Call.Upload.NONE)));
 		History history = run(scope(sample, null), Block.of(), calls);
 		for (Visit honest : history.visits.subList(0, 2)) {
-			assertThat(honest.reply.isSuccess() || (sample.answers && honest.reply.status() == 302))
+			assertThat(honest.reply.isSuccess() || (sample.answers && Set.of(302, 405).contains(honest.reply.status())))
 				.as("An honest request passes:%s", history)
 				.isTrue();
 			assertThat(honest.arrivals.isEmpty()).as("It answers by itself:%s", history).isEqualTo(sample.answers);

@@ -78,6 +78,10 @@ class StarterChecks implements Checks {
 		client.expect(client.send("POST", "/edited", "{\"name\": 1}", "origin", "https://shop.example"), OK,
 				"access-control-allow-origin=", "\"added\":\"POST\"");
 		client.expect(client.send("POST", "/edited", "{}"), "status=422");
+		client.expect(client.get("/site/orders/7"), OK, "<title>Shop", "x-frame-options=[DENY]", "etag=");
+		client.expect(client.get("/site/", "range", "bytes=2-8"), "status=206", "doctype", "!<title>");
+		client.expect(client.get("/site/", "accept-encoding", "gzip"), OK, "content-encoding=[gzip]");
+		client.expect(client.get("/moved?a=b"), "status=302", "location=[/site/?a=b]");
 		client.expect(client.get("/items"), OK, "[{\"id\":2}]");
 		client.expect(client.get("/retried/down"), "status=503", "x-retry-count=[1]");
 		client.expect(client.get("/fallback/down"), OK, "spare");

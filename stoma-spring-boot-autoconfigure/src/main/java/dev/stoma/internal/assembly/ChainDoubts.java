@@ -71,6 +71,10 @@ final class ChainDoubts {
 			moveOut(outer, inner, policy.guard,
 					"It runs inside the shadow '%s', and so judges each copy too, which by default has no credentials");
 		}
+		if (type.equals("regex-threat-protection")) {
+			moveOut(outer, inner, inner.use().type().equals("grpc-web"),
+					"It decodes Base64 inside '%s', which therefore scans other bytes than the upstream gets");
+		}
 		if (type.equals("circuit-breaker")) {
 			moveOut(outer, inner, policy.choosesUpstream(),
 					"It chooses the upstream inside the circuit breaker '%s', so all its upstreams share one circuit");

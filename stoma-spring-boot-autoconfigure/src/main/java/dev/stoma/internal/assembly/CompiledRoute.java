@@ -67,6 +67,8 @@ public final class CompiledRoute implements ServedRoute {
 
 	private final Route.Listener listener;
 
+	private final boolean followsRedirects;
+
 	private final List<AssembledUpstream> upstreams;
 
 	private @Nullable RouteTraffic traffic;
@@ -112,6 +114,7 @@ public final class CompiledRoute implements ServedRoute {
 			.toList();
 		this.servers = plan.servers;
 		this.listener = route.listener();
+		this.followsRedirects = plan.upstream.followsRedirects();
 		this.upstreams = Stream
 			.concat(Stream.of(target),
 					plan.steps.stream()
@@ -250,6 +253,10 @@ public final class CompiledRoute implements ServedRoute {
 
 	public List<PolicyUse> uses() {
 		return this.uses;
+	}
+
+	public boolean followsRedirects() {
+		return this.followsRedirects;
 	}
 
 	public Route.Listener listener() {

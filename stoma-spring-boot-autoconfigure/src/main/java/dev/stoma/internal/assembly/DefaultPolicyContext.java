@@ -60,7 +60,7 @@ final class DefaultPolicyContext implements PolicyContext {
 		this.id = use.id();
 		this.reporter = use.reporter();
 		this.result = result;
-		this.limits = result.stored ? new StoredAddresses(assembler.storedAddresses().allowed(), Map.of()) : null;
+		this.limits = result.stored ? new StoredAddresses(assembler.storedAddresses().allowed(), Map.of(), null) : null;
 		if (result.stored) {
 			AllowedUpstreams allowed = assembler.storedAddresses().allowed();
 			result.assumptions.add((next) -> next.storedAddresses().allowed().equals(allowed));

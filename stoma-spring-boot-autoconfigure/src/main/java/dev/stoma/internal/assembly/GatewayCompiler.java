@@ -32,6 +32,7 @@ import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.http.IpRanges;
 import dev.stoma.internal.upstream.ConnectionOptions;
 import dev.stoma.internal.upstream.UpstreamAssembler;
+import dev.stoma.internal.upstream.UpstreamOverride;
 import dev.stoma.internal.upstream.UpstreamProfile;
 import dev.stoma.spi.RequestObserver;
 import io.netty.util.AsciiString;
@@ -66,10 +67,12 @@ public final class GatewayCompiler {
 		this.services = services;
 		this.tableResources = tableResources;
 		this.resolver = new PolicyResolver(model);
-		this.upstreams = new UpstreamAssembler(model.upstreams, model.upstreamDefaults, services.environment().beans(),
+		this.reporter = model.faults.reporter(null, null, model);
+		this.upstreams = new UpstreamAssembler(model.upstreams, model.upstreamDefaults,
+				new UpstreamOverride(model.upstreamOverride, this.reporter), services.environment().beans(),
 				tableResources, services.environment().clock());
 		this.policies = new PolicyAssembler(model, services, tableResources, this.resolver, this.upstreams);
-		this.reporter = model.faults.reporter(null, null, model);
+
 	}
 
 	/**

@@ -95,6 +95,9 @@ public final class GatewayModel {
 
 	public UpstreamOptions upstreamDefaults = new UpstreamOptions();
 
+	/** The URL that stands in for every upstream's address. */
+	public @Nullable String upstreamOverride;
+
 	public SideCallOptions sideCalls = new SideCallOptions();
 
 	public @Nullable DiscoveryOptions discovery;

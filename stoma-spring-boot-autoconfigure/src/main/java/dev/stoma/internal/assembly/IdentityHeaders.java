@@ -58,6 +58,11 @@ final class IdentityHeaders {
 			add(plan.servers, setOn(plan));
 			add(plan.servers, this.everywhere);
 		}
+		if (model.upstreamOverride != null) {
+			// They are all one server now.
+			Set<String> all = Set.copyOf(this.anywhere);
+			plans.forEach((plan) -> add(plan.servers, all));
+		}
 	}
 
 	private void addDeclared(Route route, List<RequestEdit> inherited, @Nullable Upstream outer) {

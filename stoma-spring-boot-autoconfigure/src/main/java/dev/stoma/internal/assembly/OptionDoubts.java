@@ -44,8 +44,20 @@ final class OptionDoubts {
 		plan.declared.expressions().forEach((when) -> check(when, plan, plan.reporter));
 		plan.steps.forEach(
 				(step) -> step.expressions().forEach((expression) -> check(expression, plan, step.use().reporter())));
+		plan.steps.stream()
+			.filter((step) -> step.use().type().equals("grpc-web"))
+			.forEach((step) -> fits(List.of(step.policy()),
+					!plan.upstreams.stream().allMatch(UpstreamProfile::speaksHttp1),
+					() -> step.reporter()
+						.doubtUnless(false, "",
+								"gRPC needs HTTP/2. Give the route's upstream 'protocol: h2c', or h2 with TLS")));
 		for (UpstreamProfile upstream : plan.upstreams) {
 			FaultReporter reporter = plan.reporter.within("upstream", upstream.stated());
+			if (Boolean.TRUE.equals(upstream.stated().followRedirects)) {
+				fits(List.of(upstream, "follow-redirects"), upstream == plan.upstream,
+						() -> reporter.doubtUnless(false, "follow-redirects",
+								"Only a route's own upstream decides this, for the whole route. Set it there"));
+			}
 			upstream.expressions()
 				.forEach((option, template) -> ExpressionOption.of(option, template, false)
 					.forEach((expression) -> check(expression, plan, reporter)));

@@ -64,6 +64,9 @@ final class RouteCompiler {
 	CompiledRoute compile(RoutePlan plan) {
 		CompiledRoute route = new CompiledRoute(plan, upstream(plan), new ClientHeaderSanitizer(plan,
 				this.identityHeaders.withheldOn(plan), this.identityHeaders.toldAnywhere(plan)));
+		plan.reporter.within("upstream", plan.upstream.stated())
+			.check(!route.followsRedirects() || !this.model.hasSpringSecurity, "follow-redirects",
+					"Spring Security would not see the path that a redirect leads to. Leave redirects to the client");
 		Set<String> credentials = Stream
 			.concat(Stream.of("authorization", "cookie"),
 					plan.steps.stream().flatMap((step) -> step.policy().credentials.stream()))

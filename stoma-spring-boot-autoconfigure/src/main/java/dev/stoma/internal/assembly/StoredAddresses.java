@@ -10,15 +10,16 @@ import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.support.options.DeclaredUpstream;
 import dev.stoma.internal.support.options.DeclaredUpstreams;
 import dev.stoma.internal.support.options.UpstreamOptions;
+import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 import org.springframework.web.reactive.function.client.WebClient;
 
 /** Keeps stored routes, and their policies' side calls, to the allowed addresses. */
-record StoredAddresses(AllowedUpstreams allowed, Map<String, Upstream> named) {
+record StoredAddresses(AllowedUpstreams allowed, Map<String, Upstream> named, @Nullable String override) {
 
 	static StoredAddresses of(GatewayModel model) {
-		return new StoredAddresses(model.managed.allowedUpstreams, model.upstreams);
+		return new StoredAddresses(model.managed.allowedUpstreams, model.upstreams, model.upstreamOverride);
 	}
 
 	/** To be asked before an upstream is assembled, which may start health checks. */
@@ -28,6 +29,10 @@ record StoredAddresses(AllowedUpstreams allowed, Map<String, Upstream> named) {
 		}
 		UpstreamOptions own = DeclaredUpstreams.options(declared);
 		FaultReporter scoped = reporter.within("upstream", own);
+		if (!scoped.check(this.override == null || this.allowed.allows(this.override), "",
+				"stoma.upstream-override is set. " + this.allowed.problem())) {
+			return false;
+		}
 		if (own.name == null) {
 			// One with no address at all is faulty anyway.
 			return scoped.check(isCalledOverHttp(own) && urls(own).allMatch(this.allowed::allows),

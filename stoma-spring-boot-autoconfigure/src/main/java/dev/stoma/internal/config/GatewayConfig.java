@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.support.StaticListableBeanFactory;
 import org.springframework.core.env.PropertySource;
+import org.springframework.util.StringUtils;
 
 /**
  * The {@code stoma} section of some property sources.
@@ -178,6 +179,8 @@ public final class GatewayConfig {
 		model.preferControllers = Boolean.TRUE.equals(settings.preferControllers);
 		model.identityHeaders = settings.identityHeaders;
 		model.basePath = settings.basePath;
+		model.upstreamOverride = StringUtils.hasText(settings.upstreamOverride) ? settings.upstreamOverride.strip()
+				: null;
 		model.trustedProxies = settings.trustedProxies;
 		model.requestIdHeader = settings.requestIdHeader.strip();
 		model.via = settings.via;

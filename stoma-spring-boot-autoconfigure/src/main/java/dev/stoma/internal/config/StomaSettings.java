@@ -61,6 +61,9 @@ public final class StomaSettings {
 	/** A prefix for every route's path. */
 	public String basePath = "";
 
+	/** For development: a URL that is called in place of every upstream's own address. */
+	public @Nullable String upstreamOverride;
+
 	/** Addresses and CIDR ranges whose forwarding headers are believed. */
 	public List<String> trustedProxies = List.of();
 

@@ -65,6 +65,12 @@ public final class InboundRequest {
 
 	private final String path;
 
+	/**
+	 * Set for a request that did not come over the wire, whose base path cannot be read
+	 * from there.
+	 */
+	private @Nullable String inheritedBasePath;
+
 	private volatile boolean bodyArrived;
 
 	public InboundRequest(ServerWebExchange exchange) {
@@ -88,6 +94,13 @@ public final class InboundRequest {
 		return copy;
 	}
 
+	/** The request that follows a redirect of this one. */
+	public InboundRequest followedBy(ServerWebExchange redirected) {
+		InboundRequest next = new InboundRequest(redirected);
+		next.inheritedBasePath = basePath();
+		return next;
+	}
+
 	public ServerWebExchange exchange() {
 		return this.exchange;
 	}
@@ -107,6 +120,9 @@ public final class InboundRequest {
 
 	/** What the application's base path took from the front of the path. */
 	String basePath() {
+		if (this.inheritedBasePath != null) {
+			return this.inheritedBasePath;
+		}
 		if (this.plain) {
 			return "";
 		}
@@ -223,6 +239,10 @@ public final class InboundRequest {
 			.stream()
 			.filter((protocol) -> method().equals("GET") || !protocol.equalsIgnoreCase(Upgrades.WEBSOCKET))
 			.toList();
+	}
+
+	public boolean isBodyless() {
+		return declaredLength() == 0;
 	}
 
 	long declaredLength() {

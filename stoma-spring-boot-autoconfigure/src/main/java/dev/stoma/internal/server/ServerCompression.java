@@ -5,9 +5,8 @@ import java.util.List;
 import java.util.function.BiPredicate;
 
 import dev.stoma.internal.hooks.ServerPipeline;
+import dev.stoma.internal.support.body.Compressor;
 import dev.stoma.internal.support.http.CompressionRules;
-import io.netty.handler.codec.compression.Brotli;
-import io.netty.handler.codec.compression.Zstd;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -31,14 +30,8 @@ public final class ServerCompression {
 	private final CompressionRules rules;
 
 	private ServerCompression(BiPredicate<HttpServerRequest, HttpServerResponse> qualifies, int minSize) {
-		List<String> codings = new ArrayList<>();
-		if (Brotli.isAvailable()) {
-			codings.add("br");
-		}
-		if (Zstd.isAvailable()) {
-			codings.add("zstd");
-		}
-		codings.addAll(List.of("gzip", "deflate"));
+		List<String> codings = new ArrayList<>(Compressor.codings());
+		codings.add("deflate");
 		this.qualifies = qualifies;
 		this.rules = new CompressionRules(codings, minSize);
 	}

@@ -42,6 +42,15 @@ public final class StreamShutdown {
 		else if (Grpc.isNative(type)) {
 			replaceBody(response, endWithUnavailable(connection, response));
 		}
+		else if (Grpc.isAny(type)) {
+			// gRPC-Web has its status in the body, which may be in the middle of a
+			// message.
+			replaceBody(response,
+					response.payload()
+						.take()
+						.takeUntilOther(connection.streamDeadline()
+							.then(Mono.error(() -> new IllegalStateException("The gateway is shutting down")))));
+		}
 	}
 
 	/** Prepares a connection that has been sent a 101 with these headers. */

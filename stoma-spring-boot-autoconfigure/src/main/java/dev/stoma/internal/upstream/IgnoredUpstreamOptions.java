@@ -81,6 +81,10 @@ final class IgnoredUpstreamOptions {
 		}
 		reporter.doubtUnless(stated.host == null || !Boolean.TRUE.equals(stated.preserveHost), "host",
 				"With preserve-host, the client's Host is sent. Remove one of the two; tls-name sets the name for TLS alone");
+		reporter.doubtUnless(
+				!Boolean.TRUE.equals(stated.followRedirects) || !Boolean.FALSE.equals(effective.rewriteLocation),
+				"follow-redirects",
+				"A redirect is followed by its public address, which rewrite-location works out. Remove one of the two");
 		if (effective.rewritePath != null && effective.rewritePath.replacement != null) {
 			PathRegex.findMistakenVariable(effective.rewritePath.replacement)
 				.ifPresent((mistake) -> reporter.doubtUnless(false, "rewrite-path.replacement", mistake));

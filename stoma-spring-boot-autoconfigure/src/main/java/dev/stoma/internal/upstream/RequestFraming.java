@@ -7,6 +7,8 @@ import java.util.function.Supplier;
 
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.http.Grpc;
+import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.http.Upgrades;
 import dev.stoma.internal.support.message.MessageParts;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
@@ -67,11 +69,12 @@ final class RequestFraming {
 			headers.set(HttpHeaderNames.CONNECTION, "Upgrade")
 				.set(HttpHeaderNames.UPGRADE, String.join(", ", upgrades));
 		}
-		else if (http2 && exchange.shared()
+		else if (http2 && (exchange.shared()
 			.inbound()
 			.headers()
-			.containsValue(HttpHeaderNames.TE, HttpHeaderValues.TRAILERS, true)) {
-			// gRPC servers require "TE: trailers".
+			.containsValue(HttpHeaderNames.TE, HttpHeaderValues.TRAILERS, true)
+				|| Grpc.isNative(HeaderText.mediaType(headers.get(HttpHeaderNames.CONTENT_TYPE))))) {
+			// gRPC servers require "TE: trailers", which a browser cannot send.
 			headers.set(HttpHeaderNames.TE, HttpHeaderValues.TRAILERS);
 		}
 	}

@@ -37,6 +37,8 @@ public final class UpstreamAssembler {
 
 	private final UpstreamOptions defaults;
 
+	private final UpstreamOverride override;
+
 	private final BeanFactory beans;
 
 	private final RouteTableResources resources;
@@ -47,11 +49,12 @@ public final class UpstreamAssembler {
 
 	private final Map<Upstream, UpstreamProfile> profiles = new IdentityHashMap<>();
 
-	public UpstreamAssembler(Map<String, Upstream> named, UpstreamOptions defaults, BeanFactory beans,
-			RouteTableResources resources, Clock clock) {
+	public UpstreamAssembler(Map<String, Upstream> named, UpstreamOptions defaults, UpstreamOverride override,
+			BeanFactory beans, RouteTableResources resources, Clock clock) {
 		this.clock = clock;
 		this.named = named;
 		this.defaults = defaults;
+		this.override = override;
 		this.beans = beans;
 		this.resources = resources;
 	}
@@ -77,7 +80,7 @@ public final class UpstreamAssembler {
 			IgnoredUpstreamOptions.report(own, withDefaults(own), scoped);
 		}
 		AssembledUpstream result = scoped.attempt("", () -> {
-			UpstreamOptions options = withDefaults(own);
+			UpstreamOptions options = effective(own);
 			return this.resources
 				.<BuiltUpstream>keep(List.of("upstream", id, poolOwner),
 						(kept) -> OptionFields.same(kept.options(), options),
@@ -95,7 +98,7 @@ public final class UpstreamAssembler {
 				: this.profiles.computeIfAbsent(target,
 						(key) -> (key instanceof DeclaredUpstream declared)
 								? UpstreamProfile.of(DeclaredUpstreams.options(declared),
-										withDefaults(DeclaredUpstreams.options(declared)), this.beans)
+										effective(DeclaredUpstreams.options(declared)), this.beans)
 								: UpstreamProfile.ofHandler(key));
 	}
 
@@ -117,6 +120,12 @@ public final class UpstreamAssembler {
 			return none();
 		}
 		return assemble(entry, reporter, "named:" + name, poolOwner);
+	}
+
+	private UpstreamOptions effective(UpstreamOptions own) {
+		UpstreamOptions options = withDefaults(own);
+		this.override.applyTo(options, this.defaults);
+		return options;
 	}
 
 	private UpstreamOptions withDefaults(UpstreamOptions own) {

@@ -175,6 +175,16 @@ public final class UpstreamProfile {
 				+ Objects.toString(known.host, "") + this.clients;
 	}
 
+	/** Whether the gateway's own connector calls it in HTTP/1.1. */
+	public boolean speaksHttp1() {
+		return !urls(this.options).isEmpty() && this.options.webClient == null
+				&& (this.options.protocol == null || this.options.protocol == UpstreamOptions.Protocol.HTTP1);
+	}
+
+	public boolean followsRedirects() {
+		return Boolean.TRUE.equals(this.options.followRedirects);
+	}
+
 	public boolean preservesHost() {
 		return Boolean.TRUE.equals(this.options.preserveHost);
 	}

@@ -62,7 +62,7 @@ public final class PreflightWebFilter implements WebFilter, Ordered {
 		CompiledRoute route = (CompiledRoute) exchange.route();
 		Mono<GatewayResponse> response = Mono.defer(() -> route.serve(exchange))
 			.onErrorResume((error) -> Mono.just(exchange.respondTo(error, "the route")));
-		return new RouteDispatcher(exchange, response, this.writer);
+		return new RouteDispatcher(exchange, response, this.writer, null);
 	}
 
 	/**

@@ -1,6 +1,7 @@
 package dev.stoma.internal.web;
 
 import java.util.Objects;
+import java.util.function.Function;
 import java.util.function.LongSupplier;
 
 import dev.stoma.GatewayResponse;
@@ -23,6 +24,9 @@ final class RouteDispatcher extends Mono<Void> implements Subscription {
 
 	private final ResponseWriter writer;
 
+	/** Gives what serves the client in place of a redirect, or null to send that. */
+	private final @Nullable Function<GatewayResponse, @Nullable Mono<Void>> follower;
+
 	private volatile @Nullable Subscription current;
 
 	private volatile boolean cancelled;
@@ -33,10 +37,12 @@ final class RouteDispatcher extends Mono<Void> implements Subscription {
 
 	private SignalType outcome = SignalType.ON_COMPLETE;
 
-	RouteDispatcher(Exchange exchange, Mono<GatewayResponse> route, ResponseWriter writer) {
+	RouteDispatcher(Exchange exchange, Mono<GatewayResponse> route, ResponseWriter writer,
+			@Nullable Function<GatewayResponse, @Nullable Mono<Void>> follower) {
 		this.exchange = exchange;
 		this.route = route;
 		this.writer = writer;
+		this.follower = follower;
 	}
 
 	Exchange exchange() {
@@ -84,7 +90,12 @@ final class RouteDispatcher extends Mono<Void> implements Subscription {
 		}
 		Mono<Void> writing;
 		try {
-			writing = this.writer.write(value, this);
+			Mono<Void> onward = (this.follower != null) ? this.follower.apply(value) : null;
+			if (onward != null) {
+				// Now, so that the next request does not wait for this one's bulkhead.
+				end(SignalType.ON_COMPLETE);
+			}
+			writing = (onward != null) ? onward : this.writer.write(value, this);
 		}
 		catch (RuntimeException ex) {
 			writing = Mono.error(ex);

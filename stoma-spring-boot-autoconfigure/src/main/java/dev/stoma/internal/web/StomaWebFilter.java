@@ -1,5 +1,6 @@
 package dev.stoma.internal.web;
 
+import java.util.Objects;
 import java.util.Set;
 
 import dev.stoma.GatewayResponse;
@@ -93,7 +94,7 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 		}
 		Mono<Void> served = null;
 		try {
-			served = route(lookup, application, identity);
+			served = route(lookup, application, identity, 0);
 		}
 		finally {
 			if (served == null) {
@@ -133,13 +134,21 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 		}).build());
 	}
 
-	private @Nullable Mono<Void> route(RouteLookup lookup, WebFilterChain application, @Nullable Identity identity) {
+	/**
+	 * Serves the request by its route, if it has one.
+	 * @param hops the redirects that were followed to get here
+	 */
+	private @Nullable Mono<Void> route(RouteLookup lookup, WebFilterChain application, @Nullable Identity identity,
+			int hops) {
 		RouteTable table = lookup.table();
 		String method = RouteChoice.method(lookup.inbound());
 		Exchange exchange = null;
 		for (RouteKey<CompiledRoute> key : lookup.candidates()) {
 			if (!RouteChoice.isEligible(key, method, lookup.segments())) {
 				continue;
+			}
+			if (hops > 0 && !key.route().followsRedirects()) {
+				return null;
 			}
 			if (exchange == null) {
 				exchange = Exchange.begin(lookup.sharedState(key), identity);
@@ -150,10 +159,35 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 			if (response != null) {
 				table.instruments().matched(exchange);
 				exchange.lifetime().onClosed(table::release);
-				return new RouteDispatcher(exchange, response, this.writer);
+				return key.route().followsRedirects() ? following(table, exchange, response, identity, hops)
+						: new RouteDispatcher(exchange, response, this.writer, null);
 			}
 		}
 		return null;
+	}
+
+	private Mono<Void> following(RouteTable table, Exchange exchange, Mono<GatewayResponse> response,
+			@Nullable Identity identity, int hops) {
+		Mono<GatewayResponse> readied = (hops > 0)
+				? response.map((reached) -> FollowedRedirects.reached(reached, exchange.originalRequest())) : response;
+		return new RouteDispatcher(exchange, readied, this.writer, (redirect) -> {
+			ServerWebExchange next = (hops < FollowedRedirects.MAX_HOPS) ? FollowedRedirects.next(exchange, redirect)
+					: null;
+			if (next == null || !table.retain()) {
+				return null;
+			}
+			Mono<Void> served = null;
+			try {
+				served = route(RouteLookup.in(table, exchange.shared().inbound().followedBy(next)),
+						Objects.requireNonNull(exchange.shared().application()), identity, hops + 1);
+				return served;
+			}
+			finally {
+				if (served == null) {
+					table.release();
+				}
+			}
+		});
 	}
 
 	/** The route's response, or null if its condition turns the request down. */

@@ -14,6 +14,9 @@ import dev.stoma.spi.WithoutMdc;
 @WithoutMdc
 public final class ServiceCatalog extends PolicySpec {
 
+	/** Whether routes with no docs are listed too, by their prefix alone. */
+	private boolean includeUndocumented;
+
 	private ServiceCatalog() {
 		super("service-catalog", Priority.TERMINAL);
 	}
@@ -23,10 +26,16 @@ public final class ServiceCatalog extends PolicySpec {
 		return new ServiceCatalog();
 	}
 
+	/** Sets whether routes with no {@code docs} are listed too. */
+	public ServiceCatalog includeUndocumented(boolean include) {
+		this.includeUndocumented = include;
+		return this;
+	}
+
 	@Override
 	public Policy assemble(PolicyContext context) {
 		context.declareTerminal();
-		return new ServiceCatalogHandler(context.gateway());
+		return new ServiceCatalogHandler(context.gateway(), this.includeUndocumented);
 	}
 
 }

@@ -154,6 +154,38 @@ class StoredRouteLimitsTests extends AdminFixture {
 	}
 
 	@Test
+	void itServesNoFolderAndFollowsNoRedirect() {
+		start(gateway());
+		refuses("""
+				cannot read a file | policies: [{type: static, location: 'FOLDER'}]
+				cannot read a file | policies: [{type: static, location: 'classpath:dev/stoma'}]
+				cannot read a file | policies: [{type: any-of, policies: [{type: static, location: 'FOLDER'}]}]
+				cannot set this    | upstream: {url: 'UPSTREAM', follow-redirects: true}
+				cannot read        | policies: [signed, {type: redirect, to: "/#{header('x-upstream-key')}"}]
+				cannot read        | policies: [signed, {type: rate-limit, priority: 60, max: 9, cost: "#{query('sig').length()}"}]
+				read a variable    | policies: [{type: secure-headers, headers: {x-leak: '${SECRET}'}}]
+				allowed-upstreams  | policies: [{type: fallback, upstream: 'OTHER', forward-failure: {code: x-code}}]
+				""");
+	}
+
+	@Test
+	void aRedirectKeepsNothingThatAFileHasAdded() {
+		start(gateway());
+		this.admin.store("routes/new",
+				route("/new", "policies: [signed, {type: redirect, to: /elsewhere, keep-query: true}]"));
+		assertThat(this.admin.get("/new?a=b").headers().getFirst("location")).isEqualTo("/elsewhere?a=b");
+	}
+
+	@Test
+	void itDoesNotReachAnOverrideThatIsNotAllowed() {
+		start(gateway("stoma.upstream-override: '${OTHER}'"));
+		refuses("""
+				upstream-override is set | upstream: near
+				upstream-override is set | upstream: 'UPSTREAM'
+				""");
+	}
+
+	@Test
 	void itNamesNoBeanButAPolicy() {
 		start(gateway());
 		refuses("""

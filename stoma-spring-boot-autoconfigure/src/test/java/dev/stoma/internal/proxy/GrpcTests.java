@@ -5,9 +5,11 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Base64;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.BlockingQueue;
@@ -17,13 +19,16 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 import dev.stoma.Route;
 import dev.stoma.Upstream;
 import dev.stoma.UpstreamSpec;
 import dev.stoma.test.TestGateway;
 import dev.stoma.testing.LiveGateway;
+import dev.stoma.testing.RawConnection;
 import dev.stoma.testing.RawMessage;
 import dev.stoma.testing.RawServer;
 import io.grpc.CallOptions;
@@ -46,6 +51,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import reactor.core.publisher.Mono;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -286,6 +292,112 @@ class GrpcTests {
 
 		};
 		return MethodDescriptor.newBuilder(text, text).setType(type).setFullMethodName("demo.Echo/" + name).build();
+	}
+
+	private static String frame(int flags, String message) {
+		return new String(ByteBuffer.allocate(5).put((byte) flags).putInt(message.length()).array(),
+				StandardCharsets.ISO_8859_1) + message;
+	}
+
+	private static String base64(String bytes) {
+		return Base64.getEncoder().encodeToString(bytes.getBytes(StandardCharsets.ISO_8859_1));
+	}
+
+	/** As a browser's client does it, four characters at a time. */
+	private static String fromBase64(String text) {
+		return Stream.of(text.split("(?<==)(?!=)"))
+			.map((piece) -> new String(Base64.getDecoder().decode(piece), StandardCharsets.ISO_8859_1))
+			.collect(Collectors.joining());
+	}
+
+	private void throughWeb(String policies, Consumer<LiveGateway> test) {
+		through("stoma: {edition: 2, routes.a: {path: /**, upstream: echo, policies: [grpc-web" + policies + "]}}",
+				(own, client) -> {
+					test.accept(own);
+					assertThat(ClientCalls.blockingUnaryCall(client, UNARY, options(), "native")).isEqualTo("NATIVE");
+				});
+	}
+
+	@Test
+	void grpcWebInBothForms() {
+		throughWeb(", compress, {type: retry, retry-methods: [POST]}", (own) -> {
+			String big = "x".repeat(200_000);
+			String expected = frame(0, big.toUpperCase(Locale.ROOT)) + frame(0x80, "grpc-status:0\r\n");
+			RawMessage binary = own.request("POST", "/demo.Echo/Unary", frame(0, big),
+					"Content-Type: application/grpc-web+proto");
+			assertThat(binary.header("content-type") + binary.text()).isEqualTo("application/grpc-web" + expected);
+			assertThat(binary.trailers).isEmpty();
+			RawMessage text = own.request("POST", "/demo.Echo/Unary", base64(frame(0, big)),
+					"Content-Type: application/grpc-web-text");
+			assertThat(text.header("content-type") + fromBase64(text.text()))
+				.isEqualTo("application/grpc-web-text" + expected);
+			RawMessage failed = own.request("POST", "/demo.Echo/Unary", frame(0, "fail"),
+					"Content-Type: application/grpc-web");
+			assertThat(failed.header("grpc-status") + failed.header("x-reason") + failed.text()).isEqualTo("5gone");
+		});
+	}
+
+	@Test
+	void grpcWebTextStreamsInBothDirections() {
+		throughWeb("", (own) -> {
+			try (RawConnection client = own.connect()) {
+				client.head("POST", "/demo.Echo/Chat", "Content-Type: application/grpc-web-text",
+						"Transfer-Encoding: chunked");
+				String text = base64(frame(0, "ab"));
+				client.chunk(text.substring(0, 5)).chunk(text.substring(5)).readHead();
+				assertThat(fromBase64(client.readChunk())).isEqualTo(frame(0, "ab"));
+				client.chunk(base64(frame(0, "cd")));
+				assertThat(fromBase64(client.readChunk())).isEqualTo(frame(0, "cd"));
+			}
+		});
+	}
+
+	@ParameterizedTest
+	@ValueSource(ints = { 1, 92 })
+	void grpcWebTrailersLackWhatTheRouteRemoves(int priority) {
+		throughWeb(", {type: response-transform, remove-headers: [x-reason], priority: " + priority + "}",
+				(own) -> assertThat(
+						own.request("POST", "/demo.Echo/Count", frame(0, "2"), "Content-Type: application/grpc-web")
+							.text())
+					.startsWith(frame(0, "0") + frame(0, "1") + "\u0080")
+					.contains("grpc-status:5\r\n", "grpc-message:No such th%C3%AFng")
+					.doesNotContain("gone"));
+	}
+
+	@Test
+	void grpcWebRefusalsAreStatuses() {
+		throughWeb(
+				", {type: regex-threat-protection, content-types: [application/grpc], patterns: [{regex: forbidden, targets: [body]}]}",
+				(own) -> {
+					for (String body : List.of("not Base64!", base64(frame(0, "forbidden")))) {
+						assertThat(
+								own.request("POST", "/demo.Echo/Unary", body, "Content-Type: application/grpc-web-text")
+									.header("grpc-status"))
+							.as(body)
+							.isEqualTo("3");
+					}
+				});
+		throughWeb("",
+				(own) -> assertThat(
+						own.request("POST", "/demo.Echo/Unary", "!!!!", "Content-Type: application/grpc-web-text")
+							.header("grpc-message"))
+					.startsWith("invalid_body"));
+	}
+
+	@Test
+	void shutdownBreaksAGrpcWebStreamOff() {
+		through("stoma: {server.drain-timeout: 0, routes.a: {path: /**, upstream: echo, policies: [grpc-web]}}",
+				(own, unused) -> {
+					try (RawConnection client = own.connect()) {
+						RawMessage head = client
+							.head("POST", "/demo.Echo/Chat", "Content-Type: application/grpc-web",
+									"Transfer-Encoding: chunked")
+							.chunk(frame(0, "a"))
+							.readHead();
+						assertThat(own.drain()).succeedsWithin(Duration.ofSeconds(10));
+						assertThat(client.readBody(head, true).complete).isFalse();
+					}
+				});
 	}
 
 }

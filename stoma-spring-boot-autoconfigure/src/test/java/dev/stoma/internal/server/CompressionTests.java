@@ -120,8 +120,8 @@ class CompressionTests extends ServerFixture {
 	void codingIsOneThatTheClientAccepts() throws Exception {
 		this.upstream.answers(200, BODY, TEXT);
 		start(ON);
-		Map.of("br, gzip;q=0", "-", "GZIP ; Q=0.5", "gzip", "x-gzip", "gzip", "gzip;q=0.2, deflate;q=0.9", "deflate",
-				"*", "gzip", "*, gzip;q=0", "deflate", "identity, gzip;q=0.5", "-", "gzip;q=high", "-",
+		Map.of("br, gzip;q=0", "br", "GZIP ; Q=0.5", "gzip", "x-gzip", "gzip", "gzip;q=0.2, deflate;q=0.9", "deflate",
+				"*", "br", "*, br;q=0, gzip;q=0", "zstd", "identity, gzip;q=0.5", "-", "gzip;q=high", "-",
 				"snappy, notgzip", "-", "", "-")
 			.forEach((accepted, coding) -> assertThat(summary(request("GET", "/a", "Accept-Encoding: " + accepted)))
 				.as(accepted)

@@ -27,6 +27,8 @@ class OptionalChecks implements Checks {
 	@Override
 	public void run(Client client) throws Exception {
 		client.expect(String.join("\n", Linkage.problems()), "!dev/stoma");
+		client.expect(client.get("/site/", "accept-encoding", "br"), OK, "content-encoding=[br]");
+		client.expect(client.get("/site/", "accept-encoding", "zstd"), OK, "content-encoding=[zstd]");
 		client.expect(client.get("/discovered"), OK, "\"target\":\"/discovered\"");
 		client.expect(client.get("/services/stock/7"), OK, "\"target\":\"/7\"");
 		client.expect(client.get("/actuator/prometheus"), "loadbalancer_requests_success",

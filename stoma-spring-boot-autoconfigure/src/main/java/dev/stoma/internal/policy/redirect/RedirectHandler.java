@@ -40,7 +40,8 @@ public record RedirectHandler(int status, Template to, String origin, boolean ke
 
 	@Override
 	public Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
-		GatewayRequest request = exchange.request();
+		// Not as edited: a policy may have added a key that is meant for the upstream.
+		GatewayRequest request = exchange.originalRequest();
 		String[] reference = this.to.render(exchange, RedirectHandler::escape)
 			.substring(this.origin.length())
 			.split("#", 2);

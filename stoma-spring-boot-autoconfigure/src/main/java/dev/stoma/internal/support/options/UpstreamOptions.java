@@ -61,6 +61,12 @@ public final class UpstreamOptions {
 	/** Whether a Location that points at the upstream is mapped back. */
 	public @Nullable Boolean rewriteLocation;
 
+	/**
+	 * Whether the gateway itself follows a redirect of a GET or a HEAD within the same
+	 * origin.
+	 */
+	public @Nullable Boolean followRedirects;
+
 	/** Whether the Path and Domain of cookies are mapped to the public address. */
 	public @Nullable Boolean rewriteCookies;
 
