@@ -19,6 +19,7 @@ import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
 import dev.stoma.PolicyContext;
 import dev.stoma.PolicyDeclaration;
+import dev.stoma.Priority;
 import dev.stoma.Route;
 import dev.stoma.Upstream;
 import dev.stoma.internal.fault.FaultReporter;
@@ -95,11 +96,13 @@ final class PolicyRoutes {
 
 	/**
 	 * A log-in's paths cannot ask for a log-in or for roles, and what is sent to them is
-	 * for no shadow, fallback or routing rule.
+	 * for no shadow, fallback or routing rule. Nor is there an upstream to give a token
+	 * to.
 	 */
 	private boolean isLeftOut(PolicyUse use, AssembledPolicy.OwnPaths paths, PolicyUse owner) {
 		AssembledPolicy policy = this.policies.assemble(use);
 		return policy.paths.containsKey(paths) || !policy.upstreams.isEmpty()
+				|| (!policy.guard && use.declaration().getDefaultPriority() >= Priority.PROXY - 1)
 				|| (policy.controlsAccess && use.priority() > owner.priority());
 	}
 

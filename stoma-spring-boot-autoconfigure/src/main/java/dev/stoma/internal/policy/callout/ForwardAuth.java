@@ -74,7 +74,7 @@ final class ForwardAuth {
 	static GatewayResponse addCookies(GatewayResponse reply, GatewayResponse response) {
 		List<String> cookies = reply.headers("set-cookie");
 		cookies.forEach((cookie) -> response.addHeader("Set-Cookie", cookie));
-		return cookies.isEmpty() ? response : PrivateResponses.mark(response);
+		return cookies.isEmpty() ? PrivateResponses.markUnlessStated(response) : PrivateResponses.mark(response);
 	}
 
 }

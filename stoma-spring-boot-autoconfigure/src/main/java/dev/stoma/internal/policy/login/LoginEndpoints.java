@@ -73,7 +73,7 @@ final class LoginEndpoints implements Upstream {
 					method);
 		}
 		return switch (path) {
-			case LOGIN -> this.login.start(exchange, ReturnAddresses.askedBy(original), 0);
+			case LOGIN -> this.login.redirect(exchange, ReturnAddresses.askedBy(original));
 			case CALLBACK -> this.login.callback(exchange);
 			case LOGOUT -> logOut(exchange);
 			case BACK_CHANNEL -> this.logout.byProvider(exchange);

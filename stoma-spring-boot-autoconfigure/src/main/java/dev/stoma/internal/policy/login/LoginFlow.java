@@ -9,6 +9,7 @@ import java.util.Set;
 import com.nimbusds.oauth2.sdk.AuthorizationCode;
 import com.nimbusds.oauth2.sdk.AuthorizationCodeGrant;
 import com.nimbusds.oauth2.sdk.AuthorizationResponse;
+import com.nimbusds.oauth2.sdk.ErrorObject;
 import com.nimbusds.oauth2.sdk.ParseException;
 import com.nimbusds.oauth2.sdk.ResponseType;
 import com.nimbusds.oauth2.sdk.Scope;
@@ -77,16 +78,15 @@ final class LoginFlow {
 	}
 
 	/**
-	 * Sends a page load that has no session to the provider, unless that has not helped.
+	 * Sends the browser to the provider, unless that has not helped.
 	 */
-	Mono<GatewayResponse> redirect(GatewayExchange exchange) {
-		String page = ReturnAddresses.of(exchange.originalRequest());
+	Mono<GatewayResponse> redirect(GatewayExchange exchange, String page) {
 		int count = this.cookies.loginCount(exchange);
 		if (count < MAX_LOGINS_IN_A_ROW) {
 			return start(exchange, page, count);
 		}
 		this.provider.warn("keep a session", "a browser came back without it " + count
-				+ " times. Gateways behind one address need stoma.store: redis, and the same session-secret");
+				+ " times. Gateways behind one address need stoma.store: redis, and the same session-secret. A page may also be asking for a log-in because an upstream answers 401");
 		GatewayResponse response = failure(exchange,
 				new GatewayException(500, "login_loop", "You were logged in, but the session was lost each time"),
 				page);
@@ -94,7 +94,7 @@ final class LoginFlow {
 		return Mono.just(response);
 	}
 
-	Mono<GatewayResponse> start(GatewayExchange exchange, String returnTo, int count) {
+	private Mono<GatewayResponse> start(GatewayExchange exchange, String returnTo, int count) {
 		return this.provider.metadata().map((metadata) -> {
 			HttpCookie key = this.cookies.loginKey(exchange);
 			LoginAttempt attempt = new LoginAttempt(LoginCookies.random(), returnTo, this.clock.millis(), count);
@@ -139,7 +139,12 @@ final class LoginFlow {
 
 	private AuthorizationCode code(AuthorizationResponse answer, LoginAttempt attempt, ProviderMetadata metadata) {
 		if (!answer.indicatesSuccess()) {
-			String error = OAuthErrors.printable(answer.toErrorResponse().getErrorObject().getCode());
+			ErrorObject cause = answer.toErrorResponse().getErrorObject();
+			String error = OAuthErrors.printable(cause.getCode());
+			if (!error.equals("access_denied")) {
+				this.provider.warn("log a user in",
+						"the provider answered " + error + OAuthErrors.reference(cause.getDescription()));
+			}
 			throw error.equals("access_denied")
 					? new GatewayException(403, "login_denied", "The identity provider answered access_denied")
 					: LoginErrors.loginFailed("The identity provider answered " + error);
@@ -184,7 +189,9 @@ final class LoginFlow {
 				.loginFailed("The identity provider refused the code, which may have expired or been used")))
 			.flatMap((response) -> this.provider.verifyIdToken(response.getIDTokenString(), attempt.nonce())
 				.map((claims) -> SessionTokens.first(response, claims, this.settings.idTokenHint(),
-						this.scope.toString(), asked)));
+						this.scope.toString(), asked)))
+			.filter(this.provider::namesUser)
+			.switchIfEmpty(Mono.error(LoginErrors::providerFailed));
 	}
 
 	/**

@@ -1,8 +1,6 @@
 package dev.stoma.internal.policy.login;
 
-import java.util.Locale;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 
@@ -15,6 +13,8 @@ import dev.stoma.PolicyContext;
 import dev.stoma.internal.policy.auth.AuthErrors;
 import dev.stoma.internal.policy.auth.AuthOptionChecks;
 import dev.stoma.internal.policy.auth.ProviderCalls;
+import dev.stoma.internal.policy.auth.SessionToken;
+import dev.stoma.internal.policy.common.PrivateResponses;
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.spi.Admission;
 import dev.stoma.spi.Authenticator;
@@ -28,11 +28,6 @@ import reactor.core.publisher.Mono;
 public final class OidcLoginHandler implements Authenticator {
 
 	private static final Pattern PATH_PREFIX = Pattern.compile("(/\\.?[\\w~-][\\w.~-]*)+");
-
-	/**
-	 * With one of these, the upstream has said whether shared caches may keep a response.
-	 */
-	private static final Set<String> SHARING_STATED = Set.of("public", "private", "no-store");
 
 	private final LoginSettings settings;
 
@@ -108,7 +103,7 @@ public final class OidcLoginHandler implements Authenticator {
 	@Override
 	public Mono<GatewayResponse> prompt(GatewayExchange exchange) {
 		return BrowserRequests.isPageLoad(exchange.originalRequest())
-				? this.login.redirect(exchange)
+				? this.login.redirect(exchange, ReturnAddresses.of(exchange.originalRequest()))
 					.onErrorResume(GatewayException.class, (error) -> Mono.just(refusal(exchange, error)))
 				: Mono.empty();
 	}
@@ -142,25 +137,11 @@ public final class OidcLoginHandler implements Authenticator {
 				// Not header(), which would clean the long value again for each request.
 				exchange.request().headers().set("Authorization", authorization);
 			}
-			return identified.proceed(exchange, chain).map(OidcLoginHandler::markPrivate);
-		};
-	}
-
-	/**
-	 * The upstream counts on shared caches to see {@code Authorization} (RFC 9111, 3.5),
-	 * but those in front of the gateway see only a cookie.
-	 */
-	private static GatewayResponse markPrivate(GatewayResponse response) {
-		if (response.header("Cache-Control") == null) {
-			return response.addHeader("Cache-Control", "private");
-		}
-		String control = String.join(", ", response.headers("Cache-Control"));
-		for (String directive : control.toLowerCase(Locale.ROOT).split(",", -1)) {
-			if (SHARING_STATED.contains(directive.trim()) || directive.trim().startsWith("s-maxage=")) {
-				return response;
+			else {
+				SessionToken.set(exchange, tokens.accessToken());
 			}
-		}
-		return response.header("Cache-Control", "private, " + control);
+			return identified.proceed(exchange, chain).map(PrivateResponses::markUnlessStated);
+		};
 	}
 
 	@Override

@@ -57,8 +57,11 @@ final class Provider {
 
 	private final TokenClaimRules rules;
 
+	private final String nameClaim;
+
 	Provider(PolicyContext context, LoginSettings settings) {
 		this.policy = context.name();
+		this.nameClaim = settings.nameClaim();
 		this.clock = context.clock();
 		this.timeout = Duration
 			.ofMillis(OptionChecks.positiveMillis(context::check, "provider-timeout", settings.providerTimeout()));
@@ -115,13 +118,40 @@ final class Provider {
 		}));
 	}
 
-	/**
-	 * The claims of an ID token.
-	 * @param nonce the one that it must have, unless it is from a refresh
-	 */
-	Mono<Map<String, Object>> verifyIdToken(@Nullable String token, @Nullable String nonce) {
+	/** The claims of a log-in's ID token, which must have this nonce. */
+	Mono<Map<String, Object>> verifyIdToken(@Nullable String token, String nonce) {
 		return verify(token, this.rules.forIdToken(nonce)).onErrorMap(ProviderCalls.BadReply.class,
 				(fault) -> failed("accept an ID token", ProviderCalls.reason(fault)));
+	}
+
+	/**
+	 * Whether the claims of an ID token from a refresh are good for this user (OpenID
+	 * Connect Core, 12.2). The token endpoint vouches for it, as section 3.1.3.7 allows:
+	 * the old refresh token is spent, so an outage of the key set must not lose the new
+	 * one.
+	 */
+	boolean acceptsRefreshed(Map<String, Object> claims, String subject) {
+		try {
+			check(claims, this.rules.forIdToken(null));
+			if (!subject.equals(claims.get("sub"))) {
+				throw new ProviderCalls.BadReply("it names another user");
+			}
+			return true;
+		}
+		catch (ProviderCalls.BadReply fault) {
+			warn("accept a refreshed ID token", ProviderCalls.reason(fault));
+			return false;
+		}
+	}
+
+	/** Users with no name would share whatever is kept by name, such as a quota. */
+	boolean namesUser(SessionTokens tokens) {
+		boolean named = !tokens.identity(this.nameClaim, "roles").name().isEmpty();
+		if (!named) {
+			warn("name a user", "neither token has the claim '" + this.nameClaim
+					+ "'. Give another name-claim, or ask for its scope");
+		}
+		return named;
 	}
 
 	/** The claims of a log-out token. Anyone can send one, so a bad one is a 400. */

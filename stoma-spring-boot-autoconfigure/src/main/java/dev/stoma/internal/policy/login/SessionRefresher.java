@@ -2,6 +2,7 @@ package dev.stoma.internal.policy.login;
 
 import java.time.Clock;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 
@@ -10,6 +11,7 @@ import com.nimbusds.oauth2.sdk.token.RefreshToken;
 import com.nimbusds.openid.connect.sdk.token.OIDCTokens;
 import dev.stoma.GatewayExchange;
 import dev.stoma.internal.policy.auth.SingleFlight;
+import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.util.retry.Retry;
 
@@ -115,7 +117,8 @@ final class SessionRefresher {
 	private Mono<StoredSession> refresh(StoredSession locked, String refreshToken) {
 		long asked = this.clock.millis();
 		return this.provider.tokens(new RefreshTokenGrant(new RefreshToken(refreshToken)))
-			.flatMap((response) -> nextTokens(locked.session().tokens(), response, asked))
+			.mapNotNull((response) -> nextTokens(locked.session().tokens(), response, asked))
+			.filter(this.provider::namesUser)
 			.onErrorResume((failure) -> save(locked, locked.session().postponed(this.clock.millis() + BACK_OFF))
 				.then(Mono.error(failure)))
 			.singleOptional()
@@ -123,21 +126,12 @@ final class SessionRefresher {
 					: end(locked));
 	}
 
-	/** Nothing if they are another user's (OpenID Connect Core, 12.2). */
-	private Mono<SessionTokens> nextTokens(SessionTokens old, OIDCTokens response, long asked) {
+	/** Null if the new ID token is not good. */
+	private @Nullable SessionTokens nextTokens(SessionTokens old, OIDCTokens response, long asked) {
 		String idToken = response.getIDTokenString();
-		Object subject = (idToken != null) ? SessionTokens.claimsOf(idToken).get("sub") : null;
-		if (subject != null && !subject.equals(old.idClaim("sub"))) {
-			this.provider.warn("refresh a session", "the new ID token names another user");
-			return Mono.empty();
-		}
-		// The old refresh token is spent, so the new one is kept even if the keys to
-		// verify the ID token cannot be had.
-		return Mono.justOrEmpty(idToken)
-			.flatMap((token) -> this.provider.verifyIdToken(token, null))
-			.onErrorComplete()
-			.singleOptional()
-			.map((claims) -> old.next(response, claims.orElse(null), asked));
+		Map<String, Object> claims = (idToken != null) ? SessionTokens.claimsOf(idToken) : null;
+		return (claims == null || this.provider.acceptsRefreshed(claims, old.idClaim("sub")))
+				? old.next(response, claims, asked) : null;
 	}
 
 	private Mono<StoredSession> save(StoredSession locked, Session next) {

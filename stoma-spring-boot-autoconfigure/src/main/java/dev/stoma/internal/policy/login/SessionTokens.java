@@ -1,5 +1,6 @@
 package dev.stoma.internal.policy.login;
 
+import java.text.ParseException;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -7,11 +8,12 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 
+import com.nimbusds.jose.JOSEObject;
+import com.nimbusds.jose.util.Base64URL;
 import com.nimbusds.oauth2.sdk.token.AccessToken;
 import com.nimbusds.openid.connect.sdk.token.OIDCTokens;
 import dev.stoma.Identity;
 import dev.stoma.internal.policy.auth.Claims;
-import dev.stoma.internal.policy.jose.CompactJws;
 import dev.stoma.internal.support.body.Json;
 import org.jspecify.annotations.Nullable;
 
@@ -111,8 +113,14 @@ record SessionTokens(Map<String, Object> idClaims, @Nullable String idToken, Str
 	 * is not the gateway's to verify: Entra, for one, signs some with a private scheme.
 	 */
 	static Map<String, Object> claimsOf(String token) {
-		CompactJws jws = CompactJws.parse(token);
-		return Claims.object((jws != null) ? Claims.parse(jws.payload()) : null);
+		// Not as a CompactJws: a token past its limits would silently lose its roles.
+		try {
+			Base64URL[] parts = JOSEObject.split(token);
+			return Claims.object((parts.length == 3) ? Claims.parse(parts[1].decode()) : null);
+		}
+		catch (ParseException ex) {
+			return Map.of();
+		}
 	}
 
 	/** Says nothing, as tokens are secret. */

@@ -67,6 +67,8 @@ public final class ProviderDiscovery {
 		}
 		this.issuerUri = DiscoveryDocument.issuerUri(context, "issuer-uri", issuerUri);
 		this.issuer = (issuer != null) ? AuthOptionChecks.text(context, "issuer", issuer) : this.issuerUri.toString();
+		context.check(!this.issuer.contains("{tenantid}"), "issuer",
+				"Only jwt-auth takes several tenants. Give one tenant's own address as issuer-uri");
 		this.clock = context.clock();
 		WebClient client = context.webClient();
 		this.fetch = new SingleFlight<ProviderMetadata>().run("",

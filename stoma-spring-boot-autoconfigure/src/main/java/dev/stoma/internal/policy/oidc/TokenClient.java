@@ -87,8 +87,8 @@ public final class TokenClient {
 	private static OIDCTokens tokens(ProviderCalls.Reply reply) {
 		try {
 			if (reply.status() / 100 == 4 && reply.body() != null && reply.body().get("error") instanceof String) {
-				throw new TokenRefusal(reply.status(),
-						Objects.toString(ErrorObject.parse(message(reply.body())).getCode(), ""));
+				ErrorObject error = ErrorObject.parse(message(reply.body()));
+				throw new TokenRefusal(reply.status(), Objects.toString(error.getCode(), ""), error.getDescription());
 			}
 			OIDCTokens tokens = OIDCTokens.parse(message(reply.json()));
 			if (!AccessTokenType.BEARER.equals(tokens.getAccessToken().getType())) {
@@ -98,7 +98,7 @@ public final class TokenClient {
 		}
 		catch (ParseException | IllegalArgumentException ex) {
 			// Not the SDK's message, which can quote a token.
-			throw new ProviderCalls.BadReply("the reply is not a token response");
+			throw new ProviderCalls.BadReply("the reply is not a token response, with access_token and token_type");
 		}
 	}
 

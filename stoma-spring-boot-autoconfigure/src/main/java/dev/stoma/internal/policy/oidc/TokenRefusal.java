@@ -3,6 +3,7 @@ package dev.stoma.internal.policy.oidc;
 import java.util.Set;
 
 import dev.stoma.internal.policy.auth.ProviderCalls;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An OAuth error from the token endpoint (RFC 6749, 5.2). Its description is dropped, as
@@ -18,8 +19,9 @@ public final class TokenRefusal extends ProviderCalls.BadReply {
 
 	private final boolean ofTheGrant;
 
-	TokenRefusal(int status, String code) {
-		super("the token endpoint answered " + status + " " + OAuthErrors.printable(code));
+	TokenRefusal(int status, String code, @Nullable String description) {
+		super("the token endpoint answered " + status + " " + OAuthErrors.printable(code)
+				+ OAuthErrors.reference(description));
 		// Keycloak answers a wrong secret with 401 unauthorized_client.
 		this.ofTheGrant = code.equals("invalid_grant")
 				|| ((status == 400 || status == 403) && !NOT_THE_GRANT.contains(code));

@@ -23,6 +23,7 @@ import dev.stoma.internal.policy.auth.AuthOptionChecks;
 import dev.stoma.internal.policy.auth.Claims;
 import dev.stoma.internal.policy.auth.Credentials;
 import dev.stoma.internal.policy.auth.ProviderCalls;
+import dev.stoma.internal.policy.auth.SessionToken;
 import dev.stoma.internal.policy.jose.CompactJws;
 import dev.stoma.internal.policy.jose.ValidityPeriod;
 import dev.stoma.internal.policy.oidc.ClientSettings;
@@ -107,6 +108,10 @@ public final class UpstreamTokenHandler implements Redactor {
 	 * The token that a log-in put on the request, or else the one that the client sent.
 	 */
 	private static String callersToken(GatewayExchange exchange) {
+		String ofSession = SessionToken.of(exchange);
+		if (ofSession != null) {
+			return ofSession;
+		}
 		String value = Credentials.header(exchange.request(), "authorization");
 		String token = Credentials.afterScheme(
 				(value != null) ? value : Credentials.header(exchange.originalRequest(), "authorization"), "Bearer");
@@ -125,20 +130,18 @@ public final class UpstreamTokenHandler implements Redactor {
 			if (!token.getValue().chars().allMatch((c) -> c > ' ' && c < 127)) {
 				throw new ProviderCalls.BadReply("the token cannot be sent in a header");
 			}
-			long lifetime = (token.getLifetime() > 0) ? Math.min(token.getLifetime(), Integer.MAX_VALUE) * 1000
-					: ASSUMED_LIFETIME;
-			return new TokenCache.Fetched(token.getValue(), Math.min(asked + lifetime, expiry(subjectToken)));
+			long stated = (token.getLifetime() > 0) ? asked + Math.min(token.getLifetime(), Integer.MAX_VALUE) * 1000
+					: Math.min(asked + ASSUMED_LIFETIME, expiry(token.getValue()));
+			// A token that was exchanged serves no longer than the caller's own.
+			return new TokenCache.Fetched(token.getValue(), Math.min(stated, expiry(subjectToken)));
 		})
 			.doOnError((failure) -> logger.warn("Policy '{}' could not get a token: {}", this.name,
 					ProviderCalls.describe("the token request", this.provider, failure)));
 	}
 
-	/**
-	 * A token that was exchanged serves no longer than the caller's own, if that says
-	 * when it ends.
-	 */
-	private static long expiry(@Nullable String subjectToken) {
-		CompactJws jws = (subjectToken != null) ? CompactJws.parse(subjectToken) : null;
+	/** When a token ends, if it says so. */
+	private static long expiry(@Nullable String token) {
+		CompactJws jws = (token != null) ? CompactJws.parse(token) : null;
 		Map<String, Object> claims = (jws != null) ? Claims.parse(jws.payload()) : null;
 		ValidityPeriod validity = (claims != null) ? ValidityPeriod.of(claims) : null;
 		return (validity != null) ? validity.until() : Long.MAX_VALUE;

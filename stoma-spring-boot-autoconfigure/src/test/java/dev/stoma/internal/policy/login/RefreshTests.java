@@ -195,7 +195,7 @@ class RefreshTests extends LoginFixture {
 	}
 
 	@Test
-	void idTokenThatCannotBeVerifiedChangesNoClaimButAnotherUsersEndsTheSession() {
+	void newIdTokenCountsWhileTheKeySetIsDown() {
 		start(login());
 		logIn();
 		this.provider.fail("/keys", 503, "");
@@ -203,8 +203,15 @@ class RefreshTests extends LoginFixture {
 		this.provider.idClaims = (claims) -> claims.put("email", "other@shop.test");
 		advance(301);
 		assertThat(tokenSent()).isEqualTo(this.provider.accessToken);
-		assertThat(caller().claim("email")).isEqualTo("ann@shop.test");
-		this.provider.idClaims = (claims) -> claims.put("sub", "bob");
+		assertThat(caller().claim("email")).isEqualTo("other@shop.test");
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "sub", "aud", "iss" })
+	void newIdTokenThatIsNotForThisSessionEndsIt(String claim) {
+		start(login());
+		logIn();
+		this.provider.idClaims = (claims) -> claims.put(claim, "other");
 		advance(301);
 		this.browser.fetch("/").unauthorized();
 	}

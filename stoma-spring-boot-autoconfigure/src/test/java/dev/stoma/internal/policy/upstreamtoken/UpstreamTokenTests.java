@@ -65,6 +65,17 @@ class UpstreamTokenTests extends GatewayFixture {
 	}
 
 	@Test
+	void withNoStatedLifetimeTheTokensOwnCounts() {
+		this.provider.tokenResponse = (response) -> response.remove("expires_in");
+		this.provider.accessClaims = (claims) -> claims.put("exp", this.clock.instant().getEpochSecond() + 10);
+		start(client());
+		get("/a").passed();
+		advance(10);
+		get("/a").passed();
+		assertThat(this.provider.grants).hasSize(2);
+	}
+
+	@Test
 	void aPrivateKeyAndAnEndpointCanStandIn() {
 		start(UpstreamToken.of(OpenIdProvider.CLIENT_ID)
 			.tokenUrl(this.provider.url() + "/token")
