@@ -91,6 +91,11 @@ final class ApplicationCall {
 			// The JDK's client refuses to be given one.
 			headers.remove(HttpHeaderNames.HOST);
 		}
+		if (!headers.contains(HttpHeaderNames.ACCEPT_ENCODING) || headers.contains(HttpHeaderNames.RANGE)) {
+			// Spring's default connector asks for gzip and inflates it, even a part of
+			// it.
+			headers.set("Accept-Encoding", "identity");
+		}
 		ClientRequest last = ClientRequest.from(this.request).headers((all) -> {
 			all.clear();
 			headers.forEach((header) -> all.add(header.getKey(), header.getValue()));
@@ -101,9 +106,15 @@ final class ApplicationCall {
 	}
 
 	private Mono<Void> write(Payload body, ClientHttpRequest message) {
-		this.written = true;
-		return (body.length() == 0) ? message.setComplete() : message
-			.writeWith(DataBuffers.onHeap(this.deadline.watch(body.chunks()).doOnError(this.failures::uploadFailed)));
+		if (body.length() == 0) {
+			this.written = true;
+			return message.setComplete();
+		}
+		// The JDK's connector is handed the body before it connects, but reads it only
+		// after.
+		return message.writeWith(DataBuffers.onHeap(this.deadline.watch(body.chunks())
+			.doFirst(() -> this.written = true)
+			.doOnError(this.failures::uploadFailed)));
 	}
 
 	private GatewayResponse toResponse(ClientResponse answer) {

@@ -145,12 +145,13 @@ final class HttpUpstream implements AssembledUpstream {
 		Mono<GatewayResponse> sending = (this.filters == null) ? sendDirectly(exchange, target, path, headers, timeout)
 				: this.filters
 					.send(new FilteredCall(this.filters, exchange, target, path, headers, timeout, this.upgrades));
-		return choice.observe(sending).map((response) -> {
+		// Rewritten first, so that a balancer's own cookie is left alone.
+		return choice.observe(sending.map((response) -> {
 			target.answered();
 			this.responseRewrite.apply(response, target, request, (stripped != null) ? this.rewrite.prefix() : "",
 					headers);
 			return response;
-		}).onErrorResume((error) -> onFailure.apply(ProxyClient.cause(error)));
+		})).onErrorResume((error) -> onFailure.apply(ProxyClient.cause(error)));
 	}
 
 	private Mono<GatewayResponse> sendDirectly(Exchange exchange, Target target, String path, HttpHeaders headers,

@@ -93,6 +93,31 @@ class ApplicationWebClientTests extends UpstreamFixture {
 	}
 
 	@Test
+	void aConnectorThatInflatesAsksForNoCompressionOfItsOwnOrOfARange() {
+		this.beans.put("client",
+				WebClient.builder()
+					.clientConnector(
+							new ReactorClientHttpConnector(warm(HttpClient.create(this.connections).compress(true))))
+					.build());
+		routeTo("url: '$UP', web-client: client");
+		get();
+		assertThat(this.upstream.last().all("accept-encoding")).containsExactly("identity");
+		get("Accept-Encoding: gzip", "Range: bytes=0-9");
+		assertThat(this.upstream.last().all("accept-encoding")).containsExactly("identity");
+	}
+
+	@Test
+	void aPoolOnTheJdksConnectorTakesABodyToTheNextAddress() {
+		this.beans.put("client", WebClient.builder()
+			.clientConnector(new JdkClientHttpConnector(
+					java.net.http.HttpClient.newBuilder().version(java.net.http.HttpClient.Version.HTTP_1_1).build()))
+			.build());
+		routeTo("urls: ['%s', '$UP'], web-client: client", RawServer.deadUrl());
+		assertThat(List.of(post("one").status(), post("two").status())).containsOnly(200);
+		assertThat(this.upstream.seen()).extracting(RawMessage::text).containsExactly("one", "two");
+	}
+
+	@Test
 	void whatItCannotCarrySafelyIsRefused() {
 		routeTo("url: '$UP', web-client: client");
 		assertRefused(get("Authorization: NTLM abc"), 501, "not_implemented");

@@ -60,6 +60,13 @@ class EjectionAndStickinessTests {
 	}
 
 	@Test
+	void theGatewaysOwnCookieIsNotRewritten() {
+		start(pool().stickyCookie("be").stripPrefix("/shop").rewriteCookies(true));
+		assertThat(this.gateway.request("GET", "/shop/x", null, "X-Forwarded-Prefix: /api").header("set-cookie"))
+			.contains("; Path=/api;");
+	}
+
+	@Test
 	void repeated5xxEjectsAnAddressForATime() {
 		this.a.answers(503, "a");
 		start(pool().ejectAfter(2).ejectFor(Duration.ofSeconds(10)));
