@@ -45,7 +45,7 @@ class LoginIdentityTests extends LoginFixture {
 					.grant(UpstreamToken.Grant.TOKEN_EXCHANGE));
 		logIn();
 		String ofSession = this.provider.accessToken;
-		this.browser.fetch("GET", "/", "Authorization", "Bearer junk").passed();
+		this.browser.fetch("GET", "/", "Authorization: Bearer junk").passed();
 		assertThat(this.provider.grants).hasSize(2)
 			.last()
 			.extracting((grant) -> grant.get("subject_token"))
