@@ -40,6 +40,8 @@ public final class Route {
 
 	private @Nullable Listener listener;
 
+	private @Nullable OpenApiSpec openapi;
+
 	private boolean enabled = true;
 
 	private Route(List<String> paths) {
@@ -124,6 +126,15 @@ public final class Route {
 		return this;
 	}
 
+	/**
+	 * Adds a child for each operation of a document. A child that is given as well adds
+	 * to the operation that has its id.
+	 */
+	public Route openapi(OpenApiSpec openapi) {
+		this.openapi = openapi;
+		return this;
+	}
+
 	/** Sets the upstream. */
 	public Route to(Upstream upstream) {
 		this.upstream = upstream;
@@ -195,6 +206,11 @@ public final class Route {
 	/** The children. */
 	public List<Route> getRoutes() {
 		return List.copyOf(this.routes);
+	}
+
+	/** The document that gives the route its children, if there is one. */
+	public @Nullable OpenApiSpec getOpenapi() {
+		return this.openapi;
 	}
 
 	/** The route's own upstream. */

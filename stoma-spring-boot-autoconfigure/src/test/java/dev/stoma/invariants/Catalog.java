@@ -7,6 +7,9 @@ import java.util.List;
 import java.util.UUID;
 import java.util.function.Predicate;
 
+import dev.stoma.internal.openapi.SecurityPolicy;
+import dev.stoma.internal.openapi.ValidationPolicy;
+
 /**
  * The policies that generated routes are made of. Every built-in type needs at least one
  * {@link Sample} here, or {@link CatalogTests} fails. Options may use
@@ -48,6 +51,9 @@ final class Catalog {
 			.authenticates("signature", Signatures::sign);
 		add("client-cert-auth", "header-name: x-cert, identity-header: x-peer")
 			.authenticates("x-cert", (r) -> r.caller.certificate()).sends((r) -> r.peer(PROXY)).tells("x-peer");
+		add(SecurityPolicy.TYPE, "schemes: {unsent: {type: jws, secret: '${SECRET}', header-name: x-unsent}, key: {type: api-key-auth, header-name: x-app-key, "
+				+ "identity-header: x-app, keys: " + Caller.list("{name: ID, key: app-key-of-ID, roles: [admin]}") + "}}")
+			.authenticates("x-app-key", (r) -> "app-key-of-" + r.caller.id()).tells("x-app").withholds("app-key-of-");
 		add("upstream-token", "token-url: '${CALLOUT}/token', client-id: gateway, client-secret: s, header-name: x-access").tells("x-access");
 		add("rbac", "roles: [admin]").admits((caller) -> caller.role.equals("admin"));
 		add("rbac", "permissions: [read]").admits((caller) -> caller.scope.equals("read"));
@@ -130,6 +136,8 @@ final class Catalog {
 		add("json-stream", "array: /items, remove: [hash]").hides("secret-hash");
 		add("request-validation", "schema: {properties: {more: {not: {const: 13}}}}").shields().refuses((r) -> r.field("13"));
 		add("json-validation", "schema: {properties: {more: {not: {const: 14}}}}").shields().refuses((r) -> r.field("14"));
+		add(ValidationPolicy.TYPE, "").shields().refuses((r) -> r.field("15")).refuses((r) -> r.query("size", "1", "10"))
+			.refuses((r) -> r.query("SIZE", "10")).refuses((r) -> r.header("x-size", "1").header("x_size", "10"));
 		add("assign-attributes", "attributes: {zone: eu}");
 		add("cors", "");
 		add("secure-headers", "");

@@ -80,6 +80,8 @@ final class Trial {
 			.bean("b", b)
 			.bean(UserPolicies.ROUTER, UserPolicies.router())
 			.bean(UserPolicies.BARE_ROUTER, UserPolicies.routerTo(b))
+			.bean("operationValidation", OperationPolicies.VALIDATION)
+			.bean("operationSecurity", OperationPolicies.SECURITY)
 			.bean("meters", new SimpleMeterRegistry())
 			.bean("sessions", Logins.STORE)
 			.property("SECRET", Caller.SECRET)

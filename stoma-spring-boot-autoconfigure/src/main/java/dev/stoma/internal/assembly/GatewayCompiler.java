@@ -180,6 +180,8 @@ public final class GatewayCompiler {
 		this.model.upstreams.forEach(
 				(name, upstream) -> this.upstreams.assemble(Upstream.named(name), this.reporter, "named:" + name, ""));
 		global.stream().filter((use) -> use.declaration().isEnabled()).forEach(this.policies::assemble);
+		new OpenApiScopes(this.model, this.services.environment().resources(), this.tableResources, this::assembleNamed)
+			.expand();
 		if (!this.model.managed.storedRoutes.isEmpty()) {
 			// Now, so that no stored route is blamed for what a definition reports.
 			checkUnused(true);
@@ -199,6 +201,11 @@ public final class GatewayCompiler {
 		}
 
 		return plans;
+	}
+
+	private @Nullable AssembledPolicy assembleNamed(Policy reference) {
+		PolicyUse use = this.policies.resolve(reference, null, "", "");
+		return (use != null && use.declaration().isEnabled()) ? this.policies.assemble(use) : null;
 	}
 
 	private void checkStored(List<PolicyUse> global, Map<CompiledRoute, RoutePlan> routes,

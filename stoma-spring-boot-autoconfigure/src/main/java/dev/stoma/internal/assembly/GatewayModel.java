@@ -1,11 +1,13 @@
 package dev.stoma.internal.assembly;
 
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 
 import dev.stoma.GatewayErrorRenderer;
 import dev.stoma.Policy;
@@ -77,6 +79,10 @@ public final class GatewayModel {
 
 	/** Runs once this model's routes are in service, before another load can start. */
 	public Runnable onServing = () -> {
+	};
+
+	/** Is told of each file that the routes depend on, before it is read. */
+	public Consumer<Path> onFileRead = (file) -> {
 	};
 
 	/** The policies on every route. */

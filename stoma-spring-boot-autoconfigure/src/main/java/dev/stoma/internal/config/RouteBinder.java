@@ -56,7 +56,16 @@ final class RouteBinder {
 			doubtful = true;
 		}
 		Route route = options.toRoute(id);
-		if (children != null) {
+		if (options.openapi != null) {
+			// The document gives it children, so it needs none of its own.
+			route.routes((children != null && !children.isMissing())
+					? bindAll(children, declaration).toArray(Route[]::new) : new Route[0]);
+		}
+		else if (written.containsKey("openapi")) {
+			// Its children have no paths, which is no further fault.
+			route.enabled(false);
+		}
+		else if (children != null) {
 			List<Route> routes = bindAll(children, declaration);
 			route.routes(routes.toArray(Route[]::new));
 			if (routes.isEmpty() && !declaration.hasFailed() && children.entries(false).isEmpty()) {

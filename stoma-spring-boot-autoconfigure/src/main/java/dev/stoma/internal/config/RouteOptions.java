@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.Optional;
 
 import dev.stoma.Condition;
+import dev.stoma.OpenApiSpec;
 import dev.stoma.Policy;
 import dev.stoma.Route;
 import dev.stoma.Upstream;
@@ -48,6 +49,9 @@ final class RouteOptions {
 	/** Whether the route, and any children, are served. */
 	boolean enabled = true;
 
+	/** An OpenAPI document, which makes this a scope with a child for each operation. */
+	@Nullable OpenApiSpec openapi;
+
 	/** Children by id, which make this a scope. */
 	Map<String, RouteOptions> routes = Map.of();
 
@@ -64,6 +68,7 @@ final class RouteOptions {
 		Optional.ofNullable(this.order).ifPresent(route::order);
 		Optional.ofNullable(this.listener).ifPresent(route::listener);
 		Optional.ofNullable(this.upstream).ifPresent(route::to);
+		Optional.ofNullable(this.openapi).ifPresent(route::openapi);
 		return route;
 	}
 

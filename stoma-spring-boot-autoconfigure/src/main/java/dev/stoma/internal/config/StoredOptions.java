@@ -45,6 +45,9 @@ record StoredOptions(AllowedUpstreams allowed) {
 	private @Nullable String problem(BindableOption option, ConfigNode node) {
 		Class<?> owner = option.field().getDeclaringClass();
 		String name = option.name();
+		if (owner == RouteOptions.class && name.equals("openapi")) {
+			return "A stored route cannot read a file or a class-path resource. Declare a route with 'openapi' in a file";
+		}
 		if (owner == RouteOptions.class) {
 			return name.equals("listener") ? "A stored route is always served on the main port" : null;
 		}

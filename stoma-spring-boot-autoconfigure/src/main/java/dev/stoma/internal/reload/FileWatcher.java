@@ -4,6 +4,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 
@@ -28,6 +29,12 @@ final class FileWatcher {
 
 	private final Map<Path, String> seen = new HashMap<>();
 
+	/**
+	 * Files that a load has read. Apart from the rest, since a load may not wait for a
+	 * poll, which waits for loads.
+	 */
+	private final Map<Path, String> added = new ConcurrentHashMap<>();
+
 	/** The polls since the last change, or -1 if that change has been dealt with. */
 	private int quietPolls = -1;
 
@@ -36,7 +43,13 @@ final class FileWatcher {
 		this.reload = reload;
 	}
 
+	/** Watches a further file from now on. */
+	void add(Path file) {
+		this.added.computeIfAbsent(file, FileState::stamp);
+	}
+
 	synchronized void poll() {
+		this.added.forEach(this.seen::putIfAbsent);
 		watch(this.serving.get());
 		if (refreshStamps()) {
 			this.quietPolls = 0;

@@ -65,6 +65,8 @@ public final class GatewayLoader {
 
 	private final FileWatcher watcher = new FileWatcher(this::serving, this::reloadChanged);
 
+	private final DocumentFiles documents = new DocumentFiles();
+
 	private final Disposable.Composite subscriptions = Disposables.composite();
 
 	/** What each source has emitted since it was last loaded. */
@@ -196,7 +198,8 @@ public final class GatewayLoader {
 			Faults faults = new Faults();
 			truncation.check(true, faults);
 			faults.throwIfAny();
-			GatewayModel model = (longQuiet || !truncation.isDoubtful()) ? model(files, this.sourced) : null;
+			GatewayModel model = (longQuiet || !(truncation.isDoubtful() || this.documents.isAnyCutOff()))
+					? model(files, this.sourced) : null;
 			if (!unchanged.test(files) || model == null) {
 				throw new TooEarly();
 			}
@@ -241,6 +244,12 @@ public final class GatewayLoader {
 			model.faults.locate(route, (option) -> "route source " + source);
 		}));
 		model.managed.again = () -> model(files, routes);
+		if (this.settings.watch) {
+			model.onFileRead = (file) -> {
+				this.watcher.add(file);
+				this.documents.reading(file);
+			};
+		}
 		this.customizer.accept(model);
 		Runnable customized = model.onServing;
 		model.onServing = () -> {
@@ -251,6 +260,7 @@ public final class GatewayLoader {
 			}
 			this.serving = files;
 			this.sourced = routes;
+			this.documents.serve();
 		};
 		return model;
 	}

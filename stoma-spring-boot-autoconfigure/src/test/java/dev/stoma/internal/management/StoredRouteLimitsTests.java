@@ -144,6 +144,8 @@ class StoredRouteLimitsTests extends AdminFixture {
 				cannot read a file | policies: [{type: any-of, policies: [{type: jwt-auth, public-key: 'FOLDER/key.pem'}]}]
 				cannot read a file | policies: [{type: geo-ip-filter, allow: [FR], database: 'FOLDER/key.pem'}]
 				cannot read a file | policies: [{type: json-validation, schema: 'FOLDER/schema.json'}]
+				cannot read a file | openapi: {document: 'FOLDER/schema.json'}
+				cannot read a file | routes: {inner: {openapi: {document: 'classpath:openapi/split.yaml'}}}
 				cannot read a file | policies: [{type: json-validation, schema: {$ref: 'file:FOLDER/schema.json'}}]
 				cannot read a file | policies: [{type: json-validation, schema: {$ref: 'classpath:META-INF/additional-spring-configuration-metadata.json'}}]
 				cannot read a file | policies: [{type: json-validation, schema: {$ref: 'resource:META-INF/additional-spring-configuration-metadata.json'}}]

@@ -115,6 +115,30 @@ class ReloadTests {
 	}
 
 	@Test
+	void anOpenApiDocumentAndItsNeighboursAreWatched(CapturedOutput log) throws Exception {
+		String document = "openapi: 3.1.0\npaths:\n  /a: {$ref: a.yaml}\n";
+		write("api.yaml", document);
+		write("a.yaml", "get: {}\n");
+		start("stoma.routes.api: {path: /api, openapi: {document: '" + this.folder.resolve("api.yaml")
+				+ "', mock: true}}\n");
+		assertThat(status("/api/a")).isEqualTo(200);
+		write("a.yaml", "post: {}\n");
+		poll(1 + FileWatcher.QUIET_POLLS);
+		assertThat(status("/api/a")).isEqualTo(405);
+		write("api.yaml", document + "  /b: {$ref: b.yaml}\n");
+		poll(1 + FileWatcher.QUIET_POLLS);
+		assertThat(log).contains("the old ones still serve", "b.yaml");
+		write("b.yaml", "get: {}\n");
+		poll(1 + FileWatcher.QUIET_POLLS);
+		assertThat(status("/api/b")).isEqualTo(200);
+		write("api.yaml", document);
+		poll(1 + FileWatcher.QUIET_POLLS);
+		assertThat(status("/api/b")).as("It may be half written").isEqualTo(200);
+		poll(FileWatcher.LONG_QUIET_POLLS);
+		assertThat(status("/api/b")).isEqualTo(404);
+	}
+
+	@Test
 	void faultyFileLeavesTheOldRoutes() throws Exception {
 		start(GUARDED);
 		Map.of(GUARDED.replace("policies", "polices"), "Did you mean 'policies'?",

@@ -107,10 +107,12 @@ final class RouteOperations {
 		Set<String> storedAndServed = new HashSet<>();
 		for (CompiledRoute route : served.table().routes()) {
 			String id = route.id();
-			Declarations.DeclaredRoute declared = served.declarations().routes().get(id);
+			String owner = served.declarations().declaringId(id);
+			Declarations.DeclaredRoute declared = served.declarations().routes().get(owner);
 			String outermost = id.split("\\.", 2)[0];
 			if (declared != null) {
-				entries.put(id, new Entry(id, declared.source(), id, declared.location(), "serving", route, List.of()));
+				entries.put(id,
+						new Entry(id, declared.source(), owner, declared.location(), "serving", route, List.of()));
 			}
 			else if (served.storedIds().contains(outermost)) {
 				RouteTrouble trouble = served.troubles().get(outermost);
@@ -124,7 +126,7 @@ final class RouteOperations {
 			}
 		}
 		served.declarations().routes().forEach((id, declared) -> {
-			if (declared.route().getRoutes().isEmpty()) {
+			if (declared.route().getRoutes().isEmpty() && entries.subMap(id + ".", id + "/").isEmpty()) {
 				entries.putIfAbsent(id,
 						new Entry(id, declared.source(), id, declared.location(), "disabled", null, List.of()));
 			}

@@ -39,6 +39,19 @@ public record Declarations(NavigableMap<String, DeclaredRoute> routes, boolean d
 				new TreeSet<>(model.upstreams.keySet()), model.edition.number());
 	}
 
+	/**
+	 * The id itself or, for a route that an OpenAPI document gives, that of its scope.
+	 */
+	public String declaringId(String id) {
+		for (int dot = id.indexOf('.'); dot > 0 && !this.routes.containsKey(id); dot = id.indexOf('.', dot + 1)) {
+			DeclaredRoute scope = this.routes.get(id.substring(0, dot));
+			if (scope != null && scope.route().getOpenapi() != null) {
+				return id.substring(0, dot);
+			}
+		}
+		return id;
+	}
+
 	public boolean isDiscovered(String id) {
 		return this.discovers && (id + ".").startsWith("discovery.");
 	}

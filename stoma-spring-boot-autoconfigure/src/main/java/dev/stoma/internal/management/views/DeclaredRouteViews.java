@@ -5,6 +5,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 
+import dev.stoma.OpenApiSpec;
 import dev.stoma.Policy;
 import dev.stoma.PolicyDeclaration;
 import dev.stoma.Route;
@@ -28,6 +29,7 @@ public record DeclaredRouteViews(OptionViews options) {
 		put(view, "listener",
 				(route.getListener() != null) ? route.getListener().name().toLowerCase(Locale.ROOT) : null);
 		put(view, "enabled", route.isEnabled() ? null : false);
+		put(view, "openapi", (route.getOpenapi() != null) ? openapi(route.getOpenapi()) : null);
 		put(view, "without", route.getWithout());
 		put(view, "policies", route.getPolicies().stream().map(this::policy).toList());
 		put(view, "upstream",
@@ -38,6 +40,19 @@ public record DeclaredRouteViews(OptionViews options) {
 			.forEach((child) -> children
 				.put(Objects.requireNonNullElse(child.getId(), String.join(",", child.getPaths())), document(child)));
 		put(view, "routes", children);
+		return view;
+	}
+
+	/**
+	 * A scheme is often named for its key or token, which would hide the name of its
+	 * policy.
+	 */
+	private Object openapi(OpenApiSpec openapi) {
+		Map<String, Object> view = new LinkedHashMap<>();
+		if (this.options.ofValue("openapi", openapi) instanceof Map<?, ?> fields) {
+			fields.forEach((name, value) -> put(view, String.valueOf(name), value));
+		}
+		put(view, "security", openapi.getSecurity());
 		return view;
 	}
 

@@ -20,6 +20,8 @@ import dev.stoma.PolicyContext;
 import dev.stoma.internal.support.body.BodyFault;
 import dev.stoma.internal.support.body.ContentCodings;
 import dev.stoma.internal.support.body.Json;
+import dev.stoma.internal.support.schema.JsonNodes;
+import dev.stoma.internal.support.schema.SchemaPattern;
 import org.jspecify.annotations.Nullable;
 import org.yaml.snakeyaml.LoaderOptions;
 import org.yaml.snakeyaml.Yaml;
@@ -88,7 +90,7 @@ public final class SchemaCompiler {
 		}
 		schema.initializeValidators();
 		// A trial run loads messages off the event loop, and finds a $ref cycle.
-		new SchemaCheck(schema).errors(SchemaCheck.node(Map.of()));
+		new SchemaCheck(schema).errors(JsonNodes.of(Map.of()));
 		return schema;
 	}
 
@@ -125,7 +127,7 @@ public final class SchemaCompiler {
 	 * misplaced list.
 	 */
 	private static JsonNode checked(@Nullable Object schema) {
-		JsonNode node = SchemaCheck.node(schema);
+		JsonNode node = JsonNodes.of(schema);
 		SpecificationVersion version = SpecificationVersion.fromSchemaNode(node)
 			.orElse(SpecificationVersion.DRAFT_2020_12);
 		List<String> errors = META_SCHEMAS.computeIfAbsent(version, SchemaCompiler::metaSchema).errors(node);

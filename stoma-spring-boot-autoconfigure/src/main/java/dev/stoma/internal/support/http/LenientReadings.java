@@ -148,7 +148,7 @@ public final class LenientReadings {
 	}
 
 	/** PHP reads a dot or a space in a name as an underscore, and ends it at a NUL. */
-	private static String parameterName(String name) {
+	public static String parameterName(String name) {
 		int end = name.indexOf('\0');
 		return ((end < 0) ? name : name.substring(0, end)).trim()
 			.toLowerCase(Locale.ROOT)

@@ -1,4 +1,4 @@
-package dev.stoma.internal.policy.validation;
+package dev.stoma.internal.support.schema;
 
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
@@ -12,7 +12,7 @@ import org.springframework.util.function.SingletonSupplier;
  * A schema's regular expression, matched in time linear in the text. RE2 does that by
  * construction; for what it lacks, such as look-ahead, the JDK's engine gets a budget.
  */
-final class SchemaPattern implements RegularExpression {
+public final class SchemaPattern implements RegularExpression {
 
 	private static final Pattern UNICODE_ESCAPE = Pattern.compile("(?<!\\\\)\\\\u([0-9a-fA-F]{4})");
 
@@ -25,7 +25,7 @@ final class SchemaPattern implements RegularExpression {
 	 */
 	private final SingletonSupplier<Predicate<String>> matcher;
 
-	SchemaPattern(String regex) {
+	public SchemaPattern(String regex) {
 		this.backtracking = Pattern.compile(
 				RegularExpressions.replaceDollarAnchors(RegularExpressions.replaceLongformCharacterProperties(regex)));
 		this.matcher = SingletonSupplier.of(() -> matcher(regex));
@@ -56,7 +56,7 @@ final class SchemaPattern implements RegularExpression {
 	}
 
 	private static RuntimeException tooCostly() {
-		return new SchemaCheck.TooCostly("a string takes too long to match against its pattern");
+		return new TooCostlyException("a string takes too long to match against its pattern");
 	}
 
 	private static final class Metered implements CharSequence {
