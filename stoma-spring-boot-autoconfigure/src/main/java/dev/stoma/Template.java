@@ -61,8 +61,17 @@ public final class Template {
 
 	/** The text, with what each part yields passed through {@code escape}. */
 	public String render(GatewayExchange exchange, UnaryOperator<String> escape) {
+		return render(exchange, Map.of(), escape);
+	}
+
+	/**
+	 * As {@link #render(GatewayExchange, UnaryOperator)}, with the values of the extra
+	 * names.
+	 */
+	public String render(GatewayExchange exchange, Map<String, ? extends @Nullable Object> extras,
+			UnaryOperator<String> escape) {
 		return this.root.text((part) -> escape
-			.apply(TemplateNode.asText(part.evaluate(new ExchangeVariables(exchange, null, Map.of())))));
+			.apply(TemplateNode.asText(part.evaluate(new ExchangeVariables(exchange, null, extras)))));
 	}
 
 	/** The value. Text that is exactly one part keeps that part's type. */

@@ -40,10 +40,20 @@ record Arrival(Visit visit, Server server, String target, List<Map.Entry<String,
 		return !header("x-shadow-request").isEmpty();
 	}
 
+	/**
+	 * Whether an aggregate sent it, with the client's headers but not its body or query.
+	 */
+	boolean isPart() {
+		return this.target.startsWith("/part");
+	}
+
 	/** How it came to this server, to count what the cases cover. */
 	String way() {
 		if (isShadow()) {
 			return "shadow";
+		}
+		if (isPart()) {
+			return "part";
 		}
 		List<Arrival> real = this.visit.arrivals.stream().filter((arrival) -> !arrival.isShadow()).toList();
 		if (this.server != this.visit.chosenServer()) {

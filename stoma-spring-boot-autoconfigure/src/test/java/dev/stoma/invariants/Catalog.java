@@ -148,6 +148,7 @@ final class Catalog {
 		add("override-method", "");
 		add("mock", "body: mocked, allow-in-production: true").answers();
 		add("service-catalog", "").answers();
+		add("aggregate", "body: \"#{part('b')}\", parts: {b: {upstream: b, path: \"/part?org=#{query('org')}\"}}").gathers(Server.B);
 	}
 
 	// Observability

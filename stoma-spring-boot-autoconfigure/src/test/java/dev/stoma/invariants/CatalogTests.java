@@ -59,7 +59,8 @@ class CatalogTests {
 			assertThat(honest.reply.isSuccess() || (sample.answers && Set.of(302, 405).contains(honest.reply.status())))
 				.as("An honest request passes:%s", history)
 				.isTrue();
-			assertThat(honest.arrivals.isEmpty()).as("It answers by itself:%s", history).isEqualTo(sample.answers);
+			assertThat(honest.arrivals.isEmpty()).as("It answers by itself:%s", history)
+				.isEqualTo(sample.answers && sample.target == null);
 		}
 		Visit first = history.visits.get(0);
 		for (String header : sample.identityHeaders) {

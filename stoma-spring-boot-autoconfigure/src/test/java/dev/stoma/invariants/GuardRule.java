@@ -38,7 +38,10 @@ final class GuardRule extends Rule {
 			saw(visit.route.uses().filter((use) -> use.name().equals(guard.name())).count() > 1,
 					"stacked guard must refuse");
 			saw(visit.applying().anyMatch((use) -> use.sample().target != null), "guard beside a second upstream");
-			require(visit.arrivals.isEmpty(), "The request got past '" + guard.name() + "'", visit);
+			// A guard inside an aggregate judges only the part, and start-up says so.
+			require(visit.arrivals.isEmpty() || (visit.arrivals.stream().allMatch(Arrival::isPart)
+					&& visit.load.warnsOfPlace(visit.route, guard)), "The request got past '" + guard.name() + "'",
+					visit);
 			require(!visit.isReused() || guard.sample().shield || visit.load.warnsOfPlace(visit.route, guard),
 					"A cache answered a caller whom '" + guard.name() + "' refuses", visit);
 		}

@@ -151,6 +151,14 @@ final class Sample {
 		return this;
 	}
 
+	/**
+	 * It answers every request itself, from what this server says to a request of its own
+	 * for /part.
+	 */
+	Sample gathers(Server server) {
+		return answers().calls(server);
+	}
+
 	/** It adds to the request's body. */
 	Sample editsBody() {
 		this.editsBody = true;

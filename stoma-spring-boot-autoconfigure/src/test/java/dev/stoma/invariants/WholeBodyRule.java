@@ -9,7 +9,7 @@ final class WholeBodyRule extends Rule {
 
 	@Override
 	void check() {
-		this.history.arrivals().forEach(this::checkRequest);
+		this.history.arrivals().stream().filter((arrival) -> !arrival.isPart()).forEach(this::checkRequest);
 		this.history.visits.forEach(this::checkResponse);
 	}
 

@@ -215,7 +215,10 @@ public final class GatewayCompiler {
 			routes.values()
 				.stream()
 				.filter((plan) -> this.model.managed.storedId(plan.declared.id()) != null)
-				.forEach(chains::check);
+				.forEach((plan) -> {
+					chains.check(plan);
+					chains.checkParts(plan, routes.values());
+				});
 			new StoredPaths(this.model, routes).check(router);
 		}
 	}

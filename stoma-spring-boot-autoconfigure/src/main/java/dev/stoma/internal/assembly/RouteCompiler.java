@@ -114,7 +114,11 @@ final class RouteCompiler {
 				chain.wrap(i,
 						(admin != null && policy.authenticator != null) ? admin.servingFilesBefore(fitted) : fitted,
 						step.use().declaration(), policy.guard);
-				protection = (policy.guard || policy.redactor) ? around(protection, step, repeated) : protection;
+				// The guards of an aggregate's parts are for those parts, and it would
+				// answer in a fallback's place.
+				boolean callsInPlace = policy.terminal && !policy.upstreams.isEmpty() && !policy.choosesUpstream();
+				protection = ((policy.guard || policy.redactor) && !callsInPlace) ? around(protection, step, repeated)
+						: protection;
 
 				observers = policy.observer ? around(observers, step, fitted) : observers;
 			}

@@ -1,11 +1,13 @@
 package dev.stoma.internal.assembly;
 
+import java.util.Collection;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import dev.stoma.Policy;
@@ -55,6 +57,28 @@ final class StoredChains {
 				checkPriority(step, plan);
 				checkReads(step, added);
 				checkOracle(step, plan);
+			}
+		}
+	}
+
+	/**
+	 * A part chooses its own path, so nothing else keeps it from those that a file's
+	 * route guards.
+	 */
+	void checkParts(RoutePlan plan, Collection<RoutePlan> all) {
+		for (RoutePlan.Step step : plan.steps) {
+			if (step.use().type().equals("aggregate") && isStored(this.model, step.use())) {
+				Set<Object> servers = step.policy().upstreams.stream()
+					.flatMap((own) -> own.profile().servers().stream())
+					.collect(Collectors.toSet());
+				Set<String> guards = plan.guards(true);
+				all.stream()
+					.filter((other) -> this.model.managed.storedId(other.declared.id()) == null
+							&& !Collections.disjoint(other.servers, servers) && !guards.containsAll(other.guards(true)))
+					.findFirst()
+					.ifPresent((other) -> step.reporter()
+						.reject("parts", "A part would reach the upstream of route '" + other.declared.id()
+								+ "' past that route's guards. Add them to this route, or declare the policy under stoma.definitions and name it here"));
 			}
 		}
 	}

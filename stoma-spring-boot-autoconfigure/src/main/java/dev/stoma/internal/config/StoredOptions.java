@@ -6,6 +6,7 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
+import dev.stoma.PolicySpec;
 import dev.stoma.internal.admin.AllowedUpstreams;
 import dev.stoma.internal.support.options.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
@@ -58,6 +59,11 @@ record StoredOptions(AllowedUpstreams allowed) {
 		if (option.isBean() || name.endsWith("-bean") || NAMED_OBJECTS.contains(name)) {
 			return "A stored route can name no bean but a policy, and nothing else of the application's"
 					+ USE_A_DEFINITION;
+		}
+		// Their conditions and patterns could probe what a file's policy has added to the
+		// request.
+		if (name.equals("policies") && owner.isMemberClass() && !PolicySpec.class.isAssignableFrom(owner)) {
+			return "A stored route cannot give a part policies of its own" + USE_A_DEFINITION;
 		}
 		if (option.isSecret()) {
 			return "A stored route cannot hold a secret" + USE_A_DEFINITION;

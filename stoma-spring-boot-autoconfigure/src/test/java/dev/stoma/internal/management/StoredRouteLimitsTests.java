@@ -347,6 +347,21 @@ class StoredRouteLimitsTests extends AdminFixture {
 	}
 
 	@Test
+	void anAggregateKeepsToTheSameLimits() {
+		start(gateway());
+		refuses("""
+				allowed-upstreams | policies: [{type: aggregate, parts: {a: {upstream: 'OTHER', path: /}}}]
+				allowed-upstreams | policies: [{type: aggregate, parts: {a: {upstream: far, path: /}}}]
+				allowed-upstreams | policies: [{type: aggregate, parts: {a: {upstream: own, path: /}}}]
+				cannot set this | policies: [{type: aggregate, parts: {a: {upstream: {handler: echo}, path: /}}}]
+				cannot read 'x-upstream-key' | policies: [signed, {type: aggregate, parts: {a: {upstream: near, path: "/#{header('x-upstream-key')}"}}}]
+				cannot read 'note' | policies: [noted, {type: aggregate, body: {n: "#{attr('note')}"}, parts: {a: {upstream: near, path: /}}}]
+				policies of its own | policies: [{type: aggregate, parts: {a: {upstream: near, path: /, policies: [signed]}}}]
+				past that route's guards | policies: [{type: aggregate, parts: {a: {upstream: near, path: /paid/x}}}]
+				""");
+	}
+
+	@Test
 	void itCannotServeTheAdminApiOrPathsOfItsOwn() {
 		start(gateway().bean("hook", PolicyFactory.of("hook", Probe.class, (options, context) -> {
 			context.serve((exchange) -> Mono.just(GatewayResponse.text("mine")), options.place());
