@@ -48,6 +48,7 @@
 		<oauth2-oidc-sdk.version>11.39</oauth2-oidc-sdk.version>
 		<re2j.version>1.8</re2j.version>
 		<resilience4j.version>2.4.0</resilience4j.version>
+		<swagger-ui.version>5.35.1</swagger-ui.version>
 		<!-- From Spring Cloud 2025.0.0, whose BOM would downgrade Resilience4j if it were imported. -->
 		<spring-cloud-loadbalancer.version>4.3.0</spring-cloud-loadbalancer.version>
 		<zstd-jni.version>1.5.7-9</zstd-jni.version>

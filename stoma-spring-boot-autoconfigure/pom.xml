@@ -196,6 +196,12 @@
 			<optional>true</optional>
 		</dependency>
 		<dependency>
+			<groupId>org.webjars</groupId>
+			<artifactId>swagger-ui</artifactId>
+			<version>${swagger-ui.version}</version>
+			<optional>true</optional>
+		</dependency>
+		<dependency>
 			<groupId>com.maxmind.db</groupId>
 			<artifactId>maxmind-db</artifactId>
 			<version>${maxmind-db.version}</version>

@@ -25,6 +25,10 @@ stoma:
       keys:
         - {name: admin, key: demo-admin-key, roles: [admin]}
         - {name: reader, key: demo-reader-key}
+    customer:
+      type: oauth2
+      tokens:
+        - {name: ann, token: demo-customer-token}
   plans:
     free: {rate: {max: 5, window: 1s}, quota: {max: 20, per: day}}
     gold: {rate: {max: 200, window: 1s}, quota: {max: 100000, per: month}}
@@ -74,3 +78,24 @@ stoma:
             - partner
             - {type: device-auth, secrets: {meter-7: demo-device-secret}}  # the application's own
       upstream: backend
+    pets:  # routed, authenticated, validated and mocked by its document
+      path: /petshop
+      openapi:
+        document: classpath:pets.yaml
+        mock: true
+        security: {bearerAuth: customer}
+      routes:
+        deletePet:
+          policies: [{type: rbac, roles: [admin]}]
+    docs:
+      path: /docs/**
+      policies: [api-docs]
+    profile:
+      path: /profiles/{id}
+      policies:
+        - type: aggregate
+          timeout: 2s
+          parts:
+            user: {upstream: backend, path: "/users/#{param('id')}"}
+            orders: {upstream: backend, path: "/users/#{param('id')}/orders", select: path, required: false}
+            audit: {upstream: backend, path: "/audit/#{part('user').method}", select: path}

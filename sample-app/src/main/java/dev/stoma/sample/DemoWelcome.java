@@ -25,7 +25,8 @@ class DemoWelcome {
 					  Console:      http://127.0.0.1:{}/_stoma/
 					  Sign in with: demo-admin-key
 					  Call an API:  curl -i -H 'x-api-key: demo-hobbyist-key' http://127.0.0.1:{}/products/1
-					""", port, port);
+					  Swagger UI:   http://127.0.0.1:{}/docs/ (authorize with demo-customer-token)
+					""", port, port, port);
 		}
 	}
 

@@ -63,6 +63,25 @@ class SampleApplicationTests {
 	}
 
 	@Test
+	void servesAnApiFromItsDocument() {
+		get("/petshop/pets").expectBody().jsonPath("[0].name").isEqualTo("Rex");
+		get("/petshop/pets?limit=500").expectStatus().isBadRequest();
+		this.client.delete()
+			.uri("/petshop/pets/1")
+			.header("Authorization", "Bearer demo-customer-token")
+			.exchange()
+			.expectStatus()
+			.isForbidden();
+		get("/docs/pets.json").expectBody().jsonPath("paths['/petshop/pets'].get.operationId").isEqualTo("listPets");
+	}
+
+	@Test
+	void joinsSeveralCalls() {
+		get("/profiles/7").expectBody()
+			.json("{user: {path: '/users/7'}, orders: '/users/7/orders', audit: '/audit/GET'}");
+	}
+
+	@Test
 	void proxiesToTheBackend() {
 		get("/api/users/7").expectStatus().isOk().expectBody().jsonPath("path").isEqualTo("/users/7");
 	}

@@ -43,6 +43,9 @@ class CatalogTests {
 			.filter((type) -> !type.equals("token-relay"))
 			// It refuses to start on the many generated routes that lack authentication.
 			.filter((type) -> !type.equals("admin-api"))
+			// It shows the documents of openapi scopes, which generated routes do not
+			// have.
+			.filter((type) -> !type.equals("api-docs"))
 			.toList();
 		assertThat(samples().stream().filter((sample) -> !sample.doubtful).map((sample) -> sample.type))
 			.as("The types in Catalog, where each new policy needs a sample")

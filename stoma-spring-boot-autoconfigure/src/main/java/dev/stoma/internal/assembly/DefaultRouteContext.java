@@ -8,17 +8,21 @@ import java.util.function.Supplier;
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.PolicyInfo;
+import dev.stoma.Route;
 import dev.stoma.RouteContext;
 import dev.stoma.RouteInfo;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.lifecycle.RouteTableResources;
+import dev.stoma.internal.openapi.ApiCatalog;
+import dev.stoma.internal.openapi.PublicDocument;
+import dev.stoma.internal.openapi.ServedApi;
 import dev.stoma.internal.support.Memoized;
 import dev.stoma.spi.Authenticator;
 import org.jspecify.annotations.Nullable;
 
 /** The {@link RouteContext} of one policy. It stays usable after the load. */
-final class DefaultRouteContext implements RouteContext {
+final class DefaultRouteContext implements RouteContext, ApiCatalog {
 
 	private final CompiledRoute route;
 
@@ -37,8 +41,11 @@ final class DefaultRouteContext implements RouteContext {
 
 	private final FaultReporter reporter;
 
+	private final List<ServedApi> apis;
+
 	DefaultRouteContext(CompiledRoute route, RoutePlan plan, int index, Set<String> credentials,
-			RouteTableResources tableResources) {
+			RouteTableResources tableResources, List<ServedApi> apis) {
+		this.apis = apis;
 		RoutePlan.Step step = plan.steps.get(index);
 		this.route = route;
 		this.use = step.use();
@@ -103,6 +110,21 @@ final class DefaultRouteContext implements RouteContext {
 	@Override
 	public String revision(GatewayExchange exchange) {
 		return this.reuse.get().revision(exchange);
+	}
+
+	@Override
+	public List<ServedApi> apis() {
+		return this.apis;
+	}
+
+	@Override
+	public Route.Listener listener() {
+		return this.route.listener();
+	}
+
+	@Override
+	public PublicDocument publish(ServedApi api) {
+		return this.tableResources.keep(api, () -> new PublicDocument(api));
 	}
 
 }

@@ -180,7 +180,8 @@ public final class GatewayCompiler {
 		this.model.upstreams.forEach(
 				(name, upstream) -> this.upstreams.assemble(Upstream.named(name), this.reporter, "named:" + name, ""));
 		global.stream().filter((use) -> use.declaration().isEnabled()).forEach(this.policies::assemble);
-		new OpenApiScopes(this.model, this.services.environment().resources(), this.tableResources, this::assembleNamed)
+		new OpenApiScopes(this.model, this.services.environment().resources(), this.tableResources, this.upstreams,
+				this::assembleNamed)
 			.expand();
 		if (!this.model.managed.storedRoutes.isEmpty()) {
 			// Now, so that no stored route is blamed for what a definition reports.

@@ -17,6 +17,7 @@ import dev.stoma.internal.exchange.ErrorResponses;
 import dev.stoma.internal.fault.Faults;
 import dev.stoma.internal.observe.DebugHeaderSettings;
 import dev.stoma.internal.observe.TracingSettings;
+import dev.stoma.internal.openapi.ServedApi;
 import dev.stoma.internal.routing.ApplicationHandler;
 import dev.stoma.internal.support.options.SideCallOptions;
 import dev.stoma.internal.support.options.UpstreamOptions;
@@ -84,6 +85,9 @@ public final class GatewayModel {
 	/** Is told of each file that the routes depend on, before it is read. */
 	public Consumer<Path> onFileRead = (file) -> {
 	};
+
+	/** The documents of the openapi scopes, once those have their children. */
+	final List<ServedApi> apis = new ArrayList<>();
 
 	/** The policies on every route. */
 	public final List<Policy> policies = new ArrayList<>();

@@ -19,7 +19,9 @@ import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.lifecycle.RouteTableResources;
 import dev.stoma.internal.openapi.Api;
 import dev.stoma.internal.openapi.ApiOperation;
+import dev.stoma.internal.openapi.ServedApi;
 import dev.stoma.internal.support.options.Suggestions;
+import dev.stoma.internal.upstream.UpstreamAssembler;
 import dev.stoma.spi.Authenticator;
 import dev.stoma.spi.OptionChecks;
 import org.jspecify.annotations.Nullable;
@@ -38,6 +40,8 @@ final class OpenApiScopes {
 
 	private final RouteTableResources tableResources;
 
+	private final UpstreamAssembler upstreams;
+
 	private final Function<Policy, @Nullable AssembledPolicy> assemble;
 
 	/**
@@ -49,10 +53,11 @@ final class OpenApiScopes {
 	 * @param assemble assembles a named policy; null if it is disabled
 	 */
 	OpenApiScopes(GatewayModel model, ResourceLoader loader, RouteTableResources tableResources,
-			Function<Policy, @Nullable AssembledPolicy> assemble) {
+			UpstreamAssembler upstreams, Function<Policy, @Nullable AssembledPolicy> assemble) {
 		this.model = model;
 		this.loader = loader;
 		this.tableResources = tableResources;
+		this.upstreams = upstreams;
 		this.assemble = assemble;
 	}
 
@@ -107,8 +112,25 @@ final class OpenApiScopes {
 		if (schemes == null) {
 			return List.of();
 		}
-		return new OperationRoutes(route, options, setting, api, schemes, reporter)
-			.make(this.closed.add(setting.matching()));
+		OperationRoutes operations = new OperationRoutes(route, options, setting, api, schemes, reporter);
+		List<Route> children = operations.make(this.closed.add(setting.matching()));
+		Set<String> servers = Stream
+			.concat(Stream.ofNullable(setting.upstream()),
+					children.stream().flatMap((child) -> Stream.ofNullable(child.getUpstream())))
+			.flatMap((upstream) -> this.upstreams.profile(upstream).servers().stream())
+			.filter(String.class::isInstance)
+			.map(String::valueOf)
+			.collect(Collectors.toSet());
+		// An operation that has moved to Actuator's port is not for the scope's clients.
+		Set<String> served = children.stream()
+			.filter((child) -> child.isEnabled()
+					&& (child.getListener() == null || child.getListener() == setting.listener()))
+			.map((child) -> RouteIds.of("", child))
+			.filter(api.operations()::containsKey)
+			.collect(Collectors.toSet());
+		this.model.apis.add(new ServedApi(setting.id(), setting.prefixes().get(0), setting.hosts(), setting.listener(),
+				api, served, servers));
+		return children;
 	}
 
 	/** The policy for each scheme that the gateway checks; null if there are faults. */

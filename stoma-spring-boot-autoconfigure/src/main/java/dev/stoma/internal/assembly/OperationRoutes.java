@@ -116,8 +116,7 @@ final class OperationRoutes {
 				"An operation cannot be a scope. Remove its 'routes' or 'openapi'");
 	}
 
-	/** The operations that are switched on. */
-	Stream<ApiOperation> served() {
+	private Stream<ApiOperation> served() {
 		return this.api.operations().values().stream().filter(this::isServed);
 	}
 

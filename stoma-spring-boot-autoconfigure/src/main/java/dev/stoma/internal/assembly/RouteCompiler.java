@@ -96,7 +96,8 @@ final class RouteCompiler {
 					route.chainTo(own.upstream(), protection.apply(Stage.sendingTo(own.upstream()::call)));
 				}
 			}
-			RouteContext context = new DefaultRouteContext(route, plan, i, credentials, this.tableResources);
+			RouteContext context = new DefaultRouteContext(route, plan, i, credentials, this.tableResources,
+					this.model.apis);
 			Policy fitted = policy.faulty ? null
 					: step.reporter()
 						.attempt("", () -> (policy.running instanceof AdminEndpoint endpoint) ? endpoint.mounted()

@@ -347,6 +347,15 @@ class StoredRouteLimitsTests extends AdminFixture {
 	}
 
 	@Test
+	void itPublishesNoDocument() {
+		start(gateway());
+		refuses("""
+				cannot read a file | policies: [api-docs]
+				cannot read a file | policies: [{type: api-docs, ui: false}]
+				""");
+	}
+
+	@Test
 	void anAggregateKeepsToTheSameLimits() {
 		start(gateway());
 		refuses("""
