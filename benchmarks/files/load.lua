@@ -1,8 +1,8 @@
--- Arguments: "upload FILE" posts that file; "tokens FILE HEADER PREFIX" sends its lines in turn.
+-- Arguments: "upload FILE [TYPE]" posts that file; "tokens FILE HEADER PREFIX" sends its lines in turn.
 function init(args)
   if args[1] == "upload" then
     wrk.method = "POST"
-    wrk.headers["Content-Type"] = "application/octet-stream"
+    wrk.headers["Content-Type"] = args[3] or "application/octet-stream"
     wrk.body = assert(io.open(args[2], "rb")):read("*a")
   elseif args[1] == "tokens" then
     local requests, sent = {}, 0

@@ -1,14 +1,15 @@
-"""Runs that must fit a small heap. Each returns a sentence for the report, or raises."""
+"""Runs that must fit a small heap or a short time. Each returns a sentence for the report, or raises."""
 import asyncio
 import contextlib
 import http.client
 import json
 import re
 import resource
+import statistics
 import time
 
 from . import configs
-from .processes import HOST, Failure, Server, free_port
+from .processes import HOST, WORK, Failure, Server, free_port
 from .rig import Rig
 from .scenarios import Gateway
 
@@ -127,5 +128,47 @@ def count_edited_elements(server: Server) -> int:
     return count
 
 
+def load_document(rig: Rig, contender: str) -> str:
+    seconds, heap = [], 0.0
+    for name, config in (("no-document", configs.stoma_openapi()), ("document", configs.stoma_openapi(1000))):
+        began = time.monotonic()
+        with rig.gateway(Gateway(f"{contender}-{name}", (contender,), config), heap="256m") as server:
+            seconds.append(time.monotonic() - began)
+            heap = server.live_heap_mb()
+    size = (WORK / "openapi-1000.json").stat().st_size / 1e6
+    return (f"A {size:.1f} MB document with 1,000 operations adds {seconds[1] - seconds[0]:.1f} s to a start of {seconds[0]:.1f} s "
+            f"in a 256 MB heap, {heap:.0f} MB of it live")
+
+
+def aggregate(rig: Rig, contender: str) -> str:
+    port = free_port()
+    with rig.gateway(Gateway(f"{contender}-aggregate", (contender,), configs.stoma_aggregate(f"http://{HOST}:{port}"))) as server:
+        times = sorted(asyncio.run(asyncio.wait_for(time_aggregates(server, port), 60)))
+    if statistics.median(times) >= 70:
+        raise Failure(f"three parts of 50 ms took {statistics.median(times):.0f} ms")
+    return f"Three parts of 50 ms answer in {statistics.median(times):.0f} ms; the slowest of {len(times)} requests took {times[-1]:.0f} ms"
+
+
+async def time_aggregates(server: Server, upstream_port: int) -> list[float]:
+    """Milliseconds for each of 100 requests in turn, after 30 that warm the gateway up."""
+    async def answer(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        with contextlib.suppress(asyncio.IncompleteReadError, asyncio.CancelledError):
+            while await reader.readuntil(b"\r\n\r\n"):
+                await asyncio.sleep(0.05)
+                writer.write(b"HTTP/1.1 200 OK\r\nContent-Length: %d\r\n\r\n%s" % (len(ELEMENT), ELEMENT))
+        writer.close()
+
+    times = []
+    async with await asyncio.start_server(answer, HOST, upstream_port):
+        connection = await asyncio.open_connection(HOST, server.port)
+        for _ in range(130):
+            began = time.monotonic()
+            await get(connection, "/view")
+            times.append((time.monotonic() - began) * 1000)
+        connection[1].close()
+    return times[30:]
+
+
 # Name to the run and its contenders.
-RUNS = {"connections": (hold_connections, ("stoma", "scg")), "json-stream": (stream_json, ("stoma",))}
+RUNS = {"connections": (hold_connections, ("stoma", "scg")), "json-stream": (stream_json, ("stoma",)),
+        "openapi-load": (load_document, ("stoma",)), "aggregate": (aggregate, ("stoma",))}

@@ -72,5 +72,17 @@ def stoma_json_stream(upstream: str) -> str:
     return stoma([stoma_route("stream", ["{type: json-stream, rename: {name: title}, remove: [secret]}"], upstream)])
 
 
+def stoma_openapi(*sizes: int) -> str:
+    """A plain route, and for each size a route from a document with that many operations."""
+    scopes = [f"    api{size}: {{path: /api{size}, openapi: {{document: openapi-{size}.json}}, upstream: '${{upstream}}'}}\n"
+              for size in sizes]
+    return stoma([stoma_route("plain", []), *scopes])
+
+
+def stoma_aggregate(upstream: str) -> str:
+    parts = ", ".join(f"{name}: {{upstream: '{upstream}', path: /{name}}}" for name in "abc")
+    return stoma([f"    view: {{path: /view, policies: [{{type: aggregate, parts: {{{parts}}}}}]}}\n"])
+
+
 def scg_jwt() -> str:
     return scg([scg_route("jwt")]) + "spring.security.oauth2.resourceserver.jwt.jwk-set-uri: ${upstream}/jwks.json\n"

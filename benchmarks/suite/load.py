@@ -6,6 +6,7 @@ from pathlib import Path
 
 from . import clients
 from .clients import Load
+from .documents import ORDER
 from .processes import HOME, HOST, TARGET, WORK, Failure, Server, output_of, progress
 from .rig import ANSWER, LARGE
 from .scenarios import Scenario
@@ -75,6 +76,10 @@ class Trial:
             if self.contender != "nginx" and self.send(headers)[0].status != 401:
                 raise Failure("a request with no token was let in")
             headers |= self.first_credential()
+        if self.scenario.order:
+            headers["Content-Type"] = "application/json"
+        if self.scenario.order == "checked" and self.send(headers, b"{}")[0].status != 400:
+            raise Failure("an empty order was let in")
         for _ in range(3):  # The first ones open connections and fill the cache.
             response, body = self.send(headers)
         if response.status != 200 or body != (LARGE if self.scenario.path.endswith("/download") else ANSWER):
@@ -83,11 +88,12 @@ class Trial:
         if proof and proof not in (f"{name.lower()}: {value}" for name, value in response.getheaders()):
             raise Failure(f"the answer lacks {proof}")
 
-    def send(self, headers: dict[str, str]) -> tuple[http.client.HTTPResponse, bytes]:
+    def send(self, headers: dict[str, str], body: bytes | None = None) -> tuple[http.client.HTTPResponse, bytes]:
+        body = body or (LARGE if self.uploads else ORDER if self.scenario.order else None)
         connection = (http.client.HTTPSConnection(HOST, self.server.port, timeout=30, context=clients.tls_context()) if self.tls
                       else http.client.HTTPConnection(HOST, self.server.port, timeout=30))
         try:
-            connection.request("POST" if self.uploads else "GET", self.scenario.path, LARGE if self.uploads else None, headers)
+            connection.request("POST" if body else "GET", self.scenario.path, body, headers)
             response = connection.getresponse()
             return response, response.read()
         finally:
@@ -100,6 +106,8 @@ class Trial:
         if self.scenario.client == "handshakes":
             return clients.new_connections(self.server.port, self.scenario.path, seconds, self.headers | self.first_credential())
         arguments = ["upload", WORK / "large"] if self.uploads else []
+        if self.scenario.order:
+            arguments = ["upload", WORK / "order.json", "application/json"]
         if self.scenario.tokens:
             arguments = ["tokens", self.token_file(round_number), *self.credential]
         return clients.wrk(url, seconds, self.headers, arguments)

@@ -6,6 +6,7 @@ import shutil
 import textwrap
 from pathlib import Path
 
+from . import documents
 from .processes import HOME, HOST, TARGET, WORK, Failure, Server, free_port, output_of, progress
 from .scenarios import Gateway
 from .sessions import Provider
@@ -39,6 +40,9 @@ def prepare_work_folder() -> None:
     WORK.mkdir(parents=True)
     (WORK / "answer.json").write_bytes(ANSWER)
     (WORK / "large").write_bytes(LARGE)
+    (WORK / "order.json").write_bytes(documents.ORDER)
+    for operations in (1, 1000):
+        (WORK / f"openapi-{operations}.json").write_text(documents.document(operations))
 
 
 def create_certificate() -> None:

@@ -1,7 +1,7 @@
 """What is measured, on which gateways, and what it is compared with."""
 from dataclasses import dataclass
 
-from . import configs
+from . import configs, documents
 
 CONTENDERS = {"stoma": "Stoma", "scg": "SCG", "nginx": "nginx", "webflux": "Bare WebFlux"}
 
@@ -30,6 +30,7 @@ class Scenario:
     proof: str | None = None  # A response header which shows that the policy ran.
     client: str = "wrk"  # Or "h2load", or "handshakes" for a new connection each time.
     at_half_rate: bool = False  # Whether latency is also measured at half of the rate that it reaches.
+    order: str | None = None  # "checked" or "unchecked": posts an order of 1 KB, which a document may describe.
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ STOMA_POLICIES = Gateway("stoma-policies", ("stoma",), configs.stoma_policies())
 STOMA_JWT = Gateway("stoma-jwt", ("stoma",), configs.stoma_jwt())
 STOMA_LOGIN = Gateway("stoma-login", ("stoma", "oidc"), configs.stoma_login())
 STOMA_REDIS = Gateway("stoma-redis", ("stoma", "redis"), configs.stoma_redis())
+STOMA_OPENAPI = Gateway("stoma-openapi", ("stoma",), configs.stoma_openapi(1, 1000))
 SCG = Gateway("scg", ("scg",), configs.numbered("scg", 1))
 SCG_1000 = Gateway("scg-1000", ("scg",), configs.numbered("scg", 1000))
 SCG_JWT = Gateway("scg-jwt", ("scg", "security"), configs.scg_jwt())
@@ -87,6 +89,9 @@ SCENARIOS = [
     Scenario("cache-hit", "/cache/json", (STOMA_POLICIES,), proof="x-cache: HIT"),
     Scenario("rate-limit", "/limit/json", (STOMA_POLICIES,), proof="x-ratelimit-limit: 1000000000"),
     Scenario("rate-limit-redis", "/limit/json", (STOMA_REDIS,), proof="x-ratelimit-limit: 1000000000"),
+    Scenario("post", "/plain" + documents.TARGET, (STOMA_OPENAPI,), order="unchecked"),
+    Scenario("openapi", "/api1" + documents.TARGET, (STOMA_OPENAPI,), order="checked"),
+    Scenario("openapi-large", "/api1000" + documents.TARGET, (STOMA_OPENAPI,), order="checked"),
 ]
 
 
@@ -121,5 +126,7 @@ RATIOS = [
     against_own("Session in memory over cached JWT", "session", "jwt-beside-session", 1.0),
     against_own("Rate limit in memory over no policy", "rate-limit", "no-policy"),
     against_own("Rate limit in Redis over no policy", "rate-limit-redis", "no-policy"),
+    against_own("Validation over a plain POST", "openapi", "post", 1.25),
+    against_own("Validation by a 10 MB document over a plain POST", "openapi-large", "post", 1.25),
     Ratio("Cache hit over bare WebFlux", "cpu", ("cache-hit", "stoma"), ("one-route", "webflux"), at_most=1.5),
 ]
