@@ -22,6 +22,7 @@ import dev.stoma.internal.chain.Stage;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.exchange.ServedRoute;
 import dev.stoma.internal.observe.RouteTraffic;
+import dev.stoma.internal.openapi.UndocumentedPolicy;
 import dev.stoma.internal.routing.ApplicationHandler;
 import dev.stoma.internal.routing.PathShape;
 import dev.stoma.internal.routing.Router;
@@ -238,6 +239,11 @@ public final class CompiledRoute implements ServedRoute {
 
 	Set<String> guards() {
 		return this.guards;
+	}
+
+	/** Whether it only refuses what an OpenAPI document lacks. */
+	public boolean refusesUndocumented() {
+		return this.uses.stream().anyMatch((use) -> use.options() instanceof UndocumentedPolicy);
 	}
 
 	/**

@@ -93,8 +93,15 @@ final class OperationRoutes {
 				"The scheme '" + scheme + "', which '" + operation
 						+ "' asks for, is not mapped. Name the definition that checks it, as in security: {" + scheme
 						+ ": customer}, or write 'upstream' to leave it to the upstream"));
-		if (!byShape.isEmpty()) {
-			routes.add(otherMethods(byShape.values()));
+		if (this.setting.methods().isEmpty()) {
+			routes.add(otherMethods("405", byShape.values()));
+		}
+		// A route that is limited to methods would tie with their operations, so each
+		// gets the paths that lack it.
+		for (String method : this.setting.methods()) {
+			routes.add(otherMethods("405-" + method,
+					byShape.values().stream().filter((alike) -> !allowed(alike).contains(method)).toList())
+				.methods(method));
 		}
 		if (closesPrefix) {
 			routes.add(refusing("404", List.of("/**"), Map.of()));
@@ -188,17 +195,12 @@ final class OperationRoutes {
 	 * A route with every path and any method, which loses to an operation on the same
 	 * path and beats one on a wider path.
 	 */
-	private Route otherMethods(Collection<List<ApiOperation>> byShape) {
+	private Route otherMethods(String id, Collection<List<ApiOperation>> byShape) {
 		List<String> patterns = new ArrayList<>();
 		Map<String, List<String>> methods = new HashMap<>();
 		for (List<ApiOperation> alike : byShape) {
 			String pattern = alike.get(0).template().pattern();
-			List<String> allowed = alike.stream()
-				.filter(this::isServed)
-				.map(ApiOperation::method)
-				.flatMap((method) -> method.equals("GET") ? Stream.of("GET", "HEAD") : Stream.of(method))
-				.distinct()
-				.toList();
+			List<String> allowed = allowed(alike);
 			try {
 				this.setting.prefixes()
 					.forEach((prefix) -> methods.put(PathShape.parse(prefix + pattern).toString(), allowed));
@@ -208,7 +210,16 @@ final class OperationRoutes {
 				// The operation's own route reports it.
 			}
 		}
-		return refusing("405", patterns, methods).enabled(!patterns.isEmpty());
+		return refusing(id, patterns, methods).enabled(!patterns.isEmpty());
+	}
+
+	private List<String> allowed(List<ApiOperation> alike) {
+		return alike.stream()
+			.filter(this::isServed)
+			.map(ApiOperation::method)
+			.flatMap((method) -> method.equals("GET") ? Stream.of("GET", "HEAD") : Stream.of(method))
+			.distinct()
+			.toList();
 	}
 
 	private Route refusing(String id, List<String> patterns, Map<String, List<String>> methods) {

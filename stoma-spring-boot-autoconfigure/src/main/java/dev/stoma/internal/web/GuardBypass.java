@@ -85,6 +85,12 @@ final class GuardBypass {
 			if ((own != null && key.compareTo(own) >= 0) || (winner != null && key.compareTo(winner) > 0)) {
 				return false;
 			}
+			// An operation's variable may hold an encoded slash, and splitting there
+			// leaves the document.
+			if (reading == Reading.SPELLING && key.path().isOpenEnded() && key.path().covers(this.chosen.path())
+					&& key.route().refusesUndocumented()) {
+				return false;
+			}
 			Match match = match(key, segments, method, reading);
 			if (match != Match.NO && this.chosen.route().isLaxerThan(key.route())) {
 				return true;

@@ -1,6 +1,8 @@
 package dev.stoma.internal.openapi;
 
 import java.io.IOException;
+import java.util.Objects;
+import java.util.stream.Stream;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stoma.internal.support.body.Json;
@@ -11,6 +13,7 @@ import org.junit.jupiter.api.Test;
 
 import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.core.io.ClassPathResource;
+import org.springframework.test.web.reactive.server.EntityExchangeResult;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -54,6 +57,22 @@ class ApiDocsTests extends OpenApiFixture {
 		return builder(DOCUMENT, "security: {key: upstream}",
 				"upstream: 'http://127.0.0.1:9', routes: {secretPurge: {enabled: false}}" + more)
 			.yaml(DOCS);
+	}
+
+	/** A document is streamed, and this reads it only once. */
+	@Override
+	public Reply get(String target, String... headers) {
+		EntityExchangeResult<String> result = this.gateway.client()
+			.get()
+			.uri("http://localhost" + target)
+			.headers((sent) -> Stream.of(headers)
+				.map((line) -> line.split(": ", 2))
+				.forEach((line) -> sent.add(line[0], line[1])))
+			.exchange()
+			.expectBody(String.class)
+			.returnResult();
+		return new Reply(result.getStatus().value(), result.getResponseHeaders(),
+				Objects.toString(result.getResponseBody(), ""));
 	}
 
 	@Test

@@ -11,6 +11,7 @@ import dev.stoma.Route;
 import dev.stoma.test.TestGateway;
 import dev.stoma.testing.RawServer;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;

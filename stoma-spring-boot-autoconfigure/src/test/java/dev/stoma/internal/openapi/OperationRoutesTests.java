@@ -103,7 +103,8 @@ class OperationRoutesTests extends OpenApiFixture {
 
 	@Test
 	void theScopesMethodsLimitItsOperations() {
-		start(builder(PETS, "", "methods: [get]"));
+		start(builder(PETS, "", "methods: [get, post]"));
+		send("POST", "/api/pets/7").refused(405, "method_not_allowed");
 		get("/api/pets/7").passed();
 		assertThat(send("DELETE", "/api/pets/7").status()).isEqualTo(404);
 	}
@@ -199,7 +200,7 @@ class OperationRoutesTests extends OpenApiFixture {
 					.replace("pets.yaml", document.toString())
 					.replace("http://pets:8080", server.url())));
 			get("/api/pets?limit=5").passed();
-			assertThat(server.last().toString()).contains("GET /pets?limit=5");
+			assertThat(server.last().target()).isEqualTo("/pets?limit=5");
 			get("/api/pets?limit=500").refused(400, "validation_failed");
 			send("DELETE", "/api/pets/1", "Authorization: " + tokens.subject("ann").bearer()).refused(403, "forbidden");
 			send("DELETE", "/api/pets/1", "Authorization: " + tokens.subject("ann").roles("admin").bearer()).passed();

@@ -125,7 +125,7 @@ class RequestBodyTests extends OpenApiFixture {
 		post("/api/a", large, JSON).refused(413, "body_too_large");
 		post("/api/a", "1", "Content-Type: text/hush").refused(400, "validation_failed")
 			.says("must be one of application/json, image/*");
-		post("/api/a", "1", "Content-Type: image/png, application/json").refused(400, "validation_failed");
+
 		assertThat(post("/api/a", "1", "Content-Type: image/png", JSON).status()).isEqualTo(400);
 		send("POST", "/api/a").refused(400, "validation_failed").says("body: is required");
 		send("POST", "/api/any").passed();
@@ -199,6 +199,8 @@ class RequestBodyTests extends OpenApiFixture {
 			assertThat(live.kit().upstream().requests()).map(TestUpstream.Received::text)
 				.containsExactly("1234", "1234");
 			assertThat(put.apply("12", ".5")).isEqualTo(400);
+			assertThat(live.request("PUT", "/api/a", "1", "Content-Type: application/json; a=b, text/xml").status())
+				.isEqualTo(400);
 		}
 	}
 

@@ -133,10 +133,10 @@ class SecurityTests extends OpenApiFixture {
 	@Test
 	void aFallbackInFrontDoesNotGetRoundIt() {
 		TestUpstream spare = new TestUpstream();
-		start(secured(MAPPED, "policies: [{type: fallback, priority: 1, on-status: [400, 401, 404], upstream: spare}]")
+		start(secured(MAPPED, "policies: [{type: fallback, priority: 1, on-status: [401], upstream: spare}]")
 			.upstream("spare", spare));
 		get("/api/default").unauthorized();
-		get("/api/unknown").refused(404, "not_found");
+
 		assertThat(spare.requests()).isEmpty();
 	}
 

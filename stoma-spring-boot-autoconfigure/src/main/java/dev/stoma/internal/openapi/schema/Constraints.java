@@ -3,10 +3,10 @@ package dev.stoma.internal.openapi.schema;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.regex.PatternSyntaxException;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import com.google.re2j.PatternSyntaxException;
 import dev.stoma.internal.openapi.document.Node;
 import dev.stoma.internal.support.options.Suggestions;
 import dev.stoma.internal.support.schema.SchemaPattern;

@@ -139,6 +139,12 @@ public final class ValueShape {
 			if (schema.has("properties") || schema.has("items")) {
 				return List.of(schema.has("items") ? "array" : "object");
 			}
+			if (schema.has("minimum") || schema.has("maximum") || schema.has("multipleOf")) {
+				return List.of("number");
+			}
+			if (schema.has("minLength") || schema.has("maxLength") || schema.has("pattern")) {
+				return List.of("string");
+			}
 			return Composition.constants(schema)
 				.stream()
 				.map((value) -> value.getNodeType().name().toLowerCase(Locale.ROOT))

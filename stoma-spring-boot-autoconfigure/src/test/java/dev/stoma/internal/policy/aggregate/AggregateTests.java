@@ -238,7 +238,7 @@ class AggregateTests extends GatewayFixture {
 		try (RawServer server = new RawServer().answers(200, "\"" + "x".repeat(3000) + "\"")) {
 			String part = ": {upstream: '" + server.url() + "', path: /}";
 			start(builder("", "", "a" + part, "b" + part, "c" + part).yaml("stoma.max-buffered: 16KB"));
-			get("/view/7").refused(502, "aggregate_failed").says("memory");
+			get("/view/7").refused(502, "aggregate_failed").says("no room");
 			start(builder("", "", "a" + part).yaml("stoma.max-buffered: 16KB"));
 			IntStream.range(0, 5).forEach((i) -> get("/view/7").passed());
 		}
