@@ -8,8 +8,10 @@ import java.util.Map;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.stoma.GatewayResponse;
 import dev.stoma.internal.support.body.Json;
 import dev.stoma.internal.support.body.Payload;
+import dev.stoma.internal.support.message.MessageParts;
 import reactor.core.publisher.Flux;
 
 /**
@@ -45,10 +47,18 @@ public final class PublicDocument {
 		return this.title;
 	}
 
-	public Flux<byte[]> withServer(String url) {
-		String start = "{\"openapi\":" + Json.text(this.version) + ",\"servers\":"
-				+ Json.text(List.of(Map.of("url", url)));
-		return Flux.fromIterable(this.rest).map(byte[]::clone).startWith(start.getBytes(StandardCharsets.UTF_8));
+	/**
+	 * The pieces are shared by all responses, so a large document is not copied for each.
+	 */
+	public GatewayResponse withServer(String url) {
+		byte[] start = ("{\"openapi\":" + Json.text(this.version) + ",\"servers\":"
+				+ Json.text(List.of(Map.of("url", url))))
+			.getBytes(StandardCharsets.UTF_8);
+		long length = start.length + this.rest.stream().mapToLong((piece) -> piece.length).sum();
+		GatewayResponse response = GatewayResponse.of(200).header("Content-Type", "application/json");
+		MessageParts.of(response)
+			.payload(Payload.EMPTY.succeededBy(Flux.fromIterable(this.rest).startWith(start), length));
+		return response;
 	}
 
 }

@@ -1,8 +1,6 @@
 package dev.stoma.internal.openapi;
 
 import java.io.IOException;
-import java.util.Objects;
-import java.util.stream.Stream;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stoma.internal.support.body.Json;
@@ -13,67 +11,13 @@ import org.junit.jupiter.api.Test;
 
 import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.core.io.ClassPathResource;
-import org.springframework.test.web.reactive.server.EntityExchangeResult;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class ApiDocsTests extends OpenApiFixture {
 
-	private static final String DOCS = "stoma.routes.docs: {path: /docs/**, policies: [api-docs]}";
-
-	private static final String DOCUMENT = """
-			openapi: 3.0
-			info: {title: Pets, version: 1.0, description: "Try https://pets.internal/v1/pets or 127.0.0.1:9/pets. See https://example.com/"}
-			servers: [{url: "https://{name}.internal/v1", variables: {name: {default: pets}}}]
-			x-backend: {address: "https://other.internal"}
-			x-audience: public
-			tags: [{name: pets}, {name: secret-tag}]
-			components:
-			  securitySchemes: {key: {type: apiKey, in: header, name: x-key}, secret-scheme: {type: http}}
-			  schemas:
-			    Pet: {discriminator: {propertyName: kind}, properties: {servers: {$ref: "more/Pet.yaml"}}}
-			    Cat: {allOf: [{$ref: "#/components/schemas/Pet"}]}
-			    Secret: {type: string}
-			paths:
-			  /pets:
-			    servers: [{url: "http://path.internal"}]
-			    post:
-			      tags: [pets]
-			      security: [{key: []}]
-			      servers: [{url: "http://operation.internal"}]
-			      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/Pet"}}}}
-			      responses:
-			        200: {description: ok, links: {next: {operationId: secretPurge}}}
-			    delete:
-			      operationId: secretPurge
-			      tags: [secret-tag]
-			      security: [{secret-scheme: []}]
-			      parameters: [{name: a, in: query, schema: {$ref: "#/components/schemas/Secret"}}]
-			""";
-
-	private TestGateway.Builder documented(String more) {
-		write("more/Pet.yaml", "{type: integer, maximum: 1.50}");
-		return builder(DOCUMENT, "security: {key: upstream}",
-				"upstream: 'http://127.0.0.1:9', routes: {secretPurge: {enabled: false}}" + more)
-			.yaml(DOCS);
-	}
-
-	/** A document is streamed, and this reads it only once. */
-	@Override
-	public Reply get(String target, String... headers) {
-		EntityExchangeResult<String> result = this.gateway.client()
-			.get()
-			.uri("http://localhost" + target)
-			.headers((sent) -> Stream.of(headers)
-				.map((line) -> line.split(": ", 2))
-				.forEach((line) -> sent.add(line[0], line[1])))
-			.exchange()
-			.expectBody(String.class)
-			.returnResult();
-		return new Reply(result.getStatus().value(), result.getResponseHeaders(),
-				Objects.toString(result.getResponseBody(), ""));
-	}
+	private static final String DOCS = "stoma.routes.docs: {path: /docs
 
 	@Test
 	void aDocumentHasThePublicPathsAndNothingInternal() throws IOException {

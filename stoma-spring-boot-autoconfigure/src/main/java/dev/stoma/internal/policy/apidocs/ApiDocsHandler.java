@@ -96,9 +96,7 @@ public record ApiDocsHandler(List<String> listed, @Nullable SwaggerUi ui,
 		if (shown == null || !isVisible(shown, request)) {
 			return (this.ui != null) ? this.ui.serve(name, request) : null;
 		}
-		GatewayResponse response = GatewayResponse.of(200);
-		response.body().setStream(shown.document.withServer(shown.server(request)));
-		return response.header("Content-Type", "application/json");
+		return shown.document.withServer(shown.server(request));
 	}
 
 	private boolean isVisible(Shown shown, GatewayRequest request) {
