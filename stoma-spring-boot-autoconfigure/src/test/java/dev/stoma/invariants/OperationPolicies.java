@@ -1,5 +1,6 @@
 package dev.stoma.invariants;
 
+import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 
@@ -27,7 +28,7 @@ final class OperationPolicies {
 	private static final ApiOperation OPERATION = API.operations().get("item");
 
 	static final PolicyFactory<Options> VALIDATION = new Factory(ValidationPolicy.TYPE, Priority.VALIDATION,
-			(options) -> API.validation(OPERATION, false, DataSize.ofMegabytes(1)));
+			(options) -> API.validation(List.of(OPERATION), false, DataSize.ofMegabytes(1)));
 
 	static final PolicyFactory<Options> SECURITY = new Factory(SecurityPolicy.TYPE, Priority.AUTHENTICATION,
 			(options) -> API.security(OPERATION, options.schemes()));

@@ -88,7 +88,24 @@ final class OperationRoutes {
 			return List.of();
 		}
 		List<Route> routes = new ArrayList<>();
-		byShape.values().forEach((alike) -> alike.forEach((operation) -> routes.add(route(operation, alike))));
+		for (List<ApiOperation> alike : byShape.values()) {
+			for (ApiOperation operation : alike) {
+				List<ApiOperation> variants = variants(operation, alike);
+				if (variants.get(0) == operation) {
+					routes.add(route(variants, alike));
+				}
+				else {
+					this.reporter
+						.check(operation.security()
+							.equals(variants.get(0).security()) && !this.written.containsKey(operation.name()),
+								"openapi.document",
+								"No request can tell '" + operation.name() + "' from '" + variants
+									.get(0)
+									.name()
+										+ "', since only a fragment or a query parts their paths. Give them the same security, and a child only to the first, or disable one");
+				}
+			}
+		}
 		this.unmapped.forEach((scheme, operation) -> this.reporter.reject("openapi.security",
 				"The scheme '" + scheme + "', which '" + operation
 						+ "' asks for, is not mapped. Name the definition that checks it, as in security: {" + scheme
@@ -134,10 +151,23 @@ final class OperationRoutes {
 	}
 
 	/**
+	 * Authors describe one operation several times, as /a and /a#other. The first then
+	 * takes the requests of all.
+	 */
+	private List<ApiOperation> variants(ApiOperation operation, List<ApiOperation> alike) {
+		return !isServed(operation) ? List.of(operation)
+				: alike.stream()
+					.filter((other) -> isServed(other) && other.method().equals(operation.method())
+							&& other.template().isVariantOf(operation.template()))
+					.toList();
+	}
+
+	/**
 	 * One that is not served is still made, since its policies say which headers its
 	 * upstream believes.
 	 */
-	private Route route(ApiOperation operation, List<ApiOperation> alike) {
+	private Route route(List<ApiOperation> variants, List<ApiOperation> alike) {
+		ApiOperation operation = variants.get(0);
 		Route own = this.written.getOrDefault(operation.name(), Route.path().id(operation.name()));
 		boolean served = isServed(operation);
 		List<String> without = own.getWithout();
@@ -147,11 +177,11 @@ final class OperationRoutes {
 			.methods(operation.method())
 			.enabled(served);
 		if (operation.template().hasUnroutedParts() && alike.stream()
-			.anyMatch((other) -> other != operation && other.method().equals(operation.method()))) {
+			.anyMatch((other) -> !variants.contains(other) && other.method().equals(operation.method()))) {
 			Predicate<GatewayExchange> fits = (exchange) -> operation.template().fitsClosely(exchange.request().path());
 			route.when((own.getWhen() != null) ? fits.and(own.getWhen()) : fits);
 		}
-		Map<String, Policy> generated = policies(operation, own);
+		Map<String, Policy> generated = policies(variants, own);
 		without.stream()
 			.filter((name) -> GENERATED.contains(name) && generated.remove(name) == null)
 			.forEach((name) -> this.reporter.faults()
@@ -173,7 +203,8 @@ final class OperationRoutes {
 		return route;
 	}
 
-	private Map<String, Policy> policies(ApiOperation operation, Route own) {
+	private Map<String, Policy> policies(List<ApiOperation> variants, Route own) {
+		ApiOperation operation = variants.get(0);
 		Map<String, Policy> policies = new LinkedHashMap<>();
 		if (operation.schemes().findAny().isPresent()) {
 			policies.put(SecurityPolicy.TYPE, this.security.computeIfAbsent(operation.security(),
@@ -181,7 +212,7 @@ final class OperationRoutes {
 		}
 		if (this.options.getValidate() != OpenApiSpec.Validation.NONE) {
 			policies.put(ValidationPolicy.TYPE,
-					this.api.validation(operation, this.options.getValidate() == OpenApiSpec.Validation.LOG,
+					this.api.validation(variants, this.options.getValidate() == OpenApiSpec.Validation.LOG,
 							Objects.requireNonNullElse(this.options.getMaxBodySize(), DataSize.ofMegabytes(1))));
 		}
 		if (this.options.isMock() && own.getUpstream() == null) {

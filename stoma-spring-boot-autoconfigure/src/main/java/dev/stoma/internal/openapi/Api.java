@@ -140,8 +140,13 @@ public final class Api {
 		return new SecurityPolicy(operation.security(), policies, this.schemes);
 	}
 
-	public Policy validation(ApiOperation operation, boolean logOnly, DataSize maxBodySize) {
-		return new ValidationPolicy(operation, Objects.requireNonNull(this.checks.get(operation.name())), logOnly,
+	/**
+	 * @param variants the operation, and any others that no request can be told apart
+	 * for; a request must fit one
+	 */
+	public Policy validation(List<ApiOperation> variants, boolean logOnly, DataSize maxBodySize) {
+		return new ValidationPolicy(variants.get(0),
+				variants.stream().map((each) -> Objects.requireNonNull(this.checks.get(each.name()))).toList(), logOnly,
 				maxBodySize);
 	}
 

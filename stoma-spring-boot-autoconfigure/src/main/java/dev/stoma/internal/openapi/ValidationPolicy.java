@@ -19,13 +19,12 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.RouteContext;
-import dev.stoma.internal.openapi.request.BodyChecks;
-import dev.stoma.internal.openapi.request.ParameterChecks;
 import dev.stoma.internal.openapi.schema.Violation;
 import dev.stoma.spi.Guard;
 import dev.stoma.spi.WithoutMdc;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 import org.springframework.util.unit.DataSize;
@@ -51,9 +50,9 @@ public final class ValidationPolicy extends PolicySpec {
 	 * A function, so that nothing that compares or shows options walks the compiled
 	 * schemas.
 	 */
-	private final transient Supplier<Api.RequestChecks> checks;
+	private final transient Supplier<List<Api.RequestChecks>> checks;
 
-	ValidationPolicy(ApiOperation operation, Api.RequestChecks checks, boolean logOnly, DataSize maxBodySize) {
+	ValidationPolicy(ApiOperation operation, List<Api.RequestChecks> checks, boolean logOnly, DataSize maxBodySize) {
 		super(TYPE, Priority.VALIDATION);
 		this.operation = operation.method() + " " + operation.path().key();
 		this.method = operation.method();
@@ -64,34 +63,45 @@ public final class ValidationPolicy extends PolicySpec {
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		Validator validator = new Validator(this.checks.get().parameters(), this.checks.get().body());
+		Validator validator = new Validator(this.checks.get());
 		return this.logOnly ? new Logging(validator, this.operation, context.clock(), new AtomicLong())
 				: new Refusing(validator);
 	}
 
 	private final class Validator {
 
-		private final ParameterChecks parameters;
+		private final List<Api.RequestChecks> variants;
 
-		private final BodyChecks body;
-
-		Validator(ParameterChecks parameters, BodyChecks body) {
-			this.parameters = parameters;
-			this.body = body;
+		Validator(List<Api.RequestChecks> variants) {
+			this.variants = variants;
 		}
 
 		Validator on(RouteContext route) {
-			return new Validator(this.parameters.without(route.credentials()), this.body);
+			return new Validator(this.variants.stream()
+				.map((each) -> new Api.RequestChecks(each.parameters().without(route.credentials()), each.body()))
+				.toList());
 		}
 
 		Mono<List<Violation>> check(GatewayExchange exchange) {
+			Mono<List<Violation>> first = check(this.variants.get(0), exchange);
+			return (this.variants.size() == 1) ? first
+					: first.flatMap((found) -> found.isEmpty() ? Mono.just(found)
+							: Flux.fromIterable(this.variants)
+								.skip(1)
+								.concatMap((variant) -> check(variant, exchange), 0)
+								.filter(List::isEmpty)
+								.next()
+								.defaultIfEmpty(found));
+		}
+
+		private Mono<List<Violation>> check(Api.RequestChecks checks, GatewayExchange exchange) {
 			// A CORS preflight is routed by the method that it asks for.
 			boolean preflight = exchange.request().method().equals("OPTIONS")
 					&& !ValidationPolicy.this.method.equals("OPTIONS");
 			List<Violation> found = new ArrayList<>();
-			this.parameters.check(exchange, preflight, found);
-			Mono<List<Violation>> inBody = this.body.check(exchange.request(), preflight,
-					ValidationPolicy.this.maxBodySize, ValidationPolicy.this.logOnly);
+			checks.parameters().check(exchange, preflight, found);
+			Mono<List<Violation>> inBody = checks.body()
+				.check(exchange.request(), preflight, ValidationPolicy.this.maxBodySize, ValidationPolicy.this.logOnly);
 			return found.isEmpty() ? inBody
 					: inBody.map((more) -> Stream.concat(found.stream(), more.stream()).limit(Violation.MAX).toList());
 		}

@@ -17,7 +17,44 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class ApiDocsTests extends OpenApiFixture {
 
-	private static final String DOCS = "stoma.routes.docs: {path: /docs
+	private static final String DOCS = "stoma.routes.docs: {path: /docs/**, policies: [api-docs]}";
+
+	private static final String DOCUMENT = """
+			openapi: 3.0
+			info: {title: Pets, version: 1.0, description: "Try https://pets.internal/v1/pets or 127.0.0.1:9/pets. See https://example.com/"}
+			servers: [{url: "https://{name}.internal/v1", variables: {name: {default: pets}}}]
+			x-backend: {address: "https://other.internal"}
+			x-audience: public
+			tags: [{name: pets}, {name: secret-tag}]
+			components:
+			  securitySchemes: {key: {type: apiKey, in: header, name: x-key}, secret-scheme: {type: http}}
+			  schemas:
+			    Pet: {discriminator: {propertyName: kind}, properties: {servers: {$ref: "more/Pet.yaml"}}}
+			    Cat: {allOf: [{$ref: "#/components/schemas/Pet"}]}
+			    Secret: {type: string}
+			paths:
+			  /pets:
+			    servers: [{url: "http://path.internal"}]
+			    post:
+			      tags: [pets]
+			      security: [{key: []}]
+			      servers: [{url: "http://operation.internal"}]
+			      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/Pet"}}}}
+			      responses:
+			        200: {description: ok, links: {next: {operationId: secretPurge}}}
+			    delete:
+			      operationId: secretPurge
+			      tags: [secret-tag]
+			      security: [{secret-scheme: []}]
+			      parameters: [{name: a, in: query, schema: {$ref: "#/components/schemas/Secret"}}]
+			""";
+
+	private TestGateway.Builder documented(String more) {
+		write("more/Pet.yaml", "{type: integer, maximum: 1.50}");
+		return builder(DOCUMENT, "security: {key: upstream}",
+				"upstream: 'http://127.0.0.1:9', routes: {secretPurge: {enabled: false}}" + more)
+			.yaml(DOCS);
+	}
 
 	@Test
 	void aDocumentHasThePublicPathsAndNothingInternal() throws IOException {

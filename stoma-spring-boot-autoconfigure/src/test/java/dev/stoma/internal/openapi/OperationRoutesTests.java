@@ -144,6 +144,22 @@ class OperationRoutesTests extends OpenApiFixture {
 	}
 
 	@Test
+	void operationsThatOnlyAFragmentPartsAreOne() {
+		String document = """
+				components: {securitySchemes: {key: {type: http}}}
+				paths:
+				  /a: {get: {parameters: [{name: n, in: query, schema: {type: integer}}]}}
+				  /a#flag: {get: {parameters: [{name: n, in: query, schema: {type: boolean}}]}}
+				""";
+		serve(document);
+		get("/api/a?n=1").passed();
+		get("/api/a?n=true").passed();
+		get("/api/a?n=x").refused(400, "validation_failed");
+		faultOf(builder(document + "  /a#more: {get: {security: [{key: []}]}}", "security: {key: upstream}", ""))
+			.contains("No request can tell 'GET /a#more' from 'GET /a'");
+	}
+
+	@Test
 	void twoDocumentsCanShareAPrefixInsideAScope() {
 		Route outer = Route.path("/v1")
 			.id("v1")

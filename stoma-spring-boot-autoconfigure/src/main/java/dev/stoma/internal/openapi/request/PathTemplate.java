@@ -33,7 +33,7 @@ public final class PathTemplate {
 
 	private final Set<String> matrix;
 
-	private final boolean finalSlash;
+	private final String template;
 
 	/**
 	 * @param matrix the variables in the matrix style, which routing does not see
@@ -47,7 +47,7 @@ public final class PathTemplate {
 		path.require(!RequestTargets.hasDotSegments(template),
 				"A path cannot have '.' or '..' as a segment. Remove it");
 		this.matrix = matrix;
-		this.finalSlash = template.endsWith("/");
+		this.template = template;
 		for (String text : template.split("/", -1)) {
 			if (!text.isEmpty()) {
 				this.segments.add(segment(text));
@@ -102,11 +102,17 @@ public final class PathTemplate {
 	 * variables.
 	 */
 	public boolean fitsClosely(String rawPath) {
-		return (!this.finalSlash || rawPath.endsWith("/")) && (this.matrix.isEmpty() || rawPath.contains(";"));
+		return (!this.template.endsWith("/") || rawPath.endsWith("/"))
+				&& (this.matrix.isEmpty() || rawPath.contains(";"));
+	}
+
+	/** Whether the two are the same but for a fragment or a query. */
+	public boolean isVariantOf(PathTemplate other) {
+		return this.template.equals(other.template);
 	}
 
 	public boolean hasUnroutedParts() {
-		return this.finalSlash || !this.matrix.isEmpty();
+		return this.template.endsWith("/") || !this.matrix.isEmpty();
 	}
 
 	boolean has(String variable) {
