@@ -8,7 +8,7 @@ paths:
   /item:
     put:
       operationId: item
-      security: [{unsent: []}, {key: [admin]}]
+      security: [{unsent: []}, {key: [member]}]
       parameters:
         - {name: size, in: query, schema: {type: integer, maximum: 9}}
         - {name: x-size, in: header, schema: {type: integer, maximum: 9}}

@@ -52,7 +52,7 @@ final class Catalog {
 		add("client-cert-auth", "header-name: x-cert, identity-header: x-peer")
 			.authenticates("x-cert", (r) -> r.caller.certificate()).sends((r) -> r.peer(PROXY)).tells("x-peer");
 		add(SecurityPolicy.TYPE, "schemes: {unsent: {type: jws, secret: '${SECRET}', header-name: x-unsent}, key: {type: api-key-auth, header-name: x-app-key, "
-				+ "identity-header: x-app, keys: " + Caller.list("{name: ID, key: app-key-of-ID, roles: [admin]}") + "}}")
+				+ "identity-header: x-app, keys: " + Caller.list("{name: ID, key: app-key-of-ID, roles: [ROLE, member]}") + "}}")
 			.authenticates("x-app-key", (r) -> "app-key-of-" + r.caller.id()).tells("x-app").withholds("app-key-of-");
 		add("upstream-token", "token-url: '${CALLOUT}/token', client-id: gateway, client-secret: s, header-name: x-access").tells("x-access");
 		add("rbac", "roles: [admin]").admits((caller) -> caller.role.equals("admin"));

@@ -244,12 +244,10 @@ public final class GatewayLoader {
 			model.faults.locate(route, (option) -> "route source " + source);
 		}));
 		model.managed.again = () -> model(files, routes);
-		if (this.settings.watch) {
-			model.onFileRead = (file) -> {
-				this.watcher.add(file);
-				this.documents.reading(file);
-			};
-		}
+		model.onFileRead = (file) -> {
+			this.watcher.add(file);
+			this.documents.reading(file);
+		};
 		this.customizer.accept(model);
 		Runnable customized = model.onServing;
 		model.onServing = () -> {

@@ -357,7 +357,8 @@ class StoredRouteLimitsTests extends AdminFixture {
 
 	@Test
 	void anAggregateKeepsToTheSameLimits() {
-		start(gateway());
+		start(gateway(
+				"stoma.routes.private: {path: /private/**, upstream: near, policies: [{type: api-key-auth, consumers: true}]}"));
 		refuses("""
 				allowed-upstreams | policies: [{type: aggregate, parts: {a: {upstream: 'OTHER', path: /}}}]
 				allowed-upstreams | policies: [{type: aggregate, parts: {a: {upstream: far, path: /}}}]
@@ -366,7 +367,7 @@ class StoredRouteLimitsTests extends AdminFixture {
 				cannot read 'x-upstream-key' | policies: [signed, {type: aggregate, parts: {a: {upstream: near, path: "/#{header('x-upstream-key')}"}}}]
 				cannot read 'note' | policies: [noted, {type: aggregate, body: {n: "#{attr('note')}"}, parts: {a: {upstream: near, path: /}}}]
 				policies of its own | policies: [{type: aggregate, parts: {a: {upstream: near, path: /, policies: [signed]}}}]
-				past that route's guards | policies: [{type: aggregate, parts: {a: {upstream: near, path: /paid/x}}}]
+				past that route's guards | policies: [{type: aggregate, parts: {a: {upstream: near, path: /private/x}}}]
 				""");
 	}
 

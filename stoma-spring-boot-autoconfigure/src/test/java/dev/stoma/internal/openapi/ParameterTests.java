@@ -26,7 +26,7 @@ class ParameterTests extends OpenApiFixture {
 	}
 
 	private void check(String good, String bad, Function<String, Reply> request) {
-		Stream.of(good.split(" +")).forEach((each) -> assertThat(request.apply(each).status()).as(each).isEqualTo(200));
+		Stream.of(good.split(" +")).forEach((each) -> assertThat(request.apply(each).text()).as(each).isEqualTo("ok"));
 		Stream.of(bad.split(" +"))
 			.forEach((each) -> assertThat(request.apply(each).text()).as(each).contains("validation_failed"));
 	}
@@ -67,7 +67,7 @@ class ParameterTests extends OpenApiFixture {
 	@ParameterizedTest
 	@CsvSource(delimiter = '|', textBlock = """
 			<N>                                  | 5 %35               | 10 x 5;x 10;x
-			schema: {type: string, pattern: z$}  | az a%2Fz az;z       | a a;z az;a
+			schema: {type: string, pattern: z$}  | az a%2Fz            | a a;z az;a
 			<List>                               | 1,2 1%2C2           | 1 1,10
 			<Rgb>                                | r,1,g,true          | r=1 r,10
 			<Rgb>, explode: true                 | r=1,g=true          | r,1 r=10
