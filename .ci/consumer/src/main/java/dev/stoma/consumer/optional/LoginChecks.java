@@ -5,6 +5,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 import com.nimbusds.jose.util.JSONObjectUtils;
+import dev.stoma.consumer.Checks;
+import dev.stoma.consumer.Client;
 import dev.stoma.test.TestTokens;
 import reactor.netty.http.server.HttpServer;
 import reactor.netty.resources.LoopResources;

@@ -2,6 +2,8 @@ package dev.stoma.consumer.optional;
 
 import java.time.Duration;
 
+import dev.stoma.consumer.Checks;
+import dev.stoma.consumer.Client;
 import dev.stoma.policy.auth.JwtAuth;
 import dev.stoma.policy.traffic.RateLimit;
 import dev.stoma.test.TestGateway;
