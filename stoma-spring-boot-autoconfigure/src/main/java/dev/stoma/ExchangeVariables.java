@@ -1,14 +1,17 @@
 package dev.stoma;
 
 import java.net.InetAddress;
+import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.Function;
 
 import dev.stoma.internal.expression.Variables;
+import dev.stoma.internal.support.http.Cookies;
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.http.LenientReadings;
+import dev.stoma.internal.support.message.ClockHost;
 import dev.stoma.internal.support.message.GuardReads;
 import dev.stoma.internal.support.message.MessageParts;
 import org.jspecify.annotations.Nullable;
@@ -50,6 +53,26 @@ record ExchangeVariables(GatewayExchange exchange, @Nullable GatewayResponse res
 			default -> (this.extras.get(name) instanceof Function<?, ?> function)
 					? ((Function<String, ?>) function).apply(argument) : null;
 		};
+	}
+
+	@Override
+	public List<String> values(String kind, String name) {
+		// Reading the first value tells a guard if there are others.
+		call(kind, name);
+		GatewayRequest request = this.exchange.request();
+		return switch (kind) {
+			case "header" -> request.headers(name).stream().map(HeaderText::readable).toList();
+			case "query" -> request.queries(name);
+			default -> Cookies.pairs(request.headers("cookie"))
+				.filter((cookie) -> cookie.getKey().equals(name))
+				.map((cookie) -> HeaderText.readable(cookie.getValue()))
+				.toList();
+		};
+	}
+
+	@Override
+	public Instant now() {
+		return (this.exchange instanceof ClockHost host) ? host.clock().instant() : Instant.now();
 	}
 
 	private static @Nullable String readable(@Nullable String headerValue) {

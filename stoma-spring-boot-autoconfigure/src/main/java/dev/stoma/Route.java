@@ -66,7 +66,8 @@ public final class Route {
 	}
 
 	/**
-	 * Limits the route to hosts such as {@code api.example.com} or {@code *.example.com}.
+	 * Limits the route to hosts such as {@code api.example.com}, {@code *.example.com} or
+	 * <code>{tenant}.example.com</code>.
 	 */
 	public Route hosts(String... hosts) {
 		this.hosts.addAll(List.of(hosts));

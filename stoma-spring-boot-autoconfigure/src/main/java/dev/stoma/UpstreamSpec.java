@@ -39,6 +39,14 @@ public final class UpstreamSpec extends DeclaredUpstream implements Upstream {
 		});
 	}
 
+	/**
+	 * Sends this path, filled in with the route's variables, as in
+	 * <code>/users/{id}</code>.
+	 */
+	public UpstreamSpec path(String template) {
+		return with((options) -> options.path = template);
+	}
+
 	/** Removes whole leading segments from the full path, {@code base-path} included. */
 	public UpstreamSpec stripPrefix(String prefix) {
 		return with((options) -> options.stripPrefix = prefix);

@@ -95,6 +95,8 @@ final class Catalog {
 			.authenticates("x-pass", (r) -> r.caller.id()).tells("x-tenant");
 		add("dynamic-routing", "rules: [{condition: \"header('x-track') == 'c'\", target: '${C}'}]").routes("c", Server.C);
 		add("dynamic-routing", "rules: [{condition: \"header('x-track') == 'd'\", target: '${D}'}]").routes("d", Server.D);
+		// The first key falls to the new target, and the second to the old.
+		add("traffic-split", "key: \"#{header('x-track') == 'c' ? 'b' : 'a'}\", targets: {old: {weight: 1}, new: {weight: 1, upstream: '${C}'}}").routes("c", Server.C);
 		add(UserPolicies.ROUTER, "").routes("b", Server.B).unannounced();
 		add(UserPolicies.BARE_ROUTER, "").routes("b", Server.B).unannounced().undeclared();
 		add("traffic-shadow", "target: '${D}'").calls(Server.D);
@@ -123,6 +125,11 @@ final class Catalog {
 		add("request-transform", "remove-headers: [x-secret], remove-query: [debug]").withholds("client-secret")
 			.sends((r) -> r.header("X-Secret", "client-secret").header("x_secret", "client-secret").query("%64ebug", "client-secret"));
 		add("request-transform", "set-headers: {x-name: '#{principal}'}").tells("x-name");
+		add("request-transform", "add-headers: {x-name: '#{principal}'}").tells("x-name");
+		add("request-transform", "copy-headers: {x-nick: x-user}").sends((r) -> r.header("x-nick", Request.FORGED));
+		add("request-transform", "copy-headers: {x-team: x-org}").tries((r) -> r.header("x-team", "initech"));
+		add("request-transform", "add-query: {org: \"#{query('team')}\"}").tries((r) -> r.query("team", "initech"));
+		add("response-transform", "replace-headers: {x-internal: {regex: secret, replacement: hidden}}").hides("secret-header");
 		add("request-transform", "rename-headers: {x-nick: x-user}").sends((r) -> r.header("x-nick", Request.FORGED));
 		add("request-transform", "set-query: {org: \"#{query('team')}\"}").sends((r) -> r.query("team", r.ownOrg()))
 			.tries((r) -> r.query("team", "initech")).tries((r) -> r.query("team"));

@@ -17,11 +17,13 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import dev.stoma.internal.fault.FaultReporter;
+import dev.stoma.internal.routing.HostPattern;
 import dev.stoma.internal.routing.PathShape;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.routing.Router;
 import dev.stoma.internal.support.http.Percent;
 import dev.stoma.internal.support.http.RequestTargets;
+import dev.stoma.internal.upstream.UpstreamProfile;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,7 +34,7 @@ import org.jspecify.annotations.Nullable;
 final class BypassDoubts {
 
 	/** Stands for the part of a path that the client chooses. */
-	private static final String CHOSEN = "zz0";
+	private static final String CHOSEN = UpstreamProfile.CHOSEN;
 
 	private static final String OTHER_HOST = "other.invalid";
 
@@ -104,7 +106,7 @@ final class BypassDoubts {
 	private void reportOutrankedByHost(RouteKey<CompiledRoute> guarded, Set<String> hosts) {
 		List<String> sample = guarded.path().sample();
 		for (String host : (sample != null) ? hosts : Set.<String>of()) {
-			this.unconditional.candidates(host.replace("*", "0"), Objects.requireNonNull(sample))
+			this.unconditional.candidates(HostPattern.parse(host).sample(), Objects.requireNonNull(sample))
 				.stream()
 				.filter((key) -> sharesMethod(key, guarded))
 				.findFirst()
@@ -172,14 +174,17 @@ final class BypassDoubts {
 	 */
 	void warnOfDisabled(String path, List<String> hosts, Set<Object> servers, FaultReporter reporter) {
 		List<String> sample;
+		String host;
 		try {
 			sample = PathShape.parse(path).sample();
+			host = hosts.isEmpty() ? OTHER_HOST
+					: HostPattern.parse(hosts.get(0).trim().replaceFirst(":\\d+$", "")).sample();
 		}
 		catch (IllegalArgumentException ex) {
 			return;
 		}
 		if (sample != null) {
-			this.unconditional.candidates(hosts.isEmpty() ? OTHER_HOST : hosts.get(0).replace("*", "0"), sample)
+			this.unconditional.candidates(host, sample)
 				.stream()
 				.findFirst()
 				.filter((open) -> guards(open).isEmpty() && !Collections.disjoint(plan(open).servers, servers))
@@ -263,7 +268,7 @@ final class BypassDoubts {
 	 */
 	private static @Nullable RouteKey<CompiledRoute> winner(Router<CompiledRoute> router, RouteKey<CompiledRoute> host,
 			RouteKey<CompiledRoute> methods, List<String> path) {
-		return router.candidates(host.host().replace("*", "0"), path)
+		return router.candidates(host.hostPattern().sample(), path)
 			.stream()
 			.filter((key) -> (!key.conditional() || key.equals(host)) && (key.methods().isEmpty()
 					|| methods.methods().isEmpty() || !Collections.disjoint(key.methods(), methods.methods())))

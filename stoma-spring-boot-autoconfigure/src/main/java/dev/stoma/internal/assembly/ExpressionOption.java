@@ -19,7 +19,8 @@ import org.jspecify.annotations.Nullable;
  */
 record ExpressionOption(String option, Object expression, Set<String> names, boolean onTheWayOut) {
 
-	private static final Pattern CALL = Pattern.compile("\\b(\\w+)\\(\\s*\\\\?['\"]([^'\"\\\\]*)\\\\?['\"]\\s*\\)");
+	private static final Pattern CALL = Pattern
+		.compile("\\b(\\w+?)(?:Matches)?\\(\\s*\\\\?['\"]([^'\"\\\\]*)\\\\?['\"]\\s*[,)]");
 
 	private static final Set<String> IDENTITY = Set.of("principal", "claim", "hasRole", "hasScope");
 

@@ -173,7 +173,8 @@ public final class GatewayCompiler {
 				"Give a header name, such as x-request-id");
 		return new ExchangeServices(Objects.requireNonNullElse(trusted, IpRanges.NONE), AsciiString.cached(idHeader),
 				this.services.budget(), this.services.background(), new ErrorResponses(this.model.errorRenderer),
-				new ReservedCookies(cookies), new LoopDetector(this.model.name, this.model.via));
+				new ReservedCookies(cookies), new LoopDetector(this.model.name, this.model.via),
+				this.services.environment().clock());
 	}
 
 	private List<RoutePlan> plan(List<PolicyUse> global, Function<Policy, DeclaredOptions> options) {

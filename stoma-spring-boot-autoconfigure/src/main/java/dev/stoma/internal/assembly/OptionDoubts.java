@@ -8,10 +8,12 @@ import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 import dev.stoma.Reads;
 import dev.stoma.Template;
 import dev.stoma.internal.fault.FaultReporter;
+import dev.stoma.internal.routing.HostPattern;
 import dev.stoma.internal.routing.PathShape;
 import dev.stoma.internal.support.http.RequestTargets;
 import dev.stoma.internal.support.options.Suggestions;
@@ -41,6 +43,10 @@ final class OptionDoubts {
 	}
 
 	private void check(RoutePlan plan) {
+		hosts(plan).flatMap((host) -> host.variableNames().stream())
+			.forEach((name) -> plan.reporter.check(
+					plan.shapes.stream().noneMatch((shape) -> shape.variableNames().contains(name)), "hosts",
+					"The path has a variable {" + name + "} too. Rename one"));
 		plan.declared.expressions().forEach((when) -> check(when, plan, plan.reporter));
 		plan.steps.forEach(
 				(step) -> step.expressions().forEach((expression) -> check(expression, plan, step.use().reporter())));
@@ -61,6 +67,7 @@ final class OptionDoubts {
 			upstream.expressions()
 				.forEach((option, template) -> ExpressionOption.of(option, template, false)
 					.forEach((expression) -> check(expression, plan, reporter)));
+			upstream.pathVariables().forEach((name) -> checkPathVariable(name, plan, reporter));
 			String prefix = upstream.stated().stripPrefix;
 			if (prefix != null) {
 				List<String> segments = RequestTargets.segments(prefix.trim());
@@ -73,10 +80,22 @@ final class OptionDoubts {
 		}
 	}
 
+	private static void checkPathVariable(String name, RoutePlan plan, FaultReporter reporter) {
+		boolean inEveryHost = !plan.declared.hosts().isEmpty()
+				&& hosts(plan).allMatch((host) -> host.variableNames().contains(name));
+		reporter.check(inEveryHost || plan.shapes.stream().allMatch((shape) -> shape.variableNames().contains(name)),
+				"path", "Each path of the route, or each of its hosts, must have the variable {" + name + "}");
+	}
+
+	private static Stream<HostPattern> hosts(RoutePlan plan) {
+		return plan.declared.hosts().stream().map(HostPattern::parse);
+	}
+
 	private void check(ExpressionOption expression, RoutePlan plan, FaultReporter reporter) {
 		expression.arguments("param").forEach((name) -> {
-			Set<String> variables = plan.shapes.stream()
-				.flatMap((shape) -> shape.variableNames().stream())
+			Set<String> variables = Stream
+				.concat(plan.shapes.stream().flatMap((shape) -> shape.variableNames().stream()),
+						hosts(plan).flatMap((host) -> host.variableNames().stream()))
 				.collect(Collectors.toSet());
 			fits(List.of(expression.expression(), name), variables.contains(name),
 					() -> reporter.doubtUnless(false, expression.option(),

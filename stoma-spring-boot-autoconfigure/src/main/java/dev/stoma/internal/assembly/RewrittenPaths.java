@@ -14,6 +14,7 @@ import java.util.stream.Collectors;
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
+import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.routing.PathShape;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.routing.Router;
@@ -31,7 +32,7 @@ import org.jspecify.annotations.Nullable;
 final class RewrittenPaths {
 
 	/** Stands for the part of a path that the client chooses. */
-	private static final String CHOSEN = "zz0";
+	private static final String CHOSEN = UpstreamProfile.CHOSEN;
 
 	private final Map<CompiledRoute, Set<String>> guards = new HashMap<>();
 
@@ -81,7 +82,16 @@ final class RewrittenPaths {
 	 */
 	private static @Nullable RouteKey<CompiledRoute> asSent(RouteKey<CompiledRoute> key, UpstreamProfile upstream) {
 		PathShape shape = key.path();
-		if (upstream.changesPaths()) {
+		if (!upstream.pathVariables().isEmpty()) {
+			String sent = upstream.upstreamPath("/", (name) -> name.equals(key.path().restVariable()) ? "/**" : "*");
+			try {
+				shape = PathShape.parse(Objects.requireNonNullElse(sent, "/"));
+			}
+			catch (IllegalArgumentException notAPattern) {
+				return null;
+			}
+		}
+		else if (upstream.changesPaths()) {
 			List<String> prefix = shape.literalPrefix();
 			String rest = Arrays.stream(shape.toString().split("/", -1))
 				.filter((segment) -> !segment.isEmpty())
@@ -103,7 +113,7 @@ final class RewrittenPaths {
 				return null;
 			}
 		}
-		return new RouteKey<>(key.route(), 0, key.host(), shape, key.methods(), key.headByImplication(), false)
+		return new RouteKey<>(key.route(), 0, key.hostPattern(), shape, key.methods(), key.headByImplication(), false)
 			.lenient();
 	}
 
@@ -113,7 +123,9 @@ final class RewrittenPaths {
 	private void check(CompiledRoute route, int fixed, GatewayExchange exchange, UpstreamProfile upstream) {
 		GatewayRequest request = exchange.request();
 		String asked = exchange.originalRequest().path();
-		String sent = upstream.upstreamPath(request.path());
+		Map<String, String> variables = upstream.pathVariables().isEmpty() ? Map.of()
+				: Exchange.of(exchange).shared().encodedParams();
+		String sent = upstream.upstreamPath(request.path(), (name) -> variables.getOrDefault(name, ""));
 		if (sent == null || (sent.equals(asked) && upstream == route.upstreamKeys().profiles().get(""))) {
 			return;
 		}
@@ -123,6 +135,13 @@ final class RewrittenPaths {
 		while (chosen < Math.min(segments.size(), own.size() - fixed)
 				&& segments.get(segments.size() - 1 - chosen).equals(own.get(own.size() - 1 - chosen))) {
 			chosen++;
+		}
+		if (!variables.isEmpty()) {
+			// The client has chosen everything from the template's first variable on.
+			chosen = segments.size() - (int) RequestTargets.segments(Objects.toString(upstream.upstreamPath("/"), ""))
+				.stream()
+				.takeWhile((segment) -> !segment.contains(CHOSEN))
+				.count();
 		}
 		for (Object server : upstream.servers()) {
 			Router<CompiledRoute> router = this.byServer.get(server);

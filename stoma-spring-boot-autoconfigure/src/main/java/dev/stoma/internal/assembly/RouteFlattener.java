@@ -18,6 +18,7 @@ import java.util.stream.Stream;
 import dev.stoma.Route;
 import dev.stoma.Upstream;
 import dev.stoma.internal.fault.FaultReporter;
+import dev.stoma.internal.routing.HostPattern;
 import dev.stoma.internal.support.options.Suggestions;
 
 /**
@@ -25,8 +26,7 @@ import dev.stoma.internal.support.options.Suggestions;
  */
 final class RouteFlattener {
 
-	private static final Pattern HOST = Pattern
-		.compile("((?:\\*\\.)?[a-z0-9_~-][a-z0-9_.~-]*?|\\[[0-9a-f:.]+])\\.?(:\\d+)?");
+	private static final Pattern HOST_AND_PORT = Pattern.compile("(.+?)\\.?(:\\d+)?");
 
 	private static final Set<String> COMMON_METHODS = Set.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE",
 			"OPTIONS");
@@ -133,10 +133,11 @@ final class RouteFlattener {
 	private static List<String> hosts(Route route, FaultReporter reporter) {
 		List<String> hosts = new ArrayList<>();
 		for (String written : route.getHosts()) {
-			Matcher host = HOST.matcher(written.trim().toLowerCase(Locale.ROOT));
-			if (reporter.check(host.matches(), "hosts", "'" + written
-					+ "' is not a host. Write api.example.com or *.example.com, and an international name in its xn-- form")) {
-				hosts.add(host.group(1));
+			Matcher host = HOST_AND_PORT.matcher(written.trim());
+			HostPattern pattern = reporter.check(host.matches(), "hosts", HostPattern.notAHost(written))
+					? reporter.attempt("hosts", () -> HostPattern.parse(host.group(1))) : null;
+			if (pattern != null) {
+				hosts.add(pattern.toString());
 				reporter.doubtUnless(host.group(2) == null, "hosts", "The port in '" + written
 						+ "' is ignored, so the route takes this host on any port. Remove it");
 			}

@@ -35,7 +35,7 @@ final class ShadowedHandlers {
 	private static final int MAX_NAMED = 10;
 
 	/** Stands for the part of a path that the client chooses. */
-	private static final String CHOSEN = "zz0";
+	private static final String CHOSEN = UpstreamProfile.CHOSEN;
 
 	/** Stands for the methods that no route lists. */
 	private static final String OTHER_METHOD = "";

@@ -102,8 +102,7 @@ final class StoredPaths {
 	private static boolean overlap(RouteKey<CompiledRoute> one, RouteKey<CompiledRoute> other) {
 		return (one.methods().isEmpty() || other.methods().isEmpty()
 				|| !Collections.disjoint(one.methods(), other.methods()))
-				&& (one.allowsHost(other.host()) || other.allowsHost(one.host()))
-				&& one.path().intersect(other.path()) != null;
+				&& one.hostPattern().mayOverlap(other.hostPattern()) && one.path().intersect(other.path()) != null;
 	}
 
 	private static String text(List<String> segments) {

@@ -3,6 +3,8 @@ package dev.stoma.internal.config;
 import java.util.List;
 import java.util.Set;
 
+import dev.stoma.internal.fault.Fault;
+
 import org.springframework.boot.env.ConfigTreePropertySource;
 import org.springframework.core.env.PropertySource;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
@@ -68,7 +70,7 @@ final class Placeholders {
 			}
 		}
 		if (colon < 0) {
-			throw new Unresolved(written, "is not set");
+			throw new Unresolved(written, Fault.UNSET);
 		}
 		return resolve(inside.substring(colon + 1), kept, depth + 1);
 	}

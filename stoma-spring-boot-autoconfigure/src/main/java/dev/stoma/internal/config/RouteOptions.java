@@ -22,7 +22,7 @@ final class RouteOptions {
 	/** The methods, in any case. All by default; GET implies HEAD. */
 	List<String> methods = List.of();
 
-	/** Hosts, such as api.example.com or *.example.com. */
+	/** Hosts, such as api.example.com, *.example.com or {tenant}.example.com. */
 	List<String> hosts = List.of();
 
 	/** A further condition that a request must meet. */

@@ -94,6 +94,21 @@ public final class StomaSettings {
 	 */
 	public @Nullable String dataDir;
 
+	/**
+	 * Whether to check the configuration, print the report and exit, without listening or
+	 * contacting anything.
+	 */
+	public boolean check;
+
+	/** The format of the check's report. */
+	public CheckFormat checkFormat = CheckFormat.TEXT;
+
+	/**
+	 * Whether the check lists variables that are not set, and does not take them for
+	 * faults.
+	 */
+	public boolean checkAllowUnset;
+
 	/** Whether to reload when a configuration file changes. */
 	public boolean watch;
 
@@ -136,6 +151,13 @@ public final class StomaSettings {
 	public enum Store {
 
 		MEMORY, REDIS
+
+	}
+
+	/** The values of {@code stoma.check-format}. */
+	public enum CheckFormat {
+
+		TEXT, JSON
 
 	}
 

@@ -23,7 +23,7 @@ record StoredOptions(AllowedUpstreams allowed) {
 	/**
 	 * Listed, so that an option added later is refused until it has been thought about.
 	 */
-	private static final Set<String> UPSTREAM = Set.of("url", "urls", "strip-prefix", "rewrite-path", "headers",
+	private static final Set<String> UPSTREAM = Set.of("url", "urls", "path", "strip-prefix", "rewrite-path", "headers",
 			"preserve-host", "rewrite-location", "connect-timeout", "response-timeout", "max-connections",
 			"max-idle-time", "max-life-time", "protocol", "balance", "hash-key", "health-check");
 

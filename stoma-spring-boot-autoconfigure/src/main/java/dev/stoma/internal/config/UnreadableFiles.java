@@ -40,7 +40,7 @@ public final class UnreadableFiles {
 		return report(failure, (cause) -> culprit(cause, candidates));
 	}
 
-	static ConfigurationException report(Throwable failure, String file) {
+	public static ConfigurationException report(Throwable failure, String file) {
 		return report(failure, (cause) -> file);
 	}
 

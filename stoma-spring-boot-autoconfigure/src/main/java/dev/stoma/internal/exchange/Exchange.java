@@ -1,6 +1,7 @@
 package dev.stoma.internal.exchange;
 
 import java.net.InetAddress;
+import java.time.Clock;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -20,6 +21,7 @@ import dev.stoma.internal.lifecycle.BackgroundWork;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.support.body.Payload;
 import dev.stoma.internal.support.http.HopByHop;
+import dev.stoma.internal.support.message.ClockHost;
 import dev.stoma.internal.support.message.GuardReads;
 import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.internal.support.message.WebFilterHost;
@@ -39,7 +41,7 @@ import org.springframework.web.server.WebFilter;
  * The {@link GatewayExchange} implementation. Each fork has its own request, and all
  * share one {@link SharedExchangeState}.
  */
-public final class Exchange implements GatewayExchange, WebFilterHost<PolicyChain, GatewayResponse> {
+public final class Exchange implements GatewayExchange, ClockHost, WebFilterHost<PolicyChain, GatewayResponse> {
 
 	private static final AsciiString TRACEPARENT = AsciiString.cached("traceparent");
 
@@ -108,6 +110,11 @@ public final class Exchange implements GatewayExchange, WebFilterHost<PolicyChai
 
 	public SharedExchangeState shared() {
 		return this.shared;
+	}
+
+	@Override
+	public Clock clock() {
+		return this.shared.services().clock();
 	}
 
 	public ExchangeLifetime lifetime() {

@@ -1,5 +1,7 @@
 package dev.stoma.internal.exchange;
 
+import java.time.Clock;
+
 import dev.stoma.internal.lifecycle.BackgroundWork;
 import dev.stoma.internal.support.body.BufferBudget;
 import dev.stoma.internal.support.http.IpRanges;
@@ -17,5 +19,6 @@ import io.netty.util.AsciiString;
  * @param loops marks requests, and notices those that keep coming back
  */
 public record ExchangeServices(IpRanges trustedProxies, AsciiString requestIdHeader, BufferBudget budget,
-		BackgroundWork background, ErrorResponses errors, ReservedCookies reservedCookies, LoopDetector loops) {
+		BackgroundWork background, ErrorResponses errors, ReservedCookies reservedCookies, LoopDetector loops,
+		Clock clock) {
 }

@@ -93,9 +93,19 @@ public final class SharedExchangeState {
 
 	public Map<String, String> params() {
 		if (this.params == null) {
-			this.params = this.key.path().variables(this.segments);
+			Map<String, String> variables = this.key.path().variables(this.segments);
+			variables.putAll(this.key.hostPattern().variables(this.client.host()));
+			this.params = variables;
 		}
 		return this.params;
+	}
+
+	/** The variables as they would stand in a raw path. */
+	public Map<String, String> encodedParams() {
+		Map<String, String> variables = this.key.path()
+			.encodedVariables(this.segments, this.inbound.path().endsWith("/"));
+		variables.putAll(this.key.hostPattern().variables(this.client.host()));
+		return variables;
 	}
 
 	public InboundRequest inbound() {

@@ -6,10 +6,12 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.regex.PatternSyntaxException;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
-import dev.stoma.internal.support.http.IpRanges;
 import dev.stoma.internal.support.options.Suggestions;
 
 import org.springframework.expression.spel.SpelNode;
@@ -45,7 +47,7 @@ final class ExpressionCheck {
 	private static final Set<String> VALUES = Set.of("method", "path", "host", "ip", "principal", "requestId");
 
 	private static final Set<String> FUNCTIONS = Set.of("header", "query", "cookie", "param", "claim", "attr",
-			"hasRole", "hasScope", "ipIn");
+			"hasRole", "hasScope");
 
 	private static final Set<String> GIVE_TEXT = Set.of("header", "query", "cookie", "param", "responseHeader");
 
@@ -62,11 +64,13 @@ final class ExpressionCheck {
 
 	private final Set<String> used = new HashSet<>();
 
-	private final Map<String, IpRanges> ranges = new HashMap<>();
+	/** By the function's name and its arguments. */
+	private final Map<List<String>, Predicate<Variables>> calls = new HashMap<>();
 
 	private final List<LiteralTest> literalTests = new ArrayList<>();
 
 	ExpressionCheck(Set<String> extraNames) {
+		this.functions.addAll(CompiledCall.ARITY.keySet());
 		for (String name : extraNames) {
 			this.values.add(name.equals(RESPONSE) ? "status" : name);
 			this.functions.add(name.equals(RESPONSE) ? "responseHeader" : name);
@@ -77,8 +81,8 @@ final class ExpressionCheck {
 		return Set.copyOf(this.used);
 	}
 
-	Map<String, IpRanges> ranges() {
-		return Map.copyOf(this.ranges);
+	Map<List<String>, Predicate<Variables>> calls() {
+		return Map.copyOf(this.calls);
 	}
 
 	List<LiteralTest> literalTests() {
@@ -143,10 +147,17 @@ final class ExpressionCheck {
 
 	private void checkCall(MethodReference call) {
 		use(call.getName(), this.functions);
-		Assert.isTrue(call.getChildCount() == 1, () -> call.getName() + "() takes one argument");
-		if (call.getName().equals("ipIn")) {
-			String range = literal(call.getChild(0), "The argument of ipIn()");
-			this.ranges.put(range, IpRanges.of(List.of(range.split(",", -1))));
+		String name = call.getName();
+		int arity = CompiledCall.ARITY.getOrDefault(name, 1);
+		Assert.isTrue(call.getChildCount() == arity,
+				() -> name + "() takes " + ((arity == 1) ? "one argument" : "two arguments"));
+		if (CompiledCall.ARITY.containsKey(name)) {
+			List<String> arguments = IntStream.range(0, arity)
+				.mapToObj((i) -> literal(call.getChild(i), "The argument of " + name + "()"))
+				.toList();
+			this.calls.put(Stream.concat(Stream.of(name), arguments.stream()).toList(),
+					CompiledCall.of(name, arguments));
+			this.used.add(CompiledCall.reads(name));
 		}
 	}
 

@@ -3,8 +3,9 @@ package dev.stoma.internal.expression;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 
-import dev.stoma.internal.support.http.IpRanges;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.convert.TypeDescriptor;
@@ -28,7 +29,7 @@ final class ExpressionRoot {
 
 	private final Variables variables;
 
-	private final Map<String, IpRanges> ranges;
+	private final Map<List<String>, Predicate<Variables>> calls;
 
 	/** How often two absent values have been compared. */
 	int absentComparisons;
@@ -36,15 +37,17 @@ final class ExpressionRoot {
 	/** A bit for each such comparison that gives the opposite of SpEL's own result. */
 	int inverted;
 
-	ExpressionRoot(Variables variables, Map<String, IpRanges> ranges) {
+	ExpressionRoot(Variables variables, Map<List<String>, Predicate<Variables>> calls) {
 		this.variables = variables;
-		this.ranges = ranges;
+		this.calls = calls;
 	}
 
-	private @Nullable Object call(String name, String argument) {
-		return name.equals("ipIn")
-				? (Object) this.ranges.getOrDefault(argument, IpRanges.NONE).contains(this.variables.clientAddress())
-				: this.variables.call(name, argument);
+	private @Nullable Object call(String name, Object[] arguments) {
+		if (!CompiledCall.ARITY.containsKey(name)) {
+			return this.variables.call(name, arguments[0].toString());
+		}
+		Predicate<Variables> test = this.calls.get(Stream.concat(Stream.of(name), Stream.of(arguments)).toList());
+		return test != null && test.test(this.variables);
 	}
 
 	/** Reads the scope's values, and a map's entries with a missing one as null. */
@@ -90,7 +93,7 @@ final class ExpressionRoot {
 				return null;
 			}
 			return (evaluation, scope, arguments) -> new TypedValue(
-					(arguments[0] != null) ? ((ExpressionRoot) scope).call(name, arguments[0].toString()) : null);
+					(arguments[0] != null) ? ((ExpressionRoot) scope).call(name, arguments) : null);
 		}
 
 	}

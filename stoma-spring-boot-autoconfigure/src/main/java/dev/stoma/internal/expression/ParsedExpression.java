@@ -5,10 +5,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-import dev.stoma.internal.support.http.IpRanges;
 import dev.stoma.internal.support.message.GuardReads;
 import org.jspecify.annotations.Nullable;
 
@@ -40,7 +40,7 @@ public final class ParsedExpression {
 
 	private final Set<String> names;
 
-	private final Map<String, IpRanges> ranges;
+	private final Map<List<String>, Predicate<Variables>> calls;
 
 	private final List<LiteralTest> literalTests;
 
@@ -51,7 +51,7 @@ public final class ParsedExpression {
 				AbsentComparison.insertInto(expression.getAST()), INTERPRETED);
 		this.literalTests = check.literalTests();
 		this.names = check.names();
-		this.ranges = check.ranges();
+		this.calls = check.calls();
 	}
 
 	public static ParsedExpression parse(String text, Set<String> extraNames) {
@@ -131,7 +131,7 @@ public final class ParsedExpression {
 		if (reads != null) {
 			this.literalTests.forEach((test) -> test.check(variables, reads));
 		}
-		return new ExpressionRoot(variables, this.ranges);
+		return new ExpressionRoot(variables, this.calls);
 	}
 
 	private @Nullable Object evaluate(ExpressionRoot root) {

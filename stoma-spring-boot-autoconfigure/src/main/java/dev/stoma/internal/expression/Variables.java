@@ -1,6 +1,7 @@
 package dev.stoma.internal.expression;
 
 import java.net.InetAddress;
+import java.time.Instant;
 import java.util.List;
 
 import dev.stoma.internal.support.message.GuardReads;
@@ -14,6 +15,11 @@ public interface Variables {
 
 	/** The result of a function such as {@code header('x')}. */
 	@Nullable Object call(String name, String argument);
+
+	/** Every value of a {@code header}, a {@code query} parameter or a {@code cookie}. */
+	List<String> values(String kind, String name);
+
+	Instant now();
 
 	@Nullable InetAddress clientAddress();
 

@@ -18,6 +18,13 @@ import org.jspecify.annotations.Nullable;
 public record Fault(@Nullable String route, @Nullable String policy, @Nullable String option, @Nullable String location,
 		String problem) {
 
+	/** What a fault says of a variable that has no value. */
+	public static final String UNSET = "is not set";
+
+	public boolean isUnsetVariable() {
+		return this.problem.contains(UNSET + ". Set it, give a default");
+	}
+
 	@Override
 	public String toString() {
 		String where = Stream.of(part("route", this.route), part("policy", this.policy), part("option", this.option))

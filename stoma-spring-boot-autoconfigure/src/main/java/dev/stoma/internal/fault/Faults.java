@@ -35,6 +35,8 @@ public final class Faults {
 
 	private int reports;
 
+	private boolean unsetAllowed;
+
 	public void add(Fault fault) {
 		this.reports++;
 		this.found.add(fault);
@@ -97,15 +99,28 @@ public final class Faults {
 		return List.copyOf(this.found);
 	}
 
+	/** Lets a load pass with variables that are not set. Its routes must never serve. */
+	public void allowUnsetVariables() {
+		this.unsetAllowed = true;
+	}
+
+	private List<Fault> blocking() {
+		return this.found.stream().filter((fault) -> !this.unsetAllowed || !fault.isUnsetVariable()).toList();
+	}
+
 	public int doubtCount() {
 		return this.doubts.size();
 	}
 
 	/** Turns the doubts into faults or warnings, unless a real fault may explain them. */
 	public void settleDoubts(Predicate<Fault> isFault) {
-		if (this.found.isEmpty()) {
-			this.doubts.stream().filter(isFault).forEach(this::add);
-			this.doubts.stream().filter(isFault.negate()).forEach(this::warn);
+		if (blocking().isEmpty()) {
+			// So may a variable that is not set.
+			List<Fault> unset = found();
+			Predicate<Fault> certain = isFault.and((doubt) -> unset.stream()
+				.allMatch((variable) -> variable.route() != null && !variable.route().equals(doubt.route())));
+			this.doubts.stream().filter(certain).forEach(this::add);
+			this.doubts.stream().filter(certain.negate()).forEach(this::warn);
 		}
 		this.doubts.clear();
 	}
@@ -138,8 +153,9 @@ public final class Faults {
 	}
 
 	public void throwIfAny() {
-		if (!this.found.isEmpty()) {
-			throw new ConfigurationException(List.copyOf(this.found));
+		List<Fault> blocking = blocking();
+		if (!blocking.isEmpty()) {
+			throw new ConfigurationException(blocking);
 		}
 	}
 

@@ -1,5 +1,6 @@
 package dev.stoma.internal.hooks;
 
+import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.PropertySource;
 
 /** Recognises Spring Cloud's objects by name, since it is optional. */
@@ -34,6 +35,14 @@ public final class SpringCloudInternals {
 		return failure.getClass()
 			.getName()
 			.equals("org.springframework.cloud.config.client.ConfigClientFailFastException");
+	}
+
+	/**
+	 * Whether this is the environment of the bootstrap context, which starts before the
+	 * application's own.
+	 */
+	public static boolean isBootstrap(ConfigurableEnvironment environment) {
+		return environment.getPropertySources().contains("bootstrap");
 	}
 
 }

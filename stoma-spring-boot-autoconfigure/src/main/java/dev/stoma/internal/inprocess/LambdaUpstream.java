@@ -15,6 +15,7 @@ import dev.stoma.GatewayResponse;
 import dev.stoma.Upstream;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.fault.FaultReporter;
+import dev.stoma.internal.support.DryRun;
 import dev.stoma.internal.support.Timers;
 import dev.stoma.internal.support.options.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
@@ -121,6 +122,10 @@ final class LambdaUpstream implements Upstream, AutoCloseable {
 					reporter.check(name.matches("[A-Za-z0-9-]+"), "lambda.region", "Give a region such as eu-west-1"),
 					"The region is faulty");
 			return Region.of(name.toLowerCase(Locale.ROOT));
+		}
+		if (DryRun.isActive()) {
+			// The last link of the chain asks the instance metadata service.
+			return Region.US_EAST_1;
 		}
 		try {
 			return DefaultAwsRegionProviderChain.builder().build().getRegion();

@@ -2,6 +2,7 @@ package dev.stoma.internal.reload;
 
 import java.time.Clock;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -19,10 +20,14 @@ import dev.stoma.Gateway;
 import dev.stoma.Route;
 import dev.stoma.RouteSource;
 import dev.stoma.internal.assembly.GatewayModel;
+import dev.stoma.internal.assembly.TableReport;
 import dev.stoma.internal.config.StomaSettings;
 import dev.stoma.internal.config.UnreadableFiles;
+import dev.stoma.internal.fault.CheckReport;
 import dev.stoma.internal.fault.ConfigurationException;
+import dev.stoma.internal.fault.Fault;
 import dev.stoma.internal.fault.Faults;
+import dev.stoma.internal.support.DryRun;
 import dev.stoma.internal.web.GatewayEngine;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -117,6 +122,37 @@ public final class GatewayLoader {
 			this.subscriptions.add(Schedulers.boundedElastic()
 				.schedulePeriodically(this.watcher::poll, period, period, TimeUnit.MILLISECONDS));
 		}
+	}
+
+	/**
+	 * Loads the routes for a {@link DryRun}, in place of {@link #start()}.
+	 * @throws ConfigurationException listing every fault
+	 */
+	public CheckReport check() {
+		GatewayModel model = model(this.serving, Map.of());
+		if (this.settings.checkAllowUnset) {
+			model.faults.allowUnsetVariables();
+		}
+		this.engine.load(() -> model);
+		TableReport table = Objects.requireNonNull(this.engine.table()).report();
+		List<Fault> unchecked = new ArrayList<>();
+		model.faults.found()
+			.forEach((unset) -> unchecked.add(new Fault(unset.route(), unset.policy(), unset.option(), unset.location(),
+					unset.problem().replaceFirst("\\. Set it, .*", ""))));
+		Consumer<String> skipped = (what) -> unchecked.add(new Fault(null, null, null, null, what));
+		Stream.of(this.context.getBeanNamesForType(RouteSource.class))
+			.forEach((name) -> skipped.accept("The routes of the route source '" + name + "'"));
+		if (table.usesDatabase()) {
+			skipped.accept("The routes, consumers and plans in the database");
+		}
+		if (model.discovery != null) {
+			skipped.accept("The routes of discovered services");
+		}
+		List<Fault> warnings = new ArrayList<>(table.warnings());
+		if (this.engine.routes().isEmpty() && unchecked.isEmpty()) {
+			warnings.add(new Fault(null, null, "routes", null, "No route is declared and enabled"));
+		}
+		return new CheckReport(this.engine.routes().size(), List.of(), warnings, unchecked);
 	}
 
 	/** Stops watching files and sources. */

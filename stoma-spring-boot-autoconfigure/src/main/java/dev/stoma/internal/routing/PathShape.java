@@ -228,6 +228,31 @@ public final class PathShape implements Comparable<PathShape> {
 		return variables;
 	}
 
+	/**
+	 * The variables, each segment percent-encoded, so that an encoded slash stays one.
+	 * @param finalSlash whether the path ends with a slash, which <code>{*name}</code>
+	 * keeps
+	 */
+	public Map<String, String> encodedVariables(List<String> path, boolean finalSlash) {
+		Map<String, String> variables = variables(path);
+		variables.replaceAll((name, value) -> Percent.encodeSegment(value));
+		String rest = restVariable();
+		if (rest != null) {
+			variables.put(rest,
+					path.stream()
+						.skip(this.segments.size() - 1L)
+						.map((part) -> "/" + Percent.encodeSegment(part))
+						.collect(Collectors.joining("", "", finalSlash ? "/" : "")));
+		}
+		return variables;
+	}
+
+	/** The name in a final <code>{*name}</code>. */
+	public @Nullable String restVariable() {
+		String name = isOpenEnded() ? this.segments.get(this.segments.size() - 1).text() : "";
+		return name.isEmpty() ? null : name;
+	}
+
 	/** Whether the first {@code count} segments are spelled out. */
 	boolean isLiteralFor(int count) {
 		return this.segments.size() >= count

@@ -12,20 +12,21 @@ import java.util.Set;
  * @param <R> the route
  * @param route the route
  * @param order the stated order, or 0
- * @param host a lower-case host, {@code *.suffix}, or empty for any
+ * @param hostPattern the host pattern
  * @param path the path pattern
  * @param methods the methods; empty for all
  * @param headByImplication whether this key is the HEAD that the route's GET implies
  * @param conditional whether the route has a {@code when}
  */
-public record RouteKey<R>(R route, int order, String host, PathShape path, Set<String> methods,
+public record RouteKey<R>(R route, int order, HostPattern hostPattern, PathShape path, Set<String> methods,
 		boolean headByImplication, boolean conditional) implements Comparable<RouteKey<R>> {
 
 	/** All the keys of one route. */
 	public static <R> List<RouteKey<R>> of(R route, int order, List<String> hosts, List<PathShape> paths,
 			Set<String> methods, boolean conditional) {
 		List<RouteKey<R>> keys = new ArrayList<>();
-		for (String host : hosts.isEmpty() ? List.of("") : hosts) {
+		for (HostPattern host : hosts.isEmpty() ? List.of(HostPattern.ANY)
+				: hosts.stream().map(HostPattern::parse).toList()) {
 			for (PathShape path : paths) {
 				keys.add(new RouteKey<>(route, order, host, path, methods, false, conditional));
 				if (methods.contains("GET") && !methods.contains("HEAD")) {
@@ -39,8 +40,8 @@ public record RouteKey<R>(R route, int order, String host, PathShape path, Set<S
 	/** This key with its {@link PathShape#lenient() lenient} pattern. */
 	public RouteKey<R> lenient() {
 		PathShape folded = this.path.lenient();
-		return (folded == this.path) ? this : new RouteKey<>(this.route, this.order, this.host, folded, this.methods,
-				this.headByImplication, this.conditional);
+		return (folded == this.path) ? this : new RouteKey<>(this.route, this.order, this.hostPattern, folded,
+				this.methods, this.headByImplication, this.conditional);
 	}
 
 	public boolean allowsMethod(String method) {
@@ -48,8 +49,12 @@ public record RouteKey<R>(R route, int order, String host, PathShape path, Set<S
 	}
 
 	public boolean allowsHost(String name) {
-		return this.host.startsWith("*") ? name.length() >= this.host.length() && name.endsWith(this.host.substring(1))
-				: this.host.isEmpty() || this.host.equals(name);
+		return this.hostPattern.matches(name);
+	}
+
+	/** The host pattern's text; empty for any host. */
+	public String host() {
+		return this.hostPattern.toString();
 	}
 
 	/** Whether some request fits both keys and nothing says which wins. */
@@ -60,15 +65,11 @@ public record RouteKey<R>(R route, int order, String host, PathShape path, Set<S
 	@Override
 	public int compareTo(RouteKey<R> other) {
 		int result = Integer.compare(this.order, other.order);
-		result = (result != 0) ? result : Integer.compare(other.hostRank(), hostRank());
+		result = (result != 0) ? result : Integer.compare(other.hostPattern.rank(), this.hostPattern.rank());
 		result = (result != 0) ? result : this.path.compareTo(other.path);
 		result = (result != 0) ? result : Integer.compare(methodRank(), other.methodRank());
 		result = (result != 0) ? result : Boolean.compare(other.conditional, this.conditional);
-		return (result != 0) ? result : this.host.compareTo(other.host);
-	}
-
-	private int hostRank() {
-		return (this.host.isEmpty() || this.host.startsWith("*")) ? this.host.length() : Integer.MAX_VALUE;
+		return (result != 0) ? result : this.hostPattern.compareTo(other.hostPattern);
 	}
 
 	private int methodRank() {

@@ -29,6 +29,8 @@ public final class Router<R> {
 
 	private final List<List<String>> reserved;
 
+	private final boolean testsHosts;
+
 	/**
 	 * Builds the index.
 	 * @param reservedPaths prefixes that only a route spelling them out may match
@@ -36,12 +38,13 @@ public final class Router<R> {
 	public Router(Collection<RouteKey<R>> keys, List<String> reservedPaths) {
 		this.keys = keys.stream().sorted().toList();
 		this.reserved = reservedPaths.stream().map(RequestTargets::segments).toList();
+		this.testsHosts = this.keys.stream().anyMatch((key) -> key.hostPattern().needsTest());
 		this.keys.forEach(this::index);
 	}
 
 	private void index(RouteKey<R> key) {
-		Node<R> node = key.host().isEmpty() ? this.anyHost
-				: this.byHost.computeIfAbsent(key.host().replace("*", ""), (host) -> new Node<>());
+		String suffix = key.hostPattern().suffix();
+		Node<R> node = suffix.isEmpty() ? this.anyHost : this.byHost.computeIfAbsent(suffix, (host) -> new Node<>());
 		for (PathShape.Segment segment : key.path().segments()) {
 			if (segment.kind() == PathShape.Kind.REST) {
 				node.open = appended(node.open, key);
@@ -89,6 +92,9 @@ public final class Router<R> {
 					root.collect(path, 0, found);
 				}
 			}
+		}
+		if (this.testsHosts) {
+			found.removeIf((key) -> !key.allowsHost(host));
 		}
 		for (List<String> prefix : this.reserved) {
 			if (path.size() >= prefix.size() && path.subList(0, prefix.size()).equals(prefix)) {

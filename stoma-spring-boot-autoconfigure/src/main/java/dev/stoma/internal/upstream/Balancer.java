@@ -10,13 +10,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.SplittableRandom;
 import java.util.function.Predicate;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.Template;
 import dev.stoma.internal.exchange.ConnectionSignIn;
 import dev.stoma.internal.exchange.Exchange;
+import dev.stoma.internal.support.RendezvousHash;
 import dev.stoma.internal.support.options.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -93,8 +93,9 @@ final class Balancer implements Targets {
 		}
 		String key = (this.hashKey != null) ? this.hashKey.render(exchange) : "";
 		if (!key.isEmpty()) {
-			long hash = hash(key);
-			return Collections.max(candidates, Comparator.comparingDouble((target) -> rendezvousScore(hash, target)));
+			long hash = RendezvousHash.hash(key);
+			return Collections.max(candidates, Comparator
+				.comparingDouble((target) -> RendezvousHash.score(hash, target.url.toString(), target.weight)));
 		}
 		if (this.mode == UpstreamOptions.Balance.LEAST_REQUESTS) {
 			double least = candidates.stream().mapToDouble(Balancer::load).min().orElse(0);
@@ -122,21 +123,6 @@ final class Balancer implements Targets {
 
 	private long[] creditOf(Target target) {
 		return Objects.requireNonNull(this.credit.get(target));
-	}
-
-	/** Rendezvous hashing: when an address drops out, only its own keys move. */
-	private static double rendezvousScore(long keyHash, Target target) {
-		double uniform = new SplittableRandom(keyHash ^ hash(target.url.toString())).nextDouble();
-		return -target.weight / Math.log(uniform);
-	}
-
-	/** FNV-1a, so that every gateway agrees. */
-	private static long hash(String text) {
-		long hash = 0xcbf29ce484222325L;
-		for (int i = 0; i < text.length(); i++) {
-			hash = (hash ^ text.charAt(i)) * 0x100000001b3L;
-		}
-		return hash;
 	}
 
 	@Override

@@ -130,7 +130,7 @@ final class HttpUpstream implements AssembledUpstream {
 		Target target = choice.target();
 		DefaultGatewayRequest request = exchange.request();
 		String stripped = this.rewrite.stripped(request.path());
-		String path = pathAndQuery(target.url, request, stripped);
+		String path = pathAndQuery(target.url, exchange, stripped);
 		HttpHeaders headers = RequestFraming.withHostFirst(MessageParts.of(request).headers(),
 				(this.preserveHost || request.isHostPreserved()) ? request.authority() : target.hostHeader);
 		this.rewrite.editHeaders(exchange, headers, stripped != null);
@@ -169,8 +169,9 @@ final class HttpUpstream implements AssembledUpstream {
 		return ProxyClient.send(call, target.origin);
 	}
 
-	private String pathAndQuery(UpstreamUrl url, GatewayRequest request, @Nullable String stripped) {
-		String path = this.rewrite.path(request.path(), stripped);
+	private String pathAndQuery(UpstreamUrl url, Exchange exchange, @Nullable String stripped) {
+		GatewayRequest request = exchange.request();
+		String path = this.rewrite.path(exchange, stripped);
 		path = !url.basePath().isEmpty() ? url.basePath() + path : path.isEmpty() ? "/" : path;
 		return (request.rawQuery() != null) ? path + "?" + request.rawQuery() : path;
 	}
@@ -184,7 +185,7 @@ final class HttpUpstream implements AssembledUpstream {
 	public String target(GatewayExchange exchange) {
 		GatewayRequest request = exchange.request();
 		UpstreamUrl url = this.urls.get(0);
-		return url.origin() + pathAndQuery(url, request, this.rewrite.stripped(request.path()));
+		return url.origin() + pathAndQuery(url, Exchange.of(exchange), this.rewrite.stripped(request.path()));
 	}
 
 	@Override

@@ -15,6 +15,7 @@ import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.lifecycle.RouteTableResources;
 import dev.stoma.internal.proxy.ConnectionPool;
 import dev.stoma.internal.proxy.Origin;
+import dev.stoma.internal.support.DryRun;
 import dev.stoma.internal.support.http.IpRanges;
 import dev.stoma.internal.support.http.RequestTargets;
 import dev.stoma.internal.support.http.Upgrades;
@@ -87,7 +88,7 @@ final class HttpUpstreams {
 		});
 		UpstreamOptions.HealthCheck check = this.options.healthCheck;
 		// With one address there is nowhere else to go, whatever a check finds.
-		if (check != null && check.path != null && targets.size() > 1) {
+		if (check != null && check.path != null && targets.size() > 1 && !DryRun.isActive()) {
 			String path = RequestTargets.encodeIllegal(check.path, StandardCharsets.UTF_8);
 			this.resources.keep(new Object(), () -> new HealthChecks(targets, check, path, this.options.webClient));
 		}

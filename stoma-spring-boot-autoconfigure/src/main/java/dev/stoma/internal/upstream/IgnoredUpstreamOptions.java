@@ -85,9 +85,11 @@ final class IgnoredUpstreamOptions {
 				!Boolean.TRUE.equals(stated.followRedirects) || !Boolean.FALSE.equals(effective.rewriteLocation),
 				"follow-redirects",
 				"A redirect is followed by its public address, which rewrite-location works out. Remove one of the two");
-		if (effective.rewritePath != null && effective.rewritePath.replacement != null) {
-			PathRegex.findMistakenVariable(effective.rewritePath.replacement)
-				.ifPresent((mistake) -> reporter.doubtUnless(false, "rewrite-path.replacement", mistake));
+		if (effective.rewritePath != null) {
+			effective.rewritePath.steps()
+				.stream()
+				.flatMap((step) -> PathRegex.findMistakenVariable(Objects.toString(step.replacement, "")).stream())
+				.forEach((mistake) -> reporter.doubtUnless(false, "rewrite-path.replacement", mistake));
 		}
 	}
 

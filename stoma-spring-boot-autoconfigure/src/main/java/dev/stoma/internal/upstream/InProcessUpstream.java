@@ -47,7 +47,7 @@ final class InProcessUpstream implements AssembledUpstream {
 		HttpHeaders headers = MessageParts.of(request).headers();
 		if (this.rewrite != null) {
 			this.rewrite.editHeaders(exchange, headers, this.rewrite.stripped(request.path()) != null);
-			request.path(path(request));
+			request.path(path(exchange));
 		}
 		if (request.hasSendHooks()) {
 			request.runSendHooks(URI.create(request.scheme() + "://" + request.authority() + request.path()
@@ -56,8 +56,9 @@ final class InProcessUpstream implements AssembledUpstream {
 		return copy;
 	}
 
-	private String path(GatewayRequest request) {
-		String path = (this.rewrite != null) ? this.rewrite.path(request.path(), this.rewrite.stripped(request.path()))
+	private String path(Exchange exchange) {
+		GatewayRequest request = exchange.request();
+		String path = (this.rewrite != null) ? this.rewrite.path(exchange, this.rewrite.stripped(request.path()))
 				: request.path();
 		return path.isEmpty() ? "/" : path;
 	}
@@ -69,7 +70,7 @@ final class InProcessUpstream implements AssembledUpstream {
 
 	@Override
 	public String target(GatewayExchange exchange) {
-		return this.description + " " + path(exchange.request());
+		return this.description + " " + path(Exchange.of(exchange));
 	}
 
 }

@@ -12,6 +12,7 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.Template;
 import dev.stoma.internal.exchange.ClientOrigin;
 import dev.stoma.internal.exchange.DefaultGatewayRequest;
+import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.expression.HeaderValues;
 import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.support.http.HeaderText;
@@ -33,6 +34,8 @@ final class RequestRewrite {
 
 	private final @Nullable UnaryOperator<String> rewrite;
 
+	private final @Nullable PathTemplate template;
+
 	private final Map<String, Function<GatewayExchange, String>> headers = new LinkedHashMap<>();
 
 	RequestRewrite(UpstreamOptions options, FaultReporter reporter) {
@@ -43,6 +46,10 @@ final class RequestRewrite {
 		this.prefix = RequestTargets.encodeIllegal(strip.replaceAll("/+$", ""), StandardCharsets.UTF_8);
 		this.rewrite = (options.rewritePath != null)
 				? reporter.attempt("rewrite-path", () -> regex(options.rewritePath)) : options.rewriteFunction;
+		String path = options.path;
+		this.template = (path != null) ? reporter.attempt("path", () -> new PathTemplate(path)) : null;
+		reporter.check(path == null || (options.stripPrefix == null && this.rewrite == null), "path",
+				"This replaces the whole path, so strip-prefix and rewrite-path have nothing to work on. Give one or the other");
 		Map<String, String> texts = Objects.requireNonNullElse(options.headers, Map.of());
 		HeaderText.checkEditable(texts.keySet(), (name, problem) -> reporter.reject("headers." + name, problem));
 		texts.forEach((name, text) -> reporter.attempt("headers." + name,
@@ -55,10 +62,14 @@ final class RequestRewrite {
 	}
 
 	private static UnaryOperator<String> regex(UpstreamOptions.@Nullable Rewrite rewrite) {
-		if (rewrite == null || rewrite.regex == null || rewrite.replacement == null) {
-			throw new IllegalArgumentException("Give both 'regex' and 'replacement'");
+		Function<String, String> steps = Function.identity();
+		for (UpstreamOptions.RewriteStep step : Objects.requireNonNull(rewrite).steps()) {
+			if (step.regex == null || step.replacement == null) {
+				throw new IllegalArgumentException("Give both 'regex' and 'replacement'");
+			}
+			steps = steps.andThen(PathRegex.compile(step.regex, step.replacement, Boolean.TRUE.equals(step.all)));
 		}
-		return PathRegex.compile(rewrite.regex, rewrite.replacement);
+		return steps::apply;
 	}
 
 	/** The path without the prefix, or null if it does not start with the prefix. */
@@ -85,13 +96,25 @@ final class RequestRewrite {
 	}
 
 	/** The upstream's path, which is empty if the prefix was all there was. */
-	String path(String original, @Nullable String stripped) {
+	String path(Exchange exchange, @Nullable String stripped) {
+		Map<String, String> variables = (this.template != null) ? exchange.shared().encodedParams() : Map.of();
+		return path(exchange.request().path(), stripped, (name) -> variables.getOrDefault(name, ""));
+	}
+
+	String path(String original, @Nullable String stripped, UnaryOperator<String> variables) {
+		if (this.template != null) {
+			return DefaultGatewayRequest.checkedPath(this.template.expand(variables));
+		}
 		String path = (stripped != null) ? stripped : original;
 		if (this.rewrite == null) {
 			return path;
 		}
 		String rewritten = this.rewrite.apply(path.isEmpty() ? "/" : path);
 		return DefaultGatewayRequest.checkedPath(rewritten.startsWith("/") ? rewritten : "/" + rewritten);
+	}
+
+	List<String> pathVariables() {
+		return (this.template != null) ? this.template.variables() : List.of();
 	}
 
 	String prefix() {

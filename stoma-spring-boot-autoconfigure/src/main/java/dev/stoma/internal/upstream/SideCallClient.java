@@ -13,6 +13,7 @@ import dev.stoma.internal.proxy.CapturedRequest;
 import dev.stoma.internal.proxy.PoolCache;
 import dev.stoma.internal.proxy.UpstreamCall;
 import dev.stoma.internal.proxy.WireResponse;
+import dev.stoma.internal.support.DryRun;
 import dev.stoma.internal.support.body.Payload;
 import dev.stoma.internal.support.http.SpringHeaders;
 import io.micrometer.observation.ObservationRegistry;
@@ -25,6 +26,7 @@ import org.springframework.beans.factory.BeanFactory;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.client.reactive.ClientHttpRequest;
 import org.springframework.http.client.reactive.ClientHttpResponse;
+import org.springframework.util.Assert;
 import org.springframework.util.function.SingletonSupplier;
 import org.springframework.web.reactive.function.client.ClientRequestObservationConvention;
 import org.springframework.web.reactive.function.client.DefaultClientRequestObservationConvention;
@@ -43,6 +45,8 @@ public final class SideCallClient implements AutoCloseable {
 	private static final Set<HttpMethod> WITH_BODY = Set.of(HttpMethod.POST, HttpMethod.PUT, HttpMethod.PATCH);
 
 	private final PoolCache pools = new PoolCache();
+
+	private final boolean dryRun = DryRun.isActive();
 
 	private final SingletonSupplier<WebClient> client;
 
@@ -74,6 +78,7 @@ public final class SideCallClient implements AutoCloseable {
 	private Mono<ClientHttpResponse> connect(HttpMethod method, URI uri,
 			Function<? super ClientHttpRequest, Mono<Void>> writer) {
 		return Mono.defer(() -> {
+			Assert.state(!this.dryRun, "No call is made while the configuration is being checked");
 			UpstreamUrl server = UpstreamUrl.serverOf(uri);
 			AtomicReference<@Nullable UpstreamCall> made = new AtomicReference<>();
 			return this.pools.get(Objects.requireNonNull(this.options).origin(server))

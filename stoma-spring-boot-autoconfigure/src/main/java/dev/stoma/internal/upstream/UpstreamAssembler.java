@@ -139,6 +139,10 @@ public final class UpstreamAssembler {
 		if (own.host != null && own.preserveHost == null) {
 			merged.preserveHost = false;
 		}
+		if (own.path != null) {
+			merged.stripPrefix = own.stripPrefix;
+			merged.rewritePath = own.rewritePath;
+		}
 		if (own.rewriteFunction != null) {
 			merged.rewritePath = null;
 		}

@@ -9,6 +9,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -35,6 +36,9 @@ public final class UpstreamProfile {
 
 	/** The server that stands for the application's own handlers. */
 	public static final String APPLICATION = "application";
+
+	/** Stands for the part of a path that the client chooses. */
+	public static final String CHOSEN = "zz0";
 
 	static final UpstreamProfile NONE = new UpstreamProfile(Set.of(), new UpstreamOptions(), new UpstreamOptions(), "");
 
@@ -146,7 +150,7 @@ public final class UpstreamProfile {
 
 	/** Whether the path that it sends can differ from the one that it is given. */
 	public boolean changesPaths() {
-		return this.options.stripPrefix != null || this.options.rewritePath != null
+		return this.options.path != null || this.options.stripPrefix != null || this.options.rewritePath != null
 				|| this.basePaths.stream().anyMatch((path) -> !path.isEmpty());
 	}
 
@@ -154,16 +158,27 @@ public final class UpstreamProfile {
 	 * The path that its first address gets, or null if only running Java code could tell.
 	 */
 	public @Nullable String upstreamPath(String path) {
+		return upstreamPath(path, (variable) -> CHOSEN);
+	}
+
+	/** The same, with the encoded values for the variables of its {@code path}. */
+	public @Nullable String upstreamPath(String path, UnaryOperator<String> variables) {
 		if (this.options.rewriteFunction != null) {
 			return null;
 		}
 		try {
 			RequestRewrite rewrite = this.rewrite.get();
-			return (this.basePaths.isEmpty() ? "" : this.basePaths.get(0)) + rewrite.path(path, rewrite.stripped(path));
+			return (this.basePaths.isEmpty() ? "" : this.basePaths.get(0))
+					+ rewrite.path(path, rewrite.stripped(path), variables);
 		}
 		catch (GatewayException refused) {
 			return null;
 		}
+	}
+
+	/** The variables that its {@code path} reads. */
+	public List<String> pathVariables() {
+		return (this.options.path != null) ? this.rewrite.get().pathVariables() : List.of();
 	}
 
 	/** Where requests go, in text that is the same on every gateway. */
@@ -172,7 +187,7 @@ public final class UpstreamProfile {
 		return OptionFields
 			.describe(Arrays.asList(urls(known).stream().map(UpstreamUrl::toString).sorted().toList(), known.local,
 					this.stated.beanName, known.lambda, known.stripPrefix, known.rewritePath), (code) -> "")
-				+ Objects.toString(known.host, "") + this.clients;
+				+ Objects.toString(known.path, "") + Objects.toString(known.host, "") + this.clients;
 	}
 
 	/** Whether the gateway's own connector calls it in HTTP/1.1. */

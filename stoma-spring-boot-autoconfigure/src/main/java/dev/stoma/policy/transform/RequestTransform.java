@@ -11,12 +11,16 @@ import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Template;
 import dev.stoma.internal.policy.headers.HeaderEdits;
+import dev.stoma.internal.policy.headers.HeaderRewrites;
 import dev.stoma.internal.policy.headers.RequestRemovals;
 import dev.stoma.internal.policy.headers.RequestTransformHandler;
 import dev.stoma.spi.Sets;
 import dev.stoma.spi.WithoutMdc;
 
-/** Renames, sets and removes request headers, in that order, and then edits the query. */
+/**
+ * Renames, copies, sets, adds to and removes request headers, in that order, and then
+ * edits the query.
+ */
 @WithoutMdc
 public final class RequestTransform extends PolicySpec {
 
@@ -24,9 +28,20 @@ public final class RequestTransform extends PolicySpec {
 	@Sets(Sets.Kind.RENAMED_HEADERS)
 	private Map<String, String> renameHeaders = new LinkedHashMap<>();
 
+	/** By a header's name, the header to which its lines are added. */
+	@Sets(Sets.Kind.RENAMED_HEADERS)
+	private Map<String, String> copyHeaders = new LinkedHashMap<>();
+
 	/** Templates by header name. An empty value removes the header. */
 	@Sets(Sets.Kind.HEADERS)
 	private Map<String, Template> setHeaders = new LinkedHashMap<>();
+
+	/**
+	 * Templates by header name, each sent as a further line. A list gives a line for each
+	 * entry.
+	 */
+	@Sets(Sets.Kind.HEADERS)
+	private Map<String, Template> addHeaders = new LinkedHashMap<>();
 
 	/** Headers to remove. */
 	private List<String> removeHeaders = List.of();
@@ -34,6 +49,13 @@ public final class RequestTransform extends PolicySpec {
 	/** Templates by query parameter. An empty value removes the parameter. */
 	@Sets(Sets.Kind.QUERY)
 	private Map<String, Template> setQuery = new LinkedHashMap<>();
+
+	/**
+	 * Templates by query parameter, each appended to the query. A list gives a pair for
+	 * each entry.
+	 */
+	@Sets(Sets.Kind.QUERY)
+	private Map<String, Template> addQuery = new LinkedHashMap<>();
 
 	/** Query parameters to remove. */
 	private List<String> removeQuery = List.of();
@@ -59,6 +81,24 @@ public final class RequestTransform extends PolicySpec {
 		return this;
 	}
 
+	/** Adds the lines of one header to another. */
+	public RequestTransform copyHeader(String from, String to) {
+		this.copyHeaders.put(from, to);
+		return this;
+	}
+
+	/** Adds a line to a header, from a {@link Template}. */
+	public RequestTransform addHeader(String name, String template) {
+		this.addHeaders.put(name, Template.of(template));
+		return this;
+	}
+
+	/** Appends a query parameter, from a {@link Template}. */
+	public RequestTransform addQuery(String name, String template) {
+		this.addQuery.put(name, Template.of(template));
+		return this;
+	}
+
 	/** Sets the headers to remove. */
 	public RequestTransform removeHeaders(String... names) {
 		this.removeHeaders = List.of(names);
@@ -79,11 +119,13 @@ public final class RequestTransform extends PolicySpec {
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		HeaderEdits headers = new HeaderEdits(this.renameHeaders, this.setHeaders, this.removeHeaders, context);
+		HeaderEdits headers = new HeaderEdits(this.renameHeaders, this.copyHeaders, this.setHeaders, this.addHeaders,
+				new HeaderRewrites(List.of()), this.removeHeaders, context);
 		Map<String, Template> set = new LinkedHashMap<>(this.setQuery);
 		List<String> removed = List.copyOf(this.removeQuery);
 		context.check(!set.containsKey(""), "set-query", "A parameter needs a name");
-		Policy edits = new RequestTransformHandler(headers, set, removed);
+		context.check(!this.addQuery.containsKey(""), "add-query", "A parameter needs a name");
+		Policy edits = new RequestTransformHandler(headers, set, new LinkedHashMap<>(this.addQuery), removed);
 		return RequestRemovals.around(edits,
 				RequestRemovals.of(this.removeHeaders, this.renameHeaders.keySet(), this.setHeaders),
 				RequestRemovals.of(removed, Set.of(), set));

@@ -10,6 +10,7 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
+import dev.stoma.internal.support.DryRun;
 import dev.stoma.spi.StoreGuard;
 import org.jspecify.annotations.Nullable;
 import reactor.core.Disposable;
@@ -83,6 +84,9 @@ final class ReconnectingRedisClient implements AutoCloseable {
 	/** Blocks until it has connected, has failed twice, or five seconds have passed. */
 	static ReconnectingRedisClient connect(RedisConnectionSettings settings, String prefix) {
 		ReconnectingRedisClient client = new ReconnectingRedisClient(settings, prefix);
+		if (DryRun.isActive()) {
+			return client;
+		}
 		client.reconnect();
 		client.started.asMono().timeout(START_TIMEOUT, Mono.fromRunnable(client::reportConnectFailure)).block();
 		client.heartbeat.update(Flux.interval(HEARTBEAT_INTERVAL).subscribe((tick) -> {

@@ -52,8 +52,8 @@ class RouterPropertyTests {
 			.map((pattern) -> pattern.isEmpty() ? "/" : pattern);
 		return Combinators
 			.combine(patterns, Arbitraries.of("", "x.test", "*.test", "*.x.test"), Arbitraries.integers().between(0, 1))
-			.as((pattern, host, order) -> new RouteKey<>(pattern, order, host, PathShape.parse(pattern),
-					Set.<String>of(), false, false))
+			.as((pattern, host, order) -> new RouteKey<>(pattern, order, HostPattern.parse(host),
+					PathShape.parse(pattern), Set.<String>of(), false, false))
 			.list()
 			.ofMaxSize(40);
 	}

@@ -12,6 +12,7 @@ import dev.stoma.internal.consumers.Quotas;
 import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.management.database.DatabaseException;
 import dev.stoma.internal.management.database.DatabaseLocation;
+import dev.stoma.internal.support.DryRun;
 import dev.stoma.internal.web.GatewayEngine;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -107,6 +108,9 @@ public final class ManagedGateway implements AutoCloseable {
 				"Storing routes, consumers and plans needs a database. Add the dependencies "
 						+ String.join(", ", missing));
 		reporter.faults().throwIfAny();
+		if (DryRun.isActive()) {
+			return;
+		}
 		this.directory.complete(false);
 		DatabaseFollower follower = new DatabaseFollower(location, this.engine, this.state, this.routes, this.quotas,
 				() -> {

@@ -26,9 +26,9 @@ public final class RouteViews {
 	/**
 	 * A quoted string that is not the argument of a function, such as a header's name.
 	 */
-	private static final Pattern LITERAL = Pattern
-		.compile("(\\b(?:header|query|cookie|param|claim|attr|hasRole|hasScope|ipIn|responseHeader)\\(\\s*)?"
-				+ "(?:'(?:[^']|'')*+'|\"(?:[^\"]|\"\")*+\"|\\b\\d{4,}\\b)");
+	private static final Pattern LITERAL = Pattern.compile(
+			"(\\b(?:(?:header|query|cookie)(?:Matches)?|param|claim|attr|hasRole|hasScope|ipIn|responseHeader)\\(\\s*)?"
+					+ "(?:'(?:[^']|'')*+'|\"(?:[^\"]|\"\")*+\"|\\b\\d{4,}\\b)");
 
 	private RouteViews() {
 	}

@@ -7,6 +7,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 
 import dev.stoma.PolicyContext;
+import dev.stoma.internal.support.DryRun;
 import dev.stoma.internal.support.Leases;
 import dev.stoma.spi.StoreGuard;
 import dev.stoma.store.CircuitStore;
@@ -48,7 +49,7 @@ final class CircuitSharing implements AutoCloseable {
 	/** The gateway's one instance, or null if no other gateway sees the store. */
 	static @Nullable CircuitSharing of(PolicyContext context) {
 		CircuitStore store = context.findBean(CircuitStore.class).filter(CircuitStore::isShared).orElse(null);
-		if (store == null) {
+		if (store == null || DryRun.isActive()) {
 			return null;
 		}
 		Leases.Lease<CircuitSharing> lease = context.bean(Leases.class)

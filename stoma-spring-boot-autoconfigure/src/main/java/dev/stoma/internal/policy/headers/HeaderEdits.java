@@ -13,30 +13,45 @@ import dev.stoma.GatewayResponse;
 import dev.stoma.HeaderTemplates;
 import dev.stoma.PolicyContext;
 import dev.stoma.Template;
+import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.spi.OptionChecks;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Renames, then sets, then removes headers.
+ * Renames, copies, sets, adds to, rewrites and removes headers, in that order.
  */
 public final class HeaderEdits {
 
 	private final Map<String, String> renamed = new LinkedHashMap<>();
 
+	private final Map<String, String> copied = new LinkedHashMap<>();
+
 	private final HeaderTemplates set;
+
+	private final HeaderAdditions added;
+
+	private final HeaderRewrites rewrites;
 
 	private final List<String> removed;
 
 	private final List<String> edited;
 
-	public HeaderEdits(Map<String, String> rename, Map<String, Template> set, List<String> remove,
-			PolicyContext context) {
+	public HeaderEdits(Map<String, String> rename, Map<String, String> copy, Map<String, Template> set,
+			Map<String, Template> add, HeaderRewrites rewrites, List<String> remove, PolicyContext context) {
+		copy.forEach((from, to) -> {
+			context.check(HeaderText.isToken(from), "copy-headers." + from, "'" + from + "' is not a header name");
+			this.copied.put(from, OptionChecks.editableHeader(context::check, "copy-headers." + from, to));
+		});
+		this.added = new HeaderAdditions(add, context);
+		this.rewrites = rewrites;
 		rename.forEach((from, to) -> this.renamed.put(
 				OptionChecks.editableHeader(context::check, "rename-headers." + from, from),
 				OptionChecks.editableHeader(context::check, "rename-headers." + from, to)));
 		this.set = HeaderTemplates.of(set, "set-headers", context);
 		this.removed = OptionChecks.editableHeaders(context::check, "remove-headers", remove);
-		this.edited = Stream.of(this.renamed.keySet(), this.renamed.values(), set.keySet(), this.removed)
+		this.edited = Stream
+			.of(this.renamed.keySet(), this.renamed.values(), set.keySet(), this.added.names(),
+					rewrites.names().toList(), this.removed)
 			.flatMap(Collection::stream)
 			.toList();
 	}
@@ -60,7 +75,12 @@ public final class HeaderEdits {
 				response.removeHeader(from);
 			}
 		});
+		this.copied.forEach((from, to) -> message.headers(from).forEach((value) -> message.addHeader(to, value)));
 		this.set.apply(message, exchange, response, Map.of());
+		this.added.apply(exchange, response);
+		if (response != null) {
+			this.rewrites.apply(response);
+		}
 		this.removed.forEach((name) -> remove(message, name));
 	}
 

@@ -28,6 +28,11 @@ public final class PathRegex {
 	 * the replacement names
 	 */
 	public static UnaryOperator<String> compile(String regex, String replacement) {
+		return compile(regex, replacement, false);
+	}
+
+	/** The same, for every match if {@code all} is set. */
+	public static UnaryOperator<String> compile(String regex, String replacement, boolean all) {
 		Pattern pattern;
 		try {
 			pattern = Pattern.compile(regex);
@@ -43,7 +48,8 @@ public final class PathRegex {
 					: use.group(2) != null && pattern.namedGroups().containsKey(use.group(2));
 			Assert.isTrue(known, () -> "The replacement uses " + use.group() + ", but the regex has no such group");
 		});
-		return (path) -> pattern.matcher(path).replaceFirst(template);
+		return (text) -> all ? pattern.matcher(text).replaceAll(template)
+				: pattern.matcher(text).replaceFirst(template);
 	}
 
 	/** Finds what reads like a variable in a replacement, and would be sent as it is. */

@@ -69,4 +69,12 @@ public final class Percent {
 				&& HexFormat.isHexDigit(text.charAt(index + 2));
 	}
 
+	/**
+	 * Encodes what may not stand in a path segment, and the semicolon, which would end
+	 * it.
+	 */
+	public static String encodeSegment(String text) {
+		return encode(text, (c) -> Character.isLetterOrDigit(c) || "-._~!$&'()*+,=:@".indexOf(c) >= 0);
+	}
+
 }

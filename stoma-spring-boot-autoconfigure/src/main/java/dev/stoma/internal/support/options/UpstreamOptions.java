@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +40,9 @@ public final class UpstreamOptions {
 
 	/** An AWS Lambda function to call. */
 	public @Nullable Lambda lambda;
+
+	/** The path to send, with variables of the route, as in /users/{id}. */
+	public @Nullable String path;
 
 	/** Whole leading segments to remove from the path, base-path included. */
 	public @Nullable String stripPrefix;
@@ -166,6 +170,20 @@ public final class UpstreamOptions {
 
 	}
 
+	/** One of the further rewrites. */
+	public static final class RewriteStep {
+
+		/** The regular expression. */
+		public @Nullable String regex;
+
+		/** What replaces the first match. */
+		public @Nullable String replacement;
+
+		/** Whether to replace every match. */
+		public @Nullable Boolean all;
+
+	}
+
 	/** A regular expression on the raw path, and what replaces its first match. */
 	public static final class Rewrite {
 
@@ -174,6 +192,21 @@ public final class UpstreamOptions {
 
 		/** What replaces the first match. */
 		public @Nullable String replacement;
+
+		/** Whether to replace every match. */
+		public @Nullable Boolean all;
+
+		/** Further rewrites, each of the result of the one before. */
+		public @Nullable List<RewriteStep> then;
+
+		/** This step and the further ones. */
+		public List<RewriteStep> steps() {
+			RewriteStep first = new RewriteStep();
+			first.regex = this.regex;
+			first.replacement = this.replacement;
+			first.all = this.all;
+			return Stream.concat(Stream.of(first), Stream.ofNullable(this.then).flatMap(List::stream)).toList();
+		}
 
 	}
 
