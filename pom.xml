@@ -46,6 +46,7 @@
 		<networknt.version>2.0.8</networknt.version>
 		<nimbus-jose-jwt.version>10.10</nimbus-jose-jwt.version>
 		<oauth2-oidc-sdk.version>11.39</oauth2-oidc-sdk.version>
+		<picocli.version>4.7.7</picocli.version>
 		<re2j.version>1.8</re2j.version>
 		<resilience4j.version>2.4.0</resilience4j.version>
 		<swagger-ui.version>5.35.1</swagger-ui.version>

@@ -1,6 +1,7 @@
 # The demo. Start with --spring.config.location=file:gateway.yml for a plain gateway.
 sample:
   demo: true
+  backend: http://127.0.0.1:9  # replaced once the demo's backend has a port
 
 server:
   address: 127.0.0.1  # the keys below are no secret

@@ -36,7 +36,7 @@ class DemoBackend {
 
 	DemoBackend(ConfigurableEnvironment environment) {
 		environment.getPropertySources()
-			.addLast(new MapPropertySource("demo backend",
+			.addFirst(new MapPropertySource("demo backend",
 					Map.of("sample.backend", "http://127.0.0.1:" + this.server.port())));
 	}
 

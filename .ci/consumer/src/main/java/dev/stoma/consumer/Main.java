@@ -67,6 +67,11 @@ public final class Main {
 			return;
 		}
 		try {
+			if (args.length > 1) {
+				// With stoma.check, the start itself ends the process.
+				new Main(args[0]).start("stoma.name: stoma", args[1]);
+				System.exit(1);
+			}
 			new Main(args[0]).run();
 			System.exit(0);
 		}

@@ -1,0 +1,7 @@
+/**
+ * Converts Spring Cloud Gateway's configuration, as its WebFlux server 4.3 reads it.
+ */
+@NullMarked
+package dev.stoma.sample.convert;
+
+import org.jspecify.annotations.NullMarked;
