@@ -356,7 +356,7 @@ spring.cloud.gateway.server.webflux:
       filters:
         - {name: RequestRateLimiter, args: {key-resolver: "#{@byAddress}", redis-rate-limiter.replenishRate: 1, redis-rate-limiter.burstCapacity: 60, redis-rate-limiter.requestedTokens: 30}}
     - id: limit-anonymous
-      uri: ${A}
+      uri: ${DEAD}
       predicates: ['Path=/limit-anonymous/**']
       filters:
         - {name: RequestRateLimiter, args: {redis-rate-limiter.replenishRate: 1, redis-rate-limiter.burstCapacity: 1}}

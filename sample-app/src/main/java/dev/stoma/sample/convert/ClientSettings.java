@@ -23,7 +23,7 @@ final class ClientSettings {
 		for (String time : List.of("max-idle-time", "max-life-time")) {
 			copy(client.at("pool." + time), (text) -> defaults.put(time, Values.duration(text, properties)));
 		}
-		// Only a fixed pool has a limit there.
+		// Only a fixed pool has a limit in SCG.
 		String connections = client.at("pool.max-connections").text("");
 		String pool = client.at("pool.type").text("elastic");
 		if (pool.equalsIgnoreCase("fixed") && !connections.isEmpty()) {
@@ -54,7 +54,7 @@ final class ClientSettings {
 	}
 
 	/**
-	 * It is a regular expression there. Only a list of single addresses can be read from
+	 * It is a regular expression in SCG. Only a list of single addresses can be read from
 	 * it.
 	 */
 	static List<String> trustedProxies(Setting setting, Remarks remarks) {

@@ -79,6 +79,10 @@ public record Conversion(String yaml, List<Remark> remarks) {
 		if (documents.stream().anyMatch((document) -> document.others().at("stoma").exists())) {
 			remarks.gap("The file has a stoma section already, which the result replaces");
 		}
+		if (documents.stream().noneMatch((document) -> document.gateway().at("routes").exists())) {
+			remarks.gap(
+					"No routes are listed, so any default filters and CORS rules are left out. Write the routes that are in Java as Route beans");
+		}
 		if (documents.stream().anyMatch(SourceDocument::mixesPrefixes)) {
 			remarks.gap(
 					"Routes or default filters are listed under both prefixes. Only those under spring.cloud.gateway.server.webflux are converted");

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Converts {@code globalcors} and the {@code cors} metadata of routes, which both go by
- * path there.
+ * path in SCG.
  */
 final class CorsRules {
 

@@ -70,7 +70,7 @@ final class Definition {
 		return literal(arg(name).text(otherwise));
 	}
 
-	/** All the arguments, whatever their names, as a list is gathered there. */
+	/** All the arguments, whatever their names, as a list is gathered in SCG. */
 	List<String> all() {
 		return this.args.leaves().stream().map(Definition::literal).collect(Collectors.toCollection(ArrayList::new));
 	}
@@ -82,8 +82,7 @@ final class Definition {
 	}
 
 	private static String literal(String text) {
-		NoEquivalentException.unless(!text.strip().startsWith("#{"),
-				"An argument is a SpEL expression, which may read beans");
+		NoEquivalentException.unless(!text.contains("#{"), "An argument is a SpEL expression, which may read beans");
 		return text;
 	}
 
@@ -127,7 +126,7 @@ final class Definition {
 		for (String unread : this.args.takeUnread("")) {
 			if (unread.startsWith(POSITIONAL)) {
 				this.remarks.note(this.name
-						+ " has more comma-separated arguments than it takes. They are dropped, as they are there");
+						+ " has more comma-separated arguments than it takes. They are dropped, as Spring Cloud Gateway drops them");
 			}
 			else {
 				this.remarks.gap("The argument '" + unread + "' of " + this.name + " has no equivalent");

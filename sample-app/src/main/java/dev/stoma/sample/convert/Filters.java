@@ -140,7 +140,7 @@ final class Filters {
 		put(REQUEST, "add-query", filter, route);
 		if (PlaceholderText.mask(filter.required("value")).matches(".*[%&+].*")) {
 			route.remarks.note("The value of the parameter '" + filter.required("name")
-					+ "' is percent-encoded here, and its %, & or + may have been sent as it is there");
+					+ "' is percent-encoded here, and its %, & or + may have been sent as it is by Spring Cloud Gateway");
 		}
 	}
 
@@ -221,7 +221,7 @@ final class Filters {
 		if (filter.flag("includeRequestParams", false)) {
 			policy.options.put("keep-query", true);
 		}
-		// There, the redirect is sent before the filters outside it could edit it.
+		// In SCG, the redirect is sent before the filters outside it could edit it.
 		route.policies.removeIf((outer) -> outer.is(RESPONSE, "secure-headers", "resource-filter", "retry", "fallback",
 				"circuit-breaker", "timeout"));
 		route.add(policy);

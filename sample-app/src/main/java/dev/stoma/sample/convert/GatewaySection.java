@@ -56,6 +56,10 @@ final class GatewaySection {
 		if (!gateway.at("enabled").text("true").equalsIgnoreCase("true")) {
 			this.settings.put("enabled", gateway.at("enabled").toPlain());
 		}
+		if (this.routes.isEmpty()) {
+			// They are converted with the routes of a profile.
+			gateway.at("default-filters").takeUnread("");
+		}
 		Setting locator = gateway.at("discovery.locator");
 		if (!locator.at("enabled").text("false").equalsIgnoreCase("false")) {
 			this.general.gap(

@@ -30,8 +30,8 @@ final class OutputCheck {
 	static List<Fault> faults(Map<String, Object> stoma, Setting properties) {
 		DryRun.begin();
 		try {
-			List<PropertySource<?>> sources = YamlText
-				.read(List.of(text(properties.toMap()), text(Map.of("stoma", stoma))), Map.of());
+			List<PropertySource<?>> sources = YamlText.read(
+					List.of(text(properties.toMap(), properties), text(Map.of("stoma", stoma), properties)), Map.of());
 			DefaultListableBeanFactory beans = new DefaultListableBeanFactory();
 			DefaultBeans.addMissing(beans, Clock.systemUTC(), sources);
 			GatewayConfig config = new GatewayConfig(sources);
@@ -53,31 +53,37 @@ final class OutputCheck {
 		}
 	}
 
-	private static YamlText text(Map<String, Object> document) {
-		return new YamlText("converted.yml", YamlWriter.write(standalone(document)));
+	private static YamlText text(Map<String, Object> document, Setting properties) {
+		return new YamlText("converted.yml", YamlWriter.write(standalone("", document, properties)));
 	}
 
 	/**
 	 * Without what only the user's own application can give: a load balancer, SSL bundles
 	 * and OAuth 2 clients.
 	 */
-	private static Object standalone(Object value) {
+	private static Object standalone(Object key, Object value, Setting properties) {
 		if (value instanceof YamlWriter.Commented commented) {
-			return standalone(commented.value());
+			return standalone(key, commented.value(), properties);
 		}
 		if (value instanceof Map<?, ?> map) {
 			Map<Object, Object> copy = new LinkedHashMap<>();
-			map.forEach((key, entry) -> copy.put(key, standalone(entry)));
+			map.forEach((name, entry) -> copy.put(name, standalone(name, entry, properties)));
 			copy.remove("ssl-bundle");
 			return copy;
 		}
 		if (value instanceof List<?> list) {
 			return list.stream()
 				.filter((item) -> !(item instanceof Map<?, ?> policy && "token-relay".equals(policy.get("type"))))
-				.map(OutputCheck::standalone)
+				.map((item) -> standalone(key, item, properties))
 				.toList();
 		}
-		return (value instanceof String text) ? text.replace("lb://", "http://") : value;
+		if (!(value instanceof String text)) {
+			return value;
+		}
+		// With a stand-in for an unknown URL, the routes that share it can be compared.
+		boolean unknownUrl = (key.equals("url") || key.equals("upstream"))
+				&& PlaceholderText.isIn(PlaceholderText.resolve(text, properties));
+		return unknownUrl ? "http://unset" + Integer.toHexString(text.hashCode()) : text.replace("lb://", "http://");
 	}
 
 }

@@ -71,7 +71,7 @@ final class PathSteps {
 		NoEquivalentException.unless(written.startsWith("/") || written.startsWith("${"),
 				"The prefix does not start with a slash");
 		String prefix = written.replaceFirst("/+$", "");
-		// There, only a route's first PrefixPath has an effect.
+		// In SCG, only a route's first PrefixPath has an effect.
 		if (this.prefixed || prefix.isEmpty()) {
 			this.prefixed = true;
 			return;
@@ -122,7 +122,7 @@ final class PathSteps {
 		else if (!this.rewrites.isEmpty()) {
 			List<Map<String, Object>> steps = new ArrayList<>(this.rewrites);
 			if (this.mayDoubleSlashes) {
-				// There, the path is sent with each run of slashes as one.
+				// In SCG, the path is sent with each run of slashes as one.
 				steps.add(Values.map("regex", "//+", "replacement", "/", "all", true));
 			}
 			Map<String, Object> first = new LinkedHashMap<>(steps.remove(0));

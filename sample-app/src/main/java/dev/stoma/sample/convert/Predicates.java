@@ -62,7 +62,7 @@ final class Predicates {
 		NoEquivalentException.unless(
 				!patterns.isEmpty()
 						&& patterns.stream().allMatch((path) -> path.startsWith("/") || path.startsWith("${")),
-				"A pattern that does not start with a slash matches nothing there");
+				"A pattern that does not start with a slash matches nothing in Spring Cloud Gateway");
 		capture(patterns, route);
 		if (!finalSlash && patterns.stream().anyMatch((path) -> !path.endsWith("**"))) {
 			route.remarks
@@ -93,13 +93,13 @@ final class Predicates {
 			route.conditions.add("headerMatches('Host', '.*" + port.replaceAll("\\*+", "\\\\d*") + "')");
 		}
 		if (!patterns.contains("**" + port)) {
-			// A leading * takes one label there, and any number here.
+			// A leading * takes one label in SCG, and any number here.
 			patterns.forEach((host) -> route.hosts
 				.add(PORT.matcher(host).replaceFirst("").replaceFirst("^\\*(?=\\.|$)", "{firstLabel}")));
 		}
 		if (patterns.stream().anyMatch(PlaceholderText::isIn)) {
 			route.remarks.note(
-					"If a placeholder gives a host that starts with *, that takes any number of labels here, and one there");
+					"If a placeholder gives a host that starts with *, that takes any number of labels here, and one in Spring Cloud Gateway");
 		}
 	}
 
@@ -110,7 +110,7 @@ final class Predicates {
 			.toList();
 		NoEquivalentException.unless(
 				methods.stream().allMatch((method) -> PlaceholderText.isIn(method) || method.matches("[A-Z]+")),
-				"A method that is not in capitals matches nothing there");
+				"A method that is not in capitals matches nothing in Spring Cloud Gateway");
 		if (route.methods.isEmpty()) {
 			route.methods.addAll(methods);
 		}
@@ -123,7 +123,7 @@ final class Predicates {
 		String subject = Values.quoted(name);
 		NoEquivalentException.unless(!predicate.arg("predicate").exists(), "It tests with a bean");
 		if (regex.isEmpty()) {
-			// There, a header with an empty value counts as absent.
+			// In SCG, a header with an empty value counts as absent.
 			route.conditions.add(kind.equals("header") ? "headerMatches(" + subject + ", '.*')"
 					: kind + "(" + subject + ") != null");
 		}
@@ -147,7 +147,7 @@ final class Predicates {
 		List<String> sources = predicate.all();
 		NoEquivalentException.unless(sources.stream()
 			.noneMatch((source) -> source.contains(":") && !source.contains("/") && !PlaceholderText.isIn(source)),
-				"There, an IPv6 address with no length stands for its whole /32. Give the length");
+				"Spring Cloud Gateway takes an IPv6 address with no length for its whole /32. Give the length");
 		return "ipIn(" + Values.quoted(String.join(",", sources)) + ")";
 	}
 

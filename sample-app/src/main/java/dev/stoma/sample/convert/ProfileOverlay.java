@@ -7,7 +7,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes a profile's section replace those before it. There a later list of routes
+ * Makes a profile's section replace those before it. In SCG a later list of routes
  * replaces the earlier, and here maps merge, so each key that the profile lacks is set to
  * null.
  */

@@ -61,7 +61,8 @@ final class ResilienceFilters {
 		if (filter.arg("key-resolver").text() != null) {
 			route.remarks.gap(
 					"The KeyResolver of RequestRateLimiter is Java code, so the limit counts by client address. Set its 'key'"
-							+ (denyEmpty ? "; there, a request with no key got " + emptyStatus : ""));
+							+ (denyEmpty ? ". Spring Cloud Gateway answers a request with no key with " + emptyStatus
+									: ""));
 		}
 		else {
 			policy.options.put("key", "#{principal}");
@@ -149,8 +150,8 @@ final class ResilienceFilters {
 			}
 		}
 		else if (!statuses.isEmpty()) {
-			route.remarks
-				.note("A response with one of the statusCodes reaches the client as it is. There it becomes a 500");
+			route.remarks.note(
+					"A response with one of the statusCodes reaches the client as it is. Spring Cloud Gateway sends 500");
 		}
 		route.add(new DraftPolicy("circuit-breaker", "instance", name, "failure-on", statuses));
 		declareBreaker(name);
@@ -208,7 +209,7 @@ final class ResilienceFilters {
 	void linkFallbacks(List<DraftRoute> routes) {
 		for (Fallback fallback : this.fallbacks) {
 			List<String> segments = RequestTargets.segments(fallback.path());
-			// A controller would win there, and one is likelier than a route for every
+			// A controller would win in SCG, and one is likelier than a route for every
 			// path.
 			DraftRoute target = routes.stream()
 				.filter((route) -> route != fallback.route() && route.shapes()
@@ -236,7 +237,7 @@ final class ResilienceFilters {
 		}
 	}
 
-	/** Switching the filter on there also caches every route that does not have it. */
+	/** Switching the filter on in SCG also caches every route that does not have it. */
 	void cacheByDefault(DraftRoute route) {
 		if (this.gateway.at("filter.local-response-cache.enabled").text("").equalsIgnoreCase("true")
 				&& !this.gateway.at("global-filter.local-response-cache.enabled").text("").equalsIgnoreCase("false")

@@ -30,7 +30,7 @@ final class RouteConverter {
 		this.cors = new CorsRules(gateway.at("globalcors"), general);
 	}
 
-	/** The routes, in the order in which they are tried there. */
+	/** The routes, in the order in which they are tried in SCG. */
 	List<DraftRoute> convert() {
 		List<DraftRoute> routes = new ArrayList<>();
 		List<DraftRoute> switchedOff = new ArrayList<>();
@@ -103,7 +103,7 @@ final class RouteConverter {
 		attempt("Its uri", true, route, () -> this.uris.begin(written.at("uri").text(""), route));
 		List<Setting> defaults = this.gateway.at("default-filters").items();
 		List<Setting> own = written.at("filters").items();
-		// There, both lists are numbered from 1 and then sorted together.
+		// In SCG, both lists are numbered from 1 and then sorted together.
 		for (int i = 0; i < Math.max(defaults.size(), own.size()); i++) {
 			route.inDefaults = true;
 			defaults.stream().skip(i).limit(1).forEach((filter) -> convert(filter, true, route));

@@ -36,7 +36,7 @@ final class RouteOrder {
 		}
 	}
 
-	/** There, GET does not imply HEAD. That matters if a later route takes HEAD. */
+	/** In SCG, GET does not imply HEAD. That matters if a later route takes HEAD. */
 	static void leaveHeadToLaterRoutes(List<DraftRoute> routes) {
 		List<List<RouteKey<DraftRoute>>> keys = routes.stream().map(RouteOrder::keys).toList();
 		for (int i = 0; i < routes.size(); i++) {

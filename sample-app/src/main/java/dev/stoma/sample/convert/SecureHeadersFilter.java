@@ -9,7 +9,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Converts {@code SecureHeaders}, with the values that it has there. */
+/** Converts {@code SecureHeaders}, with the values that it has in SCG. */
 final class SecureHeadersFilter {
 
 	private static final String PERMISSIONS = Stream

@@ -6,7 +6,7 @@ import java.util.regex.Pattern;
 
 /**
  * Converts a route's {@code uri}, of which only the scheme, the host and the port count
- * there.
+ * in SCG.
  */
 final class UriConverter {
 
@@ -92,7 +92,7 @@ final class UriConverter {
 		Matcher placeholder = WHOLE_PLACEHOLDER.matcher(uri);
 		if (!placeholder.matches() || !PlaceholderText.isOne(uri) || depth > MAX_DEPTH) {
 			NoEquivalentException.unless(!PlaceholderText.resolve(uri, this.properties).matches(".*[^:/]/[^/].*"),
-					"Its placeholders give it a path, which is ignored there. Take the path out");
+					"Its placeholders give it a path, which Spring Cloud Gateway ignores. Take the path out");
 			return uri;
 		}
 		String defined = this.properties.at(placeholder.group(1)).text();

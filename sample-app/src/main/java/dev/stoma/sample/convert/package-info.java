@@ -1,5 +1,6 @@
 /**
- * Converts Spring Cloud Gateway's configuration, as its WebFlux server 4.3 reads it.
+ * Converts the configuration of Spring Cloud Gateway (SCG), as its WebFlux server 4.3
+ * reads it.
  */
 @NullMarked
 package dev.stoma.sample.convert;
