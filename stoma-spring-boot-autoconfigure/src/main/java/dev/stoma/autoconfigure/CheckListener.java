@@ -10,6 +10,7 @@ import dev.stoma.internal.config.StomaSettings;
 import dev.stoma.internal.config.UnsetProperties;
 import dev.stoma.internal.fault.CheckReport;
 import dev.stoma.internal.fault.Fault;
+import dev.stoma.internal.hooks.NativeLibraries;
 import dev.stoma.internal.hooks.SpringCloudInternals;
 import dev.stoma.internal.reload.CheckReceiver;
 import dev.stoma.internal.reload.GatewayLoader;
@@ -62,6 +63,7 @@ final class CheckListener implements ApplicationListener<ApplicationEnvironmentP
 
 	private static void prepare(SpringApplication application, ConfigurableEnvironment environment) {
 		DryRun.begin();
+		NativeLibraries.switchOff();
 		Map<String, Object> overrides = new HashMap<>(OVERRIDES);
 		overrides.put("spring.main.register-shutdown-hook", "false");
 		overrides.put("logging.threshold.console",

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Objects;
 
 import dev.stoma.internal.fault.ConfigurationException;
+import dev.stoma.internal.hooks.NativeLibraries;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ScopeType;
@@ -39,9 +40,7 @@ public final class Commands {
 	 * @param application the class that would serve
 	 */
 	public static void runAndExit(Class<?> application, String... args) {
-		// Netty would unpack its native libraries into the temporary folder.
-		System.setProperty("io.netty.transport.noNative", "true");
-		System.setProperty("io.netty.handler.ssl.noOpenSsl", "true");
+		NativeLibraries.switchOff();
 		LoggingSystem.get(Commands.class.getClassLoader()).setLogLevel(LoggingSystem.ROOT_LOGGER_NAME, LogLevel.OFF);
 		System.exit(run(application, new PrintWriter(System.out, true, StandardCharsets.UTF_8),
 				new PrintWriter(System.err, true, StandardCharsets.UTF_8), args));

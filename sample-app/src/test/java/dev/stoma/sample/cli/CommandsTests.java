@@ -44,8 +44,9 @@ class CommandsTests {
 	private final StringWriter err = new StringWriter();
 
 	@AfterAll
-	static void restoreLogging() {
-		System.clearProperty("CONSOLE_LOG_THRESHOLD");
+	static void restoreTheProcess() {
+		Stream.of("CONSOLE_LOG_THRESHOLD", "io.netty.transport.noNative", "io.netty.handler.ssl.noOpenSsl")
+			.forEach(System::clearProperty);
 		LoggingSystem.get(CommandsTests.class.getClassLoader()).cleanUp();
 	}
 

@@ -98,6 +98,10 @@ public final class GatewayConfig {
 		declared.addRoutes();
 		declared.addErrorRenderer();
 		declaration.declare(model, root, written.keySet());
+		if (settings.check) {
+			// The section as a whole would be located at --stoma.check.
+			model.faults.locate(model, (option) -> option.isEmpty() ? null : root.locate(option));
+		}
 		MisplacedSections.report(this.sources, model);
 		model.faults.reporter(null, null, model)
 			.doubtUnless(
