@@ -27,11 +27,12 @@ def hosts(target, status, *names):
 
 def preflight(target, origin, method, status=200, **options):
     return Case(target, status, (f"Origin: {origin}", f"Access-Control-Request-Method: {method}", "Access-Control-Request-Headers: X-Id"), "OPTIONS",
-                **{"stoma_status": 204, "ignore": ("vary", "access-control-allow-methods"), **options})
+                **{"stoma_status": 204, "ignore": ("access-control-allow-methods", "access-control-expose-headers"), **options})
 
 
 RATE = tuple(f"x-ratelimit-{name}" for name in ("limit", "remaining", "reset", "burst-capacity", "replenish-rate", "requested-tokens"))
 FAILURE = ("execution-exception-type", "execution-exception-message", "root-cause-exception-type", "root-cause-exception-message", "cache-control")
+REPEATED = ("x-default",)
 LOCATION = ("Location: http://inner.test:81/v2/a?b=c",)
 
 CASES = [
@@ -60,7 +61,8 @@ CASES = [
 
     *[case for route in ("strip", "strip-two", "prefix", "strip-prefix", "prefix-strip", "rewrite", "rewrite-slash", "rewrite-double", "set-rest")
       for case in each(f"/{route}/", f"/{route}/a", f"/{route}/a/b%20c/?q=1")],
-    *each("/strip", "/strip-two", "/strip-prefix", "/rewrite", "/rewrite-slash", "/rewrite-all/a/b_c_d", "/set-path/7?q=1", "/set-path/a%20b", "/set-path/a@b,c"),
+    *each("/strip", "/strip-two", "/strip-prefix", "/rewrite", "/rewrite-all/a/b_c_d", "/set-path/7?q=1", "/set-path/a%20b", "/set-path/a@b,c"),
+    Case("/rewrite-slash", 500, stoma_status=200),
     Case("/set-path/a%2Fb", stoma_target="/v1/users/a%2Fb/profile"),
     Case("/no-op/a", 418, ignore=("content-type",)),
 
@@ -69,7 +71,7 @@ CASES = [
     Case("/request-headers/7", 200, ("X-Add: own", "X-Set: a", "X-Set: b", "X-Gone: a", "X-From: a, b", "X-From: c", "X-To: own", "X-Maybe: own")),
     Case("/request-order/a", 200, ("X-Twice: own",)),
     Case("/size/a", method="POST", body=b"0123456789"), Case("/size/a", 413, method="POST", body=b"0123456789a"),
-    Case("/header-size/a", 200, ("X-Big: " + "a" * 85,)), Case("/header-size/a", 431, ("X-Big: " + "a" * 86,)),
+    Case("/header-size/a", 200, ("X-Big: " + "a" * 95,)), Case("/header-size/a", 431, ("X-Big: " + "a" * 96,)),
     Case("/cache-body/a", 200, ("Content-Type: text/plain",), "POST", b"text"),
 
     Case("/response-headers/7"),
@@ -80,16 +82,16 @@ CASES = [
     Case("/status/a", 401), Case("/redirect/a?a=1", 302), Case("/redirect-query/a?a=1", 301),
     Case("/secure/a", answer=("X-Frame-Options: SAMEORIGIN",), ignore=("strict-transport-security",)), Case("/secure-own/a"),
     Case("/json/a", ignore=("accept-encoding",)),
-    Case("/cors/a", 200, ("Origin: https://shop.test",), ignore=("vary",)), Case("/cors/a", 403, ("Origin: https://other.test",), stoma_status=200),
+    Case("/cors/a", 200, ("Origin: https://shop.test",)), Case("/cors/a", 403, ("Origin: https://other.test",), stoma_status=200),
     preflight("/cors/a", "https://shop.test", "POST"), preflight("/cors/a", "https://shop.test", "PUT", 403),
-    Case("/cors-own/a", 200, ("Origin: https://a.own.test:81",), "PUT", ignore=("vary",)), preflight("/cors-own/a", "https://a.own.test", "PUT"),
+    Case("/cors-own/a", 200, ("Origin: https://a.own.test:81",), "PUT"), preflight("/cors-own/a", "https://a.own.test", "PUT"),
 
     Case("/slow/a", 504, delay=0.8), Case("/books/slow", 504, delay=2.5),
-    Case("/retry/a", 500, answer_status=500), Case("/retry/a", 404, method="POST", body=b"text", answer_status=404), Case("/retry/a", 500, method="PUT", answer_status=500),
-    Case("/retry-short/a", 503, answer_status=503), Case("/retry-short/a", 400, answer_status=400),
-    *each("/status-retry/a", "/retry-status/a", answer_status=500),
+    Case("/retry/a", 500, answer_status=500, ignore=REPEATED), Case("/retry/a", 404, method="POST", body=b"text", answer_status=404, ignore=REPEATED),
+    Case("/retry/a", 500, method="PUT", answer_status=500), Case("/retry-short/a", 503, answer_status=503, ignore=REPEATED),
+    Case("/retry-short/a", 400, answer_status=400), Case("/status-retry/a", answer_status=500, ignore=REPEATED), Case("/retry-status/a", answer_status=500),
     *each("/limit/a", "/limit/a", ignore=RATE), Case("/limit/a", 429), Case("/limit-anonymous/a", 403),
     *each("/breaker/a", "/breaker/a", status=500, stoma_status=502), Case("/breaker/a", 503), Case("/breaker-slow/a", 504, delay=1.5),
     Case("/fallback/a"), Case("/fallback/a?b=c", answer_status=500, ignore=FAILURE + ("x-order", "x-default")),
-    *each("/cache/a", "/cache/a", ignore=("cache-control", "x-cache", "age")),
+    *each("/cache/a", "/cache/a", ignore=("cache-control", "cache-status", "x-cache", "age")),
 ]

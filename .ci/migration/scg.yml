@@ -240,7 +240,6 @@ spring.cloud.gateway.server.webflux:
       uri: ${A}
       predicates: ['Path=/header-size/**']
       filters:
-        - AddRequestHeader=X-Big, 0123456789
         - RequestHeaderSize=100B
     - id: cache-body
       uri: ${A}
@@ -298,7 +297,6 @@ spring.cloud.gateway.server.webflux:
       uri: ${A}
       predicates: ['Path=/redirect-query/**']
       filters:
-        - AddRequestParameter=b, 2
         - RedirectTo=301, https://new.test/a, true
     - id: secure
       uri: ${A}

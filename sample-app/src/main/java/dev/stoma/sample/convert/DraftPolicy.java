@@ -53,6 +53,10 @@ final class DraftPolicy {
 		return this;
 	}
 
+	boolean hasOptionEndingIn(String suffix) {
+		return this.options.keySet().stream().anyMatch((option) -> option.endsWith(suffix));
+	}
+
 	boolean is(String... types) {
 		return List.of(types).contains(this.type);
 	}
@@ -67,10 +71,8 @@ final class DraftPolicy {
 			case "secure-headers", "response-transform" -> outer.is("secure-headers", "response-transform")
 					? sameSubject : this.options.containsKey("status") && RESILIENCE.contains(outer.type);
 			case "request-transform", "token-relay" ->
-				outer.is("fallback") || (outer.is("request-transform", "token-relay", "request-limit")
-						&& (sameSubject || outer.is("request-limit")));
-			case "request-limit" -> outer.is("rate-limit", "request-limit")
-					|| (outer.is("request-transform") && this.options.containsKey("max-header-size"));
+				outer.is("fallback") || (outer.is("request-transform", "token-relay") && sameSubject);
+			case "request-limit" -> outer.is("rate-limit", "request-limit");
 			case "rate-limit" -> outer.is("retry", "interrupt", "request-limit");
 			default -> RESILIENCE.contains(this.type) && (RESILIENCE.contains(outer.type)
 					|| (outer.is("response-transform") && outer.options.containsKey("status")));

@@ -74,8 +74,7 @@ final class Filters {
 				SecureHeadersFilter.convert(filter, this.gateway.at("filter.secure-headers"), route);
 			case "RequestSize" ->
 				route.add(new DraftPolicy("request-limit", "max-size", size(filter.optional("maxSize", "5000000"))));
-			case "RequestHeaderSize" -> route.add(new DraftPolicy("request-limit", "max-header-size",
-					size(filter.named("maxSize").optional("maxSize", "16000"))));
+			case "RequestHeaderSize" -> headerSize(filter.named("maxSize"), route);
 			case "RemoveJsonAttributesResponseBody" -> removeAttributes(filter, route);
 			case "TokenRelay" -> tokenRelay(filter.named("name"), route);
 			case "RequestRateLimiter" -> this.resilience.rateLimit(filter, route);
@@ -105,6 +104,14 @@ final class Filters {
 		String parts = filter.fixed(filter.optional("parts", "1"));
 		NoEquivalentException.unless(parts.matches("\\d{1,3}"), "Its argument is not a number of segments");
 		return Integer.parseInt(parts);
+	}
+
+	private static void headerSize(Definition filter, DraftRoute route) {
+		if (route.policies.stream().anyMatch((outer) -> outer.is(REQUEST) && outer.hasOptionEndingIn("-headers"))) {
+			route.remarks.note(
+					"request-limit measures the headers as the client sent them, before the filters that precede RequestHeaderSize");
+		}
+		route.add(new DraftPolicy("request-limit", "max-header-size", size(filter.optional("maxSize", "16000"))));
 	}
 
 	private static String size(String text) {
@@ -219,11 +226,15 @@ final class Filters {
 		DraftPolicy policy = new DraftPolicy("redirect", "to", filter.required("url"), "status",
 				filter.status(filter.required("status")));
 		if (filter.flag("includeRequestParams", false)) {
+			NoEquivalentException.unless(
+					route.policies.stream()
+						.noneMatch((outer) -> outer.is(REQUEST) && outer.hasOptionEndingIn("-query")),
+					"A redirect keeps the query as the client sent it, and an earlier filter edits it");
 			policy.options.put("keep-query", true);
 		}
 		// In SCG, the redirect is sent before the filters outside it could edit it.
-		route.policies.removeIf((outer) -> outer.is(RESPONSE, "secure-headers", "resource-filter", "retry", "fallback",
-				"circuit-breaker", "timeout"));
+		route.policies.removeIf((outer) -> outer.is(REQUEST, RESPONSE, "secure-headers", "resource-filter", "retry",
+				"fallback", "circuit-breaker", "timeout"));
 		route.add(policy);
 	}
 

@@ -100,6 +100,7 @@ class ConversionTests {
 			"predicates: []", "predicates: [Path=/a], filter: [StripPrefix=1]",
 			"predicates: [Path=/a], filters: ['RewritePath=/(?!a), /b']",
 			"predicates: [Path=/a], filters: ['SetPath=/{id}']",
+			"predicates: [Path=/a], filters: [RemoveRequestParameter=token, 'RedirectTo=302, https://a.test, true']",
 			"predicates: [Path=/a], filters: [RequestHeaderToRequestUri=X-To]",
 			"predicates: [Path=/a], filters: ['StripPrefix=${N}']",
 			"predicates: [Path=/a], filters: ['AddRequestHeader=X, #{@bean}']",
