@@ -1,6 +1,7 @@
 # The demo. Start with --spring.config.location=file:gateway.yml for a plain gateway.
 sample:
   demo: true
+  backend: http://127.0.0.1:9  # replaced once the demo's backend has a port
 
 server:
   address: 127.0.0.1  # the keys below are no secret
@@ -25,6 +26,10 @@ stoma:
       keys:
         - {name: admin, key: demo-admin-key, roles: [admin]}
         - {name: reader, key: demo-reader-key}
+    customer:
+      type: oauth2
+      tokens:
+        - {name: ann, token: demo-customer-token}
   plans:
     free: {rate: {max: 5, window: 1s}, quota: {max: 20, per: day}}
     gold: {rate: {max: 200, window: 1s}, quota: {max: 100000, per: month}}
@@ -74,3 +79,24 @@ stoma:
             - partner
             - {type: device-auth, secrets: {meter-7: demo-device-secret}}  # the application's own
       upstream: backend
+    pets:  # routed, authenticated, validated and mocked by its document
+      path: /petshop
+      openapi:
+        document: classpath:pets.yaml
+        mock: true
+        security: {bearerAuth: customer}
+      routes:
+        deletePet:
+          policies: [{type: rbac, roles: [admin]}]
+    docs:
+      path: /docs/**
+      policies: [api-docs]
+    profile:
+      path: /profiles/{id}
+      policies:
+        - type: aggregate
+          timeout: 2s
+          parts:
+            user: {upstream: backend, path: "/users/#{param('id')}"}
+            orders: {upstream: backend, path: "/users/#{param('id')}/orders", select: path, required: false}
+            audit: {upstream: backend, path: "/audit/#{part('user').method}", select: path}

@@ -40,6 +40,8 @@ public final class Route {
 
 	private @Nullable Listener listener;
 
+	private @Nullable OpenApiSpec openapi;
+
 	private boolean enabled = true;
 
 	private Route(List<String> paths) {
@@ -64,7 +66,8 @@ public final class Route {
 	}
 
 	/**
-	 * Limits the route to hosts such as {@code api.example.com} or {@code *.example.com}.
+	 * Limits the route to hosts such as {@code api.example.com}, {@code *.example.com} or
+	 * <code>{tenant}.example.com</code>.
 	 */
 	public Route hosts(String... hosts) {
 		this.hosts.addAll(List.of(hosts));
@@ -121,6 +124,15 @@ public final class Route {
 	/** Adds children, which makes this route a scope. */
 	public Route routes(Route... children) {
 		this.routes.addAll(List.of(children));
+		return this;
+	}
+
+	/**
+	 * Adds a child for each operation of a document. A child that is given as well adds
+	 * to the operation that has its id.
+	 */
+	public Route openapi(OpenApiSpec openapi) {
+		this.openapi = openapi;
 		return this;
 	}
 
@@ -195,6 +207,11 @@ public final class Route {
 	/** The children. */
 	public List<Route> getRoutes() {
 		return List.copyOf(this.routes);
+	}
+
+	/** The document that gives the route its children, if there is one. */
+	public @Nullable OpenApiSpec getOpenapi() {
+		return this.openapi;
 	}
 
 	/** The route's own upstream. */

@@ -7,6 +7,9 @@ import java.util.List;
 import java.util.UUID;
 import java.util.function.Predicate;
 
+import dev.stoma.internal.openapi.SecurityPolicy;
+import dev.stoma.internal.openapi.ValidationPolicy;
+
 /**
  * The policies that generated routes are made of. Every built-in type needs at least one
  * {@link Sample} here, or {@link CatalogTests} fails. Options may use
@@ -48,6 +51,9 @@ final class Catalog {
 			.authenticates("signature", Signatures::sign);
 		add("client-cert-auth", "header-name: x-cert, identity-header: x-peer")
 			.authenticates("x-cert", (r) -> r.caller.certificate()).sends((r) -> r.peer(PROXY)).tells("x-peer");
+		add(SecurityPolicy.TYPE, "schemes: {unsent: {type: jws, secret: '${SECRET}', header-name: x-unsent}, key: {type: api-key-auth, header-name: x-app-key, "
+				+ "identity-header: x-app, keys: " + Caller.list("{name: ID, key: app-key-of-ID, roles: [ROLE, member]}") + "}}")
+			.authenticates("x-app-key", (r) -> "app-key-of-" + r.caller.id()).tells("x-app").withholds("app-key-of-");
 		add("upstream-token", "token-url: '${CALLOUT}/token', client-id: gateway, client-secret: s, header-name: x-access").tells("x-access");
 		add("rbac", "roles: [admin]").admits((caller) -> caller.role.equals("admin"));
 		add("rbac", "permissions: [read]").admits((caller) -> caller.scope.equals("read"));
@@ -89,6 +95,8 @@ final class Catalog {
 			.authenticates("x-pass", (r) -> r.caller.id()).tells("x-tenant");
 		add("dynamic-routing", "rules: [{condition: \"header('x-track') == 'c'\", target: '${C}'}]").routes("c", Server.C);
 		add("dynamic-routing", "rules: [{condition: \"header('x-track') == 'd'\", target: '${D}'}]").routes("d", Server.D);
+		// The first key falls to the new target, and the second to the old.
+		add("traffic-split", "key: \"#{header('x-track') == 'c' ? 'b' : 'a'}\", targets: {old: {weight: 1}, new: {weight: 1, upstream: '${C}'}}").routes("c", Server.C);
 		add(UserPolicies.ROUTER, "").routes("b", Server.B).unannounced();
 		add(UserPolicies.BARE_ROUTER, "").routes("b", Server.B).unannounced().undeclared();
 		add("traffic-shadow", "target: '${D}'").calls(Server.D);
@@ -117,6 +125,11 @@ final class Catalog {
 		add("request-transform", "remove-headers: [x-secret], remove-query: [debug]").withholds("client-secret")
 			.sends((r) -> r.header("X-Secret", "client-secret").header("x_secret", "client-secret").query("%64ebug", "client-secret"));
 		add("request-transform", "set-headers: {x-name: '#{principal}'}").tells("x-name");
+		add("request-transform", "add-headers: {x-name: '#{principal}'}").tells("x-name");
+		add("request-transform", "copy-headers: {x-nick: x-user}").sends((r) -> r.header("x-nick", Request.FORGED));
+		add("request-transform", "copy-headers: {x-team: x-org}").tries((r) -> r.header("x-team", "initech"));
+		add("request-transform", "add-query: {org: \"#{query('team')}\"}").tries((r) -> r.query("team", "initech"));
+		add("response-transform", "replace-headers: {x-internal: {regex: secret, replacement: hidden}}").hides("secret-header");
 		add("request-transform", "rename-headers: {x-nick: x-user}").sends((r) -> r.header("x-nick", Request.FORGED));
 		add("request-transform", "set-query: {org: \"#{query('team')}\"}").sends((r) -> r.query("team", r.ownOrg()))
 			.tries((r) -> r.query("team", "initech")).tries((r) -> r.query("team"));
@@ -130,6 +143,8 @@ final class Catalog {
 		add("json-stream", "array: /items, remove: [hash]").hides("secret-hash");
 		add("request-validation", "schema: {properties: {more: {not: {const: 13}}}}").shields().refuses((r) -> r.field("13"));
 		add("json-validation", "schema: {properties: {more: {not: {const: 14}}}}").shields().refuses((r) -> r.field("14"));
+		add(ValidationPolicy.TYPE, "").shields().refuses((r) -> r.field("15")).refuses((r) -> r.query("size", "1", "10"))
+			.refuses((r) -> r.query("SIZE", "10")).refuses((r) -> r.header("x-size", "1").header("x_size", "10"));
 		add("assign-attributes", "attributes: {zone: eu}");
 		add("cors", "");
 		add("secure-headers", "");
@@ -140,6 +155,7 @@ final class Catalog {
 		add("override-method", "");
 		add("mock", "body: mocked, allow-in-production: true").answers();
 		add("service-catalog", "").answers();
+		add("aggregate", "body: \"#{part('b')}\", parts: {b: {upstream: b, path: \"/part?org=#{query('org')}\"}}").gathers(Server.B);
 	}
 
 	// Observability

@@ -173,13 +173,17 @@ public final class GatewayCompiler {
 				"Give a header name, such as x-request-id");
 		return new ExchangeServices(Objects.requireNonNullElse(trusted, IpRanges.NONE), AsciiString.cached(idHeader),
 				this.services.budget(), this.services.background(), new ErrorResponses(this.model.errorRenderer),
-				new ReservedCookies(cookies), new LoopDetector(this.model.name, this.model.via));
+				new ReservedCookies(cookies), new LoopDetector(this.model.name, this.model.via),
+				this.services.environment().clock());
 	}
 
 	private List<RoutePlan> plan(List<PolicyUse> global, Function<Policy, DeclaredOptions> options) {
 		this.model.upstreams.forEach(
 				(name, upstream) -> this.upstreams.assemble(Upstream.named(name), this.reporter, "named:" + name, ""));
 		global.stream().filter((use) -> use.declaration().isEnabled()).forEach(this.policies::assemble);
+		new OpenApiScopes(this.model, this.services.environment().resources(), this.tableResources, this.upstreams,
+				this::assembleNamed)
+			.expand();
 		if (!this.model.managed.storedRoutes.isEmpty()) {
 			// Now, so that no stored route is blamed for what a definition reports.
 			checkUnused(true);
@@ -201,6 +205,11 @@ public final class GatewayCompiler {
 		return plans;
 	}
 
+	private @Nullable AssembledPolicy assembleNamed(Policy reference) {
+		PolicyUse use = this.policies.resolve(reference, null, "", "");
+		return (use != null && use.declaration().isEnabled()) ? this.policies.assemble(use) : null;
+	}
+
 	private void checkStored(List<PolicyUse> global, Map<CompiledRoute, RoutePlan> routes,
 			Router<CompiledRoute> router) {
 		if (!this.model.managed.storedRoutes.isEmpty()) {
@@ -208,7 +217,10 @@ public final class GatewayCompiler {
 			routes.values()
 				.stream()
 				.filter((plan) -> this.model.managed.storedId(plan.declared.id()) != null)
-				.forEach(chains::check);
+				.forEach((plan) -> {
+					chains.check(plan);
+					chains.checkParts(plan, routes.values());
+				});
 			new StoredPaths(this.model, routes).check(router);
 		}
 	}

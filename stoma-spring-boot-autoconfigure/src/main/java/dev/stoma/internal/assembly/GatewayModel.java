@@ -1,11 +1,13 @@
 package dev.stoma.internal.assembly;
 
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 
 import dev.stoma.GatewayErrorRenderer;
 import dev.stoma.Policy;
@@ -15,6 +17,7 @@ import dev.stoma.internal.exchange.ErrorResponses;
 import dev.stoma.internal.fault.Faults;
 import dev.stoma.internal.observe.DebugHeaderSettings;
 import dev.stoma.internal.observe.TracingSettings;
+import dev.stoma.internal.openapi.ServedApi;
 import dev.stoma.internal.routing.ApplicationHandler;
 import dev.stoma.internal.support.options.SideCallOptions;
 import dev.stoma.internal.support.options.UpstreamOptions;
@@ -78,6 +81,13 @@ public final class GatewayModel {
 	/** Runs once this model's routes are in service, before another load can start. */
 	public Runnable onServing = () -> {
 	};
+
+	/** Is told of each file that the routes depend on, before it is read. */
+	public Consumer<Path> onFileRead = (file) -> {
+	};
+
+	/** The documents of the openapi scopes, once those have their children. */
+	final List<ServedApi> apis = new ArrayList<>();
 
 	/** The policies on every route. */
 	public final List<Policy> policies = new ArrayList<>();

@@ -96,7 +96,8 @@ final class RouteCompiler {
 					route.chainTo(own.upstream(), protection.apply(Stage.sendingTo(own.upstream()::call)));
 				}
 			}
-			RouteContext context = new DefaultRouteContext(route, plan, i, credentials, this.tableResources);
+			RouteContext context = new DefaultRouteContext(route, plan, i, credentials, this.tableResources,
+					this.model.apis);
 			Policy fitted = policy.faulty ? null
 					: step.reporter()
 						.attempt("", () -> (policy.running instanceof AdminEndpoint endpoint) ? endpoint.mounted()
@@ -114,7 +115,11 @@ final class RouteCompiler {
 				chain.wrap(i,
 						(admin != null && policy.authenticator != null) ? admin.servingFilesBefore(fitted) : fitted,
 						step.use().declaration(), policy.guard);
-				protection = (policy.guard || policy.redactor) ? around(protection, step, repeated) : protection;
+				// The guards of an aggregate's parts are for those parts, and it would
+				// answer in a fallback's place.
+				boolean callsInPlace = policy.terminal && !policy.upstreams.isEmpty() && !policy.choosesUpstream();
+				protection = ((policy.guard || policy.redactor) && !callsInPlace) ? around(protection, step, repeated)
+						: protection;
 
 				observers = policy.observer ? around(observers, step, fitted) : observers;
 			}

@@ -6,6 +6,7 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
+import dev.stoma.PolicySpec;
 import dev.stoma.internal.admin.AllowedUpstreams;
 import dev.stoma.internal.support.options.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
@@ -22,7 +23,7 @@ record StoredOptions(AllowedUpstreams allowed) {
 	/**
 	 * Listed, so that an option added later is refused until it has been thought about.
 	 */
-	private static final Set<String> UPSTREAM = Set.of("url", "urls", "strip-prefix", "rewrite-path", "headers",
+	private static final Set<String> UPSTREAM = Set.of("url", "urls", "path", "strip-prefix", "rewrite-path", "headers",
 			"preserve-host", "rewrite-location", "connect-timeout", "response-timeout", "max-connections",
 			"max-idle-time", "max-life-time", "protocol", "balance", "hash-key", "health-check");
 
@@ -45,6 +46,9 @@ record StoredOptions(AllowedUpstreams allowed) {
 	private @Nullable String problem(BindableOption option, ConfigNode node) {
 		Class<?> owner = option.field().getDeclaringClass();
 		String name = option.name();
+		if (owner == RouteOptions.class && name.equals("openapi")) {
+			return "A stored route cannot read a file or a class-path resource. Declare a route with 'openapi' in a file";
+		}
 		if (owner == RouteOptions.class) {
 			return name.equals("listener") ? "A stored route is always served on the main port" : null;
 		}
@@ -55,6 +59,11 @@ record StoredOptions(AllowedUpstreams allowed) {
 		if (option.isBean() || name.endsWith("-bean") || NAMED_OBJECTS.contains(name)) {
 			return "A stored route can name no bean but a policy, and nothing else of the application's"
 					+ USE_A_DEFINITION;
+		}
+		// Their conditions and patterns could probe what a file's policy has added to the
+		// request.
+		if (name.equals("policies") && owner.isMemberClass() && !PolicySpec.class.isAssignableFrom(owner)) {
+			return "A stored route cannot give a part policies of its own" + USE_A_DEFINITION;
 		}
 		if (option.isSecret()) {
 			return "A stored route cannot hold a secret" + USE_A_DEFINITION;
