@@ -151,6 +151,22 @@
 					<version>1.5.7-9</version>
 				</dependency>
 				<dependency>
+					<groupId>com.zaxxer</groupId>
+					<artifactId>HikariCP</artifactId>
+				</dependency>
+				<dependency>
+					<groupId>org.flywaydb</groupId>
+					<artifactId>flyway-core</artifactId>
+				</dependency>
+				<dependency>
+					<groupId>io.netty</groupId>
+					<artifactId>netty-codec-haproxy</artifactId>
+				</dependency>
+				<dependency>
+					<groupId>io.netty</groupId>
+					<artifactId>netty-tcnative-boringssl-static</artifactId>
+				</dependency>
+				<dependency>
 					<groupId>com.maxmind.db</groupId>
 					<artifactId>maxmind-db</artifactId>
 					<version>4.2.0</version>
