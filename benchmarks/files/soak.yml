@@ -14,6 +14,10 @@ stoma:
     - {type: response-transform, set-headers: {x-version: "@version"}}
   upstreams:
     backend: "@backend"
+  plans:
+    large: {rate: {max: 100000, window: 1s}, quota: {max: 1000000000, per: day}}
+  consumers:
+    soak: {plan: large, keys: [a-key-for-the-soak]}
   routes:
     plain: {path: /plain/**, upstream: backend}
     "new@version": {path: "/new@version/**", policies: [circuit-breaker, bulkhead, retry], upstream: backend}
@@ -56,6 +60,25 @@ stoma:
         - {type: json-validation, schema: '{"required": ["id"]}'}
         - {type: assign-content, response: {seen: "#{requestId}"}}
       upstream: backend
+    paid:
+      path: /paid/**
+      policies:
+        - secure-headers
+        - {type: api-key-auth, consumers: true}
+        - plan
+        - {type: traffic-split, targets: {own: {weight: 1}, other: {weight: 1, upstream: {url: "@nginx", protocol: h2c}}}}
+      upstream: backend
+    gzip: {path: /gzip/**, policies: [{type: compress, min-size: 0B}], upstream: backend}
+    files: {path: /files/**, policies: [{type: static, location: site, strip-prefix: /files}]}
+    described: {path: /described, openapi: {document: "@document"}, upstream: backend}
+    screen:
+      path: /screen/{key}
+      policies:
+        - {type: response-transform, name: key, set-headers: {x-key: "#{param('key')}"}}
+        - type: aggregate
+          parts:
+            good: {upstream: backend, path: "/part/#{param('key')}?do=items&size=#{query('size')}"}
+            bad: {upstream: backend, path: "/part/#{param('key')}?do=#{query('do')}&size=1000", required: false}
     items: {path: /items/**, policies: [{type: json-stream, remove: [secret]}], upstream: backend}
     digest:
       path: /digest/**

@@ -1,6 +1,7 @@
 """What the users do. Each action allows only the failures that its fault explains."""
 import asyncio
 import base64
+import gzip
 import json
 import random
 import time
@@ -12,6 +13,7 @@ from .ledger import expect
 
 KB, MB = 2**10, 2**20
 JSON = {"content-type": "application/json"}
+FILE_SIZE = 300 * KB
 STREAMING_ROUTES = ["plain", "logged", "h2"]
 
 Action = Callable[[User], Awaitable[None]]
@@ -124,7 +126,7 @@ async def client_stops_reading(user: User) -> None:
 @action(12)
 async def client_leaves(user: User) -> None:
     """At any stage. The upstream reports a call that outlives its client."""
-    route = random.choice([*STREAMING_ROUTES, "retry", "fallback", "bulkhead", "cache", "json", "items", "digest"])
+    route = random.choice([*STREAMING_ROUTES, "retry", "fallback", "bulkhead", "cache", "json", "items", "digest", "gzip", "files"])
     stage = random.choice(["head", "upload", "wait", "download"])
     body = json_body(any_size(MB // 2)) if stage == "upload" or route == "json" else b""
     # A cache may finish a fetch for the sake of others.
@@ -260,3 +262,40 @@ async def streamed_json(user: User) -> None:
     call = await user.call("items", "items", any_size(20_000))
     if not (user.ledger.budget_full.touched(call.began) and call.cut or refused_for_memory(user, call)):
         expect(call.status == 200 and json.loads(call.body) == backend.items(call.key, call.size), "a wrong document")
+
+
+@action(4)
+async def consumer_on_a_plan(user: User) -> None:
+    call = await user.call("paid", headers={"x-api-key": "a-key-for-the-soak"})
+    call.expect_content()
+    expect("x-quota-remaining" in call.headers and "x-frame-options" in call.headers, "a header is missing")
+
+
+@action(2)
+async def compressed_json(user: User) -> None:
+    call = await user.call("gzip", "items", any_size(20_000), headers={"accept-encoding": "gzip"})
+    expect(json.loads(gzip.decompress(call.body)) == backend.items(call.key, call.size, secret="~"), "a wrong document")
+
+
+@action(2)
+async def static_file(user: User) -> None:
+    (await user.call("files", size=FILE_SIZE, key="file")).expect_content()
+
+
+@action(3)
+async def described_operation(user: User) -> None:
+    body = random.choice([json_body(any_size(MB // 4)), b"{}"])
+    call = await user.call("described", "json", body=body, headers=JSON)
+    if refused_for_memory(user, call):
+        return
+    if body == b"{}":
+        call.expect_error(400, "validation_failed")
+    else:
+        expect(call.status == 200 and json.loads(call.body) == json.loads(body), "a wrong document")
+
+
+@action(3)
+async def aggregated_parts(user: User) -> None:
+    call = await user.call("screen", random.choice(["reset", "rubbish", "fail", "half_reset"]), any_size(2000))
+    if not (call.status >= 500 and user.ledger.budget_full.touched(call.began)):
+        expect(json.loads(call.body) == {"good": backend.items(call.key, call.size, secret="~"), "bad": None}, "a wrong document")

@@ -4,12 +4,13 @@ import contextlib
 import random
 import signal
 
-from ..processes import HOST, WORK, Server, free_port, output_of
+from ..processes import HOME, HOST, WORK, Server, free_port, output_of
 from ..rig import fill, nginx_command
+from . import wire
 from .backend import Backend
 from .client import User
 from .ledger import Ledger, expect
-from .traffic import JSON, KB, MB, json_body, refused_for_memory
+from .traffic import FILE_SIZE, JSON, KB, MB, json_body, refused_for_memory
 
 REFUSED_RELOAD = "The routes were not reloaded"
 # As in files/soak.yml.
@@ -24,6 +25,8 @@ class Surroundings(contextlib.ExitStack):
         self.ledger, self.backend, self.mortal = ledger, Backend(ledger), Backend(ledger)
         self.port, self.redis_port, self.nginx_port = free_port(), free_port(), free_port()
         self.config, self.version = WORK / "soak.yml", 0
+        (WORK / "site").mkdir()
+        (WORK / "site/file").write_bytes(wire.content("file", FILE_SIZE))
 
     def start_redis(self) -> None:
         command = ["redis-server", "--bind", HOST, "--port", self.redis_port, "--save", ""]
@@ -40,7 +43,8 @@ class Surroundings(contextlib.ExitStack):
     def write_config(self, fault: tuple[str, str] = ("", "")) -> None:
         self.version += 1
         text = fill("soak.yml", version=str(self.version), connections=str(2000 + self.version), backend=self.backend.url,
-                    mortal=self.mortal.url, gateway=f"http://{HOST}:{self.port}", nginx=f"http://{HOST}:{self.nginx_port}")
+                    mortal=self.mortal.url, gateway=f"http://{HOST}:{self.port}", nginx=f"http://{HOST}:{self.nginx_port}",
+                    document=str(HOME / "files/soak-api.yml"))
         draft = self.config.with_suffix(".draft")
         draft.write_text(text.replace(*fault))
         draft.replace(self.config)
