@@ -184,7 +184,10 @@ async def upstream_answers_twice(user: User) -> None:
 async def upstream_sends_goaway(user: User) -> None:
     """The upstream reports a POST that it gets twice."""
     for _ in range(5):
-        (await user.call("goaway", body=random.choice([b"", any_body(16 * KB)]))).expect_content()
+        call = await user.call("goaway", body=random.choice([b"", any_body(16 * KB)]))
+        # With no memory to keep the body in, it cannot be sent again.
+        if not (call.payload and call.status == 502 and user.ledger.budget_full.touched(call.began)):
+            call.expect_content()
 
 
 @action(6)
