@@ -15,6 +15,7 @@ import dev.stoma.policy.resilience.Fallback;
 import dev.stoma.policy.resilience.RetryPolicy;
 import dev.stoma.policy.traffic.HttpCallout;
 import dev.stoma.policy.traffic.RateLimit;
+import dev.stoma.policy.transform.Aggregate;
 import dev.stoma.testing.RawServer;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import io.opentelemetry.api.common.AttributeKey;
@@ -153,6 +154,16 @@ class TracingTests {
 	}
 
 	@Test
+	void eachPartOfAnAggregateHasASpan() {
+		get("/joined", "01", 200);
+		serverSpan();
+		assertThat(spans(SpanKind.CLIENT)).hasSize(2)
+			.map(SpanData::getParentSpanId)
+			.containsOnly(spans(SpanKind.INTERNAL).get(0).getSpanId());
+		assertThat(PROPAGATED).hasSize(2).doesNotHaveDuplicates();
+	}
+
+	@Test
 	void callThatTimesOutFailsAndItsStandInHasASpanToo() {
 		get("/spare/stall", "01", 200);
 		assertThat(serverSpan().getStatus().getStatusCode()).isNotEqualTo(StatusCode.ERROR);
@@ -238,6 +249,14 @@ class TracingTests {
 		@Bean
 		Route called() {
 			return Route.path("/called/*").policy(HttpCallout.of(this.url + "/hunter2/200?key=hunter2")).to(this.url);
+		}
+
+		@Bean
+		Route joined() {
+			return Route.path("/joined")
+				.policy(Aggregate.create()
+					.part("a", Aggregate.Part.of(Upstream.url(this.url), "/200"))
+					.part("b", Aggregate.Part.of(Upstream.url(this.url), "/204")));
 		}
 
 		@Bean

@@ -17,6 +17,7 @@ import dev.stoma.internal.lifecycle.RouteTableResources;
 import dev.stoma.internal.openapi.ApiCatalog;
 import dev.stoma.internal.openapi.PublicDocument;
 import dev.stoma.internal.openapi.ServedApi;
+import dev.stoma.internal.openapi.document.DocumentException;
 import dev.stoma.internal.support.Memoized;
 import dev.stoma.spi.Authenticator;
 import org.jspecify.annotations.Nullable;
@@ -124,7 +125,12 @@ final class DefaultRouteContext implements RouteContext, ApiCatalog {
 
 	@Override
 	public PublicDocument publish(ServedApi api) {
-		return this.tableResources.keep(api, () -> new PublicDocument(api));
+		try {
+			return this.tableResources.keep(api, () -> new PublicDocument(api));
+		}
+		catch (DocumentException ex) {
+			throw new IllegalArgumentException(ex.place() + ": " + ex.getMessage());
+		}
 	}
 
 }

@@ -92,7 +92,7 @@ record SecurityGuard(List<Check> checks, List<List<Demand>> alternatives) implem
 			}
 			return Flux.fromIterable(demands)
 				.concatMap((demand) -> judge(demand.check), 0)
-				.all(Optional::isPresent)
+				.reduce(true, (all, admission) -> all && admission.isPresent())
 				.flatMap((passed) -> {
 					// Scopes are known only once a caller is admitted, so a later
 					// alternative needs an unedited request.

@@ -49,6 +49,24 @@ class AdminReadTests extends AdminFixture {
 	}
 
 	@Test
+	void theOperationsOfADocumentAreListedAndExplained() {
+		start("stoma.routes.api: {path: /api, openapi: {document: 'classpath:openapi/invariants.yaml', security: {key: app, unsent: upstream}}}",
+				"stoma.definitions.app: {type: api-key-auth, keys: [{name: app, key: the-key-of-the-app}]}");
+		this.admin.store("routes/more", route("/more"));
+		assertThat(this.admin.read("routes?q=api.")
+			.get("items")
+			.valueStream()
+			.map((item) -> item.get("id").asText() + " " + item.get("source").asText() + " "
+					+ item.get("document").asText()))
+			.containsExactly("api.404 file api", "api.405 file api", "api.item file api");
+		assertThat(this.admin.read("routes/api.item/chain").toString())
+			.contains("openapi-security", "key[member]", "PUT /item")
+			.doesNotContain("the-key-of-the-app");
+		assertThat(this.admin.read("routes/api").toString()).contains("invariants.yaml");
+		assertThat(this.admin.read("explain?method=PUT&path=/api/item").get("route").asText()).isEqualTo("api.item");
+	}
+
+	@Test
 	void aChainShowsEachPolicysOptionsOriginAndTime() {
 		start("""
 				stoma:

@@ -30,6 +30,7 @@ class SecurityTests extends OpenApiFixture {
 			  /optional: {get: {security: [{}, {token: []}]}}
 			  /role: {get: {security: [{token: [admin]}]}}
 			  /theirs: {get: {security: [{own: []}]}}
+			  /all-or-none: {get: {security: [{key: [], token: []}, {}]}}
 			  /mixed: {get: {security: [{token: []}, {own: []}]}}
 			""";
 
@@ -104,6 +105,7 @@ class SecurityTests extends OpenApiFixture {
 		get("/api/optional", token()).passed();
 		assertThat(forwarded("x-user")).isEqualTo("ann");
 		get("/api/optional", "Authorization: Bearer a.b.c").unauthorized();
+		get("/api/all-or-none", "Authorization: Bearer a.b.c").unauthorized();
 	}
 
 	@Test
