@@ -16,7 +16,6 @@ import dev.stoma.internal.openapi.schema.RequestSchemas;
 import dev.stoma.internal.openapi.schema.ValueShape;
 import dev.stoma.internal.openapi.schema.Violation;
 import dev.stoma.internal.support.http.HeaderText;
-import dev.stoma.internal.support.schema.JsonNodes;
 import dev.stoma.internal.support.schema.TooCostlyException;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -127,7 +126,7 @@ public final class BodyChecks {
 	private static Mono<List<Violation>> json(Body body, CompiledSchema schema, DataSize limit) {
 		return body.json(Object.class, limit)
 			.singleOptional()
-			.map((value) -> schema.check(JsonNodes.of(value.orElse(null)), body.length(), "body", ""))
+			.map((value) -> schema.checkParsed(value.orElse(null), body.length(), "body", ""))
 			.onErrorResume((error) -> (error instanceof TooCostlyException
 					|| (error instanceof GatewayException refusal && refusal.code().equals("invalid_json")))
 							? refuse("body", "", String.valueOf(error.getMessage())) : Mono.error(error));

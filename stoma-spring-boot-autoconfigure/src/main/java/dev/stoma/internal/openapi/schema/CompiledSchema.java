@@ -9,6 +9,7 @@ import com.networknt.schema.ExecutionConfig;
 import com.networknt.schema.ExecutionContext;
 import com.networknt.schema.Schema;
 import com.networknt.schema.path.NodePath;
+import dev.stoma.internal.support.schema.JsonNodes;
 import dev.stoma.internal.support.schema.TooCostlyException;
 import org.jspecify.annotations.Nullable;
 
@@ -22,14 +23,35 @@ public final class CompiledSchema {
 	/** Set later, since schemas refer to each other in cycles. */
 	private @Nullable Schema schema;
 
+	private QuickCheck quick = QuickCheck.UNSURE;
+
 	private final ExecutionConfig config;
 
 	CompiledSchema(ExecutionConfig config) {
 		this.config = config;
 	}
 
-	void define(Schema schema) {
+	void define(Schema schema, QuickCheck quick) {
 		this.schema = schema;
+		this.quick = quick;
+	}
+
+	QuickCheck quick() {
+		return this.quick;
+	}
+
+	/** What is wrong with a tree of maps, lists and plain values. */
+	public List<Violation> checkParsed(@Nullable Object value, long size, String in, String name) {
+		return isSurelyValid(value, size) ? List.of() : validate(JsonNodes.of(value), size, in, name);
+	}
+
+	private boolean isSurelyValid(@Nullable Object value, long size) {
+		try {
+			return this.quick.passes(value, new QuickCheck.Steps(BASE_STEPS + size * STEPS_PER_BYTE));
+		}
+		catch (TooCostlyException | StackOverflowError ex) {
+			return false;
+		}
 	}
 
 	/**
@@ -37,6 +59,11 @@ public final class CompiledSchema {
 	 * @param size the length of its text
 	 */
 	public List<Violation> check(JsonNode value, long size, String in, String name) {
+		Object plain = value.isInt() ? (Object) value.intValue() : value.textValue();
+		return (plain != null && isSurelyValid(plain, size)) ? List.of() : validate(value, size, in, name);
+	}
+
+	List<Violation> validate(JsonNode value, long size, String in, String name) {
 		Run run = new Run(this.config, BASE_STEPS + size * STEPS_PER_BYTE);
 		try {
 			Objects.requireNonNull(this.schema).validate(run, value);

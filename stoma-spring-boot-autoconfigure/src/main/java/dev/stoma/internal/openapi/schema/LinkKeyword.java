@@ -31,6 +31,11 @@ final class LinkKeyword implements Keyword {
 		return this.links.size() - 1;
 	}
 
+	/** The schema that a link always leads to; null if it chooses among several. */
+	@Nullable CompiledSchema target(int index) {
+		return (this.links.get(index) instanceof Direct direct) ? direct.target : null;
+	}
+
 	/**
 	 * A link to the schema that a property's value names, or else to the one for all
 	 * other values.
@@ -87,6 +92,16 @@ final class LinkKeyword implements Keyword {
 	interface Link {
 
 		void follow(ExecutionContext run, JsonNode value, JsonNode root, NodePath at);
+
+	}
+
+	/** A {@code $ref}. */
+	record Direct(CompiledSchema target) implements Link {
+
+		@Override
+		public void follow(ExecutionContext run, JsonNode value, JsonNode root, NodePath at) {
+			this.target.apply(run, value, root, at);
+		}
 
 	}
 

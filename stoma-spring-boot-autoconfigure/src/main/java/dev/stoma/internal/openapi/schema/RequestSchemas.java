@@ -12,6 +12,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -62,6 +63,8 @@ public final class RequestSchemas {
 
 	private final Map<Node, Optional<Discriminator>> discriminators = new HashMap<>();
 
+	private final Map<String, Schema> formats = new HashMap<>();
+
 	private final Deque<Unit> undefined = new ArrayDeque<>();
 
 	public RequestSchemas(Document document) {
@@ -89,14 +92,25 @@ public final class RequestSchemas {
 		while (!this.undefined.isEmpty()) {
 			Unit next = this.undefined.remove();
 			Variant variant = next.variant;
-			Schema compiled = this.registry.getSchema(
+			define(next.compiled,
 					translate(variant.schema, new Scope(next, variant.readOnly, variant.schema), variant.asParent));
-			compiled.initializeValidators();
-			next.compiled.define(compiled);
 			defined.add(next);
 		}
 		defined.forEach((each) -> expansion(each, new HashSet<>()));
 		return unit.compiled;
+	}
+
+	private CompiledSchema define(CompiledSchema compiled, JsonNode translated) {
+		Schema schema = this.registry.getSchema(translated);
+		schema.initializeValidators();
+		compiled.define(schema, new QuickChecks(this.keyword::target, this::format).of(translated));
+		return compiled;
+	}
+
+	private Predicate<String> format(String name) {
+		Schema schema = this.formats.computeIfAbsent(name,
+				(key) -> this.registry.getSchema(NODES.objectNode().put("format", name)));
+		return (text) -> schema.validate(NODES.textNode(text)).isEmpty();
 	}
 
 	private Unit unit(Node schema, Set<String> readOnly, boolean asParent) {
@@ -153,11 +167,11 @@ public final class RequestSchemas {
 				addLink(out, choose(discriminator, schema, scope));
 			}
 			if (target != null) {
-				addLink(out, link(target, scope).compiled::apply);
+				addLink(out, new LinkKeyword.Direct(link(target, scope).compiled));
 			}
 		}
 		else {
-			addLink(out, link(target, outer).compiled::apply);
+			addLink(out, new LinkKeyword.Direct(link(target, outer).compiled));
 		}
 		return schema.get("nullable").flag(false) ? orNull(out) : out;
 	}
@@ -252,10 +266,7 @@ public final class RequestSchemas {
 			ObjectNode any = NODES.objectNode();
 			Discriminator.alternatives(schema)
 				.forEach((each) -> any.withArrayProperty("anyOf").add(translate(each, scope.apart(), false)));
-			Schema compiled = this.registry.getSchema(any);
-			compiled.initializeValidators();
-			otherwise = new CompiledSchema(this.config);
-			otherwise.define(compiled);
+			otherwise = define(new CompiledSchema(this.config), any);
 		}
 		return LinkKeyword.choosing(discriminator.property(), choices, otherwise);
 	}

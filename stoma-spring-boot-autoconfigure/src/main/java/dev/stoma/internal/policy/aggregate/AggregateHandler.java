@@ -20,6 +20,7 @@ import dev.stoma.PolicyChain;
 import dev.stoma.PolicyContext;
 import dev.stoma.RouteContext;
 import dev.stoma.Template;
+import dev.stoma.internal.support.Timers;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
@@ -95,7 +96,7 @@ public record AggregateHandler(List<PartCall> calls, @Nullable Template body, Du
 			return Flux.fromIterable(calls())
 				.flatMap(this::call)
 				.next()
-				.timeout(timeout(), Mono.empty())
+				.timeout(timeout(), Mono.empty(), Timers.here())
 				.flatMap(Mono::<GatewayResponse>error)
 				.switchIfEmpty(Mono.fromSupplier(this::answer));
 		}

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.function.Consumer;
 
+import dev.stoma.internal.support.Timers;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import org.jspecify.annotations.Nullable;
@@ -69,7 +70,7 @@ final class ReadAheadBuffer extends BaseSubscriber<ByteBuf> {
 			advance();
 		})
 			.timeout(timeout, Mono.error(() -> new BodyFault(BodyFault.Reason.TOO_SLOW,
-					"The body did not arrive within " + timeout.toMillis() + " ms")));
+					"The body did not arrive within " + timeout.toMillis() + " ms")), Timers.here());
 	}
 
 	/** Stops reading for a cancelled waiter, whose budget account may be closed. */
