@@ -4,6 +4,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -88,6 +89,12 @@ public final class GatewayModel {
 
 	/** The documents of the openapi scopes, once those have their children. */
 	final List<ServedApi> apis = new ArrayList<>();
+
+	/**
+	 * For each outermost route that has been given the children of its documents, the
+	 * route as it was declared.
+	 */
+	public final Map<Route, Route> unexpanded = new IdentityHashMap<>();
 
 	/** The policies on every route. */
 	public final List<Policy> policies = new ArrayList<>();

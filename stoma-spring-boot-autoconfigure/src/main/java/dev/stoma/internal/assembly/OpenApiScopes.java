@@ -62,7 +62,14 @@ final class OpenApiScopes {
 	}
 
 	void expand() {
-		this.model.routes.replaceAll((route) -> expand(route, ScopeSetting.of(this.model)));
+		ScopeSetting gateway = ScopeSetting.of(this.model);
+		this.model.routes.replaceAll((route) -> {
+			Route expanded = expand(route, gateway);
+			if (expanded != route) {
+				this.model.unexpanded.put(expanded, route);
+			}
+			return expanded;
+		});
 	}
 
 	/** A bean is the same route on every load, so what changes is a copy. */

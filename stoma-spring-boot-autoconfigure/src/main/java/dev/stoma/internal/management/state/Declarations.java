@@ -26,7 +26,8 @@ public record Declarations(NavigableMap<String, DeclaredRoute> routes, boolean d
 
 	static Declarations of(GatewayModel model) {
 		NavigableMap<String, DeclaredRoute> routes = new TreeMap<>();
-		for (Route outermost : model.routes) {
+		for (Route compiled : model.routes) {
+			Route outermost = model.unexpanded.getOrDefault(compiled, compiled);
 			String place = model.faults.location(outermost, "");
 			String source = (place == null || place.startsWith("bean ")) ? "bean"
 					: place.startsWith("route source ") ? "route-source" : "file";
