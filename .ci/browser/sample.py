@@ -29,4 +29,4 @@ def redis():
 
 def examples(page, language):
     """The code blocks of one language in a page of the manual."""
-    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", (ROOT / "docs" / page).read_text())
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", next((ROOT / "docs").rglob(page)).read_text())

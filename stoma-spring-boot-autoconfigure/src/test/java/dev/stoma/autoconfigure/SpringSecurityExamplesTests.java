@@ -79,7 +79,7 @@ class SpringSecurityExamplesTests {
 	@Test
 	void thePageShowsTheBeansThatRunHere() throws IOException {
 		String source = Files.readString(Path.of("src/test/java", getClass().getName().replace('.', '/') + ".java"));
-		String page = Files.readString(DocsExample.PROJECT.resolve("docs/spring-security.md"));
+		String page = DocsExample.page("spring-security.md");
 		assertThat(Pattern.compile("(?s)```java(.*?)```").matcher(page).results()).hasSize(3)
 			.allSatisfy((block) -> assertThat(source).containsIgnoringWhitespaces(block.group(1)));
 	}

@@ -27,19 +27,36 @@ public record DocsExample(String place, String yaml, String test) {
 	private static final Pattern BLOCK = Pattern
 		.compile("(?ms)^(?: *<!-- example: (\\w+) -->\\s*?)?^ *```ya?ml\\R(.*?)^ *```");
 
+	/** The README, and the pages in all folders of the manual. */
+	public static List<Path> pages() throws IOException {
+		try (Stream<Path> docs = Files.walk(PROJECT.resolve("docs"))) {
+			return Stream.concat(Stream.of(PROJECT.resolve("README.md")), docs.sorted())
+				.filter((file) -> file.toString().endsWith(".md") && Files.exists(file))
+				.toList();
+		}
+	}
+
+	/** The text of the page with this file name, whichever folder it is in. */
+	public static String page(String name) throws IOException {
+		return read(pages().stream()
+			.filter((page) -> page.endsWith(name))
+			.findFirst()
+			.orElseThrow(() -> new AssertionError("The manual has no " + name)));
+	}
+
+	public static String read(Path page) throws IOException {
+		return Files.readString(page).replace("\r\n", "\n");
+	}
+
 	public static List<DocsExample> all() throws IOException {
 		List<DocsExample> examples = new ArrayList<>();
-		try (Stream<Path> docs = Files.walk(PROJECT.resolve("docs"))) {
-			for (Path page : Stream.concat(Stream.of(PROJECT.resolve("README.md")), docs.sorted())
-				.filter((file) -> file.toString().endsWith(".md") && Files.exists(file))
-				.toList()) {
-				String text = Files.readString(page);
-				BLOCK.matcher(text)
-					.results()
-					.forEach((block) -> examples.add(new DocsExample(
-							PROJECT.relativize(page) + ":" + text.substring(0, block.start(2)).lines().count(),
-							block.group(2), block.group(1))));
-			}
+		for (Path page : pages()) {
+			String text = Files.readString(page);
+			BLOCK.matcher(text)
+				.results()
+				.forEach((block) -> examples.add(new DocsExample(
+						PROJECT.relativize(page) + ":" + text.substring(0, block.start(2)).lines().count(),
+						block.group(2), block.group(1))));
 		}
 		return examples;
 	}

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 import dev.stoma.GatewayResponse;
 import dev.stoma.Identity;
@@ -49,11 +50,14 @@ class RecipesTests {
 	}
 
 	private static List<String> blocks(String language) throws IOException {
-		return Pattern.compile("(?s)```" + language + "\n(.*?)```")
-			.matcher(Files.readString(ROOT.resolve("docs/cookbook.md")).replace("\r", ""))
-			.results()
-			.map((block) -> block.group(1))
-			.toList();
+		try (Stream<Path> docs = Files.walk(ROOT.resolve("docs"))) {
+			Path page = docs.filter((file) -> file.endsWith("cookbook.md")).findFirst().orElseThrow();
+			return Pattern.compile("(?s)```" + language + "\n(.*?)```")
+				.matcher(Files.readString(page).replace("\r", ""))
+				.results()
+				.map((block) -> block.group(1))
+				.toList();
+		}
 	}
 
 	private TestGateway.Builder routesOfThePage() throws IOException {

@@ -19,7 +19,7 @@ final class RouteOptions {
 	/** Path patterns, such as /users/{id} or /files/**. */
 	List<String> path = List.of();
 
-	/** The methods, in any case. All by default; GET implies HEAD. */
+	/** The methods, in any case. {@code GET} implies {@code HEAD}. By default, all. */
 	List<String> methods = List.of();
 
 	/** Hosts, such as api.example.com, *.example.com or {tenant}.example.com. */

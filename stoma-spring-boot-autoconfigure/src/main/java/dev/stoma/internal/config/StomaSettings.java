@@ -112,7 +112,7 @@ public final class StomaSettings {
 	/** Whether to reload when a configuration file changes. */
 	public boolean watch;
 
-	/** The memory for all buffered bodies together. A quarter of the heap by default. */
+	/** The memory for all buffered bodies together. By default, a quarter of the heap. */
 	public @Nullable DataSize maxBuffered;
 
 	/** The longest wait for a body that is being buffered. */

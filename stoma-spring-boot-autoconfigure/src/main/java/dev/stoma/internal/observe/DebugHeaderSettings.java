@@ -14,14 +14,14 @@ public final class DebugHeaderSettings {
 	/** Whether clients can ask for debug headers at all. */
 	public boolean enabled;
 
-	/** Who is granted them; required if enabled. It is evaluated on the way out. */
+	/** Who is granted them. It is evaluated on the way out. Required if enabled. */
 	@Reads(Reads.RESPONSE)
 	public @Nullable Condition condition;
 
 	/** The header in which a client lists what it wants. */
 	public String requestHeader = "x-stoma-debug";
 
-	/** The names that may be asked for, trace included. All by default. */
+	/** The names that may be asked for, {@code trace} included. By default, all. */
 	public @Nullable List<String> allow;
 
 }

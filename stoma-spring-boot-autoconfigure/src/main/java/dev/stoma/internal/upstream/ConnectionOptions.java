@@ -55,9 +55,10 @@ public record ConnectionOptions(boolean http2, TlsSettings tls, @Nullable ProxyS
 				"Give the name in the server's certificate, such as api.example.com, with no scheme or port");
 		return new ConnectionOptions(options.protocol != null && options.protocol != UpstreamOptions.Protocol.HTTP1,
 				new TlsSettings(bundles, bundle, false, name), ProxyOptionChecks.check(options.proxy, reporter),
-				HttpUpstreams.connectTimeout(options), Objects.requireNonNullElse(options.maxConnections, 2000),
-				Objects.requireNonNullElse(options.maxIdleTime, Duration.ofSeconds(30)), options.maxLifeTime,
-				options.pingInterval);
+				HttpUpstreams.connectTimeout(options),
+				Objects.requireNonNullElse(options.maxConnections, UpstreamOptions.DEFAULT_MAX_CONNECTIONS),
+				Objects.requireNonNullElse(options.maxIdleTime, UpstreamOptions.DEFAULT_MAX_IDLE_TIME),
+				options.maxLifeTime, options.pingInterval);
 	}
 
 	/**

@@ -17,8 +17,6 @@ final class Ejection {
 
 	private static final Logger logger = LoggerFactory.getLogger(Ejection.class);
 
-	private static final Duration DEFAULT_TIME = Duration.ofSeconds(30);
-
 	private final List<Target> targets;
 
 	private final int threshold;
@@ -42,8 +40,9 @@ final class Ejection {
 
 	/** Null if the options ask for none. */
 	static @Nullable Ejection of(UpstreamOptions options, List<Target> targets, Clock clock) {
-		return (options.ejectAfter == null || options.ejectAfter == 0) ? null : new Ejection(targets,
-				options.ejectAfter, Objects.requireNonNullElse(options.ejectFor, DEFAULT_TIME), clock);
+		return (options.ejectAfter == null || options.ejectAfter == 0) ? null
+				: new Ejection(targets, options.ejectAfter,
+						Objects.requireNonNullElse(options.ejectFor, UpstreamOptions.DEFAULT_EJECT_FOR), clock);
 	}
 
 	void succeeded(Target target) {

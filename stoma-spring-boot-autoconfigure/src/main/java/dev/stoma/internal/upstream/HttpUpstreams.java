@@ -54,11 +54,11 @@ final class HttpUpstreams {
 	}
 
 	static Duration connectTimeout(UpstreamOptions options) {
-		return Objects.requireNonNullElse(options.connectTimeout, Duration.ofSeconds(5));
+		return Objects.requireNonNullElse(options.connectTimeout, UpstreamOptions.DEFAULT_CONNECT_TIMEOUT);
 	}
 
 	static Duration responseTimeout(UpstreamOptions options) {
-		return Objects.requireNonNullElse(options.responseTimeout, Duration.ofSeconds(60));
+		return Objects.requireNonNullElse(options.responseTimeout, UpstreamOptions.DEFAULT_RESPONSE_TIMEOUT);
 	}
 
 	AssembledUpstream build(RequestRewrite rewrite, String poolOwner) {
@@ -93,8 +93,8 @@ final class HttpUpstreams {
 			this.resources.keep(new Object(), () -> new HealthChecks(targets, check, path, this.options.webClient));
 		}
 		Balancer balancer = new Balancer(targets,
-				Objects.requireNonNullElse(this.options.balance, UpstreamOptions.Balance.ROUND_ROBIN), hashKey,
-				this.clock, Ejection.of(this.options, targets, this.clock), StickyCookie.of(this.options, targets));
+				Objects.requireNonNullElse(this.options.balance, UpstreamOptions.DEFAULT_BALANCE), hashKey, this.clock,
+				Ejection.of(this.options, targets, this.clock), StickyCookie.of(this.options, targets));
 		return new HttpUpstream(urls, (targets.size() == 1) ? targets.get(0) : null, balancer, rewrite, filters,
 				this.options, this.clock);
 	}
@@ -161,7 +161,8 @@ final class HttpUpstreams {
 
 	private Function<UpstreamUrl, Origin> origins(List<UpstreamUrl> urls, ConnectionOptions connection) {
 		UpstreamOptions stated = this.options;
-		UpstreamOptions.Protocol protocol = Objects.requireNonNullElse(stated.protocol, UpstreamOptions.Protocol.HTTP1);
+		UpstreamOptions.Protocol protocol = Objects.requireNonNullElse(stated.protocol,
+				UpstreamOptions.DEFAULT_PROTOCOL);
 		for (UpstreamUrl url : urls) {
 			this.reporter.check(protocol != UpstreamOptions.Protocol.H2 || !url.scheme().equals("http"), "protocol",
 					"h2 needs an https URL; without TLS, use h2c");

@@ -27,7 +27,7 @@ import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The {@code authorize} policy. It answers 403 if a {@code forbid} matches, a
+ * Admits or refuses requests by rules. It answers 403 if a {@code forbid} matches, a
  * {@code require} does not hold, or there are {@code allow} clauses and none matches.
  *
  * <pre>{@code
@@ -37,7 +37,7 @@ import org.jspecify.annotations.Nullable;
 @WithoutMdc
 public final class Authorize extends PolicySpec {
 
-	/** The clauses. Each has one of allow, forbid, require or rule. */
+	/** The clauses. Each has one of allow, forbid, require or rule. Required. */
 	private List<Clause> rules = List.of();
 
 	/** Whether to stop at the first denial or report all of them. */

@@ -23,7 +23,8 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
- * HTTP Basic authentication (RFC 7617), against a list of users or through a validator.
+ * Checks a name and a password by HTTP Basic (RFC 7617), against a list of users or
+ * through a validator.
  */
 @WithoutMdc
 public final class BasicAuth extends PolicySpec {

@@ -19,10 +19,10 @@ import org.jspecify.annotations.Nullable;
 @WithoutMdc
 public final class GenerateHttpSignature extends SignatureSpec<GenerateHttpSignature> {
 
-	/** The {@code keyid} parameter. */
+	/** The {@code keyid} parameter. Required. */
 	private @Nullable String keyId;
 
-	/** An RFC 9421 algorithm that fits the key, such as {@code ed25519}. */
+	/** An RFC 9421 algorithm that fits the key, such as {@code ed25519}. Required. */
 	private @Nullable String algorithm;
 
 	/** A shared secret of at least 32 bytes: UTF-8 text, or {@code base64:...}. */

@@ -26,7 +26,7 @@ import reactor.core.publisher.Mono;
 @WithoutMdc
 public final class GenerateJwt extends PolicySpec {
 
-	/** A JOSE algorithm that fits the key, such as {@code ES256}. */
+	/** A JOSE algorithm that fits the key, such as {@code ES256}. Required. */
 	private @Nullable String algorithm;
 
 	/** A shared secret of at least 32 bytes: UTF-8 text, or {@code base64:...}. */

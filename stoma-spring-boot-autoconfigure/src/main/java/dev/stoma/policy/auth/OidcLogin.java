@@ -28,13 +28,13 @@ public final class OidcLogin extends PolicySpec {
 
 	private static final Duration DEFAULT_IDLE_TIMEOUT = Duration.ofMinutes(30);
 
-	/** The provider, whose endpoints are found by OpenID discovery. */
+	/** The provider, whose endpoints are found by OpenID discovery. Required. */
 	private @Nullable String issuerUri;
 
 	/** The provider's {@code iss}, if the gateway reaches it at another address. */
 	private @Nullable String issuer;
 
-	/** The id under which the provider knows the gateway. */
+	/** The id under which the provider knows the gateway. Required. */
 	private @Nullable String clientId;
 
 	/** The client's secret. */

@@ -21,8 +21,8 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
- * Authorises the verified identity. Every check that is given must pass; with none, any
- * identity does.
+ * Requires roles, permissions or a condition of the verified identity. Every check that
+ * is given must pass; with none, any identity does.
  */
 @WithoutMdc
 public final class Rbac extends PolicySpec {

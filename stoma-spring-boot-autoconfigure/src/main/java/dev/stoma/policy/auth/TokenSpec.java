@@ -46,8 +46,7 @@ public abstract sealed class TokenSpec<S extends TokenSpec<S>> extends PolicySpe
 	Map<String, Object> requiredClaims = new LinkedHashMap<>();
 
 	/**
-	 * Whether a roles claim that is one string is split at spaces and commas. By default
-	 * true on edition 1, false on edition 2.
+	 * Whether a roles claim that is one string is split at spaces and commas.
 	 */
 	@EditionDefault({ "true", "false" })
 	private @Nullable Boolean splitRoles;
@@ -56,15 +55,13 @@ public abstract sealed class TokenSpec<S extends TokenSpec<S>> extends PolicySpe
 	private boolean commaSeparatedScopes;
 
 	/**
-	 * Whether OpenID Connect ID tokens pass. By default true on edition 1, false on
-	 * edition 2.
+	 * Whether OpenID Connect ID tokens pass.
 	 */
 	@EditionDefault({ "true", "false" })
 	private @Nullable Boolean acceptIdTokens;
 
 	/**
-	 * Whether tokens bound to a key pass without proof of it. By default true on edition
-	 * 1, false on edition 2.
+	 * Whether tokens bound to a key pass without proof of it.
 	 */
 	@EditionDefault({ "true", "false" })
 	private @Nullable Boolean acceptBoundTokens;

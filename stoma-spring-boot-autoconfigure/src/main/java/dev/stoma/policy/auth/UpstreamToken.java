@@ -36,7 +36,7 @@ public final class UpstreamToken extends PolicySpec {
 	/** The token endpoint, in place of issuer-uri. */
 	private @Nullable String tokenUrl;
 
-	/** The gateway's client id at the provider. */
+	/** The gateway's client id at the provider. Required. */
 	private @Nullable String clientId;
 
 	/** The gateway's client secret. */

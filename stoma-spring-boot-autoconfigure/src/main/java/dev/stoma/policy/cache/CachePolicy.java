@@ -26,8 +26,8 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.util.unit.DataSize;
 
 /**
- * The {@code cache} policy: a shared HTTP cache that follows RFC 9111. To remove entries,
- * use the {@link CachePurger} bean.
+ * The {@code cache} policy: stores and reuses responses, as a shared HTTP cache under RFC
+ * 9111. To remove entries, use the {@link CachePurger} bean.
  */
 @WithoutMdc
 public final class CachePolicy extends PolicySpec {
@@ -35,41 +35,51 @@ public final class CachePolicy extends PolicySpec {
 	private static final Set<String> CACHEABLE_METHODS = Set.of("GET", "HEAD", "POST", "QUERY");
 
 	/**
-	 * Lifetime of a response that states none. With zero, it is kept only if it has a
-	 * validator.
+	 * The lifetime of a response that states none. With {@code 0s}, such a response is
+	 * kept only if it has a validator.
 	 */
 	private Duration ttl = Duration.ofMinutes(5);
 
-	/** Statuses to which ttl and x-cache-timeout apply. Others must state a lifetime. */
+	/**
+	 * The statuses to which {@code ttl} and {@code x-cache-timeout} apply. Others must
+	 * state a lifetime.
+	 */
 	private List<Integer> cacheableStatuses = List.of(200, 203, 204, 300, 301, 308, 404, 405, 410, 414);
 
 	/**
-	 * Methods to cache. HEAD reads the entries of GET; POST and QUERY add their body to
-	 * the key.
+	 * The methods to cache. {@code HEAD} reads the entries of {@code GET}. {@code POST}
+	 * and {@code QUERY} add a hash of the body to the key.
 	 */
 	private List<String> methods = List.of("GET", "HEAD");
 
-	/** Takes the place of the path and query in the key, unless it is empty. */
+	/**
+	 * A template for the key. If it comes out empty, the default applies. By default, the
+	 * path and query.
+	 */
 	private @Nullable Template key;
 
-	/** Computes the key, in place of the template. */
+	/** Computes the key, in place of {@code key}. */
 	private @Nullable Function<GatewayExchange, String> keyBean;
 
-	/** Request headers to add to each response's Vary. */
+	/** Request headers to add to each response's {@code Vary}. */
 	private List<String> varyHeaders = List.of();
 
 	/** Whether each verified, named caller has entries of their own. */
 	private boolean perIdentity;
 
-	/** How long a stale response is served while it is refreshed, unless it says. */
+	/**
+	 * How long a stale response is served while it is refreshed, if it has no such
+	 * directive.
+	 */
 	private Duration staleWhileRevalidate = Duration.ZERO;
 
-	/** How long a stale response stands in for an error, unless it says. */
+	/** How long a stale response stands in for an error, if it has no such directive. */
 	private Duration staleIfError = Duration.ZERO;
 
 	/**
-	 * Whether a response with Last-Modified and no lifetime stays fresh for a tenth of
-	 * its age, up to a day, in place of ttl.
+	 * Whether a response with {@code Last-Modified} and no lifetime stays fresh for a
+	 * tenth of its age, up to a day, in place of {@code ttl}. With {@code public}, this
+	 * covers any status.
 	 */
 	private boolean heuristic;
 
@@ -82,7 +92,9 @@ public final class CachePolicy extends PolicySpec {
 	/** The largest body to store. Larger ones stream through. */
 	private DataSize maxEntrySize = DataSize.ofMegabytes(1);
 
-	/** The response header that says HIT, MISS and so on. */
+	/**
+	 * The response header that carries the outcome, such as {@code HIT} or {@code MISS}.
+	 */
 	private String cacheStatusHeader = "x-cache";
 
 	private CachePolicy() {

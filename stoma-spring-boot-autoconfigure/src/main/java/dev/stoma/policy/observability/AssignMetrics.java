@@ -22,7 +22,7 @@ import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Adds tags of your own to the request meters of {@link MetricsReporter}. Their values
+ * Adds tags of your own to the request meters of {@code metrics-reporter}. Their values
  * are worked out when the response ends, and kept in the attribute {@code metrics.tags}.
  */
 @WithoutMdc
@@ -34,7 +34,10 @@ public final class AssignMetrics extends PolicySpec {
 	private static final Set<String> TAKEN = Set.of("gateway", "route", "method", "path", "status", "error", "le",
 			"quantile");
 
-	/** The tags, each with a template that can read the identity and the response. */
+	/**
+	 * The tags, each with a template that can read the identity and the response.
+	 * Required.
+	 */
 	@Reads(Reads.RESPONSE)
 	private Map<String, Template> tags = new LinkedHashMap<>();
 

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 @WithoutMdc
 public final class LatencyInjection extends PolicySpec {
 
-	/** The pause before the policies inside this one run. */
+	/** The pause before the policies inside this one run. Required. */
 	private @Nullable Duration delay;
 
 	/** How far the pause varies either way, as a share of it from 0 to 1. */

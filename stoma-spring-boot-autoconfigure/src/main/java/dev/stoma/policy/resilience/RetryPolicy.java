@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.util.unit.DataSize;
 
 /**
- * The {@code retry} policy: runs everything inside it again after a passing failure of
+ * The {@code retry} policy: runs everything inside it again after a transient failure of
  * the upstream.
  */
 @WithoutMdc

@@ -15,8 +15,8 @@ import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The {@code timeout} policy: one deadline for the response headers, over every attempt
- * inside it.
+ * The {@code timeout} policy: sets one deadline for the response headers, over every
+ * attempt inside it.
  */
 @WithoutMdc
 public final class TimeoutPolicy extends PolicySpec {

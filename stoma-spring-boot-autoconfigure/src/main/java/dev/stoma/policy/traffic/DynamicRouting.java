@@ -28,9 +28,9 @@ import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The {@code dynamic-routing} policy: the first rule that matches chooses the upstream. A
- * rule's target takes {@code stoma.upstream-defaults}, and none of the options of the
- * route's own upstream.
+ * The {@code dynamic-routing} policy: chooses the upstream by the first rule that
+ * matches. A rule's target takes {@code stoma.upstream-defaults}, and none of the options
+ * of the route's own upstream.
  */
 @WithoutMdc
 public final class DynamicRouting extends PolicySpec {

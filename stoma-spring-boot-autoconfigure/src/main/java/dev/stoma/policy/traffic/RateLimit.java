@@ -29,34 +29,40 @@ public final class RateLimit extends PolicySpec {
 
 	private static final Duration MAX_WINDOW = Duration.ofDays(366);
 
-	/** Requests allowed in a window. */
+	/** Requests allowed in a window. Required. */
 	private @Nullable Integer max;
 
-	/** The time in which the whole quota comes back. */
+	/** The time in which the whole quota comes back, from {@code 1ms} to {@code 366d}. */
 	private Duration window = Duration.ofSeconds(60);
 
-	/** Whether the quota comes back all at once or evenly. */
+	/** How the quota comes back. */
 	private Quota.Algorithm algorithm = Quota.Algorithm.FIXED_WINDOW;
 
 	/**
-	 * The capacity of a token bucket, which refills by max in each window. By default,
-	 * max.
+	 * The capacity of a token bucket, which still refills by {@code max} in each
+	 * {@code window}. By default, {@code max}.
 	 */
 	private @Nullable Integer burst;
 
 	/**
 	 * The permits that a request takes: a whole number, or a template for one. By
-	 * default, 1.
+	 * default, {@code 1}.
 	 */
 	private @Nullable Template cost;
 
-	/** Whether responses have the x-ratelimit headers. */
+	/**
+	 * Whether responses have the {@code x-ratelimit} headers. A refusal has
+	 * {@code retry-after} either way.
+	 */
 	private boolean headers = true;
 
-	/** What to count by. If absent or empty, the client's address. */
+	/**
+	 * A template for what to count by. If it comes out empty, the client's address
+	 * counts. IPv6 addresses count by their /64. By default, the client's address.
+	 */
 	private @Nullable Template key;
 
-	/** Computes the key, in place of the template. */
+	/** Computes the key, in place of {@code key}. */
 	private @Nullable Function<GatewayExchange, String> keyBean;
 
 	/** The status of a refusal. */
@@ -66,8 +72,7 @@ public final class RateLimit extends PolicySpec {
 	private String message = "Rate limit exceeded";
 
 	/**
-	 * What becomes of a request when the store fails or is slow. By default allow on
-	 * edition 1, local on edition 2.
+	 * What becomes of a request when the store fails or is slow.
 	 */
 	@EditionDefault({ "allow", "local" })
 	private @Nullable OnStoreError onStoreError;

@@ -82,7 +82,7 @@ class DocsExamplesTests {
 
 	@Test
 	void faultReportIsAsShown() throws IOException {
-		String page = Files.readString(DocsExample.PROJECT.resolve("docs/configuration.md"));
+		String page = DocsExample.page("configuration.md");
 		assertThatThrownBy(() -> TestGateway.builder().yaml("""
 				stoma:
 				  routes:

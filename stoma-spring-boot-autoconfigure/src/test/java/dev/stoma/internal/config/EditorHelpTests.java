@@ -51,6 +51,13 @@ class EditorHelpTests {
 				Map.of("properties", properties));
 	}
 
+	@Test
+	void manualsTablesFollowTheOptionsClasses() throws IOException {
+		for (Map.Entry<Path, String> page : GeneratedTables.pages().entrySet()) {
+			assertCurrent(page.getKey(), page.getValue());
+		}
+	}
+
 	@ParameterizedTest
 	@MethodSource("dev.stoma.testing.DocsExample#all")
 	void schemaAcceptsTheManualsExamples(DocsExample example) {
@@ -90,14 +97,16 @@ class EditorHelpTests {
 	}
 
 	private static void assertCurrent(String name, Object content) throws IOException {
-		Path file = DocsExample.PROJECT.resolve(name);
-		String text = format(JSON.valueToTree(content), "") + "\n";
-		if (Boolean.getBoolean("regenerate")) {
+		assertCurrent(DocsExample.PROJECT.resolve(name), format(JSON.valueToTree(content), "") + "\n");
+	}
+
+	private static void assertCurrent(Path file, String text) throws IOException {
+		if (Boolean.getBoolean("regenerate") && !DocsExample.read(file).equals(text)) {
 			Files.writeString(file, text);
 		}
-		assertThat(Files.readString(file).replace("\r\n", "\n").equals(text))
+		assertThat(DocsExample.read(file).equals(text))
 			.withFailMessage("%s is out of date. Write it again with: mvn test -pl stoma-spring-boot-autoconfigure "
-					+ "-Dtest=EditorHelpTests -Dregenerate=true", name)
+					+ "-Dtest=EditorHelpTests -Dregenerate=true", DocsExample.PROJECT.relativize(file))
 			.isTrue();
 	}
 

@@ -8,10 +8,14 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
+import java.util.Locale;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+
+import dev.stoma.internal.support.options.EditionDefault;
+import dev.stoma.internal.support.options.InlineDefault;
 
 import org.springframework.beans.BeanUtils;
 import org.springframework.util.ReflectionUtils;
@@ -27,15 +31,32 @@ final class OptionDocs {
 	private OptionDocs() {
 	}
 
+	/** As plain text, for the schema. */
 	static String description(Field field) {
-		return javadoc(field.getDeclaringClass(), "[\\w @.<>,?\\[\\]]+ " + field.getName() + "\\s*[=;]");
+		EditionDefault editions = field.getAnnotation(EditionDefault.class);
+		String text = markdown(field).replace("`", "");
+		return (editions != null) ? "%s By default %s on edition 1, %s on edition 2.".formatted(text,
+				editions.value()[0], editions.value()[1]) : text;
 	}
 
 	static String description(Class<?> type) {
+		return markdown(type).replace("`", "");
+	}
+
+	/** The first paragraph on an option or an enum constant. */
+	static String markdown(Field field) {
+		return javadoc(field.getDeclaringClass(), field.isEnumConstant() ? field.getName() + "\\b"
+				: "[\\w @.<>,?\\[\\]]+ " + field.getName() + "\\s*[=;]");
+	}
+
+	static String markdown(Class<?> type) {
 		return javadoc(type, "[a-z ]*class " + type.getSimpleName() + "\\b");
 	}
 
 	private static String javadoc(Class<?> type, String declaration) {
+		if (!type.getName().startsWith("dev.stoma.")) {
+			return "";
+		}
 		String source;
 		try {
 			source = Files
@@ -44,23 +65,45 @@ final class OptionDocs {
 		catch (IOException ex) {
 			throw new UncheckedIOException(ex);
 		}
-		int start = type.isMemberClass() ? source.indexOf("class " + type.getSimpleName() + " ") : 0;
+		int start = type.isMemberClass()
+				? source.indexOf((type.isEnum() ? "enum " : "class ") + type.getSimpleName() + " ") : 0;
 		Matcher comment = Pattern.compile(JAVADOC + declaration).matcher(source);
 		if (!comment.find(Math.max(start, 0))) {
 			return "";
 		}
 		return comment.group(1)
 			.replaceAll("\\s*\\R\\s*\\*?\\s*", " ")
-			.replaceFirst("<p>.*", "")
-			.replaceAll("\\{@(?:code|link) #?((?:[^{}]|\\{[^{}]*})*)}", "$1")
-			.replaceAll("</?code>", "")
+			.replaceFirst("<p(re)?>.*", "")
+			.replaceAll("\\{@(?:code|link) #?((?:[^{}]|\\{[^{}]*})*)}", "`$1`")
+			.replaceAll("</?code>", "`")
 			.strip();
 	}
 
-	/** The default as YAML would write it, or null if it has no simple one. */
+	/**
+	 * The default as YAML would write it, or null if it has no simple one. A field that
+	 * must stay null until it is set may have its default in a constant beside it, marked
+	 * {@link InlineDefault} or named as in {@code DEFAULT_MAX_SIZE}.
+	 */
 	static Object defaultValue(Class<?> owner, BindableOption option) {
-		return owner.isRecord() ? null
-				: plain(ReflectionUtils.getField(option.field(), BeanUtils.instantiateClass(owner)));
+		if (owner.isRecord()) {
+			return null;
+		}
+		Object value = ReflectionUtils.getField(option.field(), BeanUtils.instantiateClass(owner));
+		Field constant = Stream.of(option.field().getDeclaringClass().getDeclaredFields())
+			.filter((field) -> holdsDefault(field, option.name()))
+			.findFirst()
+			.orElse(null);
+		if (value == null && constant != null) {
+			ReflectionUtils.makeAccessible(constant);
+			value = ReflectionUtils.getField(constant, null);
+		}
+		return plain(value);
+	}
+
+	private static boolean holdsDefault(Field field, String option) {
+		InlineDefault inline = field.getAnnotation(InlineDefault.class);
+		return (inline != null) ? inline.value().equals(option)
+				: field.getName().equals("DEFAULT_" + option.toUpperCase(Locale.ROOT).replace('-', '_'));
 	}
 
 	private static Object plain(Object value) {

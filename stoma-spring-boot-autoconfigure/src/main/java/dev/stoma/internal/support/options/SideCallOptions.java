@@ -25,7 +25,7 @@ public final class SideCallOptions {
 	/** How long an unused connection is kept. */
 	public Duration maxIdleTime = Duration.ofSeconds(20);
 
-	/** The age at which a connection is retired. A minute for a host name by default. */
+	/** The age at which a connection is retired. By default, a minute for a host name. */
 	public @Nullable Duration maxLifeTime;
 
 }

@@ -17,6 +17,20 @@ import org.springframework.web.reactive.function.client.WebClient;
  */
 public final class UpstreamOptions {
 
+	public static final Duration DEFAULT_CONNECT_TIMEOUT = Duration.ofSeconds(5);
+
+	public static final Duration DEFAULT_RESPONSE_TIMEOUT = Duration.ofSeconds(60);
+
+	public static final int DEFAULT_MAX_CONNECTIONS = 2000;
+
+	public static final Duration DEFAULT_MAX_IDLE_TIME = Duration.ofSeconds(30);
+
+	public static final Protocol DEFAULT_PROTOCOL = Protocol.HTTP1;
+
+	public static final Balance DEFAULT_BALANCE = Balance.ROUND_ROBIN;
+
+	public static final Duration DEFAULT_EJECT_FOR = Duration.ofSeconds(30);
+
 	/** The entry of {@code stoma.upstreams} that this stands for. Not a YAML key. */
 	public transient @Nullable String name;
 
@@ -56,27 +70,33 @@ public final class UpstreamOptions {
 	/** Templates of headers to set on the upstream request. */
 	public @Nullable Map<String, String> headers;
 
-	/** Whether to send the client's Host. */
+	/** Whether to send the client's Host. By default, {@code false}. */
 	public @Nullable Boolean preserveHost;
 
 	/** The Host header to send, in place of the one in the URL. */
 	public @Nullable String host;
 
-	/** Whether a Location that points at the upstream is mapped back. */
+	/**
+	 * Whether a Location that points at the upstream is mapped back. By default,
+	 * {@code true}.
+	 */
 	public @Nullable Boolean rewriteLocation;
 
 	/**
 	 * Whether the gateway itself follows a redirect of a GET or a HEAD within the same
-	 * origin.
+	 * origin. By default, {@code false}.
 	 */
 	public @Nullable Boolean followRedirects;
 
-	/** Whether the Path and Domain of cookies are mapped to the public address. */
+	/**
+	 * Whether the Path and Domain of cookies are mapped to the public address. By
+	 * default, {@code false}.
+	 */
 	public @Nullable Boolean rewriteCookies;
 
 	/**
-	 * Whether 103 and other interim responses are passed on. By default they are, except
-	 * to an HTTP/1.1 proxy.
+	 * Whether 103 and other interim responses are passed on. By default, to all but an
+	 * HTTP/1.1 proxy.
 	 */
 	public @Nullable Boolean interimResponses;
 
@@ -95,7 +115,7 @@ public final class UpstreamOptions {
 	/** How long an unused connection is kept. */
 	public @Nullable Duration maxIdleTime;
 
-	/** The age at which a connection is retired. A minute for a host name by default. */
+	/** The age at which a connection is retired. By default, a minute for a host name. */
 	public @Nullable Duration maxLifeTime;
 
 	/** The HTTP proxy to connect through: a URL, system, none, or options. */
@@ -213,7 +233,7 @@ public final class UpstreamOptions {
 	/** An AWS Lambda function. */
 	public static final class Lambda {
 
-		/** The function's name or ARN. */
+		/** The function's name or ARN. Required. */
 		public @Nullable String function;
 
 		/** The AWS region. */
