@@ -135,6 +135,7 @@ class TutorialTests {
 		}
 		else if (command.equals("mvn spring-boot:run")) {
 			stopGateway();
+			this.variables.put("spring.reactor.netty.shutdown-quiet-period", "0s");
 			this.gateway = new LiveApplication(this.project,
 					Files.readString(this.project.resolve("src/main/resources/application.yml")),
 					List.of(loader.loadClass("com.example.shop.ShopGateway")),

@@ -90,7 +90,7 @@ public final class StomaSettings {
 
 	/**
 	 * The folder of the embedded database, used if no other is given. By default,
-	 * ./stoma-data.
+	 * {@code ./stoma-data}.
 	 */
 	public @Nullable String dataDir;
 

@@ -14,7 +14,7 @@ public final class PlanOptions {
 	/** How much a consumer may call in a calendar period. */
 	public @Nullable QuotaOptions quota;
 
-	/** The ids of the routes and scopes that the plan covers. All by default. */
+	/** The ids of the routes and scopes that the plan covers. By default, all. */
 	public @Nullable List<String> routes;
 
 	/** So many requests in a window. */

@@ -33,10 +33,13 @@ public final class ClientCertAuth extends PolicySpec {
 	@Sets(Sets.Kind.IDENTITY_HEADERS)
 	private @Nullable String headerName;
 
-	/** The certificates to admit. By default all that were verified. */
+	/** The certificates to admit. By default, all that were verified. */
 	private @Nullable Allow allow;
 
-	/** The claim that names the caller. By default spiffe_id, else cn, else subject. */
+	/**
+	 * The claim that names the caller. By default, {@code spiffe_id}, else {@code cn},
+	 * else {@code subject}.
+	 */
 	private @Nullable String nameClaim;
 
 	/** A header that tells the upstream the caller's name. */

@@ -230,7 +230,8 @@ public final class JwtAuth extends TokenSpec<JwtAuth> {
 	public static final class Issuer {
 
 		/**
-		 * The exact {@code iss}, or a list of its spellings. By default the issuer-uri.
+		 * The exact {@code iss}, or a list of its spellings. By default,
+		 * {@code issuer-uri}.
 		 */
 		private @Nullable Object issuer;
 

@@ -169,6 +169,12 @@ public final class DynamicRouting extends PolicySpec {
 
 	}
 
+	/**
+	 * A rewrite of the raw path.
+	 *
+	 * @param regex the regular expression
+	 * @param replacement what replaces its first match
+	 */
 	private record Rewrite(@Nullable String regex, @Nullable String replacement) {
 
 		UnaryOperator<String> compile() {

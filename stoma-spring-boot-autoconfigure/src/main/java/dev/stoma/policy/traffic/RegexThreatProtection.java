@@ -157,6 +157,13 @@ public final class RegexThreatProtection extends PolicySpec {
 
 	}
 
+	/**
+	 * One pattern.
+	 *
+	 * @param regex the RE2 pattern
+	 * @param targets the parts of the request in which to look for it
+	 * @param message the message of a refusal
+	 */
 	private record Entry(@Nullable String regex, List<Target> targets, @Nullable String message) {
 	}
 

@@ -19,6 +19,7 @@ import dev.stoma.internal.support.options.InlineDefault;
 
 import org.springframework.beans.BeanUtils;
 import org.springframework.util.ReflectionUtils;
+import org.springframework.util.StringUtils;
 import org.springframework.util.unit.DataSize;
 
 /**
@@ -45,6 +46,12 @@ final class OptionDocs {
 
 	/** The first paragraph on an option or an enum constant. */
 	static String markdown(Field field) {
+		if (field.getDeclaringClass().isRecord()) {
+			Matcher tag = Pattern.compile("@param " + field.getName() + " (.*?)(?= @param|$)")
+				.matcher(javadoc(field.getDeclaringClass(),
+						"[a-z ]*record " + field.getDeclaringClass().getSimpleName() + "\\b"));
+			return tag.find() ? StringUtils.capitalize(tag.group(1).replaceFirst("\\.?$", ".")) : "";
+		}
 		return javadoc(field.getDeclaringClass(), field.isEnumConstant() ? field.getName() + "\\b"
 				: "[\\w @.<>,?\\[\\]]+ " + field.getName() + "\\s*[=;]");
 	}
@@ -65,7 +72,7 @@ final class OptionDocs {
 		catch (IOException ex) {
 			throw new UncheckedIOException(ex);
 		}
-		int start = type.isMemberClass()
+		int start = (type.isMemberClass() && !type.isRecord())
 				? source.indexOf((type.isEnum() ? "enum " : "class ") + type.getSimpleName() + " ") : 0;
 		Matcher comment = Pattern.compile(JAVADOC + declaration).matcher(source);
 		if (!comment.find(Math.max(start, 0))) {
@@ -108,7 +115,7 @@ final class OptionDocs {
 
 	private static Object plain(Object value) {
 		if (value instanceof Duration duration) {
-			return withUnit(duration.toMillis(), List.of("ms", "s", "m", "h"), 1000, 60, 60);
+			return duration.isZero() ? "0s" : withUnit(duration.toMillis(), List.of("ms", "s", "m", "h"), 1000, 60, 60);
 		}
 		if (value instanceof DataSize size) {
 			return withUnit(size.toBytes(), List.of("B", "KB", "MB", "GB"), 1024, 1024, 1024);

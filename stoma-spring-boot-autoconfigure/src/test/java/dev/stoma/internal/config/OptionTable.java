@@ -31,7 +31,8 @@ import org.springframework.util.ReflectionUtils;
  */
 final class OptionTable {
 
-	private static final Pattern STATED_DEFAULT = Pattern.compile("(.*)(?:\\. By default,|; by default,?) (.+)\\.");
+	private static final Pattern STATED_DEFAULT = Pattern
+		.compile("(.*)(?:(?:\\. By default,|; by default,?) (.+)|; (.+) by default)\\.");
 
 	private static final Pattern REQUIRED = Pattern.compile("(.*)\\. Required( [^.]+)?\\.");
 
@@ -139,7 +140,7 @@ final class OptionTable {
 		}
 		else if (value.isEmpty() && stated.matches()) {
 			meaning = stated.group(1) + ".";
-			value = stated.group(2);
+			value = Objects.requireNonNullElse(stated.group(2), stated.group(3));
 		}
 		return "| `%s` | %s | %s |\n".formatted(name, cell(value), cell(meaning + kind(option, meaning)))
 			.replace("|  |", "| |");
@@ -158,7 +159,7 @@ final class OptionTable {
 					: (option.type().toClass() == type) ? " A template." : " The values are templates.";
 		}
 		if (type == Condition.class) {
-			return said.contains("condition") ? "" : " A condition.";
+			return (said + option.name()).contains("condition") ? "" : " A condition.";
 		}
 		return type.isEnum() ? choices(type, option.type().toClass() == type) : "";
 	}

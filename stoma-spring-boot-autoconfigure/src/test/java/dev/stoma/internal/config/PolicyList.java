@@ -49,7 +49,7 @@ final class PolicyList {
 		String end = type + "(?![\\w.-])";
 		return Stream
 			.of("<!-- options: " + end, "(?m)^#+ (.*, )?`?" + type + "`?(,.*)?$", "\\A# .*\n\n`" + type + "`",
-					"type: " + end)
+					"type: " + end, "(?m)^ *(- |policies: \\[)" + end)
 			.map(Pattern::compile)
 			.flatMap((sign) -> this.pages.keySet().stream().flatMap((other) -> section(other, sign).stream()))
 			.findFirst()
