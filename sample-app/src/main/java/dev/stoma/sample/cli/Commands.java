@@ -18,7 +18,7 @@ import org.springframework.boot.logging.LoggingSystem;
 /** Runs the command that the arguments name. */
 @Command(name = "stoma", mixinStandardHelpOptions = true, scope = ScopeType.INHERIT,
 		versionProvider = Commands.Version.class, usageHelpWidth = 100,
-		description = "With no command, the gateway serves: java -jar sample-app.jar --spring.config.location=file:gateway.yml",
+		description = "With no command, the gateway serves:%n  java -jar sample-app.jar --spring.config.location=file:gateway.yml",
 		subcommands = { CheckCommand.class, RoutesCommand.class, ExplainCommand.class, ConvertCommand.class,
 				CommandLine.HelpCommand.class })
 public final class Commands {

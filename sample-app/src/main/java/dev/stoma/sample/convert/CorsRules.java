@@ -68,6 +68,8 @@ final class CorsRules {
 			options.put("expose-headers", Values.oneOrMore(configuration.at("exposedHeaders").texts()));
 		}
 		String credentials = configuration.at("allowCredentials").text("false");
+		NoEquivalentException.unless(!credentials.equals("true") || !origins.contains("*"),
+				"It allows credentials for every origin, which Spring refuses too. List the origins in a cors policy");
 		if (!credentials.equals("false")) {
 			options.put("credentials", credentials.equals("true") ? (Object) true : credentials);
 		}

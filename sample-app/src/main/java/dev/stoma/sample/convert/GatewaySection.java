@@ -119,6 +119,7 @@ final class GatewaySection {
 							"Its condition, policies and upstream are left out, because the file would not load with them: "
 									+ problem);
 					route.unreadable = true;
+					route.closable &= !"when".equals(fault.option());
 					changed = true;
 				}
 			}

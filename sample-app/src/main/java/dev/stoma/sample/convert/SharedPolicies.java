@@ -17,7 +17,9 @@ final class SharedPolicies {
 	/** Takes the policies that can move without a change in meaning out of the routes. */
 	static List<DraftPolicy> extract(List<DraftRoute> routes) {
 		List<DraftPolicy> shared = new ArrayList<>();
-		for (DraftPolicy policy : (routes.size() > 1) ? List.copyOf(routes.get(0).policies) : List.<DraftPolicy>of()) {
+		// A policy is known to load only if an enabled route has it.
+		boolean worthwhile = routes.size() > 1 && routes.stream().anyMatch((route) -> route.enabled);
+		for (DraftPolicy policy : worthwhile ? List.copyOf(routes.get(0).policies) : List.<DraftPolicy>of()) {
 			// A shared limit or cache would be one for all routes.
 			if (policy.inherited
 					&& !policy.is("rate-limit", "interrupt", "cache", "fallback", "circuit-breaker", "timeout")

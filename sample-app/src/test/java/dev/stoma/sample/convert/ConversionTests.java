@@ -114,6 +114,19 @@ class ConversionTests {
 	}
 
 	@Test
+	void aFaultyCorsRuleOrConditionLeavesAFileThatLoads() throws IOException {
+		Conversion conversion = convert("""
+				spring.cloud.gateway:
+				  globalcors.corsConfigurations: {'[/**]': {allowedOrigins: '*', allowCredentials: true}}
+				  routes:
+				    - {id: odd, uri: 'http://odd', predicates: [After=tomorrow], filters: [Mine]}
+				    - %s
+				""".formatted(BOOKS));
+		assertThat(conversion.remarks().toString()).contains("credentials for every origin");
+		assertThat(served(conversion, "")).containsExactly("books http://books:8080 []");
+	}
+
+	@Test
 	void noSettingIsDroppedUnannounced() throws IOException {
 		Conversion conversion = convert("""
 				spring.cloud.gateway:
