@@ -90,7 +90,7 @@ public final class StomaSettings {
 
 	/**
 	 * The folder of the embedded database, used if no other is given. By default,
-	 * ./stoma-data.
+	 * {@code ./stoma-data}.
 	 */
 	public @Nullable String dataDir;
 
@@ -112,7 +112,7 @@ public final class StomaSettings {
 	/** Whether to reload when a configuration file changes. */
 	public boolean watch;
 
-	/** The memory for all buffered bodies together. A quarter of the heap by default. */
+	/** The memory for all buffered bodies together. By default, a quarter of the heap. */
 	public @Nullable DataSize maxBuffered;
 
 	/** The longest wait for a body that is being buffered. */
