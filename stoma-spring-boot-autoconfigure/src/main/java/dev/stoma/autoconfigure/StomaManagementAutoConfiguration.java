@@ -19,6 +19,7 @@ import org.springframework.boot.availability.ApplicationAvailability;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.Lazy;
 
 /**
  * Consumers, plans, the admin API and its database. None of it opens anything until a
@@ -51,6 +52,7 @@ public final class StomaManagementAutoConfiguration {
 	}
 
 	@Bean
+	@Lazy
 	AdminOperations stomaAdminOperations(ManagedGateway gateway, ConfigurableListableBeanFactory beans) {
 		return new AdminApiRouter(gateway, beans);
 	}

@@ -126,7 +126,7 @@ public final class TestGateway implements AutoCloseable {
 					return peer;
 				}
 
-			}).build());
+			}).response(new CollectedResponse(exchange.getResponse())).build());
 		return WebTestClient.bindToWebHandler((exchange) -> {
 			exchange.getResponse().setStatusCode(HttpStatus.NOT_FOUND);
 			return exchange.getResponse().setComplete();

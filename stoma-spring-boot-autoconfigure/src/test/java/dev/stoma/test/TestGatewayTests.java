@@ -4,10 +4,15 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 
+import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
+import dev.stoma.Route;
+import dev.stoma.Upstream;
 import dev.stoma.policy.resilience.RetryPolicy;
 import dev.stoma.policy.traffic.RateLimit;
 import org.junit.jupiter.api.Test;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
 
 import org.springframework.core.io.ClassPathResource;
 
@@ -93,6 +98,18 @@ class TestGatewayTests {
 			gateway.gateway().reload().block();
 			gateway.client().get().uri("/a").exchange().expectStatus().isNotFound();
 			gateway.client().get().uri("/b").exchange().expectStatus().isOk();
+		}
+	}
+
+	@Test
+	void aStreamOfUnknownLengthReachesTheClient() {
+		Upstream streaming = (exchange) -> {
+			GatewayResponse response = GatewayResponse.of(200);
+			response.body().setStream(Flux.just(new byte[] { 'a' }, new byte[] { 'b' }));
+			return Mono.just(response);
+		};
+		try (TestGateway gateway = TestGateway.builder().routes(Route.path("/**").to(streaming)).build()) {
+			gateway.client().get().uri("/").exchange().expectBody(String.class).isEqualTo("ab");
 		}
 	}
 
