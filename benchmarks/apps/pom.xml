@@ -62,6 +62,23 @@
 			</dependencies>
 		</profile>
 		<profile>
+			<id>database</id>
+			<dependencies>
+				<dependency>
+					<groupId>com.zaxxer</groupId>
+					<artifactId>HikariCP</artifactId>
+				</dependency>
+				<dependency>
+					<groupId>org.flywaydb</groupId>
+					<artifactId>flyway-core</artifactId>
+				</dependency>
+				<dependency>
+					<groupId>com.h2database</groupId>
+					<artifactId>h2</artifactId>
+				</dependency>
+			</dependencies>
+		</profile>
+		<profile>
 			<id>scg</id>
 			<dependencyManagement>
 				<dependencies>

@@ -1,5 +1,7 @@
 """The YAML that each contender is started with. Anything not set here has its default."""
 
+ADMIN_KEY = "benchmark-key"
+
 # Route id to its policies.
 POLICY_ROUTES = {
     "none": [],
@@ -66,6 +68,15 @@ def stoma_login() -> str:
 
 def stoma_redis() -> str:
     return stoma([stoma_route("limit", POLICY_ROUTES["limit"])], store="redis")
+
+
+def stoma_managed(data_dir: str) -> str:
+    """The plan's limits are counted, and never reached."""
+    return stoma([stoma_route("none", []), stoma_route("paid", ["{type: api-key-auth, consumers: true}", "plan"]),
+                  stoma_route("_stoma", [f"{{type: api-key-auth, keys: [{{name: ops, key: {ADMIN_KEY}, roles: [admin]}}]}}",
+                                         "{type: admin-api, write-roles: [admin], allowed-upstreams: ['${upstream}']}"])]) + (
+        f"  data-dir: {data_dir}\n"
+        "  plans: {large: {rate: {max: 1000000000, window: 60s}, quota: {max: 1000000000, per: month}}}\n")
 
 
 def stoma_json_stream(upstream: str) -> str:

@@ -64,7 +64,7 @@ class Trial:
     @property
     def credential(self) -> tuple[str, str]:
         """The header for a line of the token file, and what goes before the line."""
-        return ("Cookie", "") if self.scenario.tokens == "sessions" else ("Authorization", "Bearer ")
+        return {"sessions": ("Cookie", ""), "keys": ("X-Api-Key", "")}.get(self.scenario.tokens, ("Authorization", "Bearer "))
 
     def check(self) -> None:
         """Makes sure that the gateway does the work it is about to be timed on."""

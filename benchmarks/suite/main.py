@@ -5,13 +5,13 @@ import http.client
 from collections.abc import Iterator
 from pathlib import Path
 
-from . import capacity, load, report, startup
+from . import capacity, load, report, startup, stored
 from .load import Trial
 from .processes import TARGET, Failure, exit_with, progress, require
 from .rig import HEAP, Rig, build, create_certificate, jar_of, prepare_work_folder
-from .scenarios import CONTENDERS, SCENARIOS, Gateway, Scenario
+from .scenarios import CONTENDERS, SCENARIOS, STOMA_CONSUMERS, Gateway, Scenario
 
-RUNS = capacity.RUNS | startup.RUNS
+RUNS = capacity.RUNS | startup.RUNS | stored.RUNS
 NAMES = [scenario.name for scenario in SCENARIOS] + list(RUNS)
 ALLOCATION_SCENARIOS = {"one-route", "production"}
 PROFILING_FLAGS = ["-XX:+UnlockDiagnosticVMOptions", "-XX:+DebugNonSafepoints"]
@@ -53,6 +53,8 @@ def start_trials(rig: Rig, pairs: list[tuple[Scenario, Gateway]], warm_up: int, 
     trials = []
     for gateway in dict.fromkeys(gateway for _, gateway in pairs):
         with noting(failures, gateway.name):
+            if gateway == STOMA_CONSUMERS:
+                stored.fill(rig, gateway, stored.consumers())
             server, own = rig.enter_context(rig.gateway(gateway)), []
             for trial in (Trial(scenario, gateway.contender, server) for scenario, each in pairs if each == gateway):
                 with noting(failures, trial):
@@ -86,7 +88,9 @@ def measure(trials: list[Trial], options: argparse.Namespace, failures: list[str
 def prepare(pairs: list[tuple[Scenario, Gateway]], runs: list[tuple[str, str]], options: argparse.Namespace) -> None:
     if not pairs and not runs:
         raise Failure("None of these scenarios runs on these contenders")
-    applications = {gateway.profiles for _, gateway in pairs if gateway.profiles} | {(contender, "aot") if name.endswith("-aot") else (contender,) for name, contender in runs}
+    applications = {gateway.profiles for _, gateway in pairs if gateway.profiles}
+    applications |= {stored.PROFILES if name in stored.RUNS else (contender, "aot") if name.endswith("-aot") else (contender,)
+                     for name, contender in runs}
     redis = ["redis-server"] if any("redis" in profiles for profiles in applications) else []
     h2load = ["h2load"] if any(scenario.client == "h2load" for scenario, _ in pairs) else []
     require(["java", "jcmd", "mvn", "nginx", "openssl", "taskset", "wrk", *redis, *h2load])
@@ -94,7 +98,7 @@ def prepare(pairs: list[tuple[Scenario, Gateway]], runs: list[tuple[str, str]], 
     prepare_work_folder()
     create_certificate()
     tokens = {scenario.tokens for scenario, _ in pairs if scenario.tokens}
-    if tokens:
+    if tokens - {"keys"}:
         load.mint_tokens("distinct" in tokens, options.rounds, options.duration)
 
 

@@ -26,7 +26,7 @@ class Scenario:
     name: str
     path: str
     gateways: tuple[Gateway, ...]
-    tokens: str | None = None  # "rotating", "distinct", or "sessions" that hold the rotating ones
+    tokens: str | None = None  # "rotating", "distinct", "sessions" that hold the rotating ones, or consumers' "keys"
     proof: str | None = None  # A response header which shows that the policy ran.
     client: str = "wrk"  # Or "h2load", or "handshakes" for a new connection each time.
     at_half_rate: bool = False  # Whether latency is also measured at half of the rate that it reaches.
@@ -53,6 +53,7 @@ STOMA_JWT = Gateway("stoma-jwt", ("stoma",), configs.stoma_jwt())
 STOMA_LOGIN = Gateway("stoma-login", ("stoma", "oidc"), configs.stoma_login())
 STOMA_REDIS = Gateway("stoma-redis", ("stoma", "redis"), configs.stoma_redis())
 STOMA_OPENAPI = Gateway("stoma-openapi", ("stoma",), configs.stoma_openapi(1, 1000))
+STOMA_CONSUMERS = Gateway("stoma-consumers", ("stoma", "database"), configs.stoma_managed("stoma-consumers"))
 SCG = Gateway("scg", ("scg",), configs.numbered("scg", 1))
 SCG_1000 = Gateway("scg-1000", ("scg",), configs.numbered("scg", 1000))
 SCG_JWT = Gateway("scg-jwt", ("scg", "security"), configs.scg_jwt())
@@ -92,6 +93,8 @@ SCENARIOS = [
     Scenario("post", "/plain" + documents.TARGET, (STOMA_OPENAPI,), order="unchecked"),
     Scenario("openapi", "/api1" + documents.TARGET, (STOMA_OPENAPI,), order="checked"),
     Scenario("openapi-large", "/api1000" + documents.TARGET, (STOMA_OPENAPI,), order="checked"),
+    Scenario("no-consumer", "/none/json", (STOMA_CONSUMERS,)),
+    Scenario("consumers", "/paid/json", (STOMA_CONSUMERS,), tokens="keys", proof="x-quota-limit: 1000000000"),
 ]
 
 
@@ -128,5 +131,6 @@ RATIOS = [
     against_own("Rate limit in Redis over no policy", "rate-limit-redis", "no-policy"),
     against_own("Validation over a plain POST", "openapi", "post", 1.25),
     against_own("Validation by a 10 MB document over a plain POST", "openapi-large", "post", 1.25),
+    against_own("Key and plan among 100,000 consumers over no policy", "consumers", "no-consumer", 1.1),
     Ratio("Cache hit over bare WebFlux", "cpu", ("cache-hit", "stoma"), ("one-route", "webflux"), at_most=1.5),
 ]
