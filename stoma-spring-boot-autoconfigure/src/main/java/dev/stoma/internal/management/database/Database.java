@@ -50,11 +50,19 @@ public final class Database implements AutoCloseable {
 	 * @throws DatabaseException if the database fails
 	 */
 	public <T> T run(Sql.Work<T> work) {
-		// The pool rolls back what was not committed.
-		try (Connection connection = pool().getConnection()) {
-			return work.run(new Sql(connection, this.location.isH2()));
+		HikariDataSource used = null;
+		try {
+			used = pool();
+			// The pool rolls back what was not committed.
+			try (Connection connection = used.getConnection()) {
+				return work.run(new Sql(connection, this.location.isH2()));
+			}
 		}
 		catch (SQLException ex) {
+			if (used != null && this.location.isH2()
+					&& NestedExceptionUtils.getMostSpecificCause(ex) instanceof IOException) {
+				discard(used);
+			}
 			throw failure(ex);
 		}
 	}
@@ -67,6 +75,17 @@ public final class Database implements AutoCloseable {
 			this.pool = connect();
 		}
 		return this.pool;
+	}
+
+	/**
+	 * Once a write has failed, as on a full disk, H2 refuses all work until its file is
+	 * opened again.
+	 */
+	private synchronized void discard(HikariDataSource failed) {
+		if (this.pool == failed) {
+			this.pool = null;
+			failed.close();
+		}
 	}
 
 	private HikariDataSource connect() throws SQLException {
