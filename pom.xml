@@ -53,6 +53,7 @@
 		<!-- From Spring Cloud 2025.0.0, whose BOM would downgrade Resilience4j if it were imported. -->
 		<spring-cloud-loadbalancer.version>4.3.0</spring-cloud-loadbalancer.version>
 		<zstd-jni.version>1.5.7-9</zstd-jni.version>
+		<uplot.version>1.6.30</uplot.version>
 
 		<archunit.version>1.5.1</archunit.version>
 		<blockhound.version>1.0.13.RELEASE</blockhound.version>

@@ -63,6 +63,13 @@
 			<artifactId>postgresql</artifactId>
 			<scope>runtime</scope>
 		</dependency>
+		<!-- For the console's charts -->
+		<dependency>
+			<groupId>org.webjars.npm</groupId>
+			<artifactId>uplot</artifactId>
+			<version>${uplot.version}</version>
+			<scope>runtime</scope>
+		</dependency>
 		<dependency>
 			<groupId>io.netty</groupId>
 			<artifactId>netty-tcnative-boringssl-static</artifactId>

@@ -35,6 +35,7 @@ final class StomaRuntimeHints implements RuntimeHintsRegistrar {
 		hints.proxies().registerJdkProxy(GatewayExchange.class);
 		hints.reflection().registerType(GatewayExchange.class, MemberCategory.INVOKE_PUBLIC_METHODS);
 		hints.resources().registerPattern("META-INF/dev.stoma.policies");
+		hints.resources().registerPattern("META-INF/resources/webjars/uplot/*/dist/uPlot.*");
 		resources(classLoader).forEach(hints.resources()::registerPattern);
 	}
 

@@ -64,9 +64,10 @@ public final class AdminApiHandler implements AdminEndpoint {
 
 	@Override
 	public Policy servingFilesBefore(Policy authenticator) {
+		ConsoleSignIn signIn = new ConsoleSignIn(authenticator);
 		return (exchange, chain) -> {
 			List<String> path = path(exchange);
-			return isApi(path) ? authenticator.apply(exchange, chain) : answer(exchange, path);
+			return isApi(path) ? signIn.authenticate(exchange, chain) : answer(exchange, path);
 		};
 	}
 

@@ -22,6 +22,9 @@ final class ConsoleFiles {
 
 	private static final String FOLDER = "dev/stoma/console/";
 
+	/** Any version of the WebJar. Without it, the console shows figures and no charts. */
+	private static final String UPLOT = "classpath*:META-INF/resources/webjars/uplot/*/dist/";
+
 	private static final String INDEX = "index.html";
 
 	private static final Map<String, String> TYPES = Map.of("html", "text/html;charset=UTF-8", "js",
@@ -35,9 +38,14 @@ final class ConsoleFiles {
 
 	static ConsoleFiles load() {
 		ConsoleFiles console = new ConsoleFiles();
+		ResourcePatternResolver resolver = new PathMatchingResourcePatternResolver(ConsoleFiles.class.getClassLoader());
 		try {
-			for (Resource resource : new PathMatchingResourcePatternResolver(ConsoleFiles.class.getClassLoader())
-				.getResources("classpath*:" + FOLDER + "**/*.*")) {
+			for (String name : List.of("uPlot.esm.js", "uPlot.min.css")) {
+				for (Resource resource : resolver.getResources(UPLOT + name)) {
+					console.add("uplot/" + name, resource);
+				}
+			}
+			for (Resource resource : resolver.getResources("classpath*:" + FOLDER + "**/*.*")) {
 				String url = resource.getURL().toString();
 				console.add(url.substring(url.lastIndexOf(FOLDER) + FOLDER.length()), resource);
 			}

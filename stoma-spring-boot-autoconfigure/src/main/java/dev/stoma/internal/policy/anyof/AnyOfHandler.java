@@ -1,6 +1,7 @@
 package dev.stoma.internal.policy.anyof;
 
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
@@ -11,6 +12,7 @@ import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.PolicyDeclaration;
 import dev.stoma.RouteContext;
+import dev.stoma.internal.admin.SignInHints;
 import dev.stoma.internal.policy.auth.AuthErrors;
 import dev.stoma.spi.Admission;
 import dev.stoma.spi.Authenticator;
@@ -18,7 +20,7 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /** Runs {@code any-of}: tries each alternative until one admits the request. */
-public record AnyOfHandler(List<Alternative> alternatives) implements Authenticator {
+public record AnyOfHandler(List<Alternative> alternatives) implements Authenticator, SignInHints {
 
 	@Override
 	public Policy forRoute(RouteContext context) {
@@ -91,6 +93,13 @@ public record AnyOfHandler(List<Alternative> alternatives) implements Authentica
 	public GatewayException challenge(GatewayException refusal) {
 		this.alternatives.forEach((alternative) -> alternative.authenticator.challenge(refusal));
 		return refusal;
+	}
+
+	@Override
+	public Map<String, String> signInHints() {
+		Map<String, String> hints = new HashMap<>();
+		this.alternatives.forEach((each) -> SignInHints.of(each.authenticator).forEach(hints::putIfAbsent));
+		return hints;
 	}
 
 	/** One enabled authenticator, with its {@code when} and {@code skip}. */

@@ -1,9 +1,11 @@
 package dev.stoma.internal.policy.apikey;
 
+import java.util.Map;
 import java.util.function.Function;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
+import dev.stoma.internal.admin.SignInHints;
 import dev.stoma.internal.policy.auth.AuthErrors;
 import dev.stoma.internal.policy.auth.Credentials;
 import dev.stoma.internal.support.http.HeaderText;
@@ -20,7 +22,7 @@ import reactor.core.publisher.Mono;
  * @param lookUp gives the admission for a key, or nothing if the key is unknown
  */
 public record ApiKeyAuthHandler(String header, @Nullable String parameter,
-		Function<String, Mono<Admission>> lookUp) implements Authenticator {
+		Function<String, Mono<Admission>> lookUp) implements Authenticator, SignInHints {
 
 	private static final String CHALLENGE = "ApiKey realm=\"api\"";
 
@@ -41,6 +43,11 @@ public record ApiKeyAuthHandler(String header, @Nullable String parameter,
 	@Override
 	public GatewayException challenge(GatewayException refusal) {
 		return AuthErrors.challenge(refusal, CHALLENGE);
+	}
+
+	@Override
+	public Map<String, String> signInHints() {
+		return Map.of(KEY_HEADER, this.header);
 	}
 
 }

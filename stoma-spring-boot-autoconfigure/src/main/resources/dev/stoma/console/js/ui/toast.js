@@ -1,0 +1,13 @@
+import { fill, h } from '../core/dom.js';
+import { icon } from './icons.js';
+
+export const toasts = h('div.toasts', { role: 'status' });
+
+let timer;
+
+/** Confirms that something has been done. */
+export function toast(text) {
+	fill(toasts, h('div.toast', icon('check'), text));
+	clearTimeout(timer);
+	timer = setTimeout(() => fill(toasts), 5000);
+}
