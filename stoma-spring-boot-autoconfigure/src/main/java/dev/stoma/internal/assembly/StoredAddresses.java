@@ -34,20 +34,20 @@ record StoredAddresses(AllowedUpstreams allowed, Map<String, Upstream> named, @N
 			return false;
 		}
 		if (own.name == null) {
-			// One with no address at all is faulty anyway.
-			return scoped.check(isCalledOverHttp(own) && urls(own).allMatch(this.allowed::allows),
-					(own.urls != null) ? "urls" : "url", this.allowed.problem());
+			// The binder has refused every other kind, and one with no address is faulty
+			// anyway.
+			return scoped.check(urls(own).allMatch(this.allowed::allows), (own.urls != null) ? "urls" : "url",
+					this.allowed.problem());
 		}
 		Upstream entry = this.named.get(own.name);
 		return entry == null || scoped.check(
-				entry instanceof DeclaredUpstream target && isCalledOverHttp(DeclaredUpstreams.options(target))
-						&& urls(DeclaredUpstreams.options(target)).allMatch(this.allowed::allows),
-				"", this.allowed.problem());
+				entry instanceof DeclaredUpstream target && hasOnlyAllowedUrls(DeclaredUpstreams.options(target)), "",
+				this.allowed.problem());
 	}
 
-	private static boolean isCalledOverHttp(UpstreamOptions options) {
-		return options.handler == null && options.service == null && options.lambda == null
-				&& !Boolean.TRUE.equals(options.local);
+	/** An upstream of any other kind, such as a bean or a function, has no URL. */
+	private boolean hasOnlyAllowedUrls(UpstreamOptions options) {
+		return urls(options).findAny().isPresent() && urls(options).allMatch(this.allowed::allows);
 	}
 
 	private static Stream<String> urls(UpstreamOptions options) {

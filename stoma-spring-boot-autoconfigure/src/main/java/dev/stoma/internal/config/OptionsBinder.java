@@ -11,6 +11,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 import dev.stoma.Policy;
+import dev.stoma.PolicyFactory;
 import dev.stoma.Upstream;
 import dev.stoma.internal.consumers.ConsumerOptions;
 import dev.stoma.internal.support.options.Suggestions;
@@ -57,6 +58,11 @@ final class OptionsBinder {
 	OptionsBinder limitedBy(StoredOptions limits) {
 		this.limits = limits;
 		return this;
+	}
+
+	/** Reports a type of policy that may not be declared here. */
+	boolean allows(PolicyFactory<?> factory, ConfigNode node, BindingContext context) {
+		return this.limits == null || this.limits.allows(factory, node, context);
 	}
 
 	ValueBinder values() {
@@ -162,7 +168,7 @@ final class OptionsBinder {
 		Map<String, Object> bound = new HashMap<>();
 		written.forEach((name, node) -> {
 			BindableOption option = BindableOption.of(type).get(name);
-			Object value = (option != null) ? value(option, node, written, context) : null;
+			Object value = (option != null) ? value(type, option, node, written, context) : null;
 			if (value != null) {
 				bound.put(name, value);
 			}
@@ -183,12 +189,12 @@ final class OptionsBinder {
 		}
 	}
 
-	private @Nullable Object value(BindableOption option, ConfigNode node, Map<String, ConfigNode> siblings,
-			BindingContext parent) {
+	private @Nullable Object value(Class<?> owner, BindableOption option, ConfigNode node,
+			Map<String, ConfigNode> siblings, BindingContext parent) {
 		BindingContext context = parent.at(option);
 		ConfigNode own = (option.isBean() || Scalars.isSingle(option.type().toClass())) ? node.withoutLongerVariables()
 				: node;
-		if (own.isAbsent() || (this.limits != null && !this.limits.allows(option, own, context))) {
+		if (own.isAbsent() || (this.limits != null && !this.limits.allows(owner, option, own, context))) {
 			return null;
 		}
 		ConfigNode regex = option.name().equals("replacement") ? siblings.get("regex") : null;

@@ -61,6 +61,9 @@ final class PolicyBinder {
 							: "This is not the name of a policy. Write 'type: name', with a space after the colon");
 			return faultyPolicy(outer, definition, type + outer.option());
 		}
+		if (factory != null && !this.binder.allows(factory, typeNode, outer)) {
+			return faultyPolicy(outer, definition, type + outer.option());
+		}
 		String label = label(common.get("name"), definition, (factory != null) ? factory.type() : type);
 		BoundDeclaration declaration = outer.declaration().policy(label);
 		Policy policy = declare(node, declaration, factory, type);

@@ -2,71 +2,64 @@ package dev.stoma.internal.config;
 
 import java.util.Collection;
 import java.util.Objects;
-import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-import dev.stoma.PolicySpec;
+import dev.stoma.PolicyFactory;
 import dev.stoma.internal.admin.AllowedUpstreams;
 import dev.stoma.internal.support.options.UpstreamOptions;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Says which options a stored route may have: none that names a bean, holds a secret or
- * leaves the allowed addresses.
+ * Says which options a stored route may have: only {@link StorableOptions}, and none that
+ * names a bean, holds a secret or leaves the allowed addresses.
  */
 record StoredOptions(AllowedUpstreams allowed) {
 
 	/** Far from the orders that the gateway gives to paths of its own. */
 	static final int MAX_ORDER = 1_000_000;
 
-	/**
-	 * Listed, so that an option added later is refused until it has been thought about.
-	 */
-	private static final Set<String> UPSTREAM = Set.of("url", "urls", "path", "strip-prefix", "rewrite-path", "headers",
-			"preserve-host", "rewrite-location", "connect-timeout", "response-timeout", "max-connections",
-			"max-idle-time", "max-life-time", "protocol", "balance", "hash-key", "health-check");
-
-	/** Options that name something of the application's without being typed as a bean. */
-	private static final Set<String> NAMED_OBJECTS = Set.of("rule", "instance", "logger", "ssl-bundle");
-
 	private static final Pattern ADDRESS = Pattern.compile("(.*-)?(urls?|uris?)|upstream-probes");
 
 	private static final String USE_A_DEFINITION = ". Declare the policy under stoma.definitions, and name it here";
 
-	/** Reports the option unless it may be bound. */
-	boolean allows(BindableOption option, ConfigNode node, BindingContext context) {
-		String problem = problem(option, node);
+	/** Reports the type unless a policy of it may be declared. */
+	boolean allows(PolicyFactory<?> factory, ConfigNode node, BindingContext context) {
+		boolean known = StorableOptions.includes(factory.optionsType());
+		if (!known) {
+			context.reject(node, "A stored route cannot declare '" + factory.type() + "'" + USE_A_DEFINITION);
+		}
+		return known;
+	}
+
+	/** Reports the option of this type unless it may be bound. */
+	boolean allows(Class<?> owner, BindableOption option, ConfigNode node, BindingContext context) {
+		String problem = problem(owner, option, node);
 		if (problem != null) {
 			context.reject(node, problem);
 		}
 		return problem == null;
 	}
 
-	private @Nullable String problem(BindableOption option, ConfigNode node) {
-		Class<?> owner = option.field().getDeclaringClass();
+	private @Nullable String problem(Class<?> owner, BindableOption option, ConfigNode node) {
 		String name = option.name();
-		if (owner == RouteOptions.class && name.equals("openapi")) {
-			return "A stored route cannot read a file or a class-path resource. Declare a route with 'openapi' in a file";
-		}
+		boolean listed = StorableOptions.includes(owner, name);
 		if (owner == RouteOptions.class) {
-			return name.equals("listener") ? "A stored route is always served on the main port" : null;
+			return listed ? null : name.equals("listener") ? "A stored route is always served on the main port"
+					: "A stored route cannot set this. Declare the route in a file";
 		}
 		if (owner == UpstreamOptions.class) {
-			return UPSTREAM.contains(name) ? null
+			return listed ? null
 					: "A stored route cannot set this. It can call an allowed address, or name an entry of stoma.upstreams that has one";
 		}
-		if (option.isBean() || name.endsWith("-bean") || NAMED_OBJECTS.contains(name)) {
-			return "A stored route can name no bean but a policy, and nothing else of the application's"
-					+ USE_A_DEFINITION;
-		}
-		// Their conditions and patterns could probe what a file's policy has added to the
-		// request.
-		if (name.equals("policies") && owner.isMemberClass() && !PolicySpec.class.isAssignableFrom(owner)) {
-			return "A stored route cannot give a part policies of its own" + USE_A_DEFINITION;
+		if (option.isBean() || name.endsWith("-bean")) {
+			return "A stored route can name no bean but a policy" + USE_A_DEFINITION;
 		}
 		if (option.isSecret()) {
 			return "A stored route cannot hold a secret" + USE_A_DEFINITION;
+		}
+		if (!listed) {
+			return "A stored route cannot set this" + USE_A_DEFINITION;
 		}
 		// The compiler checks the addresses of upstreams.
 		boolean sideCall = owner != UpstreamOptions.Address.class && ADDRESS.matcher(name).matches();

@@ -1,6 +1,9 @@
 package dev.stoma.internal.management;
 
+import java.net.URI;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.Pattern;
 
 import dev.stoma.PolicyFactory;
 import dev.stoma.internal.management.api.AdminApiRouter;
@@ -124,6 +127,38 @@ class AdminAccessTests extends AdminFixture {
 			"/_stoma/..%2Finternal/management/api/openapi.yaml" })
 	void noSpellingReachesTheApiWithoutACredential(String path) {
 		assertThat(start().get(path).status()).isIn(400, 401, 404);
+	}
+
+	@Test
+	void everyFileThatTheConsoleNamesIsServed() {
+		start();
+		Pattern reference = Pattern.compile("(?:from '|import\\('|href=\"|src=\")([\\w./-]+\\.(?:js|css|svg))");
+		List<URI> files = new ArrayList<>(List.of(URI.create("/_stoma/")));
+		for (int i = 0; i < files.size(); i++) {
+			URI file = files.get(i);
+			String text = this.admin.get(file.toString()).passed().text();
+			assertThat(text).as("%s", file).doesNotContain("innerHTML", "insertAdjacentHTML");
+			reference.matcher(text)
+				.results()
+				.map((match) -> file.resolve(match.group(1)))
+				.distinct()
+				.filter((named) -> !files.contains(named))
+				.toList()
+				.forEach(files::add);
+		}
+		assertThat(files).contains(URI.create("/_stoma/js/views/overview.js"),
+				URI.create("/_stoma/uplot/uPlot.esm.js"));
+	}
+
+	@Test
+	void theConsoleIsToldHowToSignInWithoutTheBrowsersOwnPrompt() {
+		start(with("{path: /_stoma/**, policies: [{type: any-of, policies: [{" + KEYS
+				+ ", header-name: x-ops}, {type: basic-auth, users: [{name: ann, password: '{noop}pw'}]}]}, admin-api]}"));
+		Reply console = this.admin.get("/_stoma/api/session", "X-Requested-With: XMLHttpRequest").unauthorized();
+		assertThat(console.headers().getFirst("X-Stoma-Key-Header")).isEqualTo("x-ops");
+		assertThat(console.headers().getFirst("WWW-Authenticate")).contains("ApiKey ", ", X-Basic ");
+		assertThat(this.admin.get("/_stoma/api/session").unauthorized().headers().get("WWW-Authenticate"))
+			.anyMatch((challenge) -> challenge.matches("(.*, )?Basic .*"));
 	}
 
 	@Test

@@ -3,20 +3,31 @@ package dev.stoma.internal.management;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Properties;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.PolicyFactory;
 import dev.stoma.Upstream;
 import dev.stoma.internal.admin.AllowedUpstreams;
+import dev.stoma.internal.config.BuiltInPolicies;
+import dev.stoma.internal.config.StorableOptions;
+import dev.stoma.internal.support.body.Json;
+import dev.stoma.spi.Storable;
 import dev.stoma.test.TestGateway;
 import dev.stoma.test.TestTokens;
 import dev.stoma.testing.RawServer;
 import dev.stoma.testing.Reply;
+import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -25,6 +36,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import reactor.core.publisher.Mono;
 
+import org.springframework.core.io.support.PropertiesLoaderUtils;
+import org.springframework.util.StringUtils;
 import org.springframework.web.reactive.function.client.WebClient;
 
 import static dev.stoma.internal.management.AdminClient.column;
@@ -142,7 +155,7 @@ class StoredRouteLimitsTests extends AdminFixture {
 				cannot read a file | policies: [{type: jwt-auth, public-key: 'file:FOLDER/key.pem'}]
 				cannot read a file | policies: [{type: jwt-auth, public-key: 'classpath:dev/stoma/internal/policy/jose/rsa.pub'}]
 				cannot read a file | policies: [{type: any-of, policies: [{type: jwt-auth, public-key: 'FOLDER/key.pem'}]}]
-				cannot read a file | policies: [{type: geo-ip-filter, allow: [FR], database: 'FOLDER/key.pem'}]
+				cannot set this    | policies: [{type: geo-ip-filter, allow: [FR], database: 'FOLDER/key.pem'}]
 				cannot read a file | policies: [{type: json-validation, schema: 'FOLDER/schema.json'}]
 				cannot read a file | openapi: {document: 'FOLDER/schema.json'}
 				cannot read a file | routes: {inner: {openapi: {document: 'classpath:openapi/split.yaml'}}}
@@ -198,12 +211,73 @@ class StoredRouteLimitsTests extends AdminFixture {
 				cannot set this | upstream: {url: 'UPSTREAM', ssl-bundle: client}
 				cannot set this | policies: [{type: fallback, upstream: {handler: echo}}]
 				name no bean    | policies: [{type: rate-limit, max: 1, key-bean: byTenant}]
-				name no bean    | policies: [{type: authorize, rules: [{rule: any}]}]
-				name no bean    | policies: [{type: circuit-breaker, instance: shared}]
+				cannot set this | policies: [{type: authorize, rules: [{rule: any}]}]
+				cannot set this | policies: [{type: circuit-breaker, instance: shared}]
+				cannot set this | policies: [{type: request-log, logger: audit}]
+				cannot set this | policies: [{type: token-relay, registration-id: billing}]
+				cannot declare  | policies: [service-catalog]
 				no policy type  | policies: [echo]
 				""");
 		this.admin.store("routes/new", route("/new", "policies: [stamp]"));
 		assertThat(this.admin.get("/new").headers().getFirst("x-stamp")).isEqualTo("yes");
+	}
+
+	@Test
+	void aPolicyThatIsNotKnownToBeSafeNeedsADefinition() {
+		Policy passing = (exchange, chain) -> chain.next(exchange);
+		start(gateway("stoma.definitions.chosen: {type: unmarked, place: here}")
+			.bean("unmarked", PolicyFactory.of("unmarked", Unmarked.class, (options, context) -> passing))
+			.bean("marked", PolicyFactory.of("marked", Marked.class, (options, context) -> passing)));
+		refuses("""
+				cannot declare 'unmarked' | policies: [unmarked]
+				cannot declare 'unmarked' | policies: [{type: unmarked, place: FOLDER}]
+				cannot declare 'unmarked' | policies: [{type: any-of, policies: [unmarked]}]
+				cannot declare 'unmarked' | path: /new, routes: {inner: {path: /a, policies: [unmarked]}}
+				cannot set this           | policies: [{type: marked, inner: {place: FOLDER}}]
+				""");
+		this.admin.store("routes/new", route("/new", "policies: [chosen, marked]"));
+		this.admin.get("/new").passed();
+		assertThat(column(this.admin.read("policies").get("types"), "type")).contains("marked", "rate-limit")
+			.doesNotContain("unmarked", "admin-api");
+	}
+
+	/**
+	 * Takes the names from the schema, so it covers each policy and option that is added.
+	 */
+	@Test
+	void whatIsNotListedAsStorableIsRefused() throws IOException {
+		Properties listed = PropertiesLoaderUtils.loadAllProperties(StorableOptions.LIST);
+		JsonNode schema = Json.mapper().readTree(Path.of("../docs/stoma.schema.json").toFile()).get("definitions");
+		Map<String, String> places = new LinkedHashMap<>(Map.of("route", "internal.config.RouteOptions", "upstream",
+				"internal.support.options.UpstreamOptions"));
+		BuiltInPolicies.factories()
+			.forEach((factory) -> places.put("policy." + factory.type(),
+					factory.optionsType().getName().substring("dev.stoma.".length())));
+		StringBuilder cases = new StringBuilder();
+		places.forEach((place, type) -> {
+			String policy = "policies: [{type: " + place.replace("policy.", "");
+			if (!listed.containsKey(type)) {
+				cases.append("cannot declare | " + policy + "}]\n");
+				return;
+			}
+			List<String> options = schema.get(place)
+				.findValue("properties")
+				.propertyStream()
+				.map(Map.Entry::getKey)
+				.collect(Collectors.toCollection(ArrayList::new));
+			List<String> open = List.of(StringUtils.tokenizeToStringArray(listed.getProperty(type), " "));
+			assertThat(options).as(place).containsAll(open);
+			options.removeAll(open);
+			options.removeAll(place.startsWith("policy.")
+					? List.of("type", "name", "priority", "enabled", "when", "skip") : List.of());
+			options.forEach((option) -> cases.append("A stored route | ").append(switch (place) {
+				case "route" -> option + ": x";
+				case "upstream" -> "upstream: {url: 'UPSTREAM', " + option + ": x}";
+				default -> policy + ", " + option + ": x}]";
+			}).append('\n'));
+		});
+		start(gateway());
+		refuses(cases.toString());
 	}
 
 	@Test
@@ -378,7 +452,7 @@ class StoredRouteLimitsTests extends AdminFixture {
 			return (exchange, chain) -> chain.next(exchange);
 		})));
 		refuses("""
-				cannot serve admin-api | policies: [{type: api-key-auth, consumers: true}, {type: admin-api, write-roles: [any]}]
+				cannot declare         | policies: [{type: api-key-auth, consumers: true}, {type: admin-api, write-roles: [any]}]
 				cannot serve admin-api | policies: [{type: api-key-auth, consumers: true}, panel]
 				on the main port       | listener: management
 				outside its own        | policies: [{type: hook, place: /paid/x}]
@@ -425,7 +499,15 @@ class StoredRouteLimitsTests extends AdminFixture {
 		this.admin.get("/new").refused(503, "route_unavailable");
 	}
 
+	@Storable
 	record Probe(String place) {
+	}
+
+	record Unmarked(@Nullable String place) {
+	}
+
+	@Storable
+	record Marked(@Nullable Unmarked inner) {
 	}
 
 }

@@ -15,6 +15,7 @@ import dev.stoma.PolicyFactory;
 import dev.stoma.internal.admin.AdminSettings;
 import dev.stoma.internal.assembly.RouteTable;
 import dev.stoma.internal.config.BuiltInPolicies;
+import dev.stoma.internal.config.StorableOptions;
 import dev.stoma.internal.config.YamlDocument;
 import dev.stoma.internal.consumers.ConsumerDirectory;
 import dev.stoma.internal.management.state.DatabaseFollower;
@@ -91,8 +92,10 @@ final class GatewayOperations {
 	private GatewayResponse policies(Call call) {
 		Declarations declared = this.gateway.served().declarations();
 		return GatewayResponse.json(Views.of("types",
-				RouteViews.policyTypes(Stream.concat(this.beans.getBeanProvider(PolicyFactory.class).stream(),
-						BuiltInPolicies.factories().stream())),
+				RouteViews.policyTypes(Stream
+					.concat(this.beans.getBeanProvider(PolicyFactory.class).stream(),
+							BuiltInPolicies.factories().stream())
+					.filter((factory) -> StorableOptions.includes(factory.optionsType()))),
 				"definitions", declared.policyNames(), "upstreams", declared.upstreamNames()));
 	}
 

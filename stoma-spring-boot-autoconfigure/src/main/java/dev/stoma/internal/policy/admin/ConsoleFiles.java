@@ -14,6 +14,7 @@ import dev.stoma.internal.support.Digests;
 
 import org.springframework.core.io.Resource;
 import org.springframework.core.io.support.PathMatchingResourcePatternResolver;
+import org.springframework.core.io.support.ResourcePatternResolver;
 
 /**
  * The console's files. They are read from the jar once, so no request names a resource.

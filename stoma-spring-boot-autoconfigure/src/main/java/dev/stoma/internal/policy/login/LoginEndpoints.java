@@ -26,7 +26,7 @@ final class LoginEndpoints implements Upstream {
 
 	static final String CALLBACK = "/callback";
 
-	private static final String LOGOUT = "/logout";
+	static final String LOGOUT = "/logout";
 
 	private static final String ME = "/me";
 

@@ -10,6 +10,7 @@ import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
 import dev.stoma.PolicyChain;
 import dev.stoma.PolicyContext;
+import dev.stoma.internal.admin.SignInHints;
 import dev.stoma.internal.policy.auth.AuthErrors;
 import dev.stoma.internal.policy.auth.AuthOptionChecks;
 import dev.stoma.internal.policy.auth.ProviderCalls;
@@ -25,7 +26,7 @@ import reactor.core.publisher.Mono;
  * Runs {@code oidc-login}. A request with a live session costs one read of the store; the
  * rest happens on the policy's own paths, which {@link LoginEndpoints} answers.
  */
-public final class OidcLoginHandler implements Authenticator {
+public final class OidcLoginHandler implements Authenticator, SignInHints {
 
 	private static final Pattern PATH_PREFIX = Pattern.compile("(/\\.?[\\w~-][\\w.~-]*)+");
 
@@ -156,6 +157,11 @@ public final class OidcLoginHandler implements Authenticator {
 	@Override
 	public GatewayException challenge(GatewayException refusal) {
 		return LoginErrors.challenge(refusal);
+	}
+
+	@Override
+	public Map<String, String> signInHints() {
+		return Map.of(LOGOUT_PATH, this.settings.pathPrefix() + LoginEndpoints.LOGOUT);
 	}
 
 }

@@ -1,0 +1,20 @@
+package dev.stoma.internal.config;
+
+import java.util.Map;
+
+import org.junit.jupiter.api.Test;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+class StorableOptionsTests {
+
+	@Test
+	void eachListedOptionExistsAndIsNeitherASecretNorABean() {
+		assertThat(StorableOptions.byClass()).isNotEmpty().allSatisfy((type, names) -> {
+			Map<String, BindableOption> options = BindableOption.of(Class.forName(type));
+			assertThat(options.keySet()).as(type).containsAll(names);
+			assertThat(names).as(type).noneMatch((name) -> options.get(name).isSecret() || options.get(name).isBean());
+		});
+	}
+
+}
