@@ -11,6 +11,7 @@ FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--disable-dev-shm-usa
          "--disable-background-networking", "--disable-component-update", "--disable-sync",
          # No name but loopback's resolves, so neither a page nor Chromium itself reaches another machine.
          f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE {HOST}"]
+TAB, ENTER, ESCAPE, LEFT, CONTROL = "\ue004", "\ue007", "\ue00c", "\ue012", "\ue009"
 ELEMENT = "element-6066-11e4-a52e-4f735466cecf"
 
 
@@ -28,7 +29,8 @@ def browser(name):
         driver.wait()
         # Chromium's sandbox does not start as root.
         flags = [*FLAGS, f"--user-data-dir={profile}", *(["--no-sandbox"] if os.geteuid() == 0 else [])]
-        session = Browser(f"http://{HOST}:{port}/session", {"goog:chromeOptions": {"binary": binary, "args": flags}})
+        session = Browser(f"http://{HOST}:{port}/session", {"goog:chromeOptions": {"binary": binary, "args": flags},
+                                                            "goog:loggingPrefs": {"browser": "WARNING"}})
         try:
             yield session
         except Exception as error:
@@ -91,6 +93,37 @@ class Browser:
     def type(self, selector, text):
         self.command("POST", self.element(selector) + "/value", {"text": text})
 
+    def press(self, *keys):
+        """Types into whatever has the focus. A modifier is held until the end of its text."""
+        for text in keys:
+            self.command("POST", "/element/" + self.command("GET", "/element/active")[ELEMENT] + "/value", {"text": text})
+
+    def replace(self, selector, text):
+        """Puts text in a field as a paste would."""
+        self.until("const field = document.querySelector(arguments[0]); field.focus(); field.select(); return true", selector)
+        self.devtools("Input.insertText", text=text)
+
+    def choose(self, label):
+        """Clicks the button or link with this text: in the open dialog, if there is one."""
+        found = self.until("""const scope = [...document.querySelectorAll('dialog[open]')].at(-1) ?? document;
+            return [...scope.querySelectorAll('button, a, summary, label')].find((it) => it.innerText.trim() === arguments[0])""", label)
+        self.command("POST", f"/element/{found[ELEMENT]}/click", {})
+
+    def text(self, selector):
+        return self.until("return document.querySelector(arguments[0])?.innerText", selector)
+
+    def devtools(self, command, **parameters):
+        return self.command("POST", "/goog/cdp/execute", {"cmd": command, "params": parameters})
+
+    def emulate(self, width, height, theme="light", scale=1):
+        self.devtools("Emulation.setDeviceMetricsOverride", width=width, height=height, deviceScaleFactor=scale, mobile=False)
+        self.devtools("Emulation.setScrollbarsHidden", hidden=True)
+        self.devtools("Emulation.setEmulatedMedia", features=[{"name": "prefers-color-scheme", "value": theme}])
+
+    def complaints(self):
+        """Script errors and breaches of the Content-Security-Policy since the last call. An error status is neither."""
+        return [entry["message"] for entry in self.command("POST", "/se/log", {"type": "browser"}) if entry["source"] != "network"]
+
     def await_text(self, text):
         self.until("return document.body.innerText.includes(arguments[0])", text)
 
@@ -98,7 +131,12 @@ class Browser:
         """Those that the current page's requests carry, by name."""
         return {cookie["name"]: cookie for cookie in self.command("GET", "/cookie")}
 
-    def screenshot(self, name):
+    def screenshot(self, name, whole_page=False):
         file = WORK / f"{name}.png"
-        file.write_bytes(base64.b64decode(self.command("GET", "/screenshot")))
+        if whole_page:
+            size = self.run("return {width: innerWidth, height: document.documentElement.scrollHeight}")
+            data = self.devtools("Page.captureScreenshot", captureBeyondViewport=True, clip={"x": 0, "y": 0, "scale": 1, **size})["data"]
+        else:
+            data = self.command("GET", "/screenshot")
+        file.write_bytes(base64.b64decode(data))
         return file

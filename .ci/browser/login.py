@@ -40,6 +40,7 @@ stoma:
       session-secret: ${SESSION_SECRET}
   routes:
     staff: {path: /staff/**, policies: [staff], upstream: "${UPSTREAM}"}
+    console: {path: /_stoma/**, policies: [login, admin-api]}
     goodbye: {path: /goodbye, upstream: "${UPSTREAM}"}
 """
 
@@ -245,6 +246,18 @@ def provider_logs_the_user_out_on_both_gateways(site):
         user.element("#password")
 
 
+def console_signs_in_and_out_through_the_login(site):
+    with browser("console-login") as user:
+        user.open(f"{site.urls[0]}/_stoma/#/routes/staff")
+        user.choose("Log in")
+        sign_in(site, user)
+        same((user.text("main h1"), user.text(".user")), ("staff", "ann"))
+        cookie = session_cookie(user)
+        user.choose("Sign out")
+        user.element("#kc-logout")
+        same(statuses(site, cookie), [401, 401])
+
+
 def no_token_or_cookie_has_leaked(site):
     same([line for line in site.upstream.cookies if "stoma" in line], [])
     shown = [request("GET", f"{site.urls[0]}/actuator/{path}").require().text
@@ -256,4 +269,4 @@ def no_token_or_cookie_has_leaked(site):
 CHECKS = [login_leads_back_to_a_deep_link, two_tabs_log_in_at_once, another_origin_cannot_write,
           two_gateways_share_each_single_use_refresh, user_logs_out_here_and_at_the_provider,
           provider_logs_the_user_out_on_both_gateways, private_key_logs_in_and_id_token_hint_spares_the_question,
-          *keycloak_tokens.CHECKS, no_token_or_cookie_has_leaked]
+          console_signs_in_and_out_through_the_login, *keycloak_tokens.CHECKS, no_token_or_cookie_has_leaked]

@@ -10,15 +10,15 @@ JAR = ROOT / "sample-app" / "target" / "sample-app.jar"
 
 
 def gateway(name, port, *documents, **environment):
-    """A server for YAML documents, of which a later one overrides an earlier one."""
+    """A server for YAML documents, of which a later one overrides an earlier one. With none, it is the demo."""
     if not JAR.exists():
         sys.exit("Build the sample first: mvn package -DskipTests")
     files = [WORK / f"{name}-{number}.yml" for number in range(len(documents))]
     for file, document in zip(files, documents):
         file.write_text(document)
     java = Path(os.environ["JAVA_HOME"], "bin", "java") if os.environ.get("JAVA_HOME") else "java"
-    return server(name, port, [java, "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Xmx256m", "-jar", JAR,
-                               "--spring.config.location=" + ",".join(f"file:{file}" for file in files),
+    location = ["--spring.config.location=" + ",".join(f"file:{file}" for file in files)] if files else []
+    return server(name, port, [java, "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Xmx256m", "-jar", JAR, *location,
                                f"--server.address={HOST}", f"--server.port={port}"], **environment)
 
 

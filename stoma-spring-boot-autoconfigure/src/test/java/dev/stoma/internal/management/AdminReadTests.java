@@ -176,7 +176,7 @@ class AdminReadTests extends AdminFixture {
 		this.admin.delete("cache").refused(400, "invalid_parameter");
 		assertThat(this.admin.read("circuits")).isEmpty();
 		this.admin.delete("circuits/none").refused(404, "not_found");
-		assertThat(this.admin.read("policies").toString()).contains("admin-api");
+		assertThat(this.admin.read("policies").toString()).contains("rate-limit");
 	}
 
 	@Test

@@ -356,7 +356,7 @@ class StoredRouteLimitsTests extends AdminFixture {
 	void secretsComeFromDefinitionsAndCannotBeReadBack() {
 		start(gateway());
 		refuses("""
-				cannot hold a secret | policies: [{type: api-key-auth, keys: [{name: a, key: b}]}]
+				cannot set this      | policies: [{type: api-key-auth, keys: [{name: a, key: b}]}]
 				cannot hold a secret | policies: [{type: jwt-auth, secret: 0123456789abcdef0123456789abcdef}]
 				cannot read          | policies: [signed, {type: mock, body: "#{header('X_Upstream_Key')}"}]
 				cannot read          | policies: [signed, {type: mock, body: {a: "#{query('sig')}"}}]

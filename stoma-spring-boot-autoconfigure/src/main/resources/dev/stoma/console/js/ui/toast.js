@@ -5,6 +5,9 @@ export const toasts = h('div.toasts', { role: 'status' });
 
 let timer;
 
+// It would be about another view.
+addEventListener('hashchange', () => fill(toasts));
+
 /** Confirms that something has been done. */
 export function toast(text) {
 	fill(toasts, h('div.toast', icon('check'), text));

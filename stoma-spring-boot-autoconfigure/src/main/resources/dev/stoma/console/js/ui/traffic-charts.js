@@ -23,7 +23,7 @@ export function errorsChart(options) {
 	return createChart({
 		title: 'Errors',
 		series: [SERVER_ERRORS, CLIENT_ERRORS],
-		headline: (total) => [percent(total.serverErrors, total.requests), 'failed with a 5xx'],
+		headline: (total) => [percent(total.serverErrors, total.requests || 1), 'failed with a 5xx'],
 		format: number,
 		axis: compact,
 		quiet: 'No errors',

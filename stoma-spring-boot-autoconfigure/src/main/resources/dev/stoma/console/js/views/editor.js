@@ -100,7 +100,7 @@ function editor(kind, name, stored, choices, signal) {
 			nameInput && h('div.card-body', field(kind === 'route' ? 'Id' : 'Name', nameInput)),
 			code.element,
 			checker.element,
-			h('footer.editor-footer', h('span.hint', h('kbd', 'Ctrl'), ' ', h('kbd', 'S'), ' reviews and saves'), h('div.buttons',
+			h('footer.editor-footer', h('span.hint', h('kbd', 'Ctrl'), ' ', h('kbd', 'S'), '\u2002reviews and saves'), h('div.buttons',
 				h('a.button', { href: back, onclick: () => drafts.delete(draftKey) }, 'Cancel'),
 				h('button.primary', { onclick: save }, 'Review changes')))),
 		helpCard(kind, choices)),

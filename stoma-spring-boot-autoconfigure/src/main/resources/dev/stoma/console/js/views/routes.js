@@ -11,7 +11,7 @@ import { rowLink } from '../ui/table.js';
 const COLUMNS = [
 	{ title: 'Route', class: 'name', cell: (route) => h('div.row', rowLink(href('routes', route.id), route.id), routeBadges(route)) },
 	{ title: 'Matches', class: 'wide', cell: matches },
-	{ title: 'Policies', class: 'wide', cell: (route) => route.policyNames.length > 0 && chips(route.policyNames, 4) },
+	{ title: 'Policies', class: 'wider', cell: (route) => route.policyNames.length > 0 && chips(route.policyNames, 4) },
 	{ title: 'Upstream', class: 'wide', cell: (route) => route.upstream !== 'none' && h('code.muted', route.upstream) },
 	{ title: 'Source', class: 'corner', cell: (route) => sourceBadge(route.source) },
 ];
