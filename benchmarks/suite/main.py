@@ -54,7 +54,8 @@ def start_trials(rig: Rig, pairs: list[tuple[Scenario, Gateway]], warm_up: int, 
     for gateway in dict.fromkeys(gateway for _, gateway in pairs):
         with noting(failures, gateway.name):
             if gateway == STOMA_CONSUMERS:
-                stored.fill(rig, gateway, stored.consumers())
+                stored.create_schema(rig, gateway)
+                stored.fill(gateway, stored.consumers())
             server, own = rig.enter_context(rig.gateway(gateway)), []
             for trial in (Trial(scenario, gateway.contender, server) for scenario, each in pairs if each == gateway):
                 with noting(failures, trial):

@@ -33,10 +33,13 @@ def route(rig: Rig, name: str) -> str:
             "policies:\n  - {type: api-key-auth, consumers: true}\n  - plan\n")
 
 
-def fill(rig: Rig, gateway: Gateway, documents: list[tuple[str, str, str]]) -> None:
-    """Lets the gateway create its schema, then adds rows with H2's own tool: the API would take many minutes."""
+def create_schema(rig: Rig, gateway: Gateway) -> None:
     with rig.gateway(gateway):
         pass
+
+
+def fill(gateway: Gateway, documents: list[tuple[str, str, str]]) -> None:
+    """Adds rows with H2's own tool: the API would take many minutes."""
     progress(f"Storing {len(documents):,} documents")
     with (WORK / "documents.csv").open("w", newline="") as file:
         csv.writer(file).writerows([("kind", "name", "body"), *documents])
@@ -59,29 +62,27 @@ def call(server: Server, method: str, path: str, body: str | None = None) -> tup
         connection.close()
 
 
-def start_time(rig: Rig, gateway: Gateway) -> float:
-    """A gateway listens only once it has read its database."""
-    start = time.monotonic()
-    with rig.gateway(gateway):
-        return time.monotonic() - start
-
-
 def start_with_consumers(rig: Rig, contender: str) -> str:
-    empty, full = (Gateway(f"{contender}-{name}", PROFILES, configs.stoma_managed(f"{contender}-{name}")) for name in ("empty", "full"))
-    start_time(rig, empty)
-    fill(rig, full, consumers())
-    times = [(start_time(rig, empty), start_time(rig, full)) for _ in range(3)]
-    without, with_all = (statistics.median(column) for column in zip(*times))
-    with rig.gateway(full) as server:
-        if json.loads(call(server, "GET", "/_stoma/api/status")[1])["consumerCount"] != CONSUMERS:
-            raise Failure("the consumers were not read")
-        return (f"Starts in {with_all:.1f} s with {CONSUMERS:,} consumers and {without:.1f} s with none: {with_all - without:.1f} s more."
-                f" {server.live_heap_mb():.0f} MB live")
+    """A gateway listens only once it has read its database."""
+    gateway, times = Gateway(f"{contender}-start", PROFILES, configs.stoma_managed(f"{contender}-start")), []
+    create_schema(rig, gateway)
+    for count in 0, CONSUMERS:
+        if count:
+            fill(gateway, consumers())
+        start = time.monotonic()
+        with rig.gateway(gateway) as server:
+            times.append(time.monotonic() - start)
+            if json.loads(call(server, "GET", "/_stoma/api/status")[1])["consumerCount"] != count:
+                raise Failure("the consumers were not read")
+            heap = server.live_heap_mb()
+    return (f"Starts in {times[1]:.1f} s with {CONSUMERS:,} consumers and {times[0]:.1f} s with none: {times[1] - times[0]:.1f} s more."
+            f" {heap:.0f} MB live")
 
 
 def write_among_routes(rig: Rig, contender: str) -> str:
     gateway = Gateway(f"{contender}-stored", PROFILES, configs.stoma_managed(f"{contender}-stored"))
-    fill(rig, gateway, [("route", f"service{number}", route(rig, f"service{number}")) for number in range(ROUTES)])
+    create_schema(rig, gateway)
+    fill(gateway, [("route", f"service{number}", route(rig, f"service{number}")) for number in range(ROUTES)])
     start, times = time.monotonic(), []
     with rig.gateway(gateway) as server:
         started = time.monotonic() - start
