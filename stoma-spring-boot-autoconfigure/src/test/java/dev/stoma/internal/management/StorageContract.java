@@ -166,6 +166,14 @@ abstract class StorageContract extends AdminFixture {
 	}
 
 	@Test
+	void aSchemaThatAKillLeftHalfMadeIsFinished() throws SQLException {
+		stop(connect());
+		execute("drop table stoma_usage; drop table stoma_revisions; delete from \"stoma_schema_history\" where \"version\" = '1'");
+		connect().store("plans/gold", "{}");
+		assertThat(List.of(count("stoma_locks"), count("stoma_revisions"))).containsExactly(2L, 1L);
+	}
+
+	@Test
 	void itSharesASchemaWithTheApplication() throws SQLException {
 		execute("create table orders (id int); insert into orders values (1)");
 		connect().store("plans/gold", "{}");

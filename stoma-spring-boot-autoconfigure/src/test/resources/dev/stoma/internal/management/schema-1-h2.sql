@@ -14,7 +14,7 @@ CREATE CACHED TABLE "PUBLIC"."stoma_schema_history"(
 ALTER TABLE "PUBLIC"."stoma_schema_history" ADD CONSTRAINT "PUBLIC"."stoma_schema_history_pk" PRIMARY KEY("installed_rank");
 INSERT INTO "PUBLIC"."stoma_schema_history" VALUES
 (-1, NULL, '<< Flyway Schema History table created >>', 'TABLE', '', NULL, 'STOMA', TIMESTAMP '2026-12-19 22:29:02.414641', 0, TRUE),
-(1, '1', 'create tables', 'SQL', 'V1__create_tables.sql', 730543461, 'STOMA', TIMESTAMP '2026-12-19 22:29:02.421514', 1, TRUE);
+(1, '1', 'create tables', 'SQL', 'V1__create_tables.sql', 768923412, 'STOMA', TIMESTAMP '2026-12-19 22:29:02.421514', 1, TRUE);
 CREATE INDEX "PUBLIC"."stoma_schema_history_s_idx" ON "PUBLIC"."stoma_schema_history"("success" NULLS FIRST);
 CREATE CACHED TABLE "PUBLIC"."STOMA_LOCKS"(
     "NAME" CHARACTER VARYING(32) NOT NULL

@@ -126,10 +126,14 @@ public final class Database implements AutoCloseable {
 			opened = new HikariDataSource(config);
 			if (migrate) {
 				Migrations.migrate(opened);
+				try (Connection connection = opened.getConnection()) {
+					// Forces H2 to write the schema now.
+					new Sql(connection, this.location.isH2()).commit();
+				}
 			}
 			return opened;
 		}
-		catch (RuntimeException ex) {
+		catch (SQLException | RuntimeException ex) {
 			if (opened != null) {
 				opened.close();
 			}
