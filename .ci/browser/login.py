@@ -40,7 +40,7 @@ stoma:
       session-secret: ${SESSION_SECRET}
   routes:
     staff: {path: /staff/**, policies: [staff], upstream: "${UPSTREAM}"}
-    console: {path: /_stoma/**, policies: [login, admin-api]}
+    console: {path: /_stoma/**, without: [request-log], policies: [login, admin-api]}
     goodbye: {path: /goodbye, upstream: "${UPSTREAM}"}
 """
 
