@@ -172,9 +172,9 @@ class StoredRouteLimitsTests extends AdminFixture {
 	void itServesNoFolderAndFollowsNoRedirect() {
 		start(gateway());
 		refuses("""
-				cannot read a file | policies: [{type: static, location: 'FOLDER'}]
-				cannot read a file | policies: [{type: static, location: 'classpath:dev/stoma'}]
-				cannot read a file | policies: [{type: any-of, policies: [{type: static, location: 'FOLDER'}]}]
+				cannot declare     | policies: [{type: static, location: 'FOLDER'}]
+				cannot declare     | policies: [{type: static, location: 'classpath:dev/stoma'}]
+				cannot declare     | policies: [{type: any-of, policies: [{type: static, location: 'FOLDER'}]}]
 				cannot set this    | upstream: {url: 'UPSTREAM', follow-redirects: true}
 				cannot read        | policies: [signed, {type: redirect, to: "/#{header('x-upstream-key')}"}]
 				cannot read        | policies: [signed, {type: rate-limit, priority: 60, max: 9, cost: "#{query('sig').length()}"}]
