@@ -34,7 +34,7 @@ final class OptionsBinder {
 	private static final Pattern NAMED_GROUP = Pattern.compile("\\(\\?P?<(\\w+)>");
 
 	/** The classes that can be written as one of their options alone. */
-	private static final Map<Class<?>, String> SHORT_FORMS = Map.of(UpstreamOptions.Address.class, "url",
+	static final Map<Class<?>, String> SHORT_FORMS = Map.of(UpstreamOptions.Address.class, "url",
 			UpstreamOptions.HttpProxy.class, "url", ConsumerOptions.Key.class, "key");
 
 	private final ListableBeanFactory beans;

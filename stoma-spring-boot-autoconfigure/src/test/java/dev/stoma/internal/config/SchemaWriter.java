@@ -94,7 +94,7 @@ final class SchemaWriter {
 		if (Map.class.isAssignableFrom(raw)) {
 			return map("type", "object", "additionalProperties", shape(type.asMap().getGeneric(1)));
 		}
-		if (raw == UpstreamOptions.Address.class || raw == UpstreamOptions.HttpProxy.class) {
+		if (OptionsBinder.SHORT_FORMS.containsKey(raw)) {
 			return map("anyOf", List.of(map("type", "string"), options(raw)));
 		}
 		if (Scalars.isClientBean(raw)) {
