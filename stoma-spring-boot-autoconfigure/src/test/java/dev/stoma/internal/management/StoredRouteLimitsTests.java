@@ -157,8 +157,8 @@ class StoredRouteLimitsTests extends AdminFixture {
 				cannot read a file | policies: [{type: any-of, policies: [{type: jwt-auth, public-key: 'FOLDER/key.pem'}]}]
 				cannot set this    | policies: [{type: geo-ip-filter, allow: [FR], database: 'FOLDER/key.pem'}]
 				cannot read a file | policies: [{type: json-validation, schema: 'FOLDER/schema.json'}]
-				cannot read a file | openapi: {document: 'FOLDER/schema.json'}
-				cannot read a file | routes: {inner: {openapi: {document: 'classpath:openapi/split.yaml'}}}
+				cannot set this    | openapi: {document: 'FOLDER/schema.json'}
+				cannot set this    | routes: {inner: {openapi: {document: 'classpath:openapi/split.yaml'}}}
 				cannot read a file | policies: [{type: json-validation, schema: {$ref: 'file:FOLDER/schema.json'}}]
 				cannot read a file | policies: [{type: json-validation, schema: {$ref: 'classpath:META-INF/additional-spring-configuration-metadata.json'}}]
 				cannot read a file | policies: [{type: json-validation, schema: {$ref: 'resource:META-INF/additional-spring-configuration-metadata.json'}}]
@@ -424,8 +424,8 @@ class StoredRouteLimitsTests extends AdminFixture {
 	void itPublishesNoDocument() {
 		start(gateway());
 		refuses("""
-				cannot read a file | policies: [api-docs]
-				cannot read a file | policies: [{type: api-docs, ui: false}]
+				cannot declare | policies: [api-docs]
+				cannot declare | policies: [{type: api-docs, ui: false}]
 				""");
 	}
 
@@ -440,7 +440,7 @@ class StoredRouteLimitsTests extends AdminFixture {
 				cannot set this | policies: [{type: aggregate, parts: {a: {upstream: {handler: echo}, path: /}}}]
 				cannot read 'x-upstream-key' | policies: [signed, {type: aggregate, parts: {a: {upstream: near, path: "/#{header('x-upstream-key')}"}}}]
 				cannot read 'note' | policies: [noted, {type: aggregate, body: {n: "#{attr('note')}"}, parts: {a: {upstream: near, path: /}}}]
-				policies of its own | policies: [{type: aggregate, parts: {a: {upstream: near, path: /, policies: [signed]}}}]
+				cannot set this | policies: [{type: aggregate, parts: {a: {upstream: near, path: /, policies: [signed]}}}]
 				past that route's guards | policies: [{type: aggregate, parts: {a: {upstream: near, path: /private/x}}}]
 				""");
 	}
