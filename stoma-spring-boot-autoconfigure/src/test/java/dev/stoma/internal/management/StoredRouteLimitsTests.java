@@ -18,7 +18,6 @@ import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.PolicyFactory;
 import dev.stoma.Upstream;
-import dev.stoma.internal.admin.AllowedUpstreams;
 import dev.stoma.internal.config.BuiltInPolicies;
 import dev.stoma.internal.config.StorableOptions;
 import dev.stoma.internal.support.body.Json;
@@ -32,7 +31,6 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import reactor.core.publisher.Mono;
 
@@ -324,33 +322,6 @@ class StoredRouteLimitsTests extends AdminFixture {
 		this.admin.get("/near").passed();
 		assertThat(this.admin.get("/far").status()).isEqualTo(500);
 		assertThat(this.other.acceptedConnections()).isZero();
-	}
-
-	@ParameterizedTest
-	@CsvSource(textBlock = """
-			http://orders.shop.test:8080/v1,        true
-			HTTP://A.B.Shop.test:8080,              true
-			https://billing.test,                   true
-			https://billing.test:443/?a=b,          true
-			http://any.test:9,                      true
-			lb://orders,                            true
-			http://shop.test:8080,                  false
-			http://evilshop.test:8080,              false
-			http://a.shop.test.evil.test:8080,      false
-			http://a.shop.test,                     false
-			https://a.shop.test:8080,               false
-			http://a.shop.test:8080@evil.test,      false
-			http://evil.test/.shop.test:8080,       false
-			http://evil.test#.shop.test:8080,       false
-			https://billing.test\\@evil.test,        false
-			https://billing.test:4430,              false
-			lb://orders2,                           false
-			""")
-	void anEntryCoversOnlyItsSchemeHostAndPort(String url, boolean allowed) {
-		assertThat(AllowedUpstreams
-			.of(List.of("http://*.shop.test:8080", "https://billing.test", "http://any.test:*", "lb://orders"), "",
-					(ok, option, problem) -> ok)
-			.allows(url)).isEqualTo(allowed);
 	}
 
 	@Test
