@@ -14,6 +14,7 @@ import dev.stoma.internal.support.Digests;
 
 import org.springframework.core.io.Resource;
 import org.springframework.core.io.support.PathMatchingResourcePatternResolver;
+import org.springframework.core.io.support.ResourcePatternResolver;
 
 /**
  * The console's files. They are read from the jar once, so no request names a resource.
@@ -21,6 +22,9 @@ import org.springframework.core.io.support.PathMatchingResourcePatternResolver;
 final class ConsoleFiles {
 
 	private static final String FOLDER = "dev/stoma/console/";
+
+	/** Any version of the WebJar. Without it, the console shows figures and no charts. */
+	private static final String UPLOT = "classpath*:META-INF/resources/webjars/uplot/*/dist/";
 
 	private static final String INDEX = "index.html";
 
@@ -35,9 +39,14 @@ final class ConsoleFiles {
 
 	static ConsoleFiles load() {
 		ConsoleFiles console = new ConsoleFiles();
+		ResourcePatternResolver resolver = new PathMatchingResourcePatternResolver(ConsoleFiles.class.getClassLoader());
 		try {
-			for (Resource resource : new PathMatchingResourcePatternResolver(ConsoleFiles.class.getClassLoader())
-				.getResources("classpath*:" + FOLDER + "**/*.*")) {
+			for (String name : List.of("uPlot.esm.js", "uPlot.min.css")) {
+				for (Resource resource : resolver.getResources(UPLOT + name)) {
+					console.add("uplot/" + name, resource);
+				}
+			}
+			for (Resource resource : resolver.getResources("classpath*:" + FOLDER + "**/*.*")) {
 				String url = resource.getURL().toString();
 				console.add(url.substring(url.lastIndexOf(FOLDER) + FOLDER.length()), resource);
 			}
