@@ -1,4 +1,4 @@
-"""What docs/auth.md says of jwt-auth and oauth2 with Keycloak, held against its real tokens."""
+"""What docs/reference/auth.md says of jwt-auth and oauth2 with Keycloak, held against its real tokens."""
 import base64
 import json
 import time

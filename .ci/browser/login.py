@@ -1,4 +1,4 @@
-"""oidc-login in Chromium against Keycloak, set up by the commands and files of docs/login-tutorial.md."""
+"""oidc-login in Chromium against Keycloak, set up by the commands and files of docs/guides/login-tutorial.md."""
 import json
 import re
 import secrets

@@ -12,7 +12,7 @@ class Case:
     answer: tuple = ()        # the upstream's headers
     answer_status: int = 200
     delay: float = 0
-    ignore: tuple = ()        # headers that differ as docs/migrating.md says
+    ignore: tuple = ()        # headers that differ as docs/guides/migrating.md says
     stoma_status: int = None  # a status that differs as it says
     stoma_target: str = None  # a forwarded target that differs as it says
 

@@ -46,7 +46,7 @@ def from_jar(rig: Rig, contender: str) -> str:
 
 
 def from_archive(rig: Rig, contender: str) -> str:
-    """The steps of docs/performance.md: AOT processing, the jar unpacked, and an archive of classes from one training run."""
+    """The steps of docs/internals/performance.md: AOT processing, the jar unpacked, and an archive of classes from one training run."""
     gateway, port = Gateway(f"{contender}-aot", (contender, "aot"), GATEWAYS[contender].config), free_port()
     folder = WORK / gateway.name
     shutil.rmtree(folder, ignore_errors=True)

@@ -38,7 +38,7 @@ import org.springframework.security.web.server.util.matcher.ServerWebExchangeMat
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-/** Runs the examples of docs/spring-security.md. */
+/** Runs the examples of docs/guides/spring-security.md. */
 class SpringSecurityExamplesTests {
 
 	private static final String SECRET = "a-secret-of-at-least-thirty-two-bytes";

@@ -15,7 +15,7 @@ import static dev.stoma.rules.Rules.not;
 import static dev.stoma.rules.Rules.when;
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** The access and office-hours examples of docs/rules.md. */
+/** The access and office-hours examples of docs/reference/rules.md. */
 class BlogExampleTests {
 
 	private final Rule<Object> editor = Rule.of("Editor", (any, context) -> context.user(User.class).editor());

@@ -21,7 +21,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.tuple;
 
-/** The form example of docs/rules.md. */
+/** The form example of docs/reference/rules.md. */
 class FormExampleTests {
 
 	private static final Validator validator = Validation.buildDefaultValidatorFactory().getValidator();

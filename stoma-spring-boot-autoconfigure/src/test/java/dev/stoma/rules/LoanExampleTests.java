@@ -11,7 +11,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.entry;
 
-/** The loan and tenant examples of docs/rules.md. */
+/** The loan and tenant examples of docs/reference/rules.md. */
 class LoanExampleTests {
 
 	private final Rule<Applicant> adult = Rule.of("Adult", (Applicant a) -> a.age() >= 18)

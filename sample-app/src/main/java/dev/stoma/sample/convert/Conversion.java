@@ -28,7 +28,7 @@ public record Conversion(String yaml, List<Remark> remarks) {
 
 	private static final String HEADING = """
 			# Converted from Spring Cloud Gateway. Routes and filters in Java code are not included, and
-			# docs/migrating.md lists how the two gateways differ on every route.
+			# docs/guides/migrating.md lists how the two gateways differ on every route.
 			""";
 
 	/**

@@ -1,5 +1,6 @@
 /**
- * The recipes of docs/cookbook.md. They are active under the profile {@code cookbook}.
+ * The recipes of docs/guides/cookbook.md. They are active under the profile
+ * {@code cookbook}.
  */
 @NullMarked
 package dev.stoma.sample.cookbook;

@@ -55,7 +55,7 @@ class ConversionTests {
 
 	@Test
 	void theManualsExampleIsWhatIsPrinted() throws IOException {
-		String page = Files.readString(Path.of("../docs/migrating.md"));
+		String page = Files.readString(Path.of("../docs/guides/migrating.md"));
 		List<String> examples = Pattern.compile("(?s)```yaml\n(.*?)```")
 			.matcher(page)
 			.results()
