@@ -82,7 +82,7 @@ class Rig(contextlib.ExitStack):
         command = nginx_command("upstream", self.upstream_port, self.upstream_port, fill("upstream.conf", answer=ANSWER.decode()))
         self.enter_context(Server("upstream", self.upstream_port, command))
 
-    def gateway(self, gateway: Gateway, heap: str = HEAP) -> Server:
+    def gateway(self, gateway: Gateway, heap: str = HEAP, all_cores: bool = False) -> Server:
         progress(f"Starting {gateway.name}")
         port = free_port()
         if gateway.profiles:
@@ -91,7 +91,8 @@ class Rig(contextlib.ExitStack):
             command = nginx_command(gateway.name, port, self.upstream_port, fill("tls.conf") + fill("proxy.conf"), "ssl http2")
         else:
             command = nginx_command(gateway.name, port, self.upstream_port, fill("proxy.conf"))
-        return Server(gateway.name, port, ["taskset", "-c", self.core, *command])
+        cores = {self.core, *os.sched_getaffinity(0)} if all_cores else {self.core}
+        return Server(gateway.name, port, ["taskset", "-c", ",".join(map(str, cores)), *command])
 
     def java(self, gateway: Gateway, port: int, heap: str) -> list[object]:
         config = WORK / f"{gateway.name}.yml"

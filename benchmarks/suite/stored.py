@@ -34,7 +34,7 @@ def route(rig: Rig, name: str) -> str:
 
 
 def create_schema(rig: Rig, gateway: Gateway) -> None:
-    with rig.gateway(gateway):
+    with rig.gateway(gateway, all_cores=True):
         pass
 
 
@@ -70,7 +70,7 @@ def start_with_consumers(rig: Rig, contender: str) -> str:
         if count:
             fill(gateway, consumers())
         start = time.monotonic()
-        with rig.gateway(gateway) as server:
+        with rig.gateway(gateway, all_cores=True) as server:
             times.append(time.monotonic() - start)
             if json.loads(call(server, "GET", "/_stoma/api/status")[1])["consumerCount"] != count:
                 raise Failure("the consumers were not read")
@@ -84,7 +84,7 @@ def write_among_routes(rig: Rig, contender: str) -> str:
     create_schema(rig, gateway)
     fill(gateway, [("route", f"service{number}", route(rig, f"service{number}")) for number in range(ROUTES)])
     start, times = time.monotonic(), []
-    with rig.gateway(gateway) as server:
+    with rig.gateway(gateway, all_cores=True) as server:
         started = time.monotonic() - start
         if call(server, "GET", f"/service{ROUTES // 2}/json")[0] != 401:
             raise Failure("the stored routes are not served")

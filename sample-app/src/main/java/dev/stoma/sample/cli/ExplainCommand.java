@@ -34,6 +34,8 @@ final class ExplainCommand extends LoadingCommand {
 
 	private static final Pattern URL = Pattern.compile("(?is)(?:https?://([^/?#]+)|(?=/))([^#]*)(?:#.*)?");
 
+	private static final List<String> CHOOSERS = List.of("traffic-split", "dynamic-routing");
+
 	@Parameters(index = "0", paramLabel = "FILE", description = "YAML or properties.")
 	private Path file;
 
@@ -95,6 +97,12 @@ final class ExplainCommand extends LoadingCommand {
 						params.entrySet().stream().map(Object::toString).collect(Collectors.joining(", ")));
 			}
 			summary.row("Upstream:", Objects.toString(view.get("upstream"), "none of its own"));
+			((List<?>) Objects.requireNonNull(view.get("policies"))).stream()
+				.map((policy) -> (Map<?, ?>) policy)
+				.filter((policy) -> CHOOSERS.contains(String.valueOf(policy.get("type")))
+						&& !"skipped".equals(policy.get("outcome")))
+				.forEach((policy) -> summary.row("",
+						"The policy '" + policy.get("name") + "' may choose another upstream and path"));
 		}
 		summary.print(out(), "");
 		print("Policies, outermost first:", view.get("policies"), "priority", "name", "source", "outcome", "reason");

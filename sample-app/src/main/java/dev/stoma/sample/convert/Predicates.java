@@ -122,6 +122,7 @@ final class Predicates {
 		String regex = predicate.optional("regexp", "");
 		String subject = Values.quoted(name);
 		NoEquivalentException.unless(!predicate.arg("predicate").exists(), "It tests with a bean");
+		Values.requireJavaRegex(regex);
 		if (regex.isEmpty()) {
 			// In SCG, a header with an empty value counts as absent.
 			route.conditions.add(kind.equals("header") ? "headerMatches(" + subject + ", '.*')"

@@ -76,7 +76,7 @@ final class ResilienceFilters {
 				policy.options.put("skip", "principal == null");
 			}
 			route.remarks.note(
-					"RequestRateLimiter names no KeyResolver, so the key is the principal. If the application has such a bean, set 'key' and the test of the principal to match");
+					"RequestRateLimiter names no KeyResolver, so the key is the principal, and callers who have none get 403 unless deny-empty-key is false. If the application has such a bean, set 'key' and the test of the principal to match");
 		}
 		route.add(policy);
 		this.usesRedis = true;

@@ -69,8 +69,23 @@ final class Values {
 		}
 	}
 
+	/**
+	 * RE2 reads some text that Java refuses, such as what is left of {@code \d{1,3}}
+	 * after a cut at its comma.
+	 */
+	static void requireJavaRegex(String regex) {
+		try {
+			Pattern.compile(PlaceholderText.mask(regex));
+		}
+		catch (java.util.regex.PatternSyntaxException ex) {
+			throw new NoEquivalentException(
+					"Its regular expression is not valid. In the short form a comma ends it, so give it under 'args'");
+		}
+	}
+
 	/** The options of a replacement. */
 	static Map<String, Object> replacement(String regex, String replacement) {
+		requireJavaRegex(regex);
 		NoEquivalentException.unless(isRe2(regex),
 				"Its regular expression is not RE2, which has no look-around, back-references or nested classes");
 		String text = replacement.replace("$\\", "$");

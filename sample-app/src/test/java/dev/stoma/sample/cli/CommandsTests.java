@@ -111,6 +111,15 @@ class CommandsTests {
 	}
 
 	@Test
+	void aPolicyThatChoosesTheUpstreamIsNamed() throws IOException {
+		assertThat(run("explain", file("a.yml",
+				"stoma.routes.a: {path: /a, upstream: 'http://a', policies: [{type: traffic-split, targets: {old: {weight: 1}, new: {weight: 1, upstream: 'http://b'}}}]}"),
+				"GET", "/a"))
+			.isZero();
+		assertThat(this.out.toString()).contains("'traffic-split' may choose another upstream");
+	}
+
+	@Test
 	void routesAreListed() throws IOException {
 		assertThat(run("routes", "-p", "live", file("a.yml",
 				"spring.config.activate.on-profile: live\nstoma.routes.a: {path: /a, methods: GET, upstream: 'http://a'}")))

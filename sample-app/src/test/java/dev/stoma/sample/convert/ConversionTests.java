@@ -67,6 +67,13 @@ class ConversionTests {
 	}
 
 	@Test
+	void aRegexThatIsCutAtItsCommaIsNotServed() throws IOException {
+		Conversion conversion = routes("{id: cut, uri: 'http://a', predicates: [Path=/a, 'Header=X-Id, \\d{1,3}']}");
+		assertThat(conversion.hasGaps()).isTrue();
+		assertThat(conversion.yaml()).contains("a comma ends it").doesNotContain("headerMatches");
+	}
+
+	@Test
 	void filesAreReadHoweverTheyWereSaved() throws IOException {
 		String yaml = "spring:\r\n  cloud:\r\n    gateway:\r\n      server.webflux.routes:\r\n        - " + BOOKS
 				+ "\r\n";

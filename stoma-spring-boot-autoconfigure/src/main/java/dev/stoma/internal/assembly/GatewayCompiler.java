@@ -234,7 +234,8 @@ public final class GatewayCompiler {
 						route.when() != null));
 			}
 		});
-		Router<CompiledRoute> router = new Router<>(keys, reservedPaths);
+		Router<CompiledRoute> router = new Router<>(this.model.managed.standIns.isEmpty() ? keys
+				: new StoredPaths(this.model, routes).withStandInsYielding(keys), reservedPaths);
 		router.forEachTie((first, second) -> Objects.requireNonNull(routes.get(second.route())).reporter.reject("path",
 				"It ties with route '" + first.route().id() + "' on " + first.path()
 						+ ". Part them by host, path or method, or give one a lower 'order'"));

@@ -25,6 +25,9 @@ public final class ManagedModel {
 	/** The ids of those of the model's routes and scopes that come from the database. */
 	public Set<String> storedRoutes = Set.of();
 
+	/** Those of {@link #storedRoutes} that only hold the paths of a faulty route. */
+	public Set<String> standIns = Set.of();
+
 	public AllowedUpstreams allowedUpstreams = AllowedUpstreams.NONE;
 
 	/** Says which doubts are faults, beside those that {@code stoma.strict} makes so. */

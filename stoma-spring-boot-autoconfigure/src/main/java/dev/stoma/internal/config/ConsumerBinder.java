@@ -65,6 +65,12 @@ final class ConsumerBinder {
 	@Nullable ApiConsumer consumer(String name, ConfigNode node, BindingContext context, List<ApiKey> held,
 			IntFunction<String> newIds) {
 		ConsumerOptions options = options(ConsumerOptions.class, node, context);
+		ConfigNode keys = node.entries(false).get("keys");
+		// A script's unset variable would revoke every key.
+		faults(node, context).check(
+				options == null || held.isEmpty() || keys == null || keys.scalar() == null
+						|| !List.of().equals(options.keys),
+				"keys", "This is empty text. To revoke every key, write []. To keep them, leave this out");
 		return (options != null) ? new ConsumerReader(faults(node, context), held, newIds).read(name, options) : null;
 	}
 

@@ -172,7 +172,7 @@ public final class StomaSettings {
 	public static final class Redis {
 
 		/**
-		 * The most that cached responses take in Redis. By default, maxmemory decides.
+		 * The most that cached responses take in Redis. By default, a share of maxmemory.
 		 */
 		public @Nullable DataSize maxCacheSize;
 

@@ -60,9 +60,10 @@ public final class ConsumerReader {
 		}
 		String time = text.strip();
 		try {
-			return (time.contains("T") ? OffsetDateTime.parse(time)
-					: LocalDate.parse(time).atStartOfDay().atOffset(ZoneOffset.UTC))
-				.toInstant();
+			OffsetDateTime parsed = time.contains("T") ? OffsetDateTime.parse(time)
+					: LocalDate.parse(time).atStartOfDay().atOffset(ZoneOffset.UTC);
+			return faults.check(parsed.getYear() >= 0 && parsed.getYear() <= 9999, option, "Give a year of four digits")
+					? parsed.toInstant() : null;
 		}
 		catch (DateTimeException ex) {
 			faults.check(false, option,
@@ -101,6 +102,10 @@ public final class ConsumerReader {
 
 	private @Nullable String digest(ConsumerOptions.Key entry, String option) {
 		if (entry.key != null && entry.sha256 == null) {
+			String text = entry.key.strip();
+			// Ids are listed openly.
+			this.faults.check(this.held.stream().noneMatch((key) -> key.id().equals(text)), option,
+					"This is the id of a key, and would become a key itself. To keep that key, write {id: ...}");
 			return this.faults.check(!entry.key.isBlank(), option, "The key is empty")
 					? Digests.sha256Hex(entry.key.strip()) : null;
 		}

@@ -162,7 +162,9 @@ final class PublicCopy {
 				.forEach((each) -> map.set(each.key(), object(each, many)));
 		}
 		else {
-			out.set(key, data(entry.json()));
+			// A client must send these values as they are.
+			boolean exact = owner == Kind.SCHEMA && (key.equals("enum") || key.equals("const"));
+			out.set(key, exact ? entry.json() : data(entry.json()));
 		}
 	}
 

@@ -3,11 +3,13 @@ package dev.stoma.internal.upstream;
 import java.nio.charset.StandardCharsets;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
 
+import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.Template;
 import dev.stoma.internal.exchange.ClientOrigin;
@@ -27,6 +29,8 @@ import org.jspecify.annotations.Nullable;
  * The path and header options that every kind of upstream has.
  */
 final class RequestRewrite {
+
+	private static final String REPLACEMENT = "%EF%BF%BD";
 
 	private final List<String> prefixSegments;
 
@@ -103,7 +107,12 @@ final class RequestRewrite {
 
 	String path(String original, @Nullable String stripped, UnaryOperator<String> variables) {
 		if (this.template != null) {
-			return DefaultGatewayRequest.checkedPath(this.template.expand(variables));
+			String expanded = this.template.expand(variables);
+			// Decoding has put the replacement character in place of such bytes.
+			if (expanded.contains(REPLACEMENT) && !original.toUpperCase(Locale.ROOT).contains(REPLACEMENT)) {
+				throw new GatewayException(400, "invalid_request", "The path has an escape that is not UTF-8");
+			}
+			return DefaultGatewayRequest.checkedPath(expanded);
 		}
 		String path = (stripped != null) ? stripped : original;
 		if (this.rewrite == null) {

@@ -39,7 +39,7 @@ public final class GenerateHttpSignature extends SignatureSpec<GenerateHttpSigna
 	/** Whether a body gets a {@code Content-Digest}, which is signed too. */
 	private boolean contentDigest = true;
 
-	/** How long after its making the signature expires; by default it does not say. */
+	/** How long the signature is valid. By default, no expiry. */
 	private @Nullable Duration expires;
 
 	/** Whether each signature has a random nonce. */

@@ -71,6 +71,8 @@ public final class Redirect extends PolicySpec {
 			throw context.fault("to", "Give a path such as /new, or a URL such as https://shop.example/new. "
 					+ "A #{...} may stand only after the slash that follows the host; to keep the request's path, set keep-path");
 		}
+		context.doubtUnless(!this.to.toString().matches("(?s).*(?<!#)\\{\\*?[A-Za-z_][\\w-]*}.*"), "to",
+				"A name in braces stays as it is written. For a variable of the route, write #{param('name')}");
 		return new RedirectHandler(this.status, this.to, origin, this.keepPath, this.keepQuery);
 	}
 

@@ -133,8 +133,8 @@ public final class Aggregate extends PolicySpec {
 		private boolean required = true;
 
 		/**
-		 * The piece of its answer to keep: a JSON Pointer, or field names with dots
-		 * between them.
+		 * The piece of its answer to keep: a JSON Pointer, or field names and list
+		 * indexes with dots between them.
 		 */
 		private @Nullable String select;
 

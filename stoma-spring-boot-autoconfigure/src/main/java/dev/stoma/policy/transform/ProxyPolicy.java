@@ -21,8 +21,8 @@ import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sets the headers, path prefix, host and timeout of the upstream call. Requests are
- * forwarded without it too.
+ * Sets the headers, host and timeout of the upstream call. Requests are forwarded without
+ * it too.
  */
 @WithoutMdc
 public final class ProxyPolicy extends PolicySpec {

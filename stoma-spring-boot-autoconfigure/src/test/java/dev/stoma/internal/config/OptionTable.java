@@ -152,7 +152,8 @@ final class OptionTable {
 		String said = meaning.toLowerCase(Locale.ROOT);
 		if (option.isBean()) {
 			String bean = option.type().toString().replaceAll("(\\w+\\.)+|\\? (extends|super) ", "").replace('$', '.');
-			return said.contains("bean") ? "" : " Names a bean of type `" + bean + "`.";
+			return said.contains("bean") ? ""
+					: bean.equals("Object") ? " Names a bean." : " Names a bean of type `" + bean + "`.";
 		}
 		if (type == Template.class) {
 			return said.contains("template") ? ""

@@ -34,7 +34,7 @@ class ParameterTests extends OpenApiFixture {
 	@ParameterizedTest
 	@CsvSource(delimiter = '|', quoteCharacter = '"',
 			textBlock = """
-					<N>                                       | p=5 p=-3 p=05 x=1 %70=5 p=1&p=1 | p=10 p=x p= p p=1.5 p=1&p=2 p=1&P=10 p[]=10 x=1;p=10 p=1e999
+					<N>                                       | p=5 p=-3 p=05 x=1 %70=5 p=1&p=1 | p=10 p=x p= p p=1.5 p=5.0 p=1e0 p=1&p=2 p=1&P=10 p[]=10 x=1;p=10 p=1e999
 					<N>, required: true                       | p=1                   | x=1
 					<N>, allowEmptyValue: true                | p= p p=1              | p=x
 					schema: {type: integer, format: int32}    | p=2147483647          | p=2147483648

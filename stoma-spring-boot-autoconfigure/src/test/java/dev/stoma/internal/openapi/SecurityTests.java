@@ -120,6 +120,11 @@ class SecurityTests extends OpenApiFixture {
 		get("/api/mixed").unauthorized();
 		get("/api/mixed", "x-own: k").passed();
 		get("/api/mixed", "x-own: k", "Authorization: Bearer a.b.c").unauthorized();
+		start(secured(MAPPED.replace("token: customer", "token: upstream"), ""));
+		get("/api/mixed", "Authorization: bearer x").passed();
+		start(secured(MAPPED.replace("token: customer", "token: upstream").replace("own: upstream", "own: partner"),
+				""));
+		get("/api/mixed", "Authorization: Basic eDp4").unauthorized();
 	}
 
 	@Test

@@ -36,6 +36,7 @@ class PathTemplateTests extends TrafficFixture {
 		assertThat(sent("/f")).isEqualTo("/files/");
 		assertThat(sent("/s/a_b_c")).isEqualTo("/t/a-b-c");
 		refused(get("/p/...png"), 400, "invalid_request");
+		refused(get("/u/caf%E9"), 400, "invalid_request");
 	}
 
 	@Test

@@ -109,7 +109,7 @@ final class RouteOperations {
 			String id = route.id();
 			String owner = served.declarations().declaringId(id);
 			Declarations.DeclaredRoute declared = served.declarations().routes().get(owner);
-			String outermost = id.split("\\.", 2)[0];
+			String outermost = RouteTrouble.documentId(id.split("\\.", 2)[0]);
 			if (declared != null) {
 				entries.put(id,
 						new Entry(id, declared.source(), owner, declared.location(), "serving", route, List.of()));

@@ -11,4 +11,16 @@ import dev.stoma.internal.fault.Fault;
  * @param revision the revision of the route that is faulty
  */
 public record RouteTrouble(List<Fault> faults, boolean dropped, long revision) {
+
+	/**
+	 * Ends the id under which a stored route holds its paths while a declared route has
+	 * its own id.
+	 */
+	static final String HIDDEN = "~stored";
+
+	/** The id of the stored document, from the id of an outermost route. */
+	public static String documentId(String servedId) {
+		return servedId.endsWith(HIDDEN) ? servedId.substring(0, servedId.length() - HIDDEN.length()) : servedId;
+	}
+
 }

@@ -80,8 +80,7 @@ final class StoredRouteCompiler {
 							"A declared route has this id, and is served in its place. Delete the stored one"))
 					: bind(document).faults.found();
 			if (!faults.isEmpty()) {
-				troubles.putIfAbsent(id, new RouteTrouble(faults,
-						this.declarations.hasRoute(id) || bind(document).route == null, document.revision()));
+				troubles.putIfAbsent(id, new RouteTrouble(faults, bind(document).route == null, document.revision()));
 			}
 		});
 		while (true) {
@@ -137,6 +136,7 @@ final class StoredRouteCompiler {
 			Set<Fault> logged) {
 		GatewayModel model = this.models.get();
 		Set<String> ids = new HashSet<>();
+		Set<String> standIns = new HashSet<>();
 		routes.forEach((id, document) -> {
 			RouteTrouble trouble = troubles.get(id);
 			BoundRoute route = (trouble == null || !trouble.dropped()) ? bind(document) : null;
@@ -144,11 +144,17 @@ final class StoredRouteCompiler {
 				model.faults.include(route.faults);
 			}
 			if (route != null && route.route != null) {
-				model.routes.add((trouble == null) ? route.route : UnavailableRoute.inPlaceOf(route.route));
-				ids.add(id);
+				String servedId = (trouble != null && this.declarations.hasRoute(id)) ? id + RouteTrouble.HIDDEN : id;
+				model.routes
+					.add((trouble == null) ? route.route : UnavailableRoute.inPlaceOf(route.route).id(servedId));
+				ids.add(servedId);
+				if (trouble != null) {
+					standIns.add(servedId);
+				}
 			}
 		});
 		model.managed.storedRoutes = ids;
+		model.managed.standIns = standIns;
 		model.managed.allowedUpstreams = this.allowed;
 		// The files have passed alone, so a stored route must not make them fail.
 		model.strict = false;
@@ -193,10 +199,11 @@ final class StoredRouteCompiler {
 		for (Fault fault : report.faults()) {
 			String id = model.storedId(fault.route());
 			Stream<String> culprits = (id != null) ? Stream.of(id) : namedIn(fault, model);
-			culprits.forEach((culprit) -> byRoute.computeIfAbsent(culprit, (first) -> new ArrayList<>()).add(fault));
+			culprits.map(RouteTrouble::documentId)
+				.forEach((culprit) -> byRoute.computeIfAbsent(culprit, (first) -> new ArrayList<>()).add(fault));
 		}
 		if (byRoute.isEmpty()) {
-			model.storedRoutes.forEach((id) -> byRoute.put(id, report.faults()));
+			model.storedRoutes.forEach((id) -> byRoute.put(RouteTrouble.documentId(id), report.faults()));
 		}
 		if (byRoute.isEmpty()) {
 			throw report;

@@ -51,7 +51,10 @@ enum Reading {
 		if (this == LITERAL && (any || shape.is("string"))) {
 			return NODES.textNode(text);
 		}
-		JsonNode number = (any || shape.is("integer") || shape.is("number")) ? number(text) : null;
+		// An upstream's integer parser would refuse 5.0 and 1e3.
+		boolean numeric = any || shape.is("number")
+				|| (shape.is("integer") && text.chars().noneMatch((c) -> c == '.' || c == 'e' || c == 'E'));
+		JsonNode number = numeric ? number(text) : null;
 		if (number != null) {
 			return number;
 		}

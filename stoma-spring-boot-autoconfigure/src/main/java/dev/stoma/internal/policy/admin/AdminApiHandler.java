@@ -82,6 +82,10 @@ public final class AdminApiHandler implements AdminEndpoint {
 		if (caller == null) {
 			throw AuthErrors.unauthorized("Authentication is required");
 		}
+		if (exchange.originalRequest().path().contains(";")) {
+			// Routing drops what follows it, so another document would be meant.
+			throw new GatewayException(400, "invalid_parameter", "No name has a semicolon");
+		}
 		if (!isRead(exchange.request()) && isFromAnotherOrigin(exchange.originalRequest())) {
 			throw new GatewayException(403, "forbidden", "A page of another origin cannot make changes");
 		}

@@ -74,6 +74,8 @@ public record AggregateHandler(List<PartCall> calls, @Nullable Template body, Du
 
 		private final GatewayExchange exchange;
 
+		private final long start = System.nanoTime();
+
 		private final Map<String, PartResult> results = new ConcurrentHashMap<>();
 
 		private final Map<String, Sinks.Empty<Void>> ends = new HashMap<>();
@@ -104,7 +106,7 @@ public record AggregateHandler(List<PartCall> calls, @Nullable Template body, Du
 		/** Gives the failure of a required part. */
 		private Mono<GatewayException> call(PartCall call) {
 			return Mono.when(call.reads.stream().map((name) -> end(name).asMono()).toList())
-				.then(Mono.defer(() -> call.send(this.exchange, this.parts, this.size)))
+				.then(Mono.defer(() -> send(call)))
 				.mapNotNull((result) -> {
 					if (result.failure() != null && call.settings.required()) {
 						return result.failure();
@@ -113,6 +115,18 @@ public record AggregateHandler(List<PartCall> calls, @Nullable Template body, Du
 					end(result.name()).tryEmitEmpty();
 					return null;
 				});
+		}
+
+		/** An optional part that hangs must leave time for the parts that wait for it. */
+		private Mono<PartResult> send(PartCall call) {
+			String name = call.settings.name();
+			Duration left = timeout().minusNanos(System.nanoTime() - this.start);
+			if (call.settings.required() || calls().stream().noneMatch((other) -> other.reads.contains(name))) {
+				return call.send(this.exchange, this.parts, this.size, left);
+			}
+			Duration half = left.isNegative() ? Duration.ZERO : left.dividedBy(2);
+			return call.send(this.exchange, this.parts, this.size, half)
+				.timeout(half, Mono.fromSupplier(() -> PartResult.late(name)), Timers.here());
 		}
 
 		private Sinks.Empty<Void> end(String name) {
@@ -130,8 +144,7 @@ public record AggregateHandler(List<PartCall> calls, @Nullable Template body, Du
 			Reuse reuse = new Reuse(personal() ? Set.of("private") : Set.of(), true, Long.MAX_VALUE, true, Set.of());
 			for (PartCall call : calls()) {
 				String name = call.settings.name();
-				PartResult result = Objects.requireNonNullElseGet(this.results.get(name),
-						() -> PartResult.failed(name, 504, "did not answer in time"));
+				PartResult result = Objects.requireNonNullElseGet(this.results.get(name), () -> PartResult.late(name));
 				GatewayException failure = result.failure();
 				if (failure != null && call.settings.required()) {
 					throw failure;

@@ -1,8 +1,10 @@
 package dev.stoma.internal.policy.aggregate;
 
+import java.time.Duration;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 
 import com.fasterxml.jackson.core.JsonPointer;
@@ -13,6 +15,8 @@ import dev.stoma.PolicyChain;
 import dev.stoma.PolicyContext;
 import dev.stoma.RouteContext;
 import dev.stoma.Upstream;
+import dev.stoma.internal.policy.resilience.Deadlines;
+import dev.stoma.internal.support.Timers;
 import dev.stoma.internal.support.body.Json;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -23,6 +27,9 @@ import reactor.core.publisher.Mono;
 public final class PartCall {
 
 	private static final Logger logger = LoggerFactory.getLogger("dev.stoma.policy.transform.Aggregate");
+
+	/** Holds the {@link System#nanoTime()} by which the upstream must have answered. */
+	private static final String DEADLINE = "aggregate.deadline";
 
 	final PartSettings settings;
 
@@ -44,7 +51,8 @@ public final class PartCall {
 		this.request = request;
 		this.policies = policies;
 		this.upstream = upstream;
-		this.chain = policies.around(upstream);
+		this.chain = policies
+			.around(policies.policies().isEmpty() ? upstream : (exchange) -> callInTime(upstream, exchange));
 	}
 
 	/**
@@ -63,14 +71,31 @@ public final class PartCall {
 				context.upstream(settings.upstream()));
 	}
 
+	/**
+	 * Fails inside the part's policies, so that its circuit counts a hang and its
+	 * fallback can answer.
+	 */
+	private static Mono<GatewayResponse> callInTime(Upstream upstream, GatewayExchange exchange) {
+		Mono<GatewayResponse> late = Mono.fromSupplier(() -> exchange.errorResponse(
+				new GatewayException(504, Deadlines.CODE, "The upstream did not answer in time").asUpstreamFailure()));
+		long left = (Long) Objects.requireNonNull(exchange.attribute(DEADLINE)) - System.nanoTime();
+		return (left > 0) ? upstream.send(exchange).timeout(Duration.ofNanos(left), late, Timers.here()) : late;
+	}
+
 	PartCall forRoute(RouteContext context) {
+		String method = this.request.method();
+		context.doubtUnless(
+				!List.of("POST", "PATCH").contains(method)
+						|| context.route().policies().stream().noneMatch((policy) -> policy.type().equals("retry")),
+				this.settings.option("method"), "The route's retry would send this " + method
+						+ " again when another part fails. Move retry to the parts' own policies");
 		return new PartCall(this.settings, this.reads, this.request, this.policies.forRoute(context), this.upstream);
 	}
 
 	/**
 	 * @param parts gives its templates the parts that have ended
 	 */
-	Mono<PartResult> send(GatewayExchange client, Map<String, ?> parts, SizeLimit size) {
+	Mono<PartResult> send(GatewayExchange client, Map<String, ?> parts, SizeLimit size, Duration time) {
 		String name = this.settings.name();
 		GatewayExchange exchange;
 		try {
@@ -86,6 +111,8 @@ public final class PartCall {
 		}
 		// Its cache entries and its circuit go by the upstream that is chosen.
 		exchange.request().upstream(this.upstream);
+		// A tenth of the time is kept for a fallback.
+		exchange.attribute(DEADLINE, System.nanoTime() + time.toNanos() / 10 * 9);
 		return this.chain.next(exchange)
 			.flatMap((response) -> read(response, size).doFinally((signal) -> response.discard()));
 	}
@@ -104,11 +131,16 @@ public final class PartCall {
 
 	private @Nullable Object selected(@Nullable Object json) {
 		String select = this.settings.select();
-		if (select == null || !select.startsWith("/")) {
-			return (select != null) ? Json.lookUp(json, select) : json;
+		if (select == null || select.startsWith("/")) {
+			return (select != null) ? at(json, select) : json;
 		}
+		Object named = Json.lookUp(json, select);
+		return (named != null) ? named : at(json, "/" + select.replace("~", "~0").replace("/", "~1").replace('.', '/'));
+	}
+
+	private static @Nullable Object at(@Nullable Object json, String pointer) {
 		Object value = json;
-		for (JsonPointer at = JsonPointer.compile(select); !at.matches(); at = at.tail()) {
+		for (JsonPointer at = JsonPointer.compile(pointer); !at.matches(); at = at.tail()) {
 			int index = at.getMatchingIndex();
 			value = (value instanceof Map<?, ?> map) ? map.get(at.getMatchingProperty())
 					: (value instanceof List<?> list && index >= 0 && index < list.size()) ? list.get(index) : null;

@@ -21,6 +21,7 @@ record PartPolicies(List<Policy> policies) {
 
 	static PartPolicies of(PartSettings settings, PolicyContext context) {
 		List<Policy> policies = new ArrayList<>();
+		boolean insideTimeout = false;
 		for (Policy listed : settings.policies()) {
 			String option = settings.option("policies[" + policies.size() + "]");
 			Policy policy = context.assemble(listed);
@@ -28,6 +29,10 @@ record PartPolicies(List<Policy> policies) {
 					"All parts have one caller. Put authentication on the route");
 			context.doubtUnless(PolicyDeclaration.of(listed).getPriority() == null, option + ".priority",
 					"Has no effect, as a part's policies run in the order of the list. Remove it");
+			String type = PolicyDeclaration.of(listed).getType();
+			context.doubtUnless(!insideTimeout || !("fallback".equals(type) || "circuit-breaker".equals(type)), option,
+					"It would never see the timeout that is listed before it. List the timeout last");
+			insideTimeout |= "timeout".equals(type);
 			policies.add(policy);
 		}
 		// Outside the rest, no cached copy and no fallback gets round a guard or a

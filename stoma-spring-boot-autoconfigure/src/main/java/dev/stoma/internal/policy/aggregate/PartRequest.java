@@ -2,6 +2,7 @@ package dev.stoma.internal.policy.aggregate;
 
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
@@ -35,10 +36,17 @@ final class PartRequest {
 
 	private final HeaderTemplates headers;
 
+	/**
+	 * Whether every value in the target is the client's own, and so may be empty in the
+	 * query.
+	 */
+	private final boolean clientsTarget;
+
 	PartRequest(PartSettings settings, PolicyContext context) {
 		this.settings = settings;
 		this.method = OptionChecks.method(context::check, settings.option("method"), settings.method());
 		this.headers = HeaderTemplates.of(settings.headers(), settings.option("headers"), context);
+		this.clientsTarget = Set.of("query", "param").containsAll(settings.path().names());
 		String path = settings.path().toString();
 		context.check(
 				path.startsWith("/") && !RequestTargets.hasDotSegments(path.replaceFirst("(?s)(#\\{|\\?).*", "x")),
@@ -53,8 +61,8 @@ final class PartRequest {
 		String[] target = this.settings.path()
 			.render(client, parts, (value) -> value.isEmpty() ? EMPTY : Percent.encode(value))
 			.split("\\?", 2);
-		if (target[0].contains(EMPTY)) {
-			// Without it, /users/{id} would ask for all users.
+		if (target[0].contains(EMPTY) || (!this.clientsTarget && target[target.length - 1].contains(EMPTY))) {
+			// Without it, /users/{id} or ?user={id} would ask for all users.
 			throw new GatewayException(400, "invalid_request", "A value for the path is missing");
 		}
 		GatewayExchange part = client.fork();
@@ -77,6 +85,10 @@ final class PartRequest {
 		}
 		this.headers.apply(request, client, null, parts);
 		return part;
+	}
+
+	String method() {
+		return this.method;
 	}
 
 }

@@ -22,6 +22,10 @@ record PartResult(String name, @Nullable Object value, @Nullable Reuse reuse, @N
 		return new PartResult(name, null, null, (status >= 500) ? failure.asUpstreamFailure() : failure);
 	}
 
+	static PartResult late(String name) {
+		return failed(name, 504, "did not answer in time");
+	}
+
 	static PartResult refused(String name, GatewayResponse response) {
 		int status = response.status();
 		GatewayException error = response.error();

@@ -21,7 +21,9 @@ public final class WeeklyWindow {
 
 	private static final Pattern TIME = Pattern.compile("([01]?[0-9]|2[0-3]):([0-5][0-9])");
 
-	/** Days on which the window opens, such as mon, Tuesday or mon-fri. Default: all. */
+	/**
+	 * Days on which the window opens, such as mon, Tuesday or mon-fri. By default, all.
+	 */
 	private @Nullable List<String> days;
 
 	/** When it opens, as HH:mm in quotes. */

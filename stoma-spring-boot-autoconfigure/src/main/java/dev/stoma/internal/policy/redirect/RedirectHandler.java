@@ -48,8 +48,18 @@ public record RedirectHandler(int status, Template to, String origin, boolean ke
 		String[] target = encode(reference[0]).split("\\?", 2);
 		String fragment = (reference.length > 1) ? "#" + encode(reference[1]) : "";
 		return Mono.just(GatewayResponse.of(this.status)
-			.header("Location", this.origin + path(target[0], request)
+			.header("Location", this.origin + path(withFinalSlash(target[0], exchange), request)
 					+ query((target.length > 1) ? target[1] : "", request) + fragment));
+	}
+
+	/** The value of a {*rest} variable lacks the request's final slash. */
+	private String withFinalSlash(String stated, GatewayExchange exchange) {
+		int variable = exchange.pathPattern().indexOf("{*");
+		if (variable < 0 || stated.endsWith("/") || !exchange.originalRequest().path().endsWith("/")) {
+			return stated;
+		}
+		String rest = "#{param('" + exchange.pathPattern().substring(variable + 2).replace("}", "')}");
+		return (this.to + "?").contains(rest + "?") ? stated + "/" : stated;
 	}
 
 	private String path(String stated, GatewayRequest request) {

@@ -2,15 +2,18 @@ package dev.stoma.internal.policy.staticfiles;
 
 import java.io.IOException;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
 
+import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
 import dev.stoma.GatewayResponse;
 import dev.stoma.Policy;
 import dev.stoma.internal.support.Digests;
 import dev.stoma.internal.support.body.ExactLength;
+import dev.stoma.internal.support.http.HeaderText;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
@@ -32,7 +35,8 @@ public final class FileResponder {
 
 	/** Browsers insist on these types, and Spring's list lacks some of them. */
 	private static final Map<String, MediaType> TYPES = Map.of("mjs", new MediaType("text", "javascript"), "wasm",
-			new MediaType("application", "wasm"), "webmanifest", new MediaType("application", "manifest+json"));
+			new MediaType("application", "wasm"), "webmanifest", new MediaType("application", "manifest+json"), "map",
+			MediaType.APPLICATION_JSON, "md", MediaType.TEXT_MARKDOWN);
 
 	private final ResourceHttpMessageWriter writer = new ResourceHttpMessageWriter(PIECE);
 
@@ -53,7 +57,15 @@ public final class FileResponder {
 		catch (IOException ex) {
 			return Mono.error(ex);
 		}
+		// Spring checks If-Match only for methods that change something.
+		List<String> required = HeaderText.tokens(exchange.request().headers("if-match"));
+		if (!required.isEmpty() && !required.contains(tag) && !required.contains("*")) {
+			return Mono.error(new GatewayException(412, "precondition_failed", "The file has changed"));
+		}
 		GatewayExchange own = exchange.fork();
+		if ("*".equals(own.request().header("if-none-match"))) {
+			own.request().header("If-None-Match", tag);
+		}
 		dropUnusableRange(own.request(), tag);
 		ResourceWebHandler handler = handlerOf(file, tag);
 		return Policy.of((bridged, unused) -> handler.handle(bridged))

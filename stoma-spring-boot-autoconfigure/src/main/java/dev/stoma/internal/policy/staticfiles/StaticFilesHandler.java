@@ -63,7 +63,7 @@ public record StaticFilesHandler(StaticFolder folder, List<String> prefix, Strin
 		GatewayRequest request = exchange.request();
 		List<String> segments = RequestTargets.segments(request.path());
 		if (Collections.indexOfSubList(segments, this.prefix) != 0
-				|| !segments.stream().skip(this.prefix.size()).allMatch(StaticFolder::isServable)) {
+				|| segments.stream().skip(this.prefix.size()).anyMatch(StaticFolder::isHidden)) {
 			throw notFound();
 		}
 		List<String> path = segments.subList(this.prefix.size(), segments.size());

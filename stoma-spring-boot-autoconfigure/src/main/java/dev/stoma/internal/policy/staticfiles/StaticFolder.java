@@ -49,8 +49,12 @@ public final class StaticFolder {
 	 * system.
 	 */
 	public static boolean isServable(String name) {
-		return (!name.startsWith(".") || name.equals(".well-known")) && !name.endsWith(".") && !name.endsWith(" ")
+		return !isHidden(name) && !name.endsWith(".") && !name.endsWith(" ")
 				&& name.chars().noneMatch((c) -> c < ' ' || c == '/' || c == '\\' || c == ':');
+	}
+
+	static boolean isHidden(String name) {
+		return name.startsWith(".") && !name.equals(".well-known");
 	}
 
 	/** The readable file at these decoded segments, if there is one. */

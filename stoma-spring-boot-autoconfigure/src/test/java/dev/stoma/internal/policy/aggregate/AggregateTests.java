@@ -122,7 +122,7 @@ class AggregateTests extends GatewayFixture {
 	void selectAndBodyShapeTheAnswer() {
 		this.users.always(json("{'data':{'name':'Ann','a/b':[5,6.0]}}"));
 		this.orders.next(204);
-		serve("a: {upstream: users, path: /, select: data.name}", "b: {upstream: users, path: /, select: /data/a~1b/1}",
+		serve("a: {upstream: users, path: /, select: data.name}", "b: {upstream: users, path: /, select: data.a/b.1}",
 				"c: {upstream: users, path: /, select: /none/0}", ORDERS);
 		assertThat(get("/view/7").text()).isEqualTo("{\"a\":\"Ann\",\"b\":6.0,\"c\":null,\"orders\":null}");
 		start(TestGateway.builder()
@@ -213,6 +213,40 @@ class AggregateTests extends GatewayFixture {
 		this.users.always(silent);
 		get("/view/7").refused(504, "aggregate_failed");
 		await().until(() -> cancelled.get() == 3);
+	}
+
+	@Test
+	void aPartsOwnPoliciesSeeItHang() {
+		this.orders.always((exchange) -> Mono.never());
+		start(builder("", "timeout: 1500ms",
+				"o: {upstream: orders, path: /, policies: [{type: fallback, body: {spare: true}}, {type: circuit-breaker, failure-threshold: 1}]}"));
+		get("/view/7").passed().says("spare");
+		get("/view/7").passed().says("spare");
+		assertThat(this.orders.requests()).hasSize(1);
+	}
+
+	@Test
+	void anOptionalPartThatHangsLeavesTimeForThoseThatReadIt() {
+		this.orders.always((exchange) -> Mono.never());
+		start(builder("", "timeout: 1s", ORDERS, "u: {upstream: users, path: \"/u?n=#{part('orders')?.n ?: 0}\"}"));
+		assertThat(get("/view/7").passed().headers().getFirst("x-partial")).isEqualTo("orders");
+		assertThat(target(this.users)).isEqualTo("/u?n=0");
+	}
+
+	@Test
+	void aFilterThatHasNoValueIsNotSent() {
+		serve(USER, "orders: {upstream: orders, path: \"/orders?user=#{part('user').none}\"}");
+		get("/view/7").refused(502, "aggregate_failed");
+		assertThat(this.orders.requests()).isEmpty();
+	}
+
+	@Test
+	void policiesThatWouldNotDoWhatTheySeemToAreReported() {
+		assertThatThrownBy(() -> start(builder("retry", "", "a: {upstream: users, path: /, method: POST}")))
+			.hasMessageContaining("send this POST again");
+		assertThatThrownBy(
+				() -> serve("a: {upstream: users, path: /, policies: [{type: timeout}, {type: circuit-breaker}]}"))
+			.hasMessageContaining("List the timeout last");
 	}
 
 	@Test

@@ -10,6 +10,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class RedirectTests extends GatewayFixture {
 
@@ -28,6 +29,7 @@ class RedirectTests extends GatewayFixture {
 			textBlock = """
 					to: 'https://new.test'                                       | /a?b=c             | https://new.test
 					to: 'https://new.test/v2/', keep-path: true, keep-query: true | /a%2Fb/?c=%20&d    | https://new.test/v2/a%2Fb/?c=%20&d
+					to: "/new#{param('rest')}" | /docs/ | /new/docs/
 					to: '/new?a=1#top', keep-query: true                         | /x?b=2             | /new?a=1&b=2#top
 					to: "/caf\u00e9 x/#{query('n')}?q=#{query('n')}"             | /x?n=a%26b%3F%23%0D | /caf%C3%A9%20x/a%26b%3F%23%0D?q=a%26b%3F%23%0D
 					to: "/#{query('n')}"                                         | /x?n=//other.test  | /other.test
@@ -58,6 +60,11 @@ class RedirectTests extends GatewayFixture {
 			"/\\other.test", "new", "https://a@b.test/" })
 	void theHostIsFixed(String to) {
 		fault(Redirect.to(to)).contains("'to'", "Give a path");
+	}
+
+	@Test
+	void aVariableInBracesIsReported() {
+		assertThatThrownBy(() -> start("to: '/users/{rest}'")).hasMessageContaining("#{param('name')}");
 	}
 
 	@Test

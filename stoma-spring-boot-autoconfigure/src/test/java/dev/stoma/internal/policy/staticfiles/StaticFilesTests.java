@@ -76,6 +76,11 @@ class StaticFilesTests extends TrafficFixture {
 		RawMessage opened = get("/users/ann.lee", "Accept: text/html,*/*;q=0.8");
 		assertThat(opened.text() + opened.header("vary")).isEqualTo("<index.html>Accept");
 		refused(get("/missing.js", "Accept: */*"), 404, "not_found");
+		Stream.of("/events/2030-01-01T10:00", "/wiki/Acme_Inc.", "/p/a%2Fb")
+			.forEach((path) -> assertThat(get(path, "Accept: text/html").text()).as(path).isEqualTo("<index.html>"));
+		refused(get("/app.js", "Range: bytes=0-4", "If-Match: \"old\""), 412, "precondition_failed");
+		passed(get("/app.js", "If-Match: " + get("/app.js").header("etag")));
+		assertThat(get("/app.js", "If-None-Match: *").status()).isEqualTo(304);
 		refused(get("/.env", "Accept: text/html"), 404, "not_found");
 		refused(post("a"), 405, "method_not_allowed");
 	}
