@@ -92,7 +92,7 @@ final class StoredPaths {
 	private void indexGuarded(List<RouteKey<CompiledRoute>> keys) {
 		for (RouteKey<CompiledRoute> key : keys) {
 			if (storedId(key) == null && isGuarded(plan(key))) {
-				this.guarded.computeIfAbsent(text(key.path().lenient().literalPrefix()), (first) -> new ArrayList<>())
+				this.guarded.computeIfAbsent(text(key.lenient().path().literalPrefix()), (first) -> new ArrayList<>())
 					.add(key);
 			}
 		}
@@ -119,7 +119,7 @@ final class StoredPaths {
 						+ ". Give this route another path";
 			}
 		}
-		List<String> prefix = key.path().lenient().literalPrefix();
+		List<String> prefix = key.lenient().path().literalPrefix();
 		Stream<List<RouteKey<CompiledRoute>>> shorter = IntStream.range(0, prefix.size())
 			.mapToObj((length) -> this.guarded.get(text(prefix.subList(0, length))))
 			.filter(Objects::nonNull);
