@@ -1,5 +1,7 @@
 package dev.stoma.autoconfigure;
 
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -14,11 +16,13 @@ import org.slf4j.LoggerFactory;
 
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.core.io.Resource;
+import org.springframework.core.io.support.PathMatchingResourcePatternResolver;
 import org.springframework.web.reactive.function.server.RouterFunction;
 import org.springframework.web.reactive.handler.AbstractUrlHandlerMapping;
 import org.springframework.web.reactive.resource.ResourceWebHandler;
 import org.springframework.web.reactive.result.method.RequestMappingInfo;
 import org.springframework.web.reactive.result.method.annotation.RequestMappingHandlerMapping;
+import org.springframework.web.util.pattern.PathPattern;
 
 /** Lists the paths that the application's handler mappings serve. */
 final class ApplicationHandlers {
@@ -60,10 +64,30 @@ final class ApplicationHandlers {
 				add(pattern.getPatternString(), Set.of(), null);
 			}
 			// Boot maps /webjars/** in every application, with or without WebJars.
-			else if (resources.getLocations().stream().anyMatch(Resource::exists)) {
+			else if (resources.getLocations().stream().anyMatch(Resource::exists)
+					&& !servesOnlyStomasWebJars(pattern, resources)) {
 				add(pattern.getPatternString(), Set.of("GET"), null);
 			}
 		});
+	}
+
+	/**
+	 * The console and api-docs serve these two themselves, so adding them must not take
+	 * /webjars from a route. A transformer shows that springdoc uses the mapping.
+	 */
+	private static boolean servesOnlyStomasWebJars(PathPattern pattern, ResourceWebHandler resources) {
+		return pattern.getPatternString().equals("/webjars/**") && resources.getResourceTransformers().isEmpty()
+				&& countWebJars("") == countWebJars("uplot/") + countWebJars("swagger-ui/");
+	}
+
+	private static int countWebJars(String folder) {
+		try {
+			return new PathMatchingResourcePatternResolver()
+				.getResources("classpath*:META-INF/resources/webjars/" + folder).length;
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException(ex);
+		}
 	}
 
 	private void add(@Nullable String pattern, Set<String> methods, @Nullable Object bean) {
