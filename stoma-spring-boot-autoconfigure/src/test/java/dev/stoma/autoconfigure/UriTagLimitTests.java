@@ -25,7 +25,8 @@ class UriTagLimitTests {
 
 	@Test
 	void morePatternsThanBootMetersDrawAWarning(CapturedOutput log) {
-		try (LiveApplication app = new LiveApplication(this.folder, routes(100), List.of())) {
+		try (LiveApplication app = new LiveApplication(this.folder, routes(100), List.of(),
+				"--spring.web.resources.add-mappings=false")) {
 			assertThat(log).doesNotContain("max-uri-tags");
 			app.reload(routes(101));
 			assertThat(log).contains("101 path patterns", "only the first 100",
