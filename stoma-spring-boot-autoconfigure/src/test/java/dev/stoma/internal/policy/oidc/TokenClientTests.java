@@ -146,7 +146,7 @@ class TokenClientTests extends GatewayFixture {
 					400 | <html>                                              | the status was 400
 					500 | {'error':'invalid_grant'}                           | the status was 500
 					200 | <html>                                              | the reply is not a JSON object
-					200 | {'token_type':'Bearer'}                             | the reply is not a token response
+					200 | {'token_type':'Bearer'}                             | the reply is not a token response, with access_token and token_type
 					200 | {'token_type':'DPoP','access_token':'abc'}          | the token's type is not Bearer
 					""")
 	void failureIsNamedWithoutTheProvidersText(int status, String body, String reason) {
