@@ -31,4 +31,14 @@ public final class BatchedFlush extends FlushConsolidationHandler {
 		}
 	}
 
+	/**
+	 * Does not flush, as Netty's handler would: this is called from inside a write. The
+	 * flush could make the channel writable again, and the HTTP/2 codec would then send
+	 * waiting data between the two halves of a HEADERS frame.
+	 */
+	@Override
+	public void channelWritabilityChanged(ChannelHandlerContext context) {
+		context.fireChannelWritabilityChanged();
+	}
+
 }
