@@ -333,4 +333,21 @@ class AdminWriteTests extends AdminFixture {
 		assertThat(this.admin.revision()).isZero();
 	}
 
+	@Test
+	void aSlipInAConsumerChangesNoKey() {
+		String key = start().keyFor("ann", "{plan: free}");
+		String id = this.admin.read("consumers/ann").at("/keys/0/id").asText();
+		this.admin.putYaml("consumers/ann", "{plan: free, keys: ['" + id + "']}")
+			.refused(422, "invalid_configuration")
+			.says("the id of a key");
+		this.admin.putYaml("consumers/ann", "{plan: free, keys: ''}")
+			.refused(422, "invalid_configuration")
+			.says("write []");
+		this.admin.putYaml("consumers/ann", "{keys: [{key: k, expires: '+999999999-01-01'}]}")
+			.refused(422, "invalid_configuration");
+		this.admin.call("PUT", "/_stoma/api/consumers/ann;x=1", "{}", AdminClient.OPERATOR)
+			.refused(400, "invalid_parameter");
+		this.admin.get("/paid/x", key).passed();
+	}
+
 }

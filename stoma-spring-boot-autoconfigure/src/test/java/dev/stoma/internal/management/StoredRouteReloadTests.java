@@ -1,0 +1,68 @@
+package dev.stoma.internal.management;
+
+import java.util.stream.Stream;
+
+import dev.stoma.test.TestGateway;
+import org.junit.jupiter.api.Test;
+
+import static dev.stoma.internal.management.AdminClient.column;
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** What becomes of stored routes when the files change under them. */
+class StoredRouteReloadTests extends AdminFixture {
+
+	@Test
+	void aRouteThatAChangedFileMakesFaultyAnswers503() {
+		String fine = AdminClient.BASE
+				+ "    rest: {path: /**}\n  definitions: {partner: {type: ip-filter, allow: [127.0.0.1]}}\n";
+		start(TestGateway.builder().property("UPSTREAM", this.upstream.url()).yaml(fine));
+		this.admin.store("routes/guarded", route("/guarded/**", "policies: [partner]"));
+		this.admin.store("routes/plain", route("/plain"));
+		this.admin.store("routes/hidden", route("/hidden"));
+		this.admin.store("routes/inside", route("/vault/x"));
+		this.admin.gateway.reload(AdminClient.BASE
+				+ "    rest: {path: /**}\n    hidden: {path: /elsewhere}\n    vault: {path: /vault/**, policies: [{type: api-key-auth, consumers: true}]}\n");
+		this.admin.get("/guarded/x").refused(503, "route_unavailable");
+		this.admin.get("/vault/x").unauthorized();
+		this.admin.get("/plain").passed();
+		assertThat(column(this.admin.read("routes?q=faulty").get("items"), "id")).containsExactly("guarded",
+				"hidden~stored", "inside");
+		assertThat(this.admin.read("routes/guarded/chain").at("/faults/0/message").asText()).contains("partner");
+		assertThat(column(this.admin.read("warnings").get("items"), "route")).containsExactly("guarded", "hidden",
+				"inside");
+		this.admin.store("routes/more", route("/more"));
+		this.admin.putYaml("routes/guarded", route("/guarded/**", "policies: [partner]"))
+			.refused(422, "invalid_configuration");
+		this.admin.get("/guarded/x").refused(503, "route_unavailable");
+		assertThat(this.admin.delete("routes/hidden").status()).isEqualTo(204);
+		this.admin.gateway.reload(fine);
+		this.admin.get("/guarded/x").passed();
+		assertThat(this.admin.read("warnings").get("items")).isEmpty();
+	}
+
+	@Test
+	void aRouteThatAChangedFileClashesWithKeepsItsOtherRequestsClosed() {
+		String open = AdminClient.BASE + "    wide: {path: /w/**}\n";
+		String guard = "policies: [{type: api-key-auth, consumers: true}], upstream: '" + this.upstream.url() + "'";
+		start(TestGateway.builder().property("UPSTREAM", this.upstream.url()).yaml(open));
+		this.admin.store("routes/paths", "{path: [/w/secret/**, /tied/**, /vault/x], " + guard + "}");
+		this.admin.store("routes/scope", "{path: /w/scope, routes: {a: {path: /a}, b: {path: /b}}, " + guard + "}");
+		this.admin.store("routes/named", "{path: /w/named/**, " + guard + "}");
+		this.admin.store("routes/verbs", "{path: /w/verbs, methods: [GET, POST], " + guard + "}");
+		this.admin.gateway.reload(open + """
+				    tied: {path: [/tied/**, /w/scope/a]}
+				    vault: {path: /vault/**, policies: [{type: api-key-auth, consumers: true}]}
+				    named: {path: /unrelated}
+				    posts: {path: /w/verbs, methods: [POST]}
+				""");
+		Stream.of("/w/secret/1", "/w/scope/b", "/w/named/1", "/w/verbs")
+			.forEach((path) -> this.admin.get(path).refused(503, "route_unavailable"));
+		Stream.of("/tied/1", "/w/scope/a", "/unrelated", "/w/other").forEach((path) -> this.admin.get(path).passed());
+		this.admin.call("POST", "/w/verbs", "x").passed();
+		this.admin.get("/vault/x").unauthorized();
+		assertThat(this.admin.read("routes/named~stored/chain").get("document").asText()).isEqualTo("named");
+		assertThat(this.admin.delete("routes/named").status()).isEqualTo(204);
+		this.admin.get("/w/named/1").passed();
+	}
+
+}
