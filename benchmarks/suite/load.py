@@ -133,6 +133,8 @@ class Trial:
 
     def measure_at_half_rate(self, seconds: int) -> None:
         rate = self.median("rate") / 2
+        # Another client takes other branches, and the gateway's core compiles them first.
+        clients.at_fixed_rate(self.server.port, self.scenario.path, rate, 2 * seconds)
         self.half_rate = {"rate": rate, **clients.at_fixed_rate(self.server.port, self.scenario.path, rate, seconds)}
 
     def profile(self, seconds: int) -> None:
