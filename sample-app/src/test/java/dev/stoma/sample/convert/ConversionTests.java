@@ -70,7 +70,7 @@ class ConversionTests {
 	void aRegexThatIsCutAtItsCommaIsNotServed() throws IOException {
 		Conversion conversion = routes("{id: cut, uri: 'http://a', predicates: [Path=/a, 'Header=X-Id, \\d{1,3}']}");
 		assertThat(conversion.hasGaps()).isTrue();
-		assertThat(conversion.yaml()).contains("a comma ends it").doesNotContain("headerMatches");
+		assertThat(conversion.yaml()).contains("In the short form").doesNotContain("headerMatches");
 	}
 
 	@Test
