@@ -37,15 +37,9 @@ final class DecodedBody {
 	/** Roughly the heap that the tree will take: from twice to fifty times its text. */
 	private static long treeSize(String json) {
 		long size = 2L * json.length();
-		boolean quoted = false;
 		for (int i = 0; i < json.length(); i++) {
 			char c = json.charAt(i);
-			if (quoted) {
-				i += (c == '\\') ? 1 : 0;
-				quoted = c != '"';
-				continue;
-			}
-			quoted = c == '"';
+			i = (c == '"') ? endOfString(json, i) : i;
 			size += switch (c) {
 				case '{' -> 160;
 				case '[', '.', 'E' -> 96;
@@ -55,6 +49,19 @@ final class DecodedBody {
 			};
 		}
 		return size;
+	}
+
+	private static int endOfString(String json, int start) {
+		for (int end = json.indexOf('"', start + 1); end >= 0; end = json.indexOf('"', end + 1)) {
+			int backslashes = 0;
+			while (json.charAt(end - 1 - backslashes) == '\\') {
+				backslashes++;
+			}
+			if (backslashes % 2 == 0) {
+				return end;
+			}
+		}
+		return json.length();
 	}
 
 	synchronized <T> @Nullable T json(Class<T> type) {

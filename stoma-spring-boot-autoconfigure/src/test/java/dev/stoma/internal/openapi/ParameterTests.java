@@ -147,4 +147,24 @@ class ParameterTests extends OpenApiFixture {
 		post("/api/a/00000000-0000-4000-8000-000000000000", "{\"name\":1}", JSON, "Cookie: c=ann@shop.test").passed();
 	}
 
+	@Test
+	void aTimeMayHaveAnUnknownOffsetAndAnyNumberOfDigits() {
+		serve("""
+				paths:
+				  /a:
+				    post:
+				      requestBody:
+				        content:
+				          application/json:
+				            schema: {properties: {at: {format: date-time}, daily: {format: time}}}
+				""");
+		Stream.of("10:00:00-00:00", "10:00:00.123456789012Z", "10:00:00.5+05:30")
+			.forEach((time) -> post("/api/a", "{\"at\":\"2030-01-31T" + time + "\",\"daily\":\"" + time + "\"}", JSON)
+				.passed());
+		Stream.of("10:00:00", "25:00:00-00:00", "10:00:00Z-00:00", "10:00:00.Z").forEach((time) -> {
+			post("/api/a", "{\"at\":\"2030-01-31T" + time + "\"}", JSON).refused(400, "validation_failed");
+			post("/api/a", "{\"daily\":\"" + time + "\"}", JSON).refused(400, "validation_failed");
+		});
+	}
+
 }

@@ -53,7 +53,7 @@ enum Reading {
 		}
 		// An upstream's integer parser would refuse 5.0 and 1e3.
 		boolean numeric = any || shape.is("number")
-				|| (shape.is("integer") && text.chars().noneMatch((c) -> c == '.' || c == 'e' || c == 'E'));
+				|| (shape.is("integer") && text.indexOf('.') < 0 && text.indexOf('e') < 0 && text.indexOf('E') < 0);
 		JsonNode number = numeric ? number(text) : null;
 		if (number != null) {
 			return number;
@@ -70,11 +70,20 @@ enum Reading {
 	}
 
 	private static @Nullable JsonNode number(String text) {
-		if (!text.isEmpty() && text.length() < 10 && text.chars().allMatch((c) -> c >= '0' && c <= '9')) {
+		if (!text.isEmpty() && text.length() < 10 && isDigits(text)) {
 			return NODES.numberNode(Integer.parseInt(text));
 		}
 		return (text.length() <= MAX_NUMBER_LENGTH && DECIMAL.matcher(text).matches()) ? nodes(new BigDecimal(text))
 				: null;
+	}
+
+	private static boolean isDigits(String text) {
+		for (int i = 0; i < text.length(); i++) {
+			if (text.charAt(i) < '0' || text.charAt(i) > '9') {
+				return false;
+			}
+		}
+		return true;
 	}
 
 	static JsonNode json(String text) {

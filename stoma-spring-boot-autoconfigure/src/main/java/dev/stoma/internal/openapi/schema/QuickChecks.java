@@ -174,12 +174,11 @@ record QuickChecks(IntFunction<@Nullable CompiledSchema> links, Function<String,
 					return false;
 				}
 			}
-			for (Map.Entry<?, ?> entry : map.entrySet()) {
-				if (!properties.getOrDefault(entry.getKey(), others).passes(entry.getValue(), steps)) {
-					return false;
-				}
-			}
-			return true;
+			// An unmodifiable map would wrap each entry for an iterator.
+			boolean[] sure = { true };
+			map.forEach(
+					(name, field) -> sure[0] = sure[0] && properties.getOrDefault(name, others).passes(field, steps));
+			return sure[0];
 		};
 	}
 

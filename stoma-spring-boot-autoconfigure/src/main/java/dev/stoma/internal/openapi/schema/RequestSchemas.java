@@ -71,7 +71,11 @@ public final class RequestSchemas {
 		this.document = document;
 		this.composition = new Composition(document);
 		this.registry = SchemaRegistry.withDefaultDialect(
-				Dialect.builder(Dialects.getDraft202012()).keyword(this.keyword).format(new EmailFormat()).build(),
+				Dialect.builder(Dialects.getDraft202012())
+					.keyword(this.keyword)
+					.format(new EmailFormat())
+					.formats(Rfc3339Format.all())
+					.build(),
 				(builder) -> builder.schemaRegistryConfig(SchemaRegistryConfig.builder()
 					.formatAssertionsEnabled(true)
 					.pathType(PathType.JSON_POINTER)

@@ -113,7 +113,9 @@ public final class ValueShape {
 			List<Node> items = new ArrayList<>();
 			List<Node> others = new ArrayList<>();
 			for (Node part : parts) {
-				shape.types.addAll(part.has("type") ? Composition.types(part) : impliedTypes(part));
+				// Interned, so that a request's tests compare no text.
+				(part.has("type") ? Composition.types(part) : impliedTypes(part))
+					.forEach((type) -> shape.types.add(type.intern()));
 				if (part.json().path("nullable").booleanValue() && part.has("type")) {
 					shape.types.add("null");
 				}

@@ -88,7 +88,11 @@ public final class ContentCodings {
 					"The body has the byte-order mark of " + marked + ", but Content-Type says " + charset);
 		}
 		try {
-			String text = charset.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+			// The quick way marks what it cannot read. So may the text itself.
+			String text = new String(bytes, charset);
+			if (text.indexOf('\uFFFD') >= 0) {
+				text = charset.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+			}
 			return text.startsWith("\uFEFF") ? text.substring(1) : text;
 		}
 		catch (CharacterCodingException ex) {
@@ -98,7 +102,10 @@ public final class ContentCodings {
 	}
 
 	public static @Nullable Charset declaredCharset(@Nullable String contentType) {
-		Matcher matcher = CHARSET.matcher((contentType != null) ? contentType : "");
+		if (contentType == null || contentType.indexOf(';') < 0) {
+			return null;
+		}
+		Matcher matcher = CHARSET.matcher(contentType);
 		if (!matcher.find()) {
 			return null;
 		}

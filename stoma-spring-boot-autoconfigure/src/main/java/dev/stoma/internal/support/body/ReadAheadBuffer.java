@@ -3,6 +3,7 @@ package dev.stoma.internal.support.body;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.function.Consumer;
@@ -172,8 +173,7 @@ final class ReadAheadBuffer extends BaseSubscriber<ByteBuf> {
 			error = this.failure;
 			ended = this.complete || error != null;
 			target = this.relay;
-			ready = this.waiters.stream().filter((waiter) -> ended || this.size > waiter.limit()).toList();
-			this.waiters.removeAll(ready);
+			ready = removeReady(ended);
 			boolean wanted = (target != null) ? target.requestedFromDownstream() > 0 : !this.waiters.isEmpty();
 			pull = wanted && !ended && !this.requested;
 			if (pull) {
@@ -195,6 +195,18 @@ final class ReadAheadBuffer extends BaseSubscriber<ByteBuf> {
 		else if (pull) {
 			request(1);
 		}
+	}
+
+	private List<Waiter> removeReady(boolean ended) {
+		List<Waiter> ready = new ArrayList<>(0);
+		for (Iterator<Waiter> all = this.waiters.iterator(); all.hasNext();) {
+			Waiter waiter = all.next();
+			if (ended || this.size > waiter.limit()) {
+				ready.add(waiter);
+				all.remove();
+			}
+		}
+		return ready;
 	}
 
 	private void answer(MonoSink<ReadAheadBuffer> sink, @Nullable Throwable error) {
