@@ -10,6 +10,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import dev.stoma.GatewayException;
@@ -33,9 +34,10 @@ import org.springframework.util.unit.DataSize;
  *
  * @param personal whether the calls or the answer depend on more of the request than its
  * URL
+ * @param awaited the parts that other parts read
  */
 public record AggregateHandler(List<PartCall> calls, @Nullable Template body, Duration timeout, DataSize maxBodySize,
-		boolean personal) implements Policy {
+		boolean personal, Set<String> awaited) implements Policy {
 
 	/** What a template may read and still give all callers the same for one URL. */
 	private static final Set<String> IMPERSONAL = Set.of("part", "param", "query", "path", "host", "method");
@@ -52,13 +54,14 @@ public record AggregateHandler(List<PartCall> calls, @Nullable Template body, Du
 			.concat(Stream.ofNullable(body),
 					calls.stream().flatMap((call) -> call.settings.templates().values().stream()))
 			.anyMatch((template) -> !IMPERSONAL.containsAll(template.names()));
-		return new AggregateHandler(List.copyOf(calls), body, timeout, maxBodySize, personal);
+		return new AggregateHandler(List.copyOf(calls), body, timeout, maxBodySize, personal,
+				calls.stream().flatMap((call) -> call.reads.stream()).collect(Collectors.toUnmodifiableSet()));
 	}
 
 	@Override
 	public Policy forRoute(RouteContext context) {
 		return new AggregateHandler(this.calls.stream().map((call) -> call.forRoute(context)).toList(), this.body,
-				this.timeout, this.maxBodySize, this.personal);
+				this.timeout, this.maxBodySize, this.personal, this.awaited);
 	}
 
 	@Override
@@ -121,7 +124,7 @@ public record AggregateHandler(List<PartCall> calls, @Nullable Template body, Du
 		private Mono<PartResult> send(PartCall call) {
 			String name = call.settings.name();
 			Duration left = timeout().minusNanos(System.nanoTime() - this.start);
-			if (call.settings.required() || calls().stream().noneMatch((other) -> other.reads.contains(name))) {
+			if (call.settings.required() || !awaited().contains(name)) {
 				return call.send(this.exchange, this.parts, this.size, left);
 			}
 			Duration half = left.isNegative() ? Duration.ZERO : left.dividedBy(2);
