@@ -4,6 +4,7 @@ import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.PolicyChain;
+import dev.stoma.internal.support.Monos;
 import reactor.core.publisher.Mono;
 
 /**
@@ -46,7 +47,12 @@ public interface Authenticator extends Guard {
 
 	@Override
 	default Mono<GatewayResponse> apply(GatewayExchange exchange, PolicyChain chain) {
-		return authenticate(exchange).flatMap((admission) -> admission.proceed(exchange, chain))
+		Mono<Admission> judged = authenticate(exchange);
+		Admission known = Monos.knownValue(judged);
+		if (known != null) {
+			return known.proceed(exchange, chain);
+		}
+		return judged.flatMap((admission) -> admission.proceed(exchange, chain))
 			.switchIfEmpty(
 					Mono.defer(() -> prompt(exchange).switchIfEmpty(Mono.error(() -> missingCredential(exchange)))));
 	}

@@ -16,20 +16,36 @@ import org.jspecify.annotations.Nullable;
 public record ApiConsumer(String name, @Nullable String plan, List<String> roles, Map<String, Object> metadata,
 		boolean enabled, List<ApiKey> keys, List<ConsumerSubject> subjects, long revision) {
 
+	/**
+	 * Shares what many consumers have in common, which saves memory, and fetching it for
+	 * each request.
+	 */
+	public ApiConsumer {
+		plan = (plan != null) ? plan.intern() : null;
+		roles = roles.isEmpty() ? List.of() : roles;
+		metadata = metadata.isEmpty() ? Map.of() : metadata;
+	}
+
 	/** The consumer as the caller. */
 	public Identity identity() {
-		return addTo(Identity.of(this.name).issuer("consumers"));
+		Identity named = Identity.of(this.name).issuer("consumers").claims(claims(new LinkedHashMap<>(4)));
+		return this.roles.isEmpty() ? named : named.roles(this.roles);
 	}
 
 	/** A caller with this consumer's roles and claims beside its own. */
 	public Identity addTo(Identity caller) {
-		Map<String, @Nullable Object> claims = new LinkedHashMap<>(caller.claims());
-		claims.putAll(this.metadata);
-		claims.put("consumer", this.name);
-		claims.put("plan", this.plan);
-		Identity named = caller.claims(claims);
+		Identity named = caller.claims(claims(new LinkedHashMap<>(caller.claims())));
 		return this.roles.isEmpty() ? named
 				: named.roles(Stream.concat(caller.roles().stream(), this.roles.stream()).toList());
+	}
+
+	private Map<String, @Nullable Object> claims(Map<String, @Nullable Object> claims) {
+		if (!this.metadata.isEmpty()) {
+			claims.putAll(this.metadata);
+		}
+		claims.put("consumer", this.name);
+		claims.put("plan", this.plan);
+		return claims;
 	}
 
 	public ApiConsumer withKeys(List<ApiKey> others) {

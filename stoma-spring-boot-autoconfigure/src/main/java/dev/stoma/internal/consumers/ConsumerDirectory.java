@@ -4,7 +4,6 @@ import java.time.Clock;
 import java.util.Set;
 import java.util.TreeSet;
 
-import dev.stoma.internal.support.Digests;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,16 +27,16 @@ public final class ConsumerDirectory {
 	/**
 	 * The consumer with this key, unless the key has expired or the consumer is disabled.
 	 */
-	public @Nullable ApiConsumer byKey(String key) {
-		String digest = Digests.sha256Hex(key);
-		ConsumerIndex.HeldKey held = this.declared.byDigest(digest);
+	public @Nullable KeyHolder byKey(String key) {
+		KeyDigest digest = KeyDigest.ofKey(key);
+		KeyHolder held = this.declared.byDigest(digest);
 		if (held == null) {
 			held = this.stored.byDigest(digest);
 			if (held == null || this.declared.has(held.consumer().name())) {
 				return null;
 			}
 		}
-		return (held.consumer().enabled() && !held.key().hasExpired(this.clock)) ? held.consumer() : null;
+		return held.isAdmitted(this.clock) ? held : null;
 	}
 
 	public @Nullable ApiConsumer bySubject(ConsumerSubject subject) {

@@ -17,7 +17,7 @@ public final class ConsumerIndex {
 
 	private final NavigableMap<String, ApiConsumer> consumers = new ConcurrentSkipListMap<>();
 
-	private final Map<String, HeldKey> byDigest = new ConcurrentHashMap<>();
+	private final Map<KeyDigest, KeyHolder> byDigest = new ConcurrentHashMap<>();
 
 	private final Map<ConsumerSubject, ApiConsumer> bySubject = new ConcurrentHashMap<>();
 
@@ -30,7 +30,7 @@ public final class ConsumerIndex {
 	public void put(ApiConsumer consumer) {
 		this.names.add(consumer.name());
 		for (ApiKey key : consumer.keys()) {
-			this.byDigest.put(key.sha256(), new HeldKey(consumer, key));
+			this.byDigest.put(KeyDigest.of(key), new KeyHolder(consumer, key));
 		}
 		for (ConsumerSubject subject : consumer.subjects()) {
 			this.bySubject.put(subject, consumer);
@@ -46,7 +46,7 @@ public final class ConsumerIndex {
 	private void unlink(@Nullable ApiConsumer old) {
 		if (old != null) {
 			old.keys()
-				.forEach((key) -> this.byDigest.computeIfPresent(key.sha256(),
+				.forEach((key) -> this.byDigest.computeIfPresent(KeyDigest.of(key),
 						(digest, held) -> (held.consumer() == old) ? null : held));
 			old.subjects()
 				.forEach((subject) -> this.bySubject.computeIfPresent(subject,
@@ -57,7 +57,7 @@ public final class ConsumerIndex {
 	/** Reports each key and subject of a consumer that another one here has. */
 	public void checkUnique(ApiConsumer consumer, OptionChecks.Faults faults) {
 		for (int i = 0; i < consumer.keys().size(); i++) {
-			HeldKey held = byDigest(consumer.keys().get(i).sha256());
+			KeyHolder held = byDigest(KeyDigest.of(consumer.keys().get(i)));
 			if (held != null && !held.consumer().name().equals(consumer.name())) {
 				faults.check(false, "keys[" + i + "]",
 						"The consumer '" + held.consumer().name() + "' has the same key");
@@ -72,7 +72,8 @@ public final class ConsumerIndex {
 	}
 
 	public boolean has(String name) {
-		return this.names.contains(name);
+		// The first test spares a request from fetching the name to hash it.
+		return !this.names.isEmpty() && this.names.contains(name);
 	}
 
 	public @Nullable ApiConsumer consumer(String name) {
@@ -93,16 +94,12 @@ public final class ConsumerIndex {
 		return this.plans;
 	}
 
-	@Nullable HeldKey byDigest(String sha256) {
-		return this.byDigest.get(sha256);
+	@Nullable KeyHolder byDigest(KeyDigest digest) {
+		return this.byDigest.get(digest);
 	}
 
 	@Nullable ApiConsumer bySubject(ConsumerSubject subject) {
 		return this.bySubject.get(subject);
-	}
-
-	/** A key, with its consumer. */
-	record HeldKey(ApiConsumer consumer, ApiKey key) {
 	}
 
 }

@@ -1,5 +1,6 @@
 package dev.stoma.internal.consumers;
 
+import java.time.Duration;
 import java.time.ZoneId;
 import java.util.Arrays;
 
@@ -12,31 +13,77 @@ public final class QuotaCounter {
 
 	private static final QuotaPeriod[] PERIODS = QuotaPeriod.values();
 
+	private static final long[] NO_PERIODS = new long[PERIODS.length];
+
+	/** Nearly all callers' periods end together, so they share one array. */
+	private static volatile long[] lastEnds = NO_PERIODS;
+
 	private final String caller;
 
 	/** Replaced and never changed, so that each {@link QuotaUsage} can share it. */
-	private long[] ends = new long[PERIODS.length];
+	private long[] ends = NO_PERIODS;
 
+	private final long[] used = new long[PERIODS.length];
+
+	/** The part of {@link #used} that a store has. */
 	private final long[] saved = new long[PERIODS.length];
 
-	private final long[] unsaved = new long[PERIODS.length];
+	private final boolean stranger;
 
 	private boolean queued;
 
+	private volatile boolean retired;
+
+	private UsagePlan.@Nullable Rate rate;
+
+	private long windowEnd;
+
+	private int usedInWindow;
+
 	QuotaCounter(String caller) {
 		this.caller = caller;
+		this.stranger = Quotas.isStranger(caller);
 	}
 
 	public String caller() {
 		return this.caller;
 	}
 
+	/**
+	 * Counts a request against a plan's rate. A window starts with its first request, and
+	 * anew when the rate changes.
+	 */
+	public synchronized RateUse takePermit(UsagePlan.Rate wanted, long nowMillis) {
+		long window = wanted.window().toMillis();
+		if (nowMillis >= this.windowEnd || !wanted.equals(this.rate)) {
+			this.rate = wanted;
+			this.windowEnd = nowMillis + window;
+			this.usedInWindow = 0;
+		}
+		// A clock set back must not lengthen the wait.
+		this.windowEnd = Math.min(this.windowEnd, nowMillis + window);
+		boolean granted = this.usedInWindow < wanted.max();
+		this.usedInWindow += granted ? 1 : 0;
+		return new RateUse(granted, wanted.max() - this.usedInWindow, Duration.ofMillis(this.windowEnd - nowMillis));
+	}
+
+	/** Gives it up, unless a period or a rate's window is still running. */
+	synchronized boolean retire(long nowMillis) {
+		this.retired = nowMillis >= this.windowEnd && savedUsage(Math.floorDiv(nowMillis, 1000)) == null;
+		return this.retired;
+	}
+
+	/** Whether {@link Quotas} has forgotten it. */
+	boolean isRetired() {
+		return this.retired;
+	}
+
 	synchronized QuotaUsage take(PeriodQuota quota, long now) {
 		startNewPeriods(quota.zone(), now);
 		int limited = quota.per().ordinal();
-		boolean granted = this.saved[limited] + this.unsaved[limited] < quota.max();
+		boolean granted = this.used[limited] < quota.max();
 		for (int i = 0; granted && i < PERIODS.length; i++) {
-			this.unsaved[i]++;
+			this.used[i]++;
 		}
 		return usage(granted);
 	}
@@ -48,7 +95,7 @@ public final class QuotaCounter {
 
 	synchronized QuotaUsage refund(QuotaUsage taken) {
 		for (int i = 0; i < PERIODS.length; i++) {
-			this.unsaved[i] -= (this.ends[i] == taken.ends[i]) ? 1 : 0;
+			this.used[i] -= (this.ends[i] == taken.ends[i]) ? 1 : 0;
 		}
 		return usage(false);
 	}
@@ -60,16 +107,18 @@ public final class QuotaCounter {
 	synchronized void adopt(QuotaUsage stored, long now, boolean keepUnsaved) {
 		for (int i = 0; i < PERIODS.length; i++) {
 			if (stored.ends[i] > now) {
-				this.unsaved[i] = (keepUnsaved && this.ends[i] > now) ? this.unsaved[i] : 0;
+				long unsaved = (keepUnsaved && this.ends[i] > now) ? this.used[i] - this.saved[i] : 0;
+				this.used[i] = stored.used[i] + unsaved;
 				this.saved[i] = stored.used[i];
 				endAt(i, stored.ends[i]);
 			}
 		}
+		shareEnds();
 	}
 
 	/** Whether the caller must put it in the queue of counters to save. */
 	synchronized boolean enqueue() {
-		boolean absent = !this.queued;
+		boolean absent = !this.queued && !this.stranger;
 		this.queued = true;
 		return absent;
 	}
@@ -84,7 +133,7 @@ public final class QuotaCounter {
 	synchronized void saved(QuotaUsage stored) {
 		for (int i = 0; i < PERIODS.length; i++) {
 			if (this.ends[i] == stored.ends[i]) {
-				this.unsaved[i] -= stored.used[i] - this.saved[i];
+
 				this.saved[i] = stored.used[i];
 			}
 		}
@@ -92,34 +141,57 @@ public final class QuotaCounter {
 
 	/** The counts that a store has; null if all their periods have ended. */
 	synchronized @Nullable QuotaUsage savedUsage(long now) {
-		return (Arrays.stream(this.ends).anyMatch((end) -> end > now))
-				? new QuotaUsage(this.ends, this.saved.clone(), false) : null;
+		for (long end : this.ends) {
+			if (end > now) {
+				return new QuotaUsage(this.ends, this.saved.clone(), false);
+			}
+		}
+		return null;
 	}
 
 	/** A period that has begun keeps its end, even if the plan's zone changes. */
 	private void startNewPeriods(ZoneId zone, long now) {
+		long[] before = this.ends;
 		for (int i = 0; i < PERIODS.length; i++) {
 			if (now >= this.ends[i]) {
 				endAt(i, PERIODS[i].end(now, zone));
 				this.saved[i] = 0;
-				this.unsaved[i] = 0;
+				this.used[i] = 0;
 			}
 		}
+		if (this.ends != before) {
+			shareEnds();
+		}
+	}
+
+	private void shareEnds() {
+		long[] shared = lastEnds;
+		this.ends = Arrays.equals(shared, this.ends) ? shared : this.ends;
+		lastEnds = this.ends;
 	}
 
 	private void endAt(int period, long end) {
 		if (this.ends[period] != end) {
-			this.ends = this.ends.clone();
-			this.ends[period] = end;
+			long[] changed = this.ends.clone();
+			changed[period] = end;
+			this.ends = changed;
 		}
 	}
 
 	private QuotaUsage usage(boolean granted) {
-		long[] used = new long[PERIODS.length];
-		for (int i = 0; i < used.length; i++) {
-			used[i] = Math.max(0, this.saved[i] + this.unsaved[i]);
+		long[] counts = new long[PERIODS.length];
+		for (int i = 0; i < counts.length; i++) {
+			counts[i] = Math.max(0, this.used[i]);
 		}
-		return new QuotaUsage(this.ends, used, granted);
+		return new QuotaUsage(this.ends, counts, granted);
+	}
+
+	/**
+	 * The answer to a request for one of a rate's permits.
+	 *
+	 * @param reset the time until the window ends
+	 */
+	public record RateUse(boolean granted, int remaining, Duration reset) {
 	}
 
 }

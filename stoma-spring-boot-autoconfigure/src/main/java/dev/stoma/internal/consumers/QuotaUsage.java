@@ -1,5 +1,9 @@
 package dev.stoma.internal.consumers;
 
+import java.util.Arrays;
+
+import org.jspecify.annotations.Nullable;
+
 /**
  * What a caller has used. Every period is counted, whichever the plan limits, so that a
  * change of plan forgets nothing. The arrays are by {@link QuotaPeriod#ordinal()}, and
@@ -38,6 +42,29 @@ public final class QuotaUsage {
 			text.append(' ').append(this.ends[i]).append(' ').append(this.used[i]);
 		}
 		return text;
+	}
+
+	/**
+	 * As {@link #appendTo}, without the ends if the usage before this one has the same.
+	 */
+	public StringBuilder appendAfter(@Nullable QuotaUsage before, StringBuilder text) {
+		if (before == null || !Arrays.equals(before.ends, this.ends)) {
+			return appendTo(text);
+		}
+		for (long count : this.used) {
+			text.append(' ').append(count);
+		}
+		return text;
+	}
+
+	/** Reads what {@link #appendAfter} writes, from the second word on. */
+	public static QuotaUsage parseAfter(@Nullable QuotaUsage before, String[] words) {
+		if (before == null || words.length > 1 + PERIODS) {
+			return parse(words, 1, false);
+		}
+		long[] used = new long[PERIODS];
+		Arrays.setAll(used, (i) -> Long.parseLong(words[1 + i]));
+		return new QuotaUsage(before.ends, used, false);
 	}
 
 	/** Whether the request that asked was counted. */

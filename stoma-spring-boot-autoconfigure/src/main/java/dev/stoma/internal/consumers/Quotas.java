@@ -1,11 +1,10 @@
 package dev.stoma.internal.consumers;
 
 import java.time.Clock;
-import java.util.HashMap;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
-import java.util.Queue;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ConcurrentLinkedQueue;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
@@ -37,7 +36,7 @@ public final class Quotas {
 		.build();
 
 	/** Holds each consumer's counter at most once. */
-	private final Queue<QuotaCounter> unsaved = new ConcurrentLinkedQueue<>();
+	private List<QuotaCounter> unsaved = new ArrayList<>();
 
 	public Quotas(Clock clock, @Nullable SharedQuotaStore shared) {
 		this.clock = clock;
@@ -54,13 +53,12 @@ public final class Quotas {
 	}
 
 	/** Counts a request, if the quota has room for it. */
-	public Mono<QuotaUsage> take(String caller, PeriodQuota quota) {
-		QuotaCounter counter = counter(caller);
+	public Mono<QuotaUsage> take(QuotaCounter counter, PeriodQuota quota) {
 		long now = now();
 		if (this.shared == null) {
 			return Mono.just(takeHere(counter, quota, now));
 		}
-		return this.shared.count(caller, 1, quota, counter.read(quota, now), now)
+		return this.shared.count(counter.caller(), 1, quota, counter.read(quota, now), now)
 			.doOnNext((usage) -> counter.adopt(usage, now, false))
 			.onErrorResume((error) -> Mono.just(counter.take(quota, now)));
 	}
@@ -107,7 +105,7 @@ public final class Quotas {
 		counter(consumer).adopt(stored, now(), true);
 	}
 
-	public boolean hasUnsaved() {
+	public synchronized boolean hasUnsaved() {
 		return !this.unsaved.isEmpty();
 	}
 
@@ -117,39 +115,40 @@ public final class Quotas {
 	 * @param store saves them. If it throws, they are handed over again next time
 	 */
 	public <E extends Exception> void save(Store<E> store) throws E {
-		Map<String, QuotaUsage> changed = new HashMap<>();
-		// Counted first, since a busy counter joins the queue again at once.
-		for (int left = this.unsaved.size(); left > 0; left--) {
-			QuotaCounter counter = this.unsaved.remove();
-			changed.put(counter.caller(), counter.dequeue());
+		List<QuotaCounter> counters;
+		synchronized (this) {
+			counters = this.unsaved;
+			this.unsaved = new ArrayList<>(counters.size());
 		}
+		List<Count> changed = new ArrayList<>(counters.size());
+		counters.forEach((counter) -> changed.add(new Count(counter.caller(), counter.dequeue())));
 		boolean saved = false;
 		try {
 			store.save(changed);
 			saved = true;
 		}
 		finally {
-			for (Map.Entry<String, QuotaUsage> count : changed.entrySet()) {
+			for (int i = 0; i < counters.size(); i++) {
 				if (saved) {
-					counter(count.getKey()).saved(count.getValue());
+					counters.get(i).saved(changed.get(i).usage());
 				}
 				else {
-					markUnsaved(counter(count.getKey()));
+					markUnsaved(counters.get(i));
 				}
 			}
 		}
 	}
 
 	/** All the counts that the database has and that still matter. */
-	public Map<String, QuotaUsage> saved() {
+	public List<Count> saved() {
 		long now = now();
-		Map<String, QuotaUsage> live = new HashMap<>();
+		List<Count> live = new ArrayList<>(this.consumers.size());
 		this.consumers.forEach((consumer, counter) -> {
 			QuotaUsage usage = counter.savedUsage(now);
 			if (usage != null) {
-				live.put(consumer, usage);
+				live.add(new Count(consumer, usage));
 			}
-			else {
+			else if (counter.retire(this.clock.millis())) {
 				this.consumers.remove(consumer, counter);
 			}
 		});
@@ -157,28 +156,35 @@ public final class Quotas {
 	}
 
 	private void markUnsaved(QuotaCounter counter) {
-		if (!isStranger(counter.caller()) && counter.enqueue()) {
-			this.unsaved.add(counter);
+		if (counter.enqueue()) {
+			synchronized (this) {
+				this.unsaved.add(counter);
+			}
 		}
 	}
 
-	private QuotaCounter counter(String caller) {
-		if (isStranger(caller)) {
-			return this.strangers.get(caller, QuotaCounter::new);
-		}
+	public QuotaCounter counter(String caller) {
 		QuotaCounter counter = this.consumers.get(caller);
-		return (counter != null) ? counter : this.consumers.computeIfAbsent(caller, QuotaCounter::new);
+		if (counter != null) {
+			return counter;
+		}
+		return isStranger(caller) ? this.strangers.get(caller, QuotaCounter::new)
+				: this.consumers.computeIfAbsent(caller, QuotaCounter::new);
 	}
 
-	private static boolean isStranger(String caller) {
+	static boolean isStranger(String caller) {
 		return caller.charAt(0) == STRANGER;
 	}
 
-	/** Saves counts by consumer. */
+	/** What one consumer has used. */
+	public record Count(String consumer, QuotaUsage usage) {
+	}
+
+	/** Saves counts. */
 	@FunctionalInterface
 	public interface Store<E extends Exception> {
 
-		void save(Map<String, QuotaUsage> counts) throws E;
+		void save(List<Count> counts) throws E;
 
 	}
 

@@ -196,7 +196,12 @@ public final class SharedExchangeState {
 	synchronized void attribute(String name, @Nullable Object value) {
 		Map<String, Object> values = Objects.requireNonNullElseGet(this.attributes, () -> new ConcurrentHashMap<>(4));
 		this.attributes = values;
-		values.compute(name, (key, old) -> value);
+		if (value != null) {
+			values.put(name, value);
+		}
+		else {
+			values.remove(name);
+		}
 	}
 
 	/**

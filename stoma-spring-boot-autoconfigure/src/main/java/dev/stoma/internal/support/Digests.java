@@ -8,20 +8,23 @@ import java.util.HexFormat;
 /** SHA-2 digests of bodies, and of keys that must be short or opaque. */
 public final class Digests {
 
+	/** Finding the provider costs more than hashing a key. */
+	private static final ThreadLocal<MessageDigest> SHA_256 = ThreadLocal.withInitial(() -> instance("SHA-256"));
+
 	private Digests() {
 	}
 
 	public static byte[] sha256(byte[] bytes) {
-		return digest("SHA-256", bytes);
+		return SHA_256.get().digest(bytes);
 	}
 
 	public static byte[] sha512(byte[] bytes) {
-		return digest("SHA-512", bytes);
+		return instance("SHA-512").digest(bytes);
 	}
 
-	private static byte[] digest(String algorithm, byte[] bytes) {
+	private static MessageDigest instance(String algorithm) {
 		try {
-			return MessageDigest.getInstance(algorithm).digest(bytes);
+			return MessageDigest.getInstance(algorithm);
 		}
 		catch (NoSuchAlgorithmException ex) {
 			throw new IllegalStateException("Every JDK has " + algorithm, ex);

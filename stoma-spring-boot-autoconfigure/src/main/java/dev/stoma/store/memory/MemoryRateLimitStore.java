@@ -4,13 +4,14 @@ import java.time.Clock;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Expiry;
+import dev.stoma.internal.store.InProcessRateLimits;
 import dev.stoma.internal.store.PermitCounter;
 import dev.stoma.store.Allowance;
 import dev.stoma.store.Quota;
 import dev.stoma.store.RateLimitStore;
 import reactor.core.publisher.Mono;
 
-final class MemoryRateLimitStore implements RateLimitStore {
+final class MemoryRateLimitStore implements RateLimitStore, InProcessRateLimits {
 
 	private final Clock clock;
 

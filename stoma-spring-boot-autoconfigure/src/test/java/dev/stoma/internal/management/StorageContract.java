@@ -146,6 +146,45 @@ abstract class StorageContract extends AdminFixture {
 	}
 
 	@Test
+	void aLineOfCountsMayLeaveOutTheEndsOfTheLineBeforeIt() throws SQLException {
+		connect().store("consumers/acme", "{plan: free}");
+		long end = this.clock.instant().getEpochSecond() + 60;
+		execute("insert into stoma_usage values (1, 'first %d 1 %1$d 1 %1$d 1\nacme 4 5 6\n')".formatted(end));
+		this.admin.synchronize();
+		assertThat(this.admin.read("consumers/acme/usage").at("/used/day").asInt()).isEqualTo(5);
+	}
+
+	@Test
+	void theCountsOfManyConsumersSurviveARestart() {
+		connect();
+		List<String> names = List.of("a", "b", "c");
+		for (String name : names) {
+			this.admin.store("consumers/" + name, "{plan: free, keys: [key-of-" + name + "]}");
+			IntStream.rangeClosed(1, 1 + names.indexOf(name) % 2)
+				.forEach((i) -> this.admin.get("/paid/x", "x-api-key: key-of-" + name).passed());
+		}
+		this.admin.synchronize();
+		connect();
+		assertThat(names).map((name) -> this.admin.read("consumers/" + name + "/usage").at("/used/month").asInt())
+			.containsExactly(1, 2, 1);
+	}
+
+	@Test
+	void aConsumerWhoseOldCountsWereForgottenIsCountedAgain() throws SQLException {
+		connect().store("consumers/acme", "{plan: free, keys: [key-of-acme]}");
+		this.admin.get("/paid/x", "x-api-key: key-of-acme").passed();
+		this.admin.synchronize();
+		this.clock.advance(Duration.ofDays(40));
+		// Enough rows to have the log compacted.
+		execute("insert into stoma_usage values "
+				+ IntStream.rangeClosed(100, 800).mapToObj("(%d, '')"::formatted).collect(Collectors.joining(",")));
+		this.admin.synchronize();
+		assertThat(count("stoma_usage")).isEqualTo(1);
+		this.admin.get("/paid/x", "x-api-key: key-of-acme").passed();
+		assertThat(this.admin.read("consumers/acme/usage").at("/used/month").asInt()).isEqualTo(1);
+	}
+
+	@Test
 	void aGatewayNoticesADatabaseThatWasPutBackFromABackup() throws SQLException {
 		connect().store("routes/kept", route("/kept"));
 		this.admin.store("routes/lost", route("/lost"));

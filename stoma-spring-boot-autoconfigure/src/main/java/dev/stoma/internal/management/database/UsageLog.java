@@ -3,7 +3,6 @@ package dev.stoma.internal.management.database;
 import java.sql.SQLException;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
 
 import dev.stoma.internal.consumers.QuotaUsage;
 import dev.stoma.internal.consumers.Quotas;
@@ -12,6 +11,9 @@ import dev.stoma.internal.consumers.Quotas;
  * Shares quota counts through the database. One row holds all the counts that changed in
  * a second, since a row for each consumer would cost more than its request did. Now and
  * then the log is replaced by its totals. One thread at a time may use it.
+ * <p>
+ * A line is a consumer's name, then the end and the count of each period. It leaves out
+ * the ends if the line before it in the row has the same.
  */
 public final class UsageLog {
 
@@ -61,7 +63,7 @@ public final class UsageLog {
 			batch = sql.list("select entry, counts from stoma_usage where entry > ? order by entry limit ?",
 					(row) -> new Row(row.getLong(1), row.getString(2)), this.lastEntry, ROWS_AT_ONCE);
 			for (Row row : batch) {
-				row.counts.lines().forEach(this::adopt);
+				adopt(row);
 				this.lastEntry = row.entry;
 				this.rows++;
 			}
@@ -69,10 +71,14 @@ public final class UsageLog {
 		while (batch.size() == ROWS_AT_ONCE);
 	}
 
-	private void adopt(String line) {
-		String[] words = line.split(" ", -1);
-		this.quotas.adopt(words[0], QuotaUsage.parse(words, 1, false));
-		this.lines++;
+	private void adopt(Row row) {
+		QuotaUsage usage = null;
+		for (String line : row.counts.lines().toList()) {
+			String[] words = line.split(" ", -1);
+			usage = QuotaUsage.parseAfter(usage, words);
+			this.quotas.adopt(words[0], usage);
+			this.lines++;
+		}
 	}
 
 	/** A line is a total, so the writer must have read every line before it. */
@@ -100,7 +106,7 @@ public final class UsageLog {
 
 	private void compact(Sql sql) throws SQLException {
 		lockAndRead(sql);
-		Map<String, QuotaUsage> totals = this.quotas.saved();
+		List<Quotas.Count> totals = this.quotas.saved();
 		long last = append(sql, totals);
 		sql.update("delete from stoma_usage where entry <= ?", this.lastEntry);
 		sql.commit();
@@ -114,14 +120,17 @@ public final class UsageLog {
 	 * Adds at least one row, so that the numbering goes on, and gives the last one's
 	 * number.
 	 */
-	private long append(Sql sql, Map<String, QuotaUsage> counts) throws SQLException {
+	private long append(Sql sql, List<Quotas.Count> counts) throws SQLException {
 		long entry = this.lastEntry;
-		Iterator<Map.Entry<String, QuotaUsage>> left = counts.entrySet().iterator();
+		Iterator<Quotas.Count> left = counts.iterator();
+		StringBuilder text = new StringBuilder();
 		do {
-			StringBuilder text = new StringBuilder();
+			text.setLength(0);
+			QuotaUsage before = null;
 			for (int i = 0; i < LINES_IN_A_ROW && left.hasNext(); i++) {
-				Map.Entry<String, QuotaUsage> count = left.next();
-				count.getValue().appendTo(text.append(count.getKey())).append('\n');
+				Quotas.Count count = left.next();
+				count.usage().appendAfter(before, text.append(count.consumer())).append('\n');
+				before = count.usage();
 			}
 			sql.update("insert into stoma_usage (entry, counts) values (?, ?)", ++entry, text.toString());
 		}

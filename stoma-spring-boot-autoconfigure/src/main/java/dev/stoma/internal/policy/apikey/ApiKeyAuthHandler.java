@@ -8,6 +8,7 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.internal.admin.SignInHints;
 import dev.stoma.internal.policy.auth.AuthErrors;
 import dev.stoma.internal.policy.auth.Credentials;
+import dev.stoma.internal.support.Monos;
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.spi.Admission;
 import dev.stoma.spi.Authenticator;
@@ -31,8 +32,12 @@ public record ApiKeyAuthHandler(String header, @Nullable String parameter,
 		String inHeader = Credentials.header(exchange.request(), this.header);
 		String inQuery = (this.parameter != null) ? Credentials.query(exchange.request(), this.parameter) : null;
 		String key = (inHeader != null) ? HeaderText.readable(inHeader) : inQuery;
-		return (key == null) ? Mono.empty() : this.lookUp.apply(key)
-			.switchIfEmpty(Mono.error(() -> challenge(AuthErrors.unauthorized("The API key is not valid"))));
+		if (key == null) {
+			return Mono.empty();
+		}
+		Mono<Admission> found = this.lookUp.apply(key);
+		return (Monos.knownValue(found) != null) ? found
+				: found.switchIfEmpty(Mono.error(() -> challenge(AuthErrors.unauthorized("The API key is not valid"))));
 	}
 
 	@Override

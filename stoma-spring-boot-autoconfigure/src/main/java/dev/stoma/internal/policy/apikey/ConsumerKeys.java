@@ -1,6 +1,5 @@
 package dev.stoma.internal.policy.apikey;
 
-import dev.stoma.internal.consumers.ApiConsumer;
 import dev.stoma.internal.consumers.ConsumerDirectory;
 import dev.stoma.internal.consumers.KeyHolder;
 import dev.stoma.internal.policy.auth.AuthErrors;
@@ -13,13 +12,13 @@ public record ConsumerKeys(ConsumerDirectory directory, IdentityForwarding forwa
 
 	/** The admission for a key, or nothing if no consumer may use it. */
 	public Mono<Admission> find(String key) {
-		ApiConsumer consumer = this.directory.byKey(key);
-		if (consumer == null) {
+		KeyHolder holder = this.directory.byKey(key);
+		if (holder == null) {
 			return this.directory.isComplete() ? Mono.empty() : Mono.error(AuthErrors.unavailable());
 		}
-		Admission admission = this.forwarding.admit(consumer.identity());
+		Admission admission = this.forwarding.admit(holder.consumer().identity());
 		return Mono.just((exchange, chain) -> {
-			KeyHolder.set(exchange, consumer);
+			holder.attachTo(exchange);
 			return admission.proceed(exchange, chain);
 		});
 	}

@@ -2,10 +2,10 @@ package dev.stoma.internal.policy.plan;
 
 import java.time.Clock;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.ConcurrentHashMap;
 
-import com.github.benmanes.caffeine.cache.Caffeine;
-import com.github.benmanes.caffeine.cache.LoadingCache;
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
@@ -17,13 +17,17 @@ import dev.stoma.internal.consumers.ConsumerDirectory;
 import dev.stoma.internal.consumers.KeyHolder;
 import dev.stoma.internal.consumers.PeriodQuota;
 import dev.stoma.internal.consumers.PlanEnforcer;
+import dev.stoma.internal.consumers.QuotaCounter;
 import dev.stoma.internal.consumers.QuotaUsage;
 import dev.stoma.internal.consumers.Quotas;
 import dev.stoma.internal.consumers.UsagePlan;
 import dev.stoma.internal.policy.auth.AuthErrors;
 import dev.stoma.internal.policy.ratelimit.RateLimitHandler;
+import dev.stoma.internal.store.InProcessRateLimits;
 import dev.stoma.internal.support.Digests;
+import dev.stoma.internal.support.Monos;
 import dev.stoma.spi.Guard;
+import dev.stoma.store.Allowance;
 import dev.stoma.store.Quota;
 import dev.stoma.store.RateLimitStore;
 import org.jspecify.annotations.Nullable;
@@ -58,20 +62,33 @@ public final class PlanHandler implements Guard, PlanEnforcer {
 
 	private final @Nullable String defaultPlan;
 
-	private final LoadingCache<UsagePlan.Rate, RateLimitHandler> rates;
+	private final Map<UsagePlan.Rate, RateLimitHandler> rates = new ConcurrentHashMap<>();
+
+	private final RateLimitStore store;
+
+	private final Duration storeTimeout;
+
+	private final Clock clock;
 
 	public PlanHandler(PolicyContext context, @Nullable String defaultPlan) {
 		this.directory = context.bean(ConsumerDirectory.class);
 		this.quotas = context.bean(Quotas.class);
 		this.defaultPlan = defaultPlan;
-		RateLimitStore store = context.bean(RateLimitStore.class);
-		Duration timeout = context.storeTimeout();
-		Clock clock = context.clock();
-		this.rates = Caffeine.newBuilder()
-			.executor(Runnable::run)
-			.maximumSize(MAX_RATES)
-			.build((rate) -> new RateLimitHandler(store, quotaOf(rate), PlanHandler::caller, (request) -> 1, TOO_FAST,
-					timeout, clock));
+		this.store = context.bean(RateLimitStore.class);
+		this.storeTimeout = context.storeTimeout();
+		this.clock = context.clock();
+	}
+
+	private RateLimitHandler limitOf(UsagePlan.Rate rate) {
+		RateLimitHandler known = this.rates.get(rate);
+		if (known != null) {
+			return known;
+		}
+		if (this.rates.size() >= MAX_RATES) {
+			this.rates.clear();
+		}
+		return this.rates.computeIfAbsent(rate, (same) -> new RateLimitHandler(this.store, quotaOf(rate),
+				PlanHandler::caller, (request) -> 1, TOO_FAST, this.storeTimeout, this.clock));
 	}
 
 	/**
@@ -84,7 +101,7 @@ public final class PlanHandler implements Guard, PlanEnforcer {
 	}
 
 	private static String caller(GatewayExchange exchange) {
-		return ((Account) Objects.requireNonNull(exchange.attribute(ACCOUNT))).caller;
+		return ((Account) Objects.requireNonNull(exchange.attribute(ACCOUNT))).counter.caller();
 	}
 
 	@Override
@@ -97,22 +114,41 @@ public final class PlanHandler implements Guard, PlanEnforcer {
 		if (exchange.attribute(ACCOUNT) instanceof Account earlier && earlier.counted) {
 			return chain.next(exchange);
 		}
-		ApiConsumer byKey = KeyHolder.of(exchange);
-		ApiConsumer consumer = (byKey != null) ? byKey : bySubject(exchange);
+		KeyHolder holder = KeyHolder.of(exchange);
+		ApiConsumer consumer = (holder != null) ? holder.consumer() : bySubject(exchange);
 		UsagePlan plan = planOf(consumer);
 		if (!plan.covers(exchange.route().id())) {
 			throw new GatewayException(403, "forbidden", "The plan does not cover this route");
 		}
-		Account account = new Account((consumer != null) ? consumer.name() : stranger(exchange), plan.quota());
+		Account account = new Account((holder != null) ? holder.counterIn(this.quotas)
+				: this.quotas.counter((consumer != null) ? consumer.name() : stranger(exchange)), plan.quota());
 		exchange.attribute(ACCOUNT, account);
 		UsagePlan.Rate rate = plan.rate();
 		if (rate == null) {
 			return withinQuota(exchange, chain, account);
 		}
-		return this.rates.get(rate)
-			.apply(exchange, (same) -> withinQuota(same, chain, account))
-			.onErrorResume(GatewayException.class, (refusal) -> Mono.just(report(exchange.errorResponse(refusal),
-					account.quota, this.quotas.lastKnown(account.caller, account.quota))));
+		PolicyChain rest = (same) -> withinQuota(same, chain, account);
+		// A caller on default plans can meet another rate on each route, and needs a
+		// count for each.
+		Allowance permit = (this.store instanceof InProcessRateLimits && consumer != null && consumer.plan() != null)
+				? takePermit(account, rate) : null;
+		RateLimitHandler limit = limitOf(rate);
+		Mono<GatewayResponse> limited = (permit != null) ? limit.proceed(exchange, rest, permit)
+				: limit.apply(exchange, rest);
+		return (permit != null && permit.isGranted()) ? limited
+				: limited.onErrorResume(GatewayException.class,
+						(refusal) -> Mono.just(report(exchange.errorResponse(refusal), account.quota,
+								this.quotas.lastKnown(account.counter.caller(), account.quota))));
+	}
+
+	/**
+	 * The store in memory would take several times as long to find the count among many,
+	 * and might evict it.
+	 */
+	private Allowance takePermit(Account account, UsagePlan.Rate rate) {
+		QuotaCounter.RateUse use = account.counter.takePermit(rate, this.clock.millis());
+		return use.granted() ? Allowance.granted(use.remaining(), use.reset())
+				: Allowance.refused(use.reset(), use.reset());
 	}
 
 	private @Nullable ApiConsumer bySubject(GatewayExchange exchange) {
@@ -149,22 +185,29 @@ public final class PlanHandler implements Guard, PlanEnforcer {
 	}
 
 	private Mono<GatewayResponse> withinQuota(GatewayExchange exchange, PolicyChain chain, Account account) {
+		Mono<QuotaUsage> taken = this.quotas.take(account.counter, account.quota);
+		QuotaUsage known = Monos.knownValue(taken);
+		return (known != null) ? proceed(exchange, chain, account, known)
+				: taken.flatMap((usage) -> proceed(exchange, chain, account, usage));
+	}
+
+	private Mono<GatewayResponse> proceed(GatewayExchange exchange, PolicyChain chain, Account account,
+			QuotaUsage usage) {
 		PeriodQuota quota = account.quota;
-		return this.quotas.take(account.caller, quota).flatMap((usage) -> {
-			if (!usage.isGranted()) {
-				GatewayException refusal = new GatewayException(429, "quota_exceeded",
-						"The quota for this " + quota.per().text() + " is used up")
-					.header("retry-after", secondsLeft(quota, usage));
-				return Mono.just(report(exchange.errorResponse(refusal), quota, usage));
+		if (!usage.isGranted()) {
+			GatewayException refusal = new GatewayException(429, "quota_exceeded",
+					"The quota for this " + quota.per().text() + " is used up")
+				.header("retry-after", secondsLeft(quota, usage));
+			return Mono.just(report(exchange.errorResponse(refusal), quota, usage));
+		}
+		account.counted = true;
+		return chain.next(exchange).flatMap((response) -> {
+			if (!isRefusal(response)) {
+				return Mono.just(report(response, quota, usage));
 			}
-			account.counted = true;
-			return chain.next(exchange).flatMap((response) -> {
-				if (!isRefusal(response)) {
-					return Mono.just(report(response, quota, usage));
-				}
-				account.counted = false;
-				return this.quotas.refund(account.caller, quota, usage).map((after) -> report(response, quota, after));
-			});
+			account.counted = false;
+			return this.quotas.refund(account.counter.caller(), quota, usage)
+				.map((after) -> report(response, quota, after));
 		});
 	}
 
@@ -189,14 +232,14 @@ public final class PlanHandler implements Guard, PlanEnforcer {
 	/** Whom a request is counted for. */
 	private static final class Account {
 
-		final String caller;
+		final QuotaCounter counter;
 
 		final PeriodQuota quota;
 
 		volatile boolean counted;
 
-		Account(String caller, PeriodQuota quota) {
-			this.caller = caller;
+		Account(QuotaCounter counter, PeriodQuota quota) {
+			this.counter = counter;
 			this.quota = quota;
 		}
 

@@ -96,7 +96,8 @@ public final class RateLimitHandler implements Guard {
 			.flatMap((allowance) -> proceed(exchange, chain, allowance));
 	}
 
-	private Mono<GatewayResponse> proceed(GatewayExchange exchange, PolicyChain chain, Allowance allowance) {
+	/** Passes or refuses a request that has been counted. */
+	public Mono<GatewayResponse> proceed(GatewayExchange exchange, PolicyChain chain, Allowance allowance) {
 		if (allowance == UNKNOWN) {
 			return (this.responses.onStoreError() == StoreFailure.ALLOW) ? chain.next(exchange) : Mono
 				.error(new GatewayException(503, "rate_limit_unavailable", "The rate limit cannot be checked now"));

@@ -75,7 +75,11 @@ public final class HeaderText {
 
 	/** Reads received bytes as UTF-8 if they are that, and otherwise as Latin-1. */
 	public static String readable(String value) {
-		if (value.chars().allMatch((c) -> c < 128) || value.chars().anyMatch((c) -> c > 0xff)) {
+		int bits = 0;
+		for (int i = 0; i < value.length(); i++) {
+			bits |= value.charAt(i);
+		}
+		if (bits < 128 || bits > 0xff) {
 			return value;
 		}
 		try {

@@ -83,6 +83,34 @@ class PlanTests extends GatewayFixture {
 	}
 
 	@Test
+	void aRateHoldsUntilItsWindowEndsOrItIsChanged() {
+		start("{rate: {max: 2, window: 10s}}");
+		get("/orders/1", ACME).passed();
+		advance(4);
+		assertThat(headers(get("/orders/1", ACME).passed(), "x-ratelimit-")).isEqualTo("2 0 6");
+		this.gateway.reload(ROUTES + declared("{rate: {max: 2, window: 10s}}"));
+		assertThat(get("/orders/1", ACME).refused(429, "rate_limited").headers().getFirst("retry-after"))
+			.isEqualTo("6");
+		advance(6);
+		assertThat(headers(get("/orders/1", ACME).passed(), "x-ratelimit-")).isEqualTo("2 1 10");
+		this.gateway.reload(ROUTES + declared("{rate: {max: 5, window: 10s}}"));
+		assertThat(headers(get("/orders/1", ACME).passed(), "x-ratelimit-")).isEqualTo("5 4 10");
+	}
+
+	@Test
+	void aConsumerWithNoPlanHasACountForEachDefaultRate() {
+		start("{rate: {max: 1, window: 10s}}", """
+				stoma.plans.slow: {rate: {max: 1, window: 20s}}
+				stoma.consumers.guest: {keys: [four]}
+				stoma.routes:
+				  a: {path: /a, policies: [keys, {type: plan, default-plan: gold}]}
+				  b: {path: /b, policies: [keys, {type: plan, default-plan: slow}]}
+				""");
+		Stream.of("/a", "/b").forEach((path) -> get(path, "x-api-key: four").passed());
+		Stream.of("/a", "/b").forEach((path) -> get(path, "x-api-key: four").refused(429, "rate_limited"));
+	}
+
+	@Test
 	void aRequestThatAnotherPolicyRefusesUsesNoQuota() {
 		start("{quota: {max: 2, per: month}}",
 				"stoma.routes.staff: {path: /staff, policies: [keys, plan, {type: rbac, roles: [staff]}]}");
