@@ -13,6 +13,7 @@ from .scenarios import Scenario
 from .sessions import log_in
 
 ORIGIN = "https://shop.example"
+KEY_FILES = {"keys", "active-keys"}
 # Well above what one core can verify.
 DISTINCT_TOKENS_PER_SECOND = 15_000
 
@@ -64,7 +65,9 @@ class Trial:
     @property
     def credential(self) -> tuple[str, str]:
         """The header for a line of the token file, and what goes before the line."""
-        return {"sessions": ("Cookie", ""), "keys": ("X-Api-Key", "")}.get(self.scenario.tokens, ("Authorization", "Bearer "))
+        if self.scenario.tokens in KEY_FILES:
+            return "X-Api-Key", ""
+        return ("Cookie", "") if self.scenario.tokens == "sessions" else ("Authorization", "Bearer ")
 
     def check(self) -> None:
         """Makes sure that the gateway does the work it is about to be timed on."""
@@ -73,7 +76,7 @@ class Trial:
             cookies = [log_in(self.server.port, token) for token in (WORK / "rotating").read_text().split()]
             self.token_file(0).write_text("".join(f"{cookie}\n" for cookie in cookies))
         if self.scenario.tokens:
-            if self.contender != "nginx" and self.send(headers)[0].status != 401:
+            if self.contender != "nginx" and not self.scenario.open and self.send(headers)[0].status != 401:
                 raise Failure("a request with no token was let in")
             headers |= self.first_credential()
         if self.scenario.order:

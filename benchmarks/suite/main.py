@@ -99,7 +99,7 @@ def prepare(pairs: list[tuple[Scenario, Gateway]], runs: list[tuple[str, str]], 
     prepare_work_folder()
     create_certificate()
     tokens = {scenario.tokens for scenario, _ in pairs if scenario.tokens}
-    if tokens - {"keys"}:
+    if tokens - load.KEY_FILES:
         load.mint_tokens("distinct" in tokens, options.rounds, options.duration)
 
 

@@ -1,6 +1,7 @@
 """Writes the results as Markdown."""
 import os
 import re
+import statistics
 from pathlib import Path
 
 from .clients import CONNECTIONS
@@ -17,15 +18,20 @@ def table(columns: list[str], rows: list[list[str]]) -> str:
     return "".join(f"| {' | '.join(row)} |\n" for row in [columns, ["---"] * len(columns), *rows])
 
 
+def middle_half(values: list[float], digits: int) -> str:
+    low, _, high = statistics.quantiles(values, method="inclusive") if len(values) > 1 else values * 3
+    return f"{low:.{digits}f} to {high:.{digits}f}"
+
+
 def figures(trials: list[Trial]) -> str:
     rows = []
     for trial in trials:
         cpu = [sample["cpu"] for sample in trial.samples]
         rows.append([trial.scenario.name, CONTENDERS[trial.contender], f"{trial.median('rate'):,.0f}",
-                     f"{trial.median('cpu'):.1f}", f"{min(cpu):.1f} to {max(cpu):.1f}", f"{trial.median('p99'):.1f}",
+                     f"{trial.median('cpu'):.1f}", middle_half(cpu, 1), f"{trial.median('p99'):.1f}",
                      f"{trial.median('resident'):.0f}", f"{trial.median('jit'):.0%}",
                      f"{trial.allocated_kb:.1f}" if trial.allocated_kb else ""])
-    columns = ["Scenario", "Contender", "Requests/s", "CPU µs/request", "Its range", "p99 ms", "Resident MB", "JIT share",
+    columns = ["Scenario", "Contender", "Requests/s", "CPU µs/request", "Middle half", "p99 ms", "Resident MB", "JIT share",
                "KB allocated"]
     return table(columns, rows)
 
@@ -41,9 +47,12 @@ def ratios(trials: list[Trial]) -> str:
     rows = []
     for ratio in RATIOS:
         if ratio.dividend in named and ratio.divisor in named:
-            value = named[ratio.dividend].median(ratio.figure) / named[ratio.divisor].median(ratio.figure)
-            rows.append([ratio.title, FIGURES[ratio.figure], f"{value:.2f}", *verdict(ratio, value)])
-    return table(["Comparison", "Figure", "Ratio", "Target", "Met"], rows)
+            # Round by round, since the machine's speed drifts less within one.
+            values = [one[ratio.figure] / other[ratio.figure]
+                      for one, other in zip(named[ratio.dividend].samples, named[ratio.divisor].samples)]
+            value = statistics.median(values)
+            rows.append([ratio.title, FIGURES[ratio.figure], f"{value:.2f}", middle_half(values, 2), *verdict(ratio, value)])
+    return table(["Comparison", "Figure", "Ratio", "Middle half", "Target", "Met"], rows)
 
 
 def verdict(ratio: Ratio, value: float) -> list[str]:

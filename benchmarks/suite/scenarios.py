@@ -26,7 +26,8 @@ class Scenario:
     name: str
     path: str
     gateways: tuple[Gateway, ...]
-    tokens: str | None = None  # "rotating", "distinct", "sessions" that hold the rotating ones, or consumers' "keys"
+    tokens: str | None = None  # "rotating", "distinct", "sessions" that hold the rotating ones, or consumers' "keys" or "active-keys"
+    open: bool = False  # Whether the tokens are only sent, so that a baseline gets the same requests.
     proof: str | None = None  # A response header which shows that the policy ran.
     client: str = "wrk"  # Or "h2load", or "handshakes" for a new connection each time.
     at_half_rate: bool = False  # Whether latency is also measured at half of the rate that it reaches.
@@ -90,11 +91,12 @@ SCENARIOS = [
     Scenario("cache-hit", "/cache/json", (STOMA_POLICIES,), proof="x-cache: HIT"),
     Scenario("rate-limit", "/limit/json", (STOMA_POLICIES,), proof="x-ratelimit-limit: 1000000000"),
     Scenario("rate-limit-redis", "/limit/json", (STOMA_REDIS,), proof="x-ratelimit-limit: 1000000000"),
-    Scenario("post", "/plain" + documents.TARGET, (STOMA_OPENAPI,), order="unchecked"),
     Scenario("openapi", "/api1" + documents.TARGET, (STOMA_OPENAPI,), order="checked"),
+    Scenario("post", "/plain" + documents.TARGET, (STOMA_OPENAPI,), order="unchecked"),
     Scenario("openapi-large", "/api1000" + documents.TARGET, (STOMA_OPENAPI,), order="checked"),
-    Scenario("no-consumer", "/none/json", (STOMA_CONSUMERS,)),
-    Scenario("consumers", "/paid/json", (STOMA_CONSUMERS,), tokens="keys", proof="x-quota-limit: 1000000000"),
+    Scenario("consumers", "/paid/json", (STOMA_CONSUMERS,), tokens="active-keys", proof="x-quota-limit: 1000000000"),
+    Scenario("no-consumer", "/none/json", (STOMA_CONSUMERS,), tokens="active-keys", open=True),
+    Scenario("all-consumers", "/paid/json", (STOMA_CONSUMERS,), tokens="keys", proof="x-quota-limit: 1000000000"),
 ]
 
 
@@ -131,6 +133,7 @@ RATIOS = [
     against_own("Rate limit in Redis over no policy", "rate-limit-redis", "no-policy"),
     against_own("Validation over a plain POST", "openapi", "post", 1.25),
     against_own("Validation by a 10 MB document over a plain POST", "openapi-large", "post", 1.25),
-    against_own("Key and plan among 100,000 consumers over no policy", "consumers", "no-consumer", 1.1),
+    against_own("Key and plan over no policy, with 1,000 of 100,000 consumers calling", "consumers", "no-consumer", 1.1),
+    against_own("Key and plan over no policy, with all 100,000 calling in turn", "all-consumers", "no-consumer", 1.1),
     Ratio("Cache hit over bare WebFlux", "cpu", ("cache-hit", "stoma"), ("one-route", "webflux"), at_most=1.5),
 ]

@@ -14,15 +14,16 @@ from .rig import Rig, jar_of
 from .scenarios import Gateway
 
 CONSUMERS = 100_000
+ACTIVE_CONSUMERS = 1_000
 ROUTES = 10_000
 WRITES = 20
-KEYS = WORK / "keys"
 PROFILES = ("stoma", "database")
 
 
 def consumers() -> list[tuple[str, str, str]]:
     keys = [f"stoma_{random.randbytes(32).hex()}" for _ in range(CONSUMERS)]
-    KEYS.write_text("".join(f"{key}\n" for key in random.sample(keys, len(keys))))
+    for name, count in ("keys", CONSUMERS), ("active-keys", ACTIVE_CONSUMERS):
+        (WORK / name).write_text("".join(f"{key}\n" for key in random.sample(keys, count)))
     return [("consumer", f"consumer{number}", json.dumps({"plan": "large", "enabled": True, "keys": [
         {"id": f"{number:012x}", "sha256": hashlib.sha256(key.encode()).hexdigest(), "created": "2030-01-01T00:00:00Z"}]}))
         for number, key in enumerate(keys)]
