@@ -13,6 +13,7 @@ import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -38,6 +39,8 @@ final class BypassDoubts {
 
 	private static final String OTHER_HOST = "other.invalid";
 
+	private static final Pattern LITERAL_AFTER_VARIABLE = Pattern.compile(".*[{*].*/[^/{*]+(/.*)?");
+
 	private final Map<CompiledRoute, RoutePlan> routes;
 
 	private final Router<CompiledRoute> router;
@@ -50,8 +53,8 @@ final class BypassDoubts {
 	BypassDoubts(Map<CompiledRoute, RoutePlan> routes, Router<CompiledRoute> router, List<String> reservedPaths) {
 		this.routes = routes;
 		this.router = router;
-		this.unconditional = new Router<>(router.keys().stream().filter((key) -> !key.conditional()).toList(),
-				reservedPaths);
+		this.unconditional = router.keys().stream().noneMatch(RouteKey::conditional) ? router
+				: new Router<>(router.keys().stream().filter((key) -> !key.conditional()).toList(), reservedPaths);
 		routes.forEach((route, plan) -> this.accessGuards.put(route, plan.guards(true)));
 	}
 
@@ -84,7 +87,7 @@ final class BypassDoubts {
 		for (RouteKey<CompiledRoute> key : sameServer) {
 			if (!guards(key).isEmpty() && !key.conditional() && key.host().isEmpty()) {
 				reportOutrankedByHost(key, hosts);
-				if (key.path().toString().matches(".*[{*].*/[^/{*]+(/.*)?")) {
+				if (LITERAL_AFTER_VARIABLE.matcher(key.path().toString()).matches()) {
 					reportOverlap(key, laxer);
 				}
 			}
@@ -104,7 +107,7 @@ final class BypassDoubts {
 
 	/** Such a route wins on its hosts, whatever the other's path. */
 	private void reportOutrankedByHost(RouteKey<CompiledRoute> guarded, Set<String> hosts) {
-		List<String> sample = guarded.path().sample();
+		List<String> sample = hosts.isEmpty() ? null : guarded.path().sample();
 		for (String host : (sample != null) ? hosts : Set.<String>of()) {
 			this.unconditional.candidates(HostPattern.parse(host).sample(), Objects.requireNonNull(sample))
 				.stream()

@@ -3,13 +3,14 @@ package dev.stoma.internal.assembly;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
-import java.util.stream.Stream;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
@@ -26,6 +27,7 @@ import dev.stoma.internal.openapi.UndocumentedPolicy;
 import dev.stoma.internal.routing.ApplicationHandler;
 import dev.stoma.internal.routing.PathShape;
 import dev.stoma.internal.routing.Router;
+import dev.stoma.internal.support.Memoized;
 import dev.stoma.internal.support.http.Upgrades;
 import dev.stoma.internal.upstream.AssembledUpstream;
 import dev.stoma.internal.upstream.UpstreamProfile;
@@ -37,6 +39,12 @@ import reactor.core.publisher.Mono;
  * A route that is ready to serve.
  */
 public final class CompiledRoute implements ServedRoute {
+
+	/**
+	 * Those that a browser reads in a 103. Others would reach the client past every
+	 * policy.
+	 */
+	private static final List<String> INTERIM_HEADERS = List.of("link", "content-security-policy", "referrer-policy");
 
 	private final String id;
 
@@ -54,7 +62,7 @@ public final class CompiledRoute implements ServedRoute {
 
 	private final AssembledUpstream target;
 
-	private final String upstream;
+	private final Supplier<String> upstream;
 
 	private final ClientHeaderSanitizer sanitizer;
 
@@ -74,12 +82,7 @@ public final class CompiledRoute implements ServedRoute {
 
 	private @Nullable RouteTraffic traffic;
 
-	/**
-	 * Those that a browser reads in a 103. Others would reach the client past every
-	 * policy.
-	 */
-	private final List<String> interimHeaders = new ArrayList<>(
-			List.of("link", "content-security-policy", "referrer-policy"));
+	private List<String> interimHeaders = INTERIM_HEADERS;
 
 	private final List<String> upgrades;
 
@@ -88,6 +91,8 @@ public final class CompiledRoute implements ServedRoute {
 	private @Nullable Router<ApplicationHandler> preferredHandlers;
 
 	private @Nullable BiConsumer<GatewayExchange, UpstreamProfile> rewriteCheck;
+
+	private @Nullable StandInLimits standIn;
 
 	private List<PolicyUse> earlyCors = List.of();
 
@@ -104,24 +109,19 @@ public final class CompiledRoute implements ServedRoute {
 		this.when = route.when();
 		this.uses = plan.steps.stream().map(RoutePlan.Step::use).toList();
 		this.target = target;
-		this.upstream = target.describe();
+
+		this.upstream = Memoized.of(target::describe);
 		this.sanitizer = sanitizer;
 		this.upstreamKeys = new UpstreamKeys(plan);
-		this.upgrades = this.upstreamKeys.profiles()
-			.values()
-			.stream()
-			.flatMap((profile) -> profile.upgrades().stream())
-			.distinct()
-			.toList();
+		Set<String> protocols = new LinkedHashSet<>();
+		this.upstreamKeys.profiles().values().forEach((profile) -> protocols.addAll(profile.upgrades()));
+		this.upgrades = List.copyOf(protocols);
 		this.servers = plan.servers;
 		this.listener = route.listener();
 		this.followsRedirects = plan.upstream.followsRedirects();
-		this.upstreams = Stream
-			.concat(Stream.of(target),
-					plan.steps.stream()
-						.flatMap((step) -> step.policy().upstreams.stream())
-						.map((own) -> own.upstream().target()))
-			.toList();
+		List<AssembledUpstream> all = new ArrayList<>(List.of(target));
+		plan.steps.forEach((step) -> step.policy().upstreams.forEach((own) -> all.add(own.upstream().target())));
+		this.upstreams = List.copyOf(all);
 		this.guards = plan.guards(false);
 		this.chain = Stage.endingAt(target);
 	}
@@ -142,6 +142,15 @@ public final class CompiledRoute implements ServedRoute {
 		return this.preferredHandlers != null && this.preferredHandlers.candidates("", segments)
 			.stream()
 			.anyMatch((handler) -> handler.allowsMethod(method) && handler.path().compareTo(matched) < 0);
+	}
+
+	void standIn(StandInLimits limits) {
+		this.standIn = limits;
+	}
+
+	/** Null unless this only holds the paths of a faulty stored route. */
+	public @Nullable StandInLimits standIn() {
+		return this.standIn;
 	}
 
 	void earlyCors(List<PolicyUse> uses) {
@@ -175,8 +184,9 @@ public final class CompiledRoute implements ServedRoute {
 
 	/** Keeps out of interim responses what this redactor might remove. */
 	void redactedBy(Policy policy) {
-		this.interimHeaders
-			.removeIf((name) -> !(policy instanceof Redactor redactor && redactor.keepsResponseHeader(name)));
+		this.interimHeaders = this.interimHeaders.stream()
+			.filter((name) -> policy instanceof Redactor redactor && redactor.keepsResponseHeader(name))
+			.toList();
 	}
 
 	@Override
@@ -250,6 +260,10 @@ public final class CompiledRoute implements ServedRoute {
 	 * Whether the other route reaches one of the same servers with a guard this lacks.
 	 */
 	public boolean isLaxerThan(CompiledRoute other) {
+		if (other.standIn != null) {
+			// A faulty route's guards and servers are not known.
+			return this.standIn == null && !other.standIn.yieldsTo(this);
+		}
 		return !this.guards.containsAll(other.guards) && !Collections.disjoint(this.servers, other.servers);
 	}
 
@@ -319,7 +333,7 @@ public final class CompiledRoute implements ServedRoute {
 
 	@Override
 	public String upstream() {
-		return this.upstream;
+		return this.upstream.get();
 	}
 
 	@Override

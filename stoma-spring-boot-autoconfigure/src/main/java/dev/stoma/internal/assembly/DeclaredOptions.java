@@ -74,16 +74,17 @@ final class DeclaredOptions {
 				.forEach((i) -> read(items.get(i), option + "[" + i + "]", onTheWayOut, depth + 1));
 		}
 		else if (OptionFields.isOptions(value)) {
-			OptionFields.of(value.getClass())
-				.stream()
-				.filter((field) -> !field.getName().endsWith("Bean"))
-				.forEach((field) -> readField(field, value, option, onTheWayOut, depth));
+			for (Field field : OptionFields.of(value.getClass())) {
+				if (!field.getName().endsWith("Bean")) {
+					readField(field, value, option, onTheWayOut, depth);
+				}
+			}
 		}
 	}
 
 	private void readField(Field field, Object owner, String parent, boolean onTheWayOut, int depth) {
 		Object value = ReflectionUtils.getField(field, owner);
-		if (value == null) {
+		if (value == null || value instanceof Boolean || value instanceof Number) {
 			return;
 		}
 		String option = (parent.isEmpty() ? "" : parent + ".") + DataObjectPropertyName.toDashedForm(field.getName());

@@ -1,7 +1,8 @@
 package dev.stoma.internal.assembly;
 
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
 
@@ -33,7 +34,7 @@ final class DefaultRouteContext implements RouteContext, ApiCatalog {
 
 	private final Set<String> credentials;
 
-	private final List<Authenticator> outerAuthenticators;
+	private final List<Authenticator> outerAuthenticators = new ArrayList<>(0);
 
 	/** Made on first use, as few policies ask. */
 	private final Supplier<ResponseReuse> reuse;
@@ -54,11 +55,9 @@ final class DefaultRouteContext implements RouteContext, ApiCatalog {
 		this.reporter = step.reporter();
 		this.credentials = credentials;
 		this.tableResources = tableResources;
-		this.outerAuthenticators = plan.steps.subList(0, index)
-			.stream()
-			.map((outer) -> outer.policy().authenticator)
-			.filter(Objects::nonNull)
-			.toList();
+		for (int i = 0; i < index; i++) {
+			Optional.ofNullable(plan.steps.get(i).policy().authenticator).ifPresent(this.outerAuthenticators::add);
+		}
 		this.reuse = Memoized.of(() -> new ResponseReuse(plan, index, route.upstreamKeys()));
 	}
 

@@ -1,6 +1,7 @@
 package dev.stoma.internal.assembly;
 
 import java.lang.reflect.Field;
+import java.util.ArrayList;
 import java.util.List;
 
 import dev.stoma.internal.lifecycle.OptionFields;
@@ -24,10 +25,8 @@ public record Edition(int number) {
 		if (options instanceof ConfiguredPolicy<?> configured) {
 			return withOptionDefaults(configured);
 		}
-		List<Field> unset = OptionFields.withEditionDefaults(options.getClass())
-			.stream()
-			.filter((field) -> ReflectionUtils.getField(field, options) == null)
-			.toList();
+		List<Field> unset = new ArrayList<>(OptionFields.withEditionDefaults(options.getClass()));
+		unset.removeIf((field) -> ReflectionUtils.getField(field, options) != null);
 		if (unset.isEmpty()) {
 			return options;
 		}

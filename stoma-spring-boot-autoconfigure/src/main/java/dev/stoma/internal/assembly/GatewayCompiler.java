@@ -112,7 +112,11 @@ public final class GatewayCompiler {
 		TrafficSeries traffic = (admin.settings() != null) ? compiler.countTraffic(this.services.environment().clock())
 				: null;
 		Map<CompiledRoute, RoutePlan> routes = new LinkedHashMap<>();
-		plans.forEach((plan) -> routes.put(compiler.compile(plan), plan));
+		// Stand-ins are kept from the checks below: one that failed would leave its paths
+		// open.
+		Map<CompiledRoute, RoutePlan> standIns = new LinkedHashMap<>();
+		plans.forEach((plan) -> (this.model.managed.isStandIn(plan.declared.id()) ? standIns : routes)
+			.put(compiler.compile(plan), plan));
 		RouteKey<CompiledRoute> noRoute = noRoute(global, options, compiler);
 		checkUnused(admin.usesDatabase());
 		ExchangeServices exchanges = exchangeServices(earlierCookies);
@@ -128,9 +132,10 @@ public final class GatewayCompiler {
 							.findAny()
 							.isPresent());
 		checkStored(global, routes, router);
-		plans.forEach(
-				(plan) -> ChainDoubts.report(plan, identityHeaders.withheldOn(plan), this.model.hasSpringSecurity));
-		OptionDoubts.report(plans);
+		routes.values()
+			.forEach(
+					(plan) -> ChainDoubts.report(plan, identityHeaders.withheldOn(plan), this.model.hasSpringSecurity));
+		OptionDoubts.report(routes.values());
 		RewrittenPaths.protect(routes, router);
 		BypassDoubts bypasses = new BypassDoubts(routes, router, this.model.reservedPaths);
 		bypasses.report();
@@ -142,8 +147,9 @@ public final class GatewayCompiler {
 		this.model.faults.throwIfAny();
 		this.tableResources.seal();
 		this.services.sideCalls().configure(sideCalls);
-		return new RouteTable(router, management, identityHeaders.toldTo(UpstreamProfile.APPLICATION), exchanges,
-				this.tableResources, instruments, noRoute, new TableReport(admin.settings(), admin.usesDatabase(),
+		return new RouteTable(withStandIns(router, routes, standIns), management,
+				identityHeaders.toldTo(UpstreamProfile.APPLICATION), exchanges, this.tableResources, instruments,
+				noRoute, new TableReport(admin.settings(), admin.usesDatabase(),
 						new LinkedHashSet<>(this.model.faults.notices()), traffic));
 
 	}
@@ -225,8 +231,16 @@ public final class GatewayCompiler {
 		}
 	}
 
-	private Router<CompiledRoute> router(Map<CompiledRoute, RoutePlan> routes, Route.Listener listener,
+	private static Router<CompiledRoute> router(Map<CompiledRoute, RoutePlan> routes, Route.Listener listener,
 			List<String> reservedPaths) {
+		Router<CompiledRoute> router = new Router<>(keys(routes, listener), reservedPaths);
+		router.forEachTie((first, second) -> Objects.requireNonNull(routes.get(second.route())).reporter.reject("path",
+				"It ties with route '" + first.route().id() + "' on " + first.path()
+						+ ". Part them by host, path or method, or give one a lower 'order'"));
+		return router;
+	}
+
+	private static List<RouteKey<CompiledRoute>> keys(Map<CompiledRoute, RoutePlan> routes, Route.Listener listener) {
 		List<RouteKey<CompiledRoute>> keys = new ArrayList<>();
 		routes.forEach((route, plan) -> {
 			if (route.listener() == listener) {
@@ -234,12 +248,20 @@ public final class GatewayCompiler {
 						route.when() != null));
 			}
 		});
-		Router<CompiledRoute> router = new Router<>(this.model.managed.standIns.isEmpty() ? keys
-				: new StoredPaths(this.model, routes).withStandInsYielding(keys), reservedPaths);
-		router.forEachTie((first, second) -> Objects.requireNonNull(routes.get(second.route())).reporter.reject("path",
-				"It ties with route '" + first.route().id() + "' on " + first.path()
-						+ ". Part them by host, path or method, or give one a lower 'order'"));
-		return router;
+		return keys;
+	}
+
+	private Router<CompiledRoute> withStandIns(Router<CompiledRoute> router, Map<CompiledRoute, RoutePlan> routes,
+			Map<CompiledRoute, RoutePlan> standIns) {
+		if (standIns.isEmpty()) {
+			return router;
+		}
+		StandInLimits limits = new StandInLimits(this.model, routes);
+		standIns.keySet().forEach((route) -> route.standIn(limits));
+		// Last, so that each loses its ties.
+		return new Router<>(
+				Stream.concat(router.keys().stream(), keys(standIns, Route.Listener.MAIN).stream()).toList(),
+				this.model.reservedPaths);
 	}
 
 	private void warnOfUnmeteredPatterns(Router<CompiledRoute> router) {

@@ -1,5 +1,6 @@
 package dev.stoma.internal.assembly;
 
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -8,7 +9,6 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 import dev.stoma.Policy;
 import dev.stoma.Route;
@@ -77,9 +77,9 @@ final class IdentityHeaders {
 	}
 
 	private List<RequestEdit> withEdits(List<RequestEdit> edits, List<Policy> policies) {
-		return Stream
-			.concat(edits.stream(), policies.stream().flatMap((policy) -> this.options.apply(policy).edits.stream()))
-			.toList();
+		List<RequestEdit> all = new ArrayList<>(edits);
+		policies.forEach((policy) -> all.addAll(this.options.apply(policy).edits));
+		return all;
 	}
 
 	private void add(Set<Object> servers, Set<String> headers) {
@@ -92,13 +92,15 @@ final class IdentityHeaders {
 
 	/** The identity headers that the route itself sets. */
 	static Set<String> setOn(RoutePlan plan) {
-		return among(plan.edits,
-				plan.steps.stream()
-					.flatMap((step) -> step.policy().reservedHeaders.stream())
-					.collect(Collectors.toSet()));
+		Set<String> reserved = new HashSet<>();
+		plan.steps.forEach((step) -> reserved.addAll(step.policy().reservedHeaders));
+		return among(plan.edits, reserved);
 	}
 
 	private static Set<String> among(List<RequestEdit> edits, Set<String> reserved) {
+		if (edits.isEmpty() && reserved.isEmpty()) {
+			return Set.of();
+		}
 		Set<String> headers = new TreeSet<>(reserved);
 		edits.stream().filter(RequestEdit::isIdentityHeader).map(RequestEdit::name).forEach(headers::add);
 		for (RequestEdit edit : edits) {
@@ -129,12 +131,13 @@ final class IdentityHeaders {
 
 	private static Set<String> withoutCredentials(RoutePlan plan, Set<String> told) {
 		// A credential that a guard has checked is the client's to send.
-		Set<String> checked = plan.steps.stream()
-			.filter((step) -> step.policy().guard && !step.use().isConditional())
-			.flatMap((step) -> step.policy().credentials.stream())
-			.map(HeaderText::canonicalName)
-			.filter(told::contains)
-			.collect(Collectors.toSet());
+		Set<String> checked = new HashSet<>();
+		for (RoutePlan.Step step : plan.steps) {
+			if (step.policy().guard && !step.use().isConditional() && !told.isEmpty()) {
+				step.policy().credentials.forEach((name) -> checked.add(HeaderText.canonicalName(name)));
+			}
+		}
+		checked.retainAll(told);
 		return checked.isEmpty() ? told
 				: told.stream().filter((name) -> !checked.contains(name)).collect(Collectors.toSet());
 	}

@@ -5,6 +5,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.routing.Router;
@@ -19,6 +20,8 @@ public final class LenientRouter {
 	private final Set<CompiledRoute> laxRoutes = new HashSet<>();
 
 	private final Router<CompiledRoute> router;
+
+	private final Router<CompiledRoute> standIns;
 
 	/** Whether a path in plain lower case can be another spelling of some pattern. */
 	private final boolean hasOtherSpellings;
@@ -42,13 +45,15 @@ public final class LenientRouter {
 			.filter((key) -> key.route().servers().stream().anyMatch(unevenServers::contains))
 			.toList();
 		this.router = new Router<>(concerned.stream().map(RouteKey::lenient).toList(), List.of());
-		this.hasOtherSpellings = concerned.stream()
+		List<RouteKey<CompiledRoute>> faulty = keys.stream().filter((key) -> key.route().standIn() != null).toList();
+		this.standIns = new Router<>(faulty.stream().map(RouteKey::lenient).toList(), List.of());
+		this.hasOtherSpellings = Stream.concat(concerned.stream(), faulty.stream())
 			.anyMatch((key) -> !LenientReadings.isPlainPath(key.path().toString()));
 	}
 
-	/** Whether some other route guards one of this route's servers better. */
+	/** Whether some other route may guard one of this route's servers better. */
 	public boolean isLax(CompiledRoute route) {
-		return this.laxRoutes.contains(route);
+		return this.laxRoutes.contains(route) || !this.standIns.keys().isEmpty();
 	}
 
 	/** Whether a lenient reading of the path can lead anywhere new. */
@@ -59,6 +64,11 @@ public final class LenientRouter {
 	/** The keys that fit leniently read segments, winners first. */
 	public List<RouteKey<CompiledRoute>> candidates(String host, List<String> segments) {
 		return this.router.candidates(host, segments);
+	}
+
+	/** The same for the stand-ins of faulty routes, whose servers are not known. */
+	public List<RouteKey<CompiledRoute>> standIns(String host, List<String> segments) {
+		return this.standIns.candidates(host, segments);
 	}
 
 }

@@ -55,4 +55,10 @@ public final class ManagedModel {
 		return this.storedRoutes.contains(outermost) ? outermost : null;
 	}
 
+	/** Whether the route only holds the paths of a faulty one. */
+	public boolean isStandIn(@Nullable String routeId) {
+		String id = this.standIns.isEmpty() ? null : storedId(routeId);
+		return id != null && this.standIns.contains(id);
+	}
+
 }

@@ -1,5 +1,6 @@
 package dev.stoma.internal.assembly;
 
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -36,7 +37,7 @@ final class OptionDoubts {
 	private OptionDoubts() {
 	}
 
-	static void report(List<RoutePlan> plans) {
+	static void report(Collection<RoutePlan> plans) {
 		OptionDoubts doubts = new OptionDoubts();
 		plans.forEach(doubts::check);
 		doubts.reports.values().stream().filter(Objects::nonNull).forEach(Runnable::run);

@@ -7,7 +7,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.stream.Stream;
 
 import dev.stoma.Policy;
 import dev.stoma.PolicyDeclaration;
@@ -69,10 +68,8 @@ final class PolicyResolver {
 			declaration = overlay(PolicyDeclaration.of(target), declaration);
 		}
 		Policy policy = declaration.getPolicy();
-		String name = Stream.of(declaration.getName(), beanName, declaration.getType())
-			.filter(Objects::nonNull)
-			.findFirst()
-			.orElse(unnamed);
+		String name = (declaration.getName() != null) ? declaration.getName()
+				: (beanName != null) ? beanName : Objects.requireNonNullElse(declaration.getType(), unnamed);
 		String id = this.ids.computeIfAbsent(policy, (key) -> idPrefix + name.replace("/", "%2F"));
 		this.used.add((beanName != null) ? beanName : id.substring(id.indexOf(':') + 1));
 		int priority = Objects.requireNonNullElse(declaration.getPriority(),

@@ -2,12 +2,11 @@ package dev.stoma.internal.assembly;
 
 import java.time.Clock;
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 import dev.stoma.Policy;
 import dev.stoma.PolicyChain;
@@ -67,10 +66,9 @@ final class RouteCompiler {
 		plan.reporter.within("upstream", plan.upstream.stated())
 			.check(!route.followsRedirects() || !this.model.hasSpringSecurity, "follow-redirects",
 					"Spring Security would not see the path that a redirect leads to. Leave redirects to the client");
-		Set<String> credentials = Stream
-			.concat(Stream.of("authorization", "cookie"),
-					plan.steps.stream().flatMap((step) -> step.policy().credentials.stream()))
-			.collect(Collectors.toUnmodifiableSet());
+		Set<String> names = new HashSet<>(List.of("authorization", "cookie"));
+		plan.steps.forEach((step) -> names.addAll(step.policy().credentials));
+		Set<String> credentials = Set.of(names.toArray(String[]::new));
 		ChainBuilder chain = new ChainBuilder(this.instruments, route.policies(), route.target(),
 				plan.steps.stream().anyMatch((step) -> step.policy().timed));
 		AdminEndpoint admin = AdminRoutes.endpointOf(plan);

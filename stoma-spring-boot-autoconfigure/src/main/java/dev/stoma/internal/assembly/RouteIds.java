@@ -3,7 +3,6 @@ package dev.stoma.internal.assembly;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 
 import dev.stoma.Route;
 
@@ -18,8 +17,8 @@ public final class RouteIds {
 	 * none.
 	 */
 	static String of(String scopeId, Route route) {
-		String own = Objects.requireNonNullElse(route.getId(),
-				String.join(",", route.getMethods()) + String.join(",", route.getPaths()));
+		String own = (route.getId() != null) ? route.getId()
+				: String.join(",", route.getMethods()) + String.join(",", route.getPaths());
 		return scopeId.isEmpty() ? own : scopeId + "." + own;
 	}
 

@@ -1,24 +1,31 @@
 package dev.stoma.internal.assembly;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
-import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import dev.stoma.Policy;
 import dev.stoma.PolicyDeclaration;
 import dev.stoma.internal.fault.FaultReporter;
+import dev.stoma.internal.fault.Faults;
 import dev.stoma.internal.lifecycle.OptionFields;
 import dev.stoma.internal.routing.PathShape;
 import dev.stoma.internal.support.Digests;
 import dev.stoma.internal.upstream.UpstreamProfile;
 import dev.stoma.spi.Sets;
 
-/** A route whose policies are assembled, and whose chain is still to be built. */
+/**
+ * A route whose policies are assembled, and whose chain is still to be built.
+ * <p>
+ * Each write to a stored route plans and checks every route again, so the code that runs
+ * for every plan uses loops: streams would take most of the write's time and memory.
+ */
 final class RoutePlan {
 
 	final InheritedRouteOptions declared;
@@ -40,39 +47,51 @@ final class RoutePlan {
 	/** What its policies and upstreams set on the request. */
 	final List<RequestEdit> edits;
 
+	private final Set<String> accessGuards;
+
 	RoutePlan(InheritedRouteOptions declared, FaultReporter reporter, PolicyAssembler policies,
 			Function<Policy, DeclaredOptions> options) {
 		this.declared = declared;
 		this.reporter = reporter;
-		this.shapes = declared.paths()
-			.stream()
-			.map((path) -> reporter.attempt("path", () -> PathShape.parse(path)))
-			.filter(Objects::nonNull)
-			.toList();
-		this.steps = declared.policies()
-			.stream()
-			.filter((use) -> use.declaration().isEnabled())
-			.sorted(Comparator.comparingInt(PolicyUse::priority))
-			.map((use) -> new Step(use.withPolicy(policies.effective(use)), policies.assemble(use),
-					options.apply(use.declaration()),
-					reporter.faults().reporter(declared.id(), use.name(), use.reporter().declared())))
-			.toList();
+		List<PathShape> parsed = new ArrayList<>();
+		for (String path : declared.paths()) {
+			Optional.ofNullable(reporter.attempt("path", () -> PathShape.parse(path))).ifPresent(parsed::add);
+		}
+		this.shapes = List.copyOf(parsed);
+		this.steps = steps(declared, reporter.faults(), policies, options);
 		this.upstream = policies.upstreams().profile(declared.upstream());
-		this.upstreams = Stream
-			.concat(Stream.of(this.upstream),
-					this.steps.stream()
-						.flatMap((step) -> step.policy().upstreams.stream())
-						.map(AssembledPolicy.OwnUpstream::profile))
-			.toList();
-		this.servers = this.upstreams.stream()
-			.flatMap((profile) -> profile.servers().stream())
-			.collect(Collectors.toUnmodifiableSet());
-		this.edits = Stream
-			.concat(this.steps.stream().flatMap((step) -> step.options().edits.stream()),
-					this.upstreams.stream()
-						.flatMap((profile) -> RequestEdit.in(Sets.Kind.HEADERS, "upstream.headers", profile.headers())
-							.stream()))
-			.toList();
+		List<UpstreamProfile> profiles = new ArrayList<>(List.of(this.upstream));
+		List<RequestEdit> allEdits = new ArrayList<>();
+		for (Step step : this.steps) {
+			step.policy().upstreams.forEach((own) -> profiles.add(own.profile()));
+			allEdits.addAll(step.options().edits);
+		}
+		Set<Object> allServers = new HashSet<>();
+		for (UpstreamProfile profile : profiles) {
+			allServers.addAll(profile.servers());
+			if (!profile.headers().isEmpty()) {
+				allEdits.addAll(RequestEdit.in(Sets.Kind.HEADERS, "upstream.headers", profile.headers()));
+			}
+		}
+		this.upstreams = List.copyOf(profiles);
+		this.servers = Set.of(allServers.toArray());
+		this.edits = List.copyOf(allEdits);
+		this.accessGuards = checks(true);
+	}
+
+	private static List<Step> steps(InheritedRouteOptions declared, Faults faults, PolicyAssembler policies,
+			Function<Policy, DeclaredOptions> options) {
+		List<PolicyUse> uses = new ArrayList<>(declared.policies());
+		uses.sort(Comparator.comparingInt(PolicyUse::priority));
+		List<Step> steps = new ArrayList<>(uses.size());
+		for (PolicyUse use : uses) {
+			if (use.declaration().isEnabled()) {
+				steps.add(new Step(use.withPolicy(policies.effective(use)), policies.assemble(use),
+						options.apply(use.declaration()),
+						faults.reporter(declared.id(), use.name(), use.reporter().declared())));
+			}
+		}
+		return List.copyOf(steps);
 	}
 
 	List<Step> inside(int index) {
@@ -98,11 +117,17 @@ final class RoutePlan {
 	 * same.
 	 */
 	Set<String> guards(boolean accessOnly) {
-		return this.steps.stream()
-			.filter((step) -> accessOnly ? step.policy().controlsAccess
-					: step.policy().guard || step.policy().hidesData)
-			.map(Step::check)
-			.collect(Collectors.toUnmodifiableSet());
+		return accessOnly ? this.accessGuards : checks(false);
+	}
+
+	private Set<String> checks(boolean accessOnly) {
+		Set<String> checks = new HashSet<>();
+		for (Step step : this.steps) {
+			if (accessOnly ? step.policy().controlsAccess : step.policy().guard || step.policy().hidesData) {
+				checks.add(step.check());
+			}
+		}
+		return Set.of(checks.toArray(String[]::new));
 	}
 
 	/**
@@ -114,6 +139,9 @@ final class RoutePlan {
 
 		/** Its expressions, with {@code when} and {@code skip}. */
 		Stream<ExpressionOption> expressions() {
+			if (!this.use.isConditional()) {
+				return this.options.expressions.stream();
+			}
 			return Stream
 				.of(ExpressionOption.of("when", this.use.declaration().getWhen(), false),
 						ExpressionOption.of("skip", this.use.declaration().getSkip(), false),

@@ -1,8 +1,6 @@
 package dev.stoma.internal.assembly;
 
-import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 
 import dev.stoma.Upstream;
 import dev.stoma.internal.admin.AllowedUpstreams;
@@ -29,30 +27,24 @@ record StoredAddresses(AllowedUpstreams allowed, Map<String, Upstream> named, @N
 		}
 		UpstreamOptions own = DeclaredUpstreams.options(declared);
 		FaultReporter scoped = reporter.within("upstream", own);
-		if (!scoped.check(this.override == null || this.allowed.allows(this.override), "",
-				"stoma.upstream-override is set. " + this.allowed.problem())) {
-			return false;
+		if (this.override != null && !this.allowed.allows(this.override)) {
+			return scoped.check(false, "", "stoma.upstream-override is set. " + this.allowed.problem());
 		}
 		if (own.name == null) {
 			// The binder has refused every other kind, and one with no address is faulty
 			// anyway.
-			return scoped.check(urls(own).allMatch(this.allowed::allows), (own.urls != null) ? "urls" : "url",
-					this.allowed.problem());
+			return own.allUrls().stream().allMatch(this.allowed::allows)
+					|| scoped.check(false, (own.urls != null) ? "urls" : "url", this.allowed.problem());
 		}
 		Upstream entry = this.named.get(own.name);
-		return entry == null || scoped.check(
-				entry instanceof DeclaredUpstream target && hasOnlyAllowedUrls(DeclaredUpstreams.options(target)), "",
-				this.allowed.problem());
+		return entry == null
+				|| (entry instanceof DeclaredUpstream target && hasOnlyAllowedUrls(DeclaredUpstreams.options(target)))
+				|| scoped.check(false, "", this.allowed.problem());
 	}
 
 	/** An upstream of any other kind, such as a bean or a function, has no URL. */
 	private boolean hasOnlyAllowedUrls(UpstreamOptions options) {
-		return urls(options).findAny().isPresent() && urls(options).allMatch(this.allowed::allows);
-	}
-
-	private static Stream<String> urls(UpstreamOptions options) {
-		return Stream.concat(Stream.ofNullable(options.url),
-				Stream.ofNullable(options.urls).flatMap(List::stream).map((address) -> String.valueOf(address.url)));
+		return !options.allUrls().isEmpty() && options.allUrls().stream().allMatch(this.allowed::allows);
 	}
 
 	/**

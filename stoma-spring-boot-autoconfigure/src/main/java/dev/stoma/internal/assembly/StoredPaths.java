@@ -2,18 +2,11 @@ package dev.stoma.internal.assembly;
 
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Objects;
-import java.util.Optional;
-import java.util.Set;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 import dev.stoma.internal.routing.ApplicationHandler;
 import dev.stoma.internal.routing.RouteKey;
@@ -55,43 +48,13 @@ final class StoredPaths {
 		}
 	}
 
-	/**
-	 * Takes from each stand-in only what another route claims. Its other requests must
-	 * not fall to a route without the guards of the faulty one.
-	 */
-	List<RouteKey<CompiledRoute>> withStandInsYielding(List<RouteKey<CompiledRoute>> all) {
-		indexGuarded(all);
-		Set<RouteKey<CompiledRoute>> keys = new LinkedHashSet<>(all);
-		keys.removeIf((key) -> isStandIn(key) && problem(key) != null);
-		Map<RouteKey<CompiledRoute>, RouteKey<CompiledRoute>> losers = new HashMap<>();
-		do {
-			losers.clear();
-			new Router<>(keys, List.of()).forEachTie((first, second) -> {
-				if (isStandIn(first) || isStandIn(second)) {
-					losers.put(isStandIn(second) ? second : first, isStandIn(second) ? first : second);
-				}
-			});
-			losers.forEach((loser, winner) -> {
-				keys.remove(loser);
-				Optional.ofNullable(loser.withoutMethodsOf(winner)).ifPresent(keys::add);
-			});
-		}
-		while (!losers.isEmpty());
-		return List.copyOf(keys);
-	}
-
-	private boolean isStandIn(RouteKey<CompiledRoute> key) {
-		String id = storedId(key);
-		return id != null && this.model.managed.standIns.contains(id);
-	}
-
 	private @Nullable String storedId(RouteKey<CompiledRoute> key) {
 		return this.model.managed.storedId(key.route().id());
 	}
 
 	private void indexGuarded(List<RouteKey<CompiledRoute>> keys) {
 		for (RouteKey<CompiledRoute> key : keys) {
-			if (storedId(key) == null && isGuarded(plan(key))) {
+			if (isProtected(this.model, plan(key))) {
 				this.guarded.computeIfAbsent(text(key.lenient().path().literalPrefix()), (first) -> new ArrayList<>())
 					.add(key);
 			}
@@ -99,13 +62,15 @@ final class StoredPaths {
 	}
 
 	/**
-	 * A global limit that lets any caller in holds on the stored route too. A policy's
-	 * own paths come before all.
+	 * Whether it is a declared route with a guard. A global limit that lets any caller in
+	 * does not count, as it holds on the stored route too. A policy's own paths come
+	 * before all.
 	 */
-	private static boolean isGuarded(RoutePlan plan) {
-		return plan.declared.order() == Integer.MIN_VALUE || plan.steps.stream()
-			.anyMatch((step) -> step.policy().controlsAccess
-					|| (step.policy().guard && step.use().source() != PolicyUse.Source.GLOBAL));
+	static boolean isProtected(GatewayModel model, RoutePlan plan) {
+		return model.managed.storedId(plan.declared.id()) == null
+				&& (plan.declared.order() == Integer.MIN_VALUE || plan.steps.stream()
+					.anyMatch((step) -> step.policy().controlsAccess
+							|| (step.policy().guard && step.use().source() != PolicyUse.Source.GLOBAL)));
 	}
 
 	private @Nullable String problem(RouteKey<CompiledRoute> key) {
@@ -120,17 +85,19 @@ final class StoredPaths {
 			}
 		}
 		List<String> prefix = key.lenient().path().literalPrefix();
-		Stream<List<RouteKey<CompiledRoute>>> shorter = IntStream.range(0, prefix.size())
-			.mapToObj((length) -> this.guarded.get(text(prefix.subList(0, length))))
-			.filter(Objects::nonNull);
-		return Stream
-			.concat(shorter, this.guarded.subMap(text(prefix), text(prefix) + Character.MAX_VALUE).values().stream())
-			.flatMap(List::stream)
-			.filter((declared) -> takes(key, declared))
-			.findFirst()
-			.map((declared) -> "It would take requests from route '" + declared.route().id() + "' (" + declared.path()
-					+ "), which has a guard and is not stored. Give this route another path")
-			.orElse(null);
+		List<RouteKey<CompiledRoute>> near = new ArrayList<>();
+		for (int length = 0; length < prefix.size(); length++) {
+			near.addAll(this.guarded.getOrDefault(text(prefix.subList(0, length)), List.of()));
+		}
+		String start = text(prefix);
+		this.guarded.subMap(start, start + Character.MAX_VALUE).values().forEach(near::addAll);
+		for (RouteKey<CompiledRoute> declared : near) {
+			if (takes(key, declared)) {
+				return "It would take requests from route '" + declared.route().id() + "' (" + declared.path()
+						+ "), which has a guard and is not stored. Give this route another path";
+			}
+		}
+		return null;
 	}
 
 	/** Another spelling counts, as an upstream may read /API as /api. */
@@ -140,12 +107,10 @@ final class StoredPaths {
 	}
 
 	/**
-	 * A handler of every path is a fallback. One that wins over a wildcard route is
-	 * settled by {@link ShadowedHandlers}.
+	 * A handler that wins over a wildcard route is settled by {@link ShadowedHandlers}.
 	 */
 	private boolean takes(RouteKey<CompiledRoute> key, ApplicationHandler handler) {
-		if (handler.path().intersect(key.path()) == null
-				|| (handler.path().isOpenEnded() && handler.path().literalPrefix().isEmpty())) {
+		if (handler.path().intersect(key.path()) == null || handler.isFallback()) {
 			return false;
 		}
 		boolean givesWay = this.model.preferControllers && key.order() >= 0 && key.host().isEmpty()
@@ -160,7 +125,9 @@ final class StoredPaths {
 	}
 
 	private static String text(List<String> segments) {
-		return segments.stream().map((segment) -> Percent.encode(segment) + "/").collect(Collectors.joining());
+		StringBuilder text = new StringBuilder();
+		segments.forEach((segment) -> text.append(Percent.encode(segment)).append('/'));
+		return text.toString();
 	}
 
 	private RoutePlan plan(RouteKey<CompiledRoute> key) {

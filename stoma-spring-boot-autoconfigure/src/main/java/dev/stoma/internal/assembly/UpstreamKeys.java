@@ -28,6 +28,12 @@ final class UpstreamKeys {
 
 	UpstreamKeys(RoutePlan plan) {
 		this.profiles.put("", plan.upstream);
+		if (plan.upstreams.size() > 1) {
+			addPolicyUpstreams(plan);
+		}
+	}
+
+	private void addPolicyUpstreams(RoutePlan plan) {
 		Map<String, Long> uses = plan.steps.stream()
 			.flatMap((step) -> step.policy().upstreams.stream())
 			.distinct()

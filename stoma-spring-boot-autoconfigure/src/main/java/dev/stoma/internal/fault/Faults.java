@@ -22,9 +22,9 @@ public final class Faults {
 
 	private final Set<Fault> found = new LinkedHashSet<>();
 
-	private final Map<Object, Function<String, @Nullable String>> locators = new IdentityHashMap<>();
+	private final Map<Object, Function<String, @Nullable String>> locators = new IdentityHashMap<>(2);
 
-	private final Map<Object, Predicate<String>> muted = new IdentityHashMap<>();
+	private final Map<Object, Predicate<String>> muted = new IdentityHashMap<>(0);
 
 	private final Set<Fault> doubts = new LinkedHashSet<>();
 

@@ -54,6 +54,13 @@ public final class OptionFields {
 
 	};
 
+	private static final ClassValue<List<Field>> OPTIONS = new ClassValue<>() {
+		@Override
+		protected List<Field> computeValue(Class<?> type) {
+			return FIELDS.get(type).stream().filter((field) -> !Modifier.isTransient(field.getModifiers())).toList();
+		}
+	};
+
 	private static final ClassValue<List<Field>> EDITION_FIELDS = new ClassValue<>() {
 		@Override
 		protected List<Field> computeValue(Class<?> type) {
@@ -69,7 +76,7 @@ public final class OptionFields {
 
 	/** The fields that are options: a transient one is for Java alone. */
 	public static List<Field> of(Class<?> type) {
-		return FIELDS.get(type).stream().filter((field) -> !Modifier.isTransient(field.getModifiers())).toList();
+		return OPTIONS.get(type);
 	}
 
 	public static List<Field> withEditionDefaults(Class<?> type) {
@@ -177,11 +184,14 @@ public final class OptionFields {
 		if (isJdk(type) || type.isArray()) {
 			return Objects.deepEquals(a, b);
 		}
-		return FIELDS.get(type).stream().allMatch((field) -> {
+		for (Field field : FIELDS.get(type)) {
 			Object first = ReflectionUtils.getField(field, a);
 			Object second = ReflectionUtils.getField(field, b);
-			return field.getName().endsWith("Bean") ? first == second : same(first, second, depth + 1);
-		});
+			if (first != second && (field.getName().endsWith("Bean") || !same(first, second, depth + 1))) {
+				return false;
+			}
+		}
+		return true;
 	}
 
 	private static boolean isJdk(Class<?> type) {

@@ -4,7 +4,6 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Deque;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
@@ -13,6 +12,8 @@ import java.util.function.Supplier;
 import dev.stoma.internal.support.ReferenceCounted;
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.util.CollectionUtils;
+
 /**
  * The pools, policies and other state of one route table. An item that the next table
  * asks for again is shared with it; an {@link AutoCloseable} one is closed when the last
@@ -20,7 +21,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class RouteTableResources {
 
-	private final Map<Object, Item> items = new LinkedHashMap<>();
+	private static final int SPARE_ITEMS = 64;
+
+	private final Map<Object, Item> items;
 
 	private final Deque<List<Item>> creating = new ArrayDeque<>();
 
@@ -28,6 +31,7 @@ public final class RouteTableResources {
 
 	public RouteTableResources(@Nullable RouteTableResources previous) {
 		this.previous = (previous != null) ? previous.items : Map.of();
+		this.items = CollectionUtils.newLinkedHashMap(this.previous.size() + SPARE_ITEMS);
 	}
 
 	public <T> T keep(Object key, Supplier<T> create) {

@@ -16,6 +16,11 @@ import org.jspecify.annotations.Nullable;
  */
 public record ApplicationHandler(PathShape path, Set<String> methods, @Nullable Object bean) {
 
+	/** Whether it takes every path, and so only what nothing else wants. */
+	public boolean isFallback() {
+		return this.path.isOpenEnded() && this.path.literalPrefix().isEmpty();
+	}
+
 	/** Its keys, with the HEAD that a GET implies. */
 	public List<RouteKey<ApplicationHandler>> keys() {
 		return RouteKey.of(this, 0, List.of(), List.of(this.path), this.methods, false);

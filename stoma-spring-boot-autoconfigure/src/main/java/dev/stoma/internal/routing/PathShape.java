@@ -32,6 +32,8 @@ public final class PathShape implements Comparable<PathShape> {
 
 	private static final Pattern VARIABLE_START = Pattern.compile("\\{\\*?([^{}:]+)");
 
+	private static final Pattern MISLEADING = Pattern.compile("\\*\\*|;|\\?.*=");
+
 	private static final PathPatternParser IGNORING_CASE = new PathPatternParser();
 
 	static {
@@ -42,7 +44,14 @@ public final class PathShape implements Comparable<PathShape> {
 
 	private final List<Segment> segments;
 
+	private final List<String> literalPrefix;
+
 	private PathShape(String pattern, List<Segment> segments) {
+		List<String> literals = new ArrayList<>();
+		for (int i = 0; i < segments.size() && segments.get(i).kind() == Kind.LITERAL; i++) {
+			literals.add(segments.get(i).text());
+		}
+		this.literalPrefix = List.copyOf(literals);
 		this.pattern = pattern;
 		this.segments = segments;
 	}
@@ -92,7 +101,7 @@ public final class PathShape implements Comparable<PathShape> {
 		if (text.equals("*") || VARIABLE.matcher(text).matches()) {
 			return new Segment(Kind.ANY, text.equals("*") ? "" : text.substring(1, text.length() - 1), null);
 		}
-		Assert.isTrue(text.contains("{") || !text.matches(".*(\\*\\*|;|\\?.*=).*"), () -> "'" + text
+		Assert.isTrue(text.contains("{") || !MISLEADING.matcher(text).find(), () -> "'" + text
 				+ "' would not match as it reads: ** stands alone, and a query or ;parameter is tested with 'when'");
 		if (text.chars().anyMatch((c) -> c == '{' || c == '*' || c == '?')) {
 			return new Segment(Kind.PARTIAL, VARIABLE_NAME.matcher(text).replaceAll("{"),
@@ -104,16 +113,14 @@ public final class PathShape implements Comparable<PathShape> {
 
 	/** This pattern for paths that were read by {@link LenientReadings#segments}. */
 	PathShape lenient() {
-		List<Segment> folded = this.segments.stream().map(Segment::lenient).toList();
+		List<Segment> folded = new ArrayList<>(this.segments);
+		folded.replaceAll(Segment::lenient);
 		return folded.equals(this.segments) ? this : new PathShape(this.pattern, folded);
 	}
 
 	/** The segments up to the first that is not spelled out. */
 	public List<String> literalPrefix() {
-		return this.segments.stream()
-			.takeWhile((segment) -> segment.kind() == Kind.LITERAL)
-			.map(Segment::text)
-			.toList();
+		return this.literalPrefix;
 	}
 
 	/** Whether a path that fits can start with these segments. */

@@ -2,11 +2,8 @@ package dev.stoma.internal.routing;
 
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-
-import org.jspecify.annotations.Nullable;
 
 /**
  * One way to reach a route: one of its hosts with one of its paths. The natural order
@@ -45,14 +42,6 @@ public record RouteKey<R>(R route, int order, HostPattern hostPattern, PathShape
 		PathShape folded = this.path.lenient();
 		return (folded == this.path) ? this : new RouteKey<>(this.route, this.order, this.hostPattern, folded,
 				this.methods, this.headByImplication, this.conditional);
-	}
-
-	/** This key for the methods that a tying key leaves; null if it leaves none. */
-	public @Nullable RouteKey<R> withoutMethodsOf(RouteKey<R> other) {
-		Set<String> left = new HashSet<>(this.methods);
-		left.removeAll(other.methods);
-		return left.isEmpty() ? null : new RouteKey<>(this.route, this.order, this.hostPattern, this.path, left,
-				this.headByImplication, this.conditional);
 	}
 
 	public boolean allowsMethod(String method) {

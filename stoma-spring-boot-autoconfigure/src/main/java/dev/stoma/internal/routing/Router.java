@@ -32,7 +32,7 @@ public final class Router<R> {
 	private final boolean testsHosts;
 
 	/**
-	 * Builds the index.
+	 * Builds the index. Keys that tie keep their order.
 	 * @param reservedPaths prefixes that only a route spelling them out may match
 	 */
 	public Router(Collection<RouteKey<R>> keys, List<String> reservedPaths) {

@@ -1,8 +1,8 @@
 package dev.stoma.internal.upstream;
 
-import java.util.LinkedHashMap;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Objects;
 
 import dev.stoma.internal.fault.FaultReporter;
@@ -20,34 +20,24 @@ final class IgnoredUpstreamOptions {
 	}
 
 	static void report(UpstreamOptions stated, UpstreamOptions effective, FaultReporter reporter) {
-		Map<String, @Nullable Object> pool = options("balance", stated.balance, "hash-key", stated.hashKey,
-				"health-check", stated.healthCheck, "eject-after", stated.ejectAfter, "eject-for", stated.ejectFor,
-				"sticky-cookie", stated.stickyCookie);
-		Map<String, @Nullable Object> http = options("preserve-host", stated.preserveHost, "rewrite-location",
-				stated.rewriteLocation, "max-connections", stated.maxConnections, "max-idle-time", stated.maxIdleTime,
-				"ssl-bundle", stated.sslBundle, "protocol", stated.protocol);
-		http.putAll(options("host", stated.host, "tls-name", stated.tlsName, "proxy", stated.proxy, "max-life-time",
-				stated.maxLifeTime));
-		http.putAll(options("filters", (stated.filters == null || stated.filters.isEmpty()) ? null : stated.filters,
-				"web-client", stated.webClient));
-		http.putAll(options("rewrite-cookies", stated.rewriteCookies, "interim-responses", stated.interimResponses,
-				"upgrades", stated.upgrades, "ping-interval", stated.pingInterval));
-		http.putAll(pool);
+
 		String url = Objects.requireNonNullElse(stated.url, "").trim().toLowerCase(Locale.ROOT);
 		if (url.startsWith("lb:")) {
-			report(pool,
+			report(ofPools(stated),
 					"Spring Cloud LoadBalancer picks and checks the instances of an lb:// upstream. Set this under spring.cloud.loadbalancer",
 					reporter);
 		}
 		else if (stated.url != null) {
-			report(pool, "With one address there is nothing to choose from. List a pool under 'urls', or remove this",
+			report(ofPools(stated),
+					"With one address there is nothing to choose from. List a pool under 'urls', or remove this",
 					reporter);
 		}
 		else if (stated.lambda != null) {
-			report(http, "A Lambda upstream does not use this option. Remove it", reporter);
+			report(ofHttp(stated), "A Lambda upstream does not use this option. Remove it", reporter);
 		}
 		else if (stated.urls == null) {
-			report(http, "An upstream that is called in process does not use this option. Remove it", reporter);
+			report(ofHttp(stated), "An upstream that is called in process does not use this option. Remove it",
+					reporter);
 			report(options("connect-timeout", stated.connectTimeout, "response-timeout", stated.responseTimeout),
 					"An upstream that is called in process has no time limit of its own. Use the timeout policy",
 					reporter);
@@ -93,16 +83,36 @@ final class IgnoredUpstreamOptions {
 		}
 	}
 
-	private static Map<String, @Nullable Object> options(@Nullable Object... namesAndValues) {
-		Map<String, @Nullable Object> options = new LinkedHashMap<>();
+	private static List<String> ofPools(UpstreamOptions stated) {
+		return options("balance", stated.balance, "hash-key", stated.hashKey, "health-check", stated.healthCheck,
+				"eject-after", stated.ejectAfter, "eject-for", stated.ejectFor, "sticky-cookie", stated.stickyCookie);
+	}
+
+	private static List<String> ofHttp(UpstreamOptions stated) {
+		List<String> http = options("preserve-host", stated.preserveHost, "rewrite-location", stated.rewriteLocation,
+				"max-connections", stated.maxConnections, "max-idle-time", stated.maxIdleTime, "ssl-bundle",
+				stated.sslBundle, "protocol", stated.protocol, "host", stated.host, "tls-name", stated.tlsName, "proxy",
+				stated.proxy, "max-life-time", stated.maxLifeTime, "filters",
+				(stated.filters == null || stated.filters.isEmpty()) ? null : stated.filters, "web-client",
+				stated.webClient, "rewrite-cookies", stated.rewriteCookies, "interim-responses",
+				stated.interimResponses, "upgrades", stated.upgrades, "ping-interval", stated.pingInterval);
+		http.addAll(ofPools(stated));
+		return http;
+	}
+
+	/** The names of those that have a value. */
+	private static List<String> options(@Nullable Object... namesAndValues) {
+		List<String> options = new ArrayList<>();
 		for (int i = 0; i < namesAndValues.length; i += 2) {
-			options.put(String.valueOf(namesAndValues[i]), namesAndValues[i + 1]);
+			if (namesAndValues[i + 1] != null) {
+				options.add(String.valueOf(namesAndValues[i]));
+			}
 		}
 		return options;
 	}
 
-	private static void report(Map<String, @Nullable Object> options, String problem, FaultReporter reporter) {
-		options.forEach((name, value) -> reporter.doubtUnless(value == null, name, problem));
+	private static void report(List<String> options, String problem, FaultReporter reporter) {
+		options.forEach((name) -> reporter.doubtUnless(false, name, problem));
 	}
 
 }

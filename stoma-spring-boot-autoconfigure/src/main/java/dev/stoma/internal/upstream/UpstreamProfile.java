@@ -1,5 +1,6 @@
 package dev.stoma.internal.upstream;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -10,7 +11,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import dev.stoma.GatewayException;
@@ -40,7 +40,8 @@ public final class UpstreamProfile {
 	/** Stands for the part of a path that the client chooses. */
 	public static final String CHOSEN = "zz0";
 
-	static final UpstreamProfile NONE = new UpstreamProfile(Set.of(), new UpstreamOptions(), new UpstreamOptions(), "");
+	static final UpstreamProfile NONE = new UpstreamProfile(Set.of(), new UpstreamOptions(), new UpstreamOptions(),
+			List.of(), "");
 
 	private final Set<Object> servers;
 
@@ -56,39 +57,48 @@ public final class UpstreamProfile {
 
 	private final Supplier<RequestRewrite> rewrite;
 
-	private final List<String> basePaths;
+	private final List<UpstreamUrl> urls;
 
-	private UpstreamProfile(Set<Object> servers, UpstreamOptions stated, UpstreamOptions options, String clients) {
+	private UpstreamProfile(Set<Object> servers, UpstreamOptions stated, UpstreamOptions options,
+			List<UpstreamUrl> urls, String clients) {
+		this.urls = urls;
 		this.clients = clients;
 		this.servers = servers;
 		this.stated = stated;
 		this.options = options;
-		// Assembly reports the faults.
-		FaultReporter silent = new Faults().reporter(null, null, null);
-		Objects.requireNonNullElse(options.headers, Map.<String, String>of())
-			.forEach((name, text) -> silent.attempt("", () -> this.headers.put(name, Template.of(text))));
+		if (options.headers != null) {
+			options.headers
+				.forEach((name, text) -> silent().attempt("", () -> this.headers.put(name, Template.of(text))));
+		}
 		this.headers.forEach((name, template) -> {
 			if (stated.headers != null && stated.headers.containsKey(name)) {
 				this.expressions.put("headers." + name, template);
 			}
 		});
 		Optional.ofNullable(stated.hashKey)
-			.ifPresent((text) -> silent.attempt("", () -> this.expressions.put("hash-key", Template.of(text))));
-		this.basePaths = urls(options).stream().map(UpstreamUrl::basePath).toList();
-		this.rewrite = Memoized.of(() -> new RequestRewrite(options, silent));
+			.ifPresent((text) -> silent().attempt("", () -> this.expressions.put("hash-key", Template.of(text))));
+		this.rewrite = Memoized.of(() -> new RequestRewrite(options, silent()));
+	}
+
+	/** Assembly reports the faults. */
+	private static FaultReporter silent() {
+		return new Faults().reporter(null, null, null);
 	}
 
 	static UpstreamProfile ofHandler(Upstream handler) {
-		return new UpstreamProfile(Set.of(handler), new UpstreamOptions(), new UpstreamOptions(), "");
+		return new UpstreamProfile(Set.of(handler), new UpstreamOptions(), new UpstreamOptions(), List.of(), "");
 	}
 
 	static UpstreamProfile of(UpstreamOptions stated, UpstreamOptions withDefaults, BeanFactory beans) {
 		Set<Object> servers = new LinkedHashSet<>();
-		urls(stated).forEach((url) -> servers.add(url.server()));
-		// The same server may be known by its name on another route.
-		FaultReporter silent = new Faults().reporter(null, null, null);
-		urls(stated)
-			.forEach((url) -> silent.attempt("", () -> servers.add(url.withAuthority(withDefaults.host).server())));
+		List<UpstreamUrl> urls = urls(stated);
+		for (UpstreamUrl url : urls) {
+			servers.add(url.server());
+			if (withDefaults.host != null) {
+				// The same server may be known by its name on another route.
+				silent().attempt("", () -> servers.add(url.withAuthority(withDefaults.host).server()));
+			}
+		}
 		if (stated.service != null || Boolean.TRUE.equals(stated.local)) {
 			servers.add(APPLICATION);
 		}
@@ -98,12 +108,17 @@ public final class UpstreamProfile {
 		if (stated.lambda != null) {
 			servers.add("lambda " + stated.lambda.function);
 		}
-		return new UpstreamProfile(servers, stated, withDefaults,
-				Stream
-					.concat(Stream.ofNullable(withDefaults.filters).flatMap(List::stream),
-							Stream.ofNullable(withDefaults.webClient))
-					.map((client) -> " " + nameOf(client, beans))
-					.collect(Collectors.joining()));
+		StringBuilder clients = new StringBuilder();
+		if (withDefaults.filters != null) {
+			withDefaults.filters.forEach((filter) -> clients.append(' ').append(nameOf(filter, beans)));
+		}
+		if (withDefaults.webClient != null) {
+			clients.append(' ').append(nameOf(withDefaults.webClient, beans));
+		}
+		boolean overridden = !Objects.equals(stated.url, withDefaults.url)
+				|| !Objects.equals(stated.urls, withDefaults.urls);
+		return new UpstreamProfile(servers, stated, withDefaults, overridden ? urls(withDefaults) : urls,
+				clients.toString());
 	}
 
 	/** The bean name of a filter or a client, which is the same on every gateway. */
@@ -115,13 +130,16 @@ public final class UpstreamProfile {
 	}
 
 	private static List<UpstreamUrl> urls(UpstreamOptions options) {
-		FaultReporter silent = new Faults().reporter(null, null, null);
-		return Stream
-			.concat(Stream.ofNullable(options.url),
-					Stream.ofNullable(options.urls).flatMap(List::stream).map((address) -> String.valueOf(address.url)))
-			.map((text) -> silent.attempt("", () -> UpstreamUrl.parse(text)))
-			.filter(Objects::nonNull)
-			.toList();
+		List<UpstreamUrl> urls = new ArrayList<>(1);
+		for (String text : options.allUrls()) {
+			try {
+				urls.add(UpstreamUrl.parse(text));
+			}
+			catch (IllegalArgumentException ex) {
+				// Assembly reports it.
+			}
+		}
+		return urls;
 	}
 
 	/** The servers that it reaches. Upstreams that share one count as the same. */
@@ -151,7 +169,7 @@ public final class UpstreamProfile {
 	/** Whether the path that it sends can differ from the one that it is given. */
 	public boolean changesPaths() {
 		return this.options.path != null || this.options.stripPrefix != null || this.options.rewritePath != null
-				|| this.basePaths.stream().anyMatch((path) -> !path.isEmpty());
+				|| this.urls.stream().anyMatch((url) -> !url.basePath().isEmpty());
 	}
 
 	/**
@@ -168,7 +186,7 @@ public final class UpstreamProfile {
 		}
 		try {
 			RequestRewrite rewrite = this.rewrite.get();
-			return (this.basePaths.isEmpty() ? "" : this.basePaths.get(0))
+			return (this.urls.isEmpty() ? "" : this.urls.get(0).basePath())
 					+ rewrite.path(path, rewrite.stripped(path), variables);
 		}
 		catch (GatewayException refused) {
@@ -185,14 +203,14 @@ public final class UpstreamProfile {
 	public String destination() {
 		UpstreamOptions known = this.options;
 		return OptionFields
-			.describe(Arrays.asList(urls(known).stream().map(UpstreamUrl::toString).sorted().toList(), known.local,
+			.describe(Arrays.asList(this.urls.stream().map(UpstreamUrl::toString).sorted().toList(), known.local,
 					this.stated.beanName, known.lambda, known.stripPrefix, known.rewritePath), (code) -> "")
 				+ Objects.toString(known.path, "") + Objects.toString(known.host, "") + this.clients;
 	}
 
 	/** Whether the gateway's own connector calls it in HTTP/1.1. */
 	public boolean speaksHttp1() {
-		return !urls(this.options).isEmpty() && this.options.webClient == null
+		return !this.urls.isEmpty() && this.options.webClient == null
 				&& (this.options.protocol == null || this.options.protocol == UpstreamOptions.Protocol.HTTP1);
 	}
 

@@ -43,11 +43,11 @@ record UpstreamUrl(String scheme, String host, int port, String authority, Strin
 		int usual = scheme.equals("https") ? 443 : 80;
 		int port = (parts.group(3) != null) ? Integer.parseInt(parts.group(3)) : usual;
 		Assert.isTrue(port > 0 && port < 65536, "The port must be from 1 to 65535");
-		String path = Objects.requireNonNullElse(parts.group(4), "").replaceAll("/+$", "");
+		String path = StringUtils.trimTrailingCharacter(Objects.requireNonNullElse(parts.group(4), ""), '/');
 		Assert.isTrue(!RequestTargets.hasDotSegments(path) && !path.contains("*") && !path.contains("{"),
 				"The URL's path is a plain prefix: it takes no dot segments, wildcards or variables. See rewrite-path");
 		String host = parts.group(2);
-		return new UpstreamUrl(scheme, host.replaceAll("[\\[\\]]", ""), port,
+		return new UpstreamUrl(scheme, StringUtils.deleteAny(host, "[]"), port,
 				(port == usual) ? host : host + ":" + port, RequestTargets.encodeIllegal(path, StandardCharsets.UTF_8));
 	}
 
@@ -69,7 +69,7 @@ record UpstreamUrl(String scheme, String host, int port, String authority, Strin
 
 	/** The server, with the spellings of one host reduced to one. */
 	String server() {
-		String name = this.host.toLowerCase(Locale.ROOT).replaceFirst("\\.$", "");
+		String name = StringUtils.trimTrailingCharacter(this.host.toLowerCase(Locale.ROOT), '.');
 		InetAddress literal = IpRanges.address(name);
 		boolean own = name.equals("localhost")
 				|| (literal != null && (literal.isLoopbackAddress() || literal.isAnyLocalAddress()));

@@ -70,7 +70,19 @@ final class GuardBypass {
 		return isStricter(whole, method, reading) || (!split.equals(whole) && isStricter(split, method, reading));
 	}
 
+	private boolean isFaulty(List<String> segments, String method, Reading reading) {
+		return this.table.lenientRouter()
+			.standIns(this.exchange.request().host(), segments)
+			.stream()
+			.anyMatch((key) -> this.chosen.route().isLaxerThan(key.route())
+					&& (reading != Reading.SPELLING || key.compareTo(this.chosen.lenient()) < 0)
+					&& match(key, segments, method, reading) != Match.NO);
+	}
+
 	private boolean isStricter(List<String> segments, String method, Reading reading) {
+		if (isFaulty(segments, method, reading)) {
+			return true;
+		}
 		List<RouteKey<CompiledRoute>> candidates = this.table.lenientRouter()
 			.candidates(this.exchange.request().host(), segments);
 		RouteKey<CompiledRoute> own = (reading != Reading.SPELLING) ? null

@@ -8,6 +8,7 @@ import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.internal.assembly.CompiledRoute;
 import dev.stoma.internal.assembly.RouteTable;
+import dev.stoma.internal.assembly.StandInLimits;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.exchange.InboundRequest;
 import dev.stoma.internal.routing.RouteKey;
@@ -73,8 +74,28 @@ public final class RouteChoice {
 	/** The best route for a path other than the one the exchange was routed by. */
 	public static @Nullable RouteKey<CompiledRoute> pick(Router<CompiledRoute> router, Exchange exchange, String method,
 			List<String> segments) {
+		return first(router, exchange, method, segments, (key) -> !yields(router, key, exchange, method, segments));
+	}
+
+	/**
+	 * Whether the key is a stand-in's, and the request is one that no stored route may
+	 * take.
+	 */
+	public static boolean yields(Router<CompiledRoute> router, RouteKey<CompiledRoute> key, Exchange exchange,
+			String method, List<String> segments) {
+		StandInLimits limits = key.route().standIn();
+		if (limits == null) {
+			return false;
+		}
+		RouteKey<CompiledRoute> next = first(router, exchange, method, segments,
+				(other) -> other.route().standIn() == null);
+		return (next != null) ? limits.yieldsTo(next.route()) : limits.yieldsToApplication(method, segments);
+	}
+
+	private static @Nullable RouteKey<CompiledRoute> first(Router<CompiledRoute> router, Exchange exchange,
+			String method, List<String> segments, Predicate<RouteKey<CompiledRoute>> wanted) {
 		for (RouteKey<CompiledRoute> key : router.candidates(exchange.request().host(), segments)) {
-			if (isEligible(key, method, segments)
+			if (isEligible(key, method, segments) && wanted.test(key)
 					&& (!key.conditional() || meetsCondition(key, exchange.asRoutedTo(key, segments)))) {
 				return key;
 			}

@@ -155,7 +155,7 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 				exchange.shared().application(application);
 			}
 			exchange.shared().route(key, lookup.segments());
-			Mono<GatewayResponse> response = respond(table, exchange, key, method);
+			Mono<GatewayResponse> response = respond(lookup, exchange, key, method);
 			if (response != null) {
 				table.instruments().matched(exchange);
 				exchange.lifetime().onClosed(table::release);
@@ -190,11 +190,13 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 		});
 	}
 
-	/** The route's response, or null if its condition turns the request down. */
-	private static @Nullable Mono<GatewayResponse> respond(RouteTable table, Exchange exchange,
+	/** The route's response, or null if it turns the request down. */
+	private static @Nullable Mono<GatewayResponse> respond(RouteLookup lookup, Exchange exchange,
 			RouteKey<CompiledRoute> key, String method) {
+		RouteTable table = lookup.table();
 		try {
-			if (!RouteChoice.meetsCondition(key, exchange)) {
+			if (!RouteChoice.meetsCondition(key, exchange)
+					|| RouteChoice.yields(table.router(), key, exchange, method, lookup.segments())) {
 				return null;
 			}
 			RouteChoice.verify(table, exchange, key, method);

@@ -65,4 +65,51 @@ class StoredRouteReloadTests extends AdminFixture {
 		this.admin.get("/w/named/1").passed();
 	}
 
+	@Test
+	void aRouteThatOverlapsAGuardedOneInPartRefusesTheRestOfItsRequests() {
+		String open = AdminClient.BASE + "    wide: {path: /w/**}\n";
+		start(TestGateway.builder().property("UPSTREAM", this.upstream.url()).yaml(open));
+		this.admin.store("routes/first",
+				route("/w/in/**", "order: -1", "policies: [{type: api-key-auth, consumers: true}]"));
+		this.admin.gateway.reload(
+				open + """
+						    vault: {path: /w/in/vault/**, policies: [{type: ip-filter, deny: [127.0.0.1]}]}
+						    lobby: {path: /w/in/vault/lobby}
+						    beta: {path: /w/in/beta, when: "query('beta') == 'yes'", policies: [{type: ip-filter, deny: [127.0.0.1]}]}
+						""");
+		Stream.of("/w/in/vault/1", "/w/in/beta?beta=yes")
+			.forEach((path) -> assertThat(this.admin.get(path).status()).isEqualTo(403));
+		Stream.of("/w/in/other", "/w/in/vault/lobby", "/w/in/beta?beta=no")
+			.forEach((path) -> this.admin.get(path).refused(503, "route_unavailable"));
+		this.admin.get("/w/out").passed();
+	}
+
+	@Test
+	void aRouteThatTiesWithAConditionalOneRefusesWhatThatTurnsDown() {
+		String open = AdminClient.BASE + "    wide: {path: /w/**}\n";
+		start(TestGateway.builder().property("UPSTREAM", this.upstream.url()).yaml(open));
+		this.admin.store("routes/a",
+				route("/w/x", "when: \"query('v') == 'a'\"", "policies: [{type: api-key-auth, consumers: true}]"));
+		this.admin.gateway.reload(open + "    b: {path: /w/x, when: \"query('v') == 'b'\"}\n");
+		this.admin.get("/w/x?v=a").refused(503, "route_unavailable");
+		this.admin.get("/w/x?v=b").passed();
+		this.admin.get("/w/x?v=c").passed();
+	}
+
+	@Test
+	void aFaultyRoutesPathsStayClosedInOtherSpellings() {
+		String open = AdminClient.BASE + "    wide: {path: /w/**}\n";
+		start(TestGateway.builder()
+			.property("UPSTREAM", this.upstream.url())
+			.yaml(open + "  definitions: {partner: {type: ip-filter, deny: [127.0.0.1]}}\n"));
+		this.admin.store("routes/secret", route("/w/secret/**", "policies: [partner]"));
+		this.admin.store("routes/erase", route("/w/item", "methods: [DELETE]", "policies: [partner]"));
+		this.admin.gateway.reload(open);
+		this.admin.get("/w/secret/1").refused(503, "route_unavailable");
+		this.admin.get("/w/SECRET/1").refused(400, "invalid_path");
+		this.admin.call("POST", "/w/item?_method=DELETE", "x").refused(400, "invalid_method_override");
+		this.admin.get("/w/OTHER").passed();
+		this.admin.get("/w/item").passed();
+	}
+
 }

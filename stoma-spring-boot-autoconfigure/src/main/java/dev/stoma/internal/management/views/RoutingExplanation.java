@@ -84,6 +84,9 @@ public final class RoutingExplanation {
 				this.declined.add(route);
 				return false;
 			}
+			if (RouteChoice.yields(this.table.router(), key, exchange, this.method, this.segments)) {
+				return false;
+			}
 			RouteChoice.verify(this.table, exchange, key, this.method);
 			describe(route, exchange);
 		}
@@ -156,6 +159,9 @@ public final class RoutingExplanation {
 		}
 		if (this.declined.contains(route)) {
 			return "Its condition is false for an anonymous caller: " + RouteViews.condition(route.when());
+		}
+		if (route.standIn() != null) {
+			return "It is a faulty stored route";
 		}
 		if (winner == null) {
 			return "Wildcards leave Actuator's paths to the application";

@@ -1,6 +1,7 @@
 package dev.stoma.internal.support.options;
 
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.UnaryOperator;
@@ -164,6 +165,18 @@ public final class UpstreamOptions {
 
 	/** The name of a cookie that keeps a client on one address of a pool. */
 	public @Nullable String stickyCookie;
+
+	/** The URLs of {@code url} and {@code urls}, as they were written. */
+	public List<String> allUrls() {
+		List<String> all = new ArrayList<>(1);
+		if (this.url != null) {
+			all.add(this.url);
+		}
+		if (this.urls != null) {
+			this.urls.forEach((address) -> all.add(String.valueOf(address.url)));
+		}
+		return all;
+	}
 
 	/** The HTTP version to speak. */
 	public enum Protocol {
