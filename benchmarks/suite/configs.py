@@ -1,6 +1,7 @@
 """The YAML that each contender is started with. Anything not set here has its default."""
 
 ADMIN_KEY = "benchmark-key"
+TLS = "server.http2.enabled: true\nserver.ssl: {certificate: 'file:certificate.pem', certificate-private-key: 'file:key.pem'}\n"
 
 # Route id to its policies.
 POLICY_ROUTES = {
@@ -57,8 +58,7 @@ def stoma_jwt() -> str:
 
 def stoma_production() -> str:
     policies = ["request-log", "metrics-reporter", "{type: jwt-auth, jwks-url: '${upstream}/jwks.json'}"]
-    return (stoma([stoma_route("jwt", policies)]) + "  edition: 2\nserver.http2.enabled: true\n"
-            "server.ssl: {certificate: 'file:certificate.pem', certificate-private-key: 'file:key.pem'}\n")
+    return stoma([stoma_route("jwt", policies)]) + "  edition: 2\n" + TLS
 
 
 def stoma_login() -> str:

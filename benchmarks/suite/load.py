@@ -76,7 +76,7 @@ class Trial:
             cookies = [log_in(self.server.port, token) for token in (WORK / "rotating").read_text().split()]
             self.token_file(0).write_text("".join(f"{cookie}\n" for cookie in cookies))
         if self.scenario.tokens:
-            if self.contender != "nginx" and not self.scenario.open and self.send(headers)[0].status != 401:
+            if self.contender in ("stoma", "scg") and not self.scenario.open and self.send(headers)[0].status != 401:
                 raise Failure("a request with no token was let in")
             headers |= self.first_credential()
         if self.scenario.order:

@@ -59,6 +59,7 @@ SCG = Gateway("scg", ("scg",), configs.numbered("scg", 1))
 SCG_1000 = Gateway("scg-1000", ("scg",), configs.numbered("scg", 1000))
 SCG_JWT = Gateway("scg-jwt", ("scg", "security"), configs.scg_jwt())
 WEBFLUX = Gateway("webflux", ("webflux",), "answer: answer.json\n")
+WEBFLUX_TLS = Gateway("webflux-tls", ("webflux", "actuator", "boringssl"), WEBFLUX.config + configs.TLS, tls=True)
 NGINX = Gateway("nginx", ())
 NGINX_TLS = Gateway("nginx-tls", (), tls=True)
 STOMA_PRODUCTION = Gateway("stoma-production", ("stoma", "actuator", "boringssl"), configs.stoma_production(), tls=True)
@@ -72,9 +73,9 @@ SCENARIOS = [
     Scenario("boot4", "/service1/json", (STOMA_BOOT4,)),
     Scenario("io-uring", "/service1/json", (STOMA_IO_URING,)),
     Scenario("newer-java", "/service1/json", (STOMA_NEWER_JAVA,)),
-    Scenario("production", "/jwt/json", (STOMA_PRODUCTION, NGINX_TLS), tokens="rotating"),
+    Scenario("production", "/jwt/json", (STOMA_PRODUCTION, NGINX_TLS, WEBFLUX_TLS), tokens="rotating"),
     Scenario("production-http2", "/jwt/json", (STOMA_PRODUCTION, NGINX_TLS), tokens="rotating", client="h2load"),
-    Scenario("new-connection", "/jwt/json", (STOMA_PRODUCTION, NGINX_TLS), tokens="rotating", client="handshakes"),
+    Scenario("new-connection", "/jwt/json", (STOMA_PRODUCTION, NGINX_TLS, WEBFLUX_TLS), tokens="rotating", client="handshakes"),
     Scenario("production-jdk-tls", "/jwt/json", (STOMA_JDK_TLS,), tokens="rotating"),
     Scenario("new-connection-jdk-tls", "/jwt/json", (STOMA_JDK_TLS,), tokens="rotating", client="handshakes"),
     Scenario("1000-routes", "/service500/json", (STOMA_1000, SCG_1000)),

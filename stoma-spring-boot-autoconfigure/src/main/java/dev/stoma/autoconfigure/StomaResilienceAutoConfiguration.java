@@ -13,10 +13,12 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Import;
+import org.springframework.context.annotation.Lazy;
 
 /**
  * What the resilience policies need. The registries stand in only for an application
- * without Resilience4j's own auto-configuration.
+ * without Resilience4j's own auto-configuration. They are lazy, which spares a gateway
+ * with no such policy from loading that library.
  */
 @AutoConfiguration(afterName = { "io.github.resilience4j.springboot3.bulkhead.autoconfigure.BulkheadAutoConfiguration",
 		"io.github.resilience4j.springboot3.circuitbreaker.autoconfigure.CircuitBreakerAutoConfiguration",
@@ -36,24 +38,28 @@ public final class StomaResilienceAutoConfiguration {
 	}
 
 	@Bean
+	@Lazy
 	@ConditionalOnMissingBean
 	BulkheadRegistry stomaBulkheadRegistry() {
 		return BulkheadRegistry.ofDefaults();
 	}
 
 	@Bean
+	@Lazy
 	@ConditionalOnMissingBean
 	CircuitBreakerRegistry stomaCircuitBreakerRegistry() {
 		return CircuitBreakerRegistry.ofDefaults();
 	}
 
 	@Bean
+	@Lazy
 	@ConditionalOnMissingBean
 	RetryRegistry stomaRetryRegistry() {
 		return RetryRegistry.ofDefaults();
 	}
 
 	@Bean
+	@Lazy
 	@ConditionalOnMissingBean
 	TimeLimiterRegistry stomaTimeLimiterRegistry() {
 		return TimeLimiterRegistry.ofDefaults();

@@ -102,7 +102,7 @@ final class OperationRoutes {
 								"No request can tell '" + operation.name() + "' from '" + variants
 									.get(0)
 									.name()
-										+ "', since only a fragment or a query parts their paths. Give them the same security, and a child only to the first, or disable one");
+										+ "', since only a fragment, a query or a variable's name parts their paths. Give them the same security, and a child only to the first, or disable one");
 				}
 			}
 		}
@@ -151,8 +151,8 @@ final class OperationRoutes {
 	}
 
 	/**
-	 * Authors describe one operation several times, as /a and /a#other. The first then
-	 * takes the requests of all.
+	 * Authors describe one operation several times, as /a and /a#other, or as /{id} and
+	 * /{slug}. The first then takes the requests of all.
 	 */
 	private List<ApiOperation> variants(ApiOperation operation, List<ApiOperation> alike) {
 		return !isServed(operation) ? List.of(operation)

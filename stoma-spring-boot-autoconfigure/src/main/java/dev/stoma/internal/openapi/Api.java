@@ -145,9 +145,10 @@ public final class Api {
 	 * for; a request must fit one
 	 */
 	public Policy validation(List<ApiOperation> variants, boolean logOnly, DataSize maxBodySize) {
-		return new ValidationPolicy(variants.get(0),
-				variants.stream().map((each) -> Objects.requireNonNull(this.checks.get(each.name()))).toList(), logOnly,
-				maxBodySize);
+		return new ValidationPolicy(variants.get(0), variants.stream()
+			.map((each) -> Objects.requireNonNull(this.checks.get(each.name())))
+			.map((each) -> new RequestChecks(each.parameters().routedAs(variants.get(0).template()), each.body()))
+			.toList(), logOnly, maxBodySize);
 	}
 
 	public Policy mock(ApiOperation operation) {

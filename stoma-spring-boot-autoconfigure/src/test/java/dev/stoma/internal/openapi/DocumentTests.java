@@ -109,7 +109,6 @@ class DocumentTests extends OpenApiFixture {
 					paths: {'/a/{id': {get: {}}}                                | at /paths | braces do not pair up
 					paths: [/a]                                                 | at /paths | Give a map
 					paths: {/a: {get: {operationId: x}, put: {operationId: x}}} | put/operationId | GET /a has this operationId too
-					paths: {'/{a}': {get: {}}, '/{b}': {get: {}}}               | at /paths/~1{b}/get | ties with route
 					paths: {/a: {get: {security: [{nope: []}]}}}                | security/0/nope | components.securitySchemes
 					paths: {/a: {get: {security: [~]}}}                         | security/0 | This entry is empty
 					paths: {/a: {get: {security: {a: []}}}}                     | get/security | Give a list

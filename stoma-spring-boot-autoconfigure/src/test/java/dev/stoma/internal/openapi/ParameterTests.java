@@ -54,7 +54,7 @@ class ParameterTests extends OpenApiFixture {
 					<Rgb>                                     | r=1&g=true x=1        | r=10 g=true r=1&R=10 p=1
 					<Rgb>, explode: false                     | p=r,1,g,true          | p=r,10 p=r p=r,10,r,1
 					required: true, schema: {type: object, properties: {page: {type: integer}}} | x=1 page=1 | page=x
-					schema: {type: object, additionalProperties: {type: integer}} | a=1&b=2 | a=x
+					schema: {type: object, additionalProperties: {type: integer}} | a=1&b=2 p=1&b=2 | a=x p=x p=1&a=x a=1&a=2
 					<Rgb>, style: deepObject                  | p[r]=1 p%5Br%5D=1&p[g]=false | p[r]=10 p[g]=true p[r]=1&p[r]=10 p[r]=1&P[r]=10 p=1 p[r]=1&p[r][x]=1
 					style: deepObject, schema: {properties: {a: {properties: {b: {items: {type: integer}}}}}} | p[a][b][]=1&p[a][b][]=2 p[a][b][0]=1 p[a][b]=1 | p[a][b][]=x p[a]]b]=1
 					content: {application/json: {<Rgb>}}      | p=%7B%22r%22:1%7D     | p=%7B%7D p=r
@@ -165,6 +165,18 @@ class ParameterTests extends OpenApiFixture {
 			post("/api/a", "{\"at\":\"2030-01-31T" + time + "\"}", JSON).refused(400, "validation_failed");
 			post("/api/a", "{\"daily\":\"" + time + "\"}", JSON).refused(400, "validation_failed");
 		});
+	}
+
+	@Test
+	void aRequestMustFitOneOfTheOperationsThatDifferOnlyInTheirVariables() {
+		serve("""
+				paths:
+				  /a/{id}:
+				    get: {parameters: [{name: id, in: path, schema: {type: integer}}]}
+				  /a/{slug}:
+				    get: {parameters: [{name: slug, in: path, schema: {type: string, pattern: '^[a-z]+$'}}]}
+				""");
+		check("1 abc", "A a1", (value) -> get("/api/a/" + value));
 	}
 
 }

@@ -68,6 +68,10 @@ class RequestBodyTests extends OpenApiFixture {
 					3.0.3 | {allOf: [<Stored>, {required: [id]}]}               | {'name':'a'}    | {}
 					3.0.3 | {allOf: [<Stored>, {properties: {name: {readOnly: true}}}]} | {}      | []
 					3.0.3 | {oneOf: [<Id>, {minimum: 5, type: number}]}         | 1 5.5           | 6 1.5
+					3.1.0 | {$ref: '#/components/schemas/Id', type: 'null'}     | 1 null          | 'a'
+					3.1.0 | {type: [string, 'null'], enum: [a]}                 | null 'a'        | 'b'
+					3.1.0 | {type: string, enum: [a, '1']}                      | 'a' '1'         | null 1
+					3.1.0 | {type: integer, enum: ['1', '2']}                   | 1 2             | 3 '1'
 					3.0.3 | <Tree>                                              | {'kids':[{'kids':[]}]} | {'kids':[{'kids':1}]} {'kids':[],'kids':1}
 					3.0.3 | {type: string, pattern: '^{[^]}$'}                  | '{a}'           | 'a'
 					3.0.3 | {properties: {$ref: <Id>, example: <Id>}, example: {$ref: nothing}} | {'$ref':1} | {'$ref':'a'} {'example':'a'}

@@ -67,6 +67,14 @@ public final class ParameterChecks {
 		return new ParameterChecks(this.template, this.all, credentials);
 	}
 
+	/**
+	 * These checks, on the route of an operation whose path has other names for its
+	 * variables.
+	 */
+	public ParameterChecks routedAs(PathTemplate variant) {
+		return new ParameterChecks(this.template.routedAs(variant), this.all, this.credentials);
+	}
+
 	private Stream<Parameter> in(String place) {
 		return this.all.stream()
 			.filter((each) -> each.in().equals(place)

@@ -3,7 +3,8 @@ package dev.stoma.internal.openapi.request;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
-import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -29,7 +30,7 @@ public final class PathTemplate {
 	private final List<Segment> segments = new ArrayList<>();
 
 	/** The pattern's name for each variable, as a pattern allows fewer characters. */
-	private final Map<String, String> names = new HashMap<>();
+	private final Map<String, String> names = new LinkedHashMap<>();
 
 	private final Set<String> matrix;
 
@@ -53,6 +54,19 @@ public final class PathTemplate {
 				this.segments.add(segment(text));
 			}
 		}
+	}
+
+	private PathTemplate(PathTemplate own, PathTemplate routed) {
+		this.segments.addAll(own.segments);
+		this.matrix = own.matrix;
+		this.template = own.template;
+		Iterator<String> patternNames = routed.names.values().iterator();
+		own.names.keySet().forEach((name) -> this.names.put(name, patternNames.next()));
+	}
+
+	/** This template, for the requests of a {@link #isVariantOf variant's} route. */
+	PathTemplate routedAs(PathTemplate variant) {
+		return new PathTemplate(this, variant);
 	}
 
 	private Segment segment(String text) {
@@ -106,9 +120,16 @@ public final class PathTemplate {
 				&& (this.matrix.isEmpty() || rawPath.contains(";"));
 	}
 
-	/** Whether the two are the same but for a fragment or a query. */
+	/**
+	 * Whether the two are the same but for a fragment, a query or the names of their
+	 * variables.
+	 */
 	public boolean isVariantOf(PathTemplate other) {
-		return this.template.equals(other.template);
+		return this.template.equals(other.template)
+				|| (this.matrix.isEmpty() && other.matrix.isEmpty() && this.names.size() == other.names.size()
+						&& VARIABLE.matcher(this.template)
+							.replaceAll("{}")
+							.equals(VARIABLE.matcher(other.template).replaceAll("{}")));
 	}
 
 	public boolean hasUnroutedParts() {

@@ -1,6 +1,7 @@
 package dev.stoma.internal.openapi.request;
 
 import java.util.List;
+import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
@@ -46,7 +47,8 @@ record StyledValue(String name, Style style, boolean explode, ValueShape shape) 
 		if (nested != null) {
 			return nested;
 		}
-		if (isSpread() && (fields.peek(this.name).isEmpty() || this.shape.properties().containsKey(this.name))) {
+		if (isSpread() && (fields.peek(this.name).isEmpty() || this.shape.properties().containsKey(this.name)
+				|| isOwnKey(fields))) {
 			return spread(fields, reading);
 		}
 		List<String> raws = fields.take(this.name);
@@ -61,6 +63,18 @@ record StyledValue(String name, Style style, boolean explode, ValueShape shape) 
 				: delimited(Reading.only(raws), this.style.delimiter, fields::decode, reading);
 	}
 
+	/**
+	 * Whether the field of its own name is one more key of a map, and not the whole value
+	 * as JSON.
+	 */
+	private boolean isOwnKey(Fields fields) {
+		return this.shape.isFreeForm() && !this.shape.mayBeScalar() && !this.shape.is("array")
+				&& fields.peek(this.name)
+					.stream()
+					.map(fields::decode)
+					.noneMatch((text) -> text.isEmpty() || text.startsWith("{"));
+	}
+
 	private @Nullable JsonNode spread(Fields fields, Reading reading) {
 		ObjectNode object = JsonNodeFactory.instance.objectNode();
 		this.shape.properties().forEach((property, shape) -> {
@@ -70,6 +84,9 @@ record StyledValue(String name, Style style, boolean explode, ValueShape shape) 
 			}
 		});
 		if (this.shape.isFreeForm()) {
+			if (!object.has(this.name) && !fields.take(this.name).isEmpty()) {
+				add(object, this.name, this.shape, fields, reading);
+			}
 			addUntaken(object, this.shape, fields, reading);
 		}
 		return object.isEmpty() ? null : object;
@@ -81,9 +98,16 @@ record StyledValue(String name, Style style, boolean explode, ValueShape shape) 
 	 */
 	static void addUntaken(ObjectNode object, ValueShape shape, Fields fields, Reading reading) {
 		for (String name : fields.untaken()) {
-			object.putIfAbsent(name,
-					reading.repeated(fields.peek(name).stream().map(fields::decode).toList(), shape.property(name)));
+			add(object, name, shape, fields, reading);
 		}
+	}
+
+	private static void add(ObjectNode object, String name, ValueShape shape, Fields fields, Reading reading) {
+		List<String> texts = fields.peek(name).stream().map(fields::decode).toList();
+		if (!reading.prefersList(shape.property(name), texts.size()) && Set.copyOf(texts).size() > 1) {
+			throw new MalformedValueException("must give each property only once");
+		}
+		object.putIfAbsent(name, reading.repeated(texts, shape.property(name)));
 	}
 
 	private JsonNode delimited(String raw, String delimiter, UnaryOperator<String> decode, Reading reading) {

@@ -100,7 +100,8 @@ public final class CompiledSchema {
 			case "additionalProperties", "unevaluatedProperties" ->
 				new Violation(in, name + ((property != null) ? at.append(property) : at), "is not allowed");
 			// The library's messages for these quote the value, or the translated schema.
-			case "format" -> new Violation(in, name + at, "must have the format " + error.getSchemaNode().asText());
+			case "format" -> new Violation(in, name + at, "must have the format " + error.getSchemaNode().asText()
+					+ (error.getSchemaNode().asText().endsWith("time") ? ", with an offset such as Z" : ""));
 			case "not" -> new Violation(in, name + at, "fits a schema that it must not fit");
 			case "contains" -> new Violation(in, name + at, "lacks an item that it must contain");
 			default -> new Violation(in, name + at, error.getMessage());

@@ -1,14 +1,17 @@
 package dev.stoma.internal.openapi.schema;
 
+import java.math.BigDecimal;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.regex.PatternSyntaxException;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.stoma.internal.openapi.document.Node;
 import dev.stoma.internal.support.options.Suggestions;
+import dev.stoma.internal.support.schema.JsonNodes;
 import dev.stoma.internal.support.schema.SchemaPattern;
 import dev.stoma.internal.support.schema.TooCostlyException;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +31,8 @@ final class Constraints {
 
 	private static final Pattern LITERAL_BRACE = Pattern.compile("(?<!\\\\)(?<!\\\\[pPu])\\{(?!\\d+(,\\d*)?})");
 
+	private static final Pattern DECIMAL = Pattern.compile("-?\\d{1,30}(\\.\\d{1,30})?");
+
 	private Constraints() {
 	}
 
@@ -37,7 +42,7 @@ final class Constraints {
 		JsonNode value = keyword.json();
 		switch (name) {
 			case "type" -> copyType(keyword, schema, out);
-			case "enum" -> out.putArray(name).addAll(keyword.items().stream().map(Node::json).toList());
+			case "enum" -> copyEnum(keyword, schema, out.putArray(name));
 			case "const", "dependentRequired" -> out.set(name, value);
 			case "uniqueItems" -> out.put(name, keyword.flag(false));
 			case "pattern" -> out.put(name, pattern(keyword, keyword.text()));
@@ -78,6 +83,23 @@ final class Constraints {
 		}
 		else {
 			types.forEach(out.putArray("type")::add);
+		}
+	}
+
+	/**
+	 * Generators leave null out of a nullable list, and quote the values of a numeric
+	 * one.
+	 */
+	private static void copyEnum(Node keyword, Node schema, ArrayNode values) {
+		List<String> types = Composition.types(schema);
+		boolean numeric = !types.contains("string") && (types.contains("integer") || types.contains("number"));
+		for (Node item : keyword.items()) {
+			JsonNode value = item.json();
+			values.add((numeric && value.isTextual() && DECIMAL.matcher(value.asText()).matches())
+					? JsonNodes.of(new BigDecimal(value.asText())) : value);
+		}
+		if (types.contains("null") && keyword.items().stream().noneMatch((item) -> item.json().isNull())) {
+			values.addNull();
 		}
 	}
 

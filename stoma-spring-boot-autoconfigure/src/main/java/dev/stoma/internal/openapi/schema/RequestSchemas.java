@@ -157,7 +157,10 @@ public final class RequestSchemas {
 		schema.require(schema.json().isObject(), "Give a schema here, as in {type: string}");
 		ObjectNode out = NODES.objectNode();
 		Node target = this.document.target(schema);
-		if (target == null || !this.document.isVersion30()) {
+		// springdoc's way to say that a reference may be null. Read strictly, nothing
+		// would fit.
+		boolean nullableLink = target != null && Composition.types(schema).equals(List.of("null"));
+		if (target == null || !(this.document.isVersion30() || nullableLink)) {
 			Scope scope = outer.with(schema.has("required") || schema.has("allOf") || schema.has("oneOf")
 					|| schema.has("anyOf") || target != null ? this.composition.readOnlyProperties(schema) : Set.of());
 			Discriminator discriminator = asParent ? null : discriminator(schema);
@@ -177,7 +180,7 @@ public final class RequestSchemas {
 		else {
 			addLink(out, new LinkKeyword.Direct(link(target, outer).compiled));
 		}
-		return schema.get("nullable").flag(false) ? orNull(out) : out;
+		return (schema.get("nullable").flag(false) || nullableLink) ? orNull(out) : out;
 	}
 
 	private void translate(Node keyword, Node schema, Scope scope, ObjectNode out) {

@@ -58,9 +58,7 @@ final class PartRequest {
 
 	/** The templates read the client's request, which stays as it is. */
 	GatewayExchange from(GatewayExchange client, Map<String, ?> parts) {
-		String[] target = this.settings.path()
-			.render(client, parts, (value) -> value.isEmpty() ? EMPTY : Percent.encode(value))
-			.split("\\?", 2);
+		String[] target = this.settings.path().render(client, parts, PartRequest::encode).split("\\?", 2);
 		if (target[0].contains(EMPTY) || (!this.clientsTarget && target[target.length - 1].contains(EMPTY))) {
 			// Without it, /users/{id} or ?user={id} would ask for all users.
 			throw new GatewayException(400, "invalid_request", "A value for the path is missing");
@@ -85,6 +83,12 @@ final class PartRequest {
 		}
 		this.headers.apply(request, client, null, parts);
 		return part;
+	}
+
+	/** Half of a surrogate pair has no encoding, and would become another character. */
+	private static String encode(String value) {
+		return (value.isEmpty() || value.codePoints().anyMatch((c) -> Character.getType(c) == Character.SURROGATE))
+				? EMPTY : Percent.encode(value);
 	}
 
 	String method() {
