@@ -256,8 +256,12 @@ public final class GatewayCompiler {
 		if (standIns.isEmpty()) {
 			return router;
 		}
-		StandInLimits limits = new StandInLimits(this.model, routes);
-		standIns.keySet().forEach((route) -> route.standIn(limits));
+		StandInLimits strict = StandInLimits.of(this.model, routes, true);
+		StandInLimits lenient = StandInLimits.of(this.model, routes, false);
+		standIns.keySet()
+			.forEach((route) -> route
+				.standIn(this.model.managed.bareStandIns.contains(this.model.managed.storedId(route.id())) ? lenient
+						: strict));
 		// Last, so that each loses its ties.
 		return new Router<>(
 				Stream.concat(router.keys().stream(), keys(standIns, Route.Listener.MAIN).stream()).toList(),

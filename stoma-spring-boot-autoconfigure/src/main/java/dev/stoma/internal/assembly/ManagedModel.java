@@ -28,6 +28,9 @@ public final class ManagedModel {
 	/** Those of {@link #storedRoutes} that only hold the paths of a faulty route. */
 	public Set<String> standIns = Set.of();
 
+	/** Those of {@link #standIns} whose route is known to have no policy. */
+	public Set<String> bareStandIns = Set.of();
+
 	public AllowedUpstreams allowedUpstreams = AllowedUpstreams.NONE;
 
 	/** Says which doubts are faults, beside those that {@code stoma.strict} makes so. */

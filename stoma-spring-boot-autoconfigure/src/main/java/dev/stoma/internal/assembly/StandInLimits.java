@@ -12,33 +12,38 @@ import dev.stoma.internal.support.http.RequestTargets;
 
 /**
  * What the stand-in of a faulty stored route leaves alone, as no stored route may take
- * it: the requests of guarded declared routes, of the application and of Actuator. It
- * refuses its other requests, which must not fall to a route without the faulty one's
+ * it: the requests of the application, of Actuator and of guarded declared routes. It
+ * refuses its other requests, which must not reach an upstream without the faulty route's
  * guards.
+ *
+ * @param favoured the declared routes to which it yields
  */
-public final class StandInLimits {
+public record StandInLimits(Set<CompiledRoute> favoured, Router<ApplicationHandler> handlers,
+		List<List<String>> reserved) {
 
-	private final Set<CompiledRoute> guarded;
-
-	private final Router<ApplicationHandler> handlers;
-
-	private final List<List<String>> reserved;
-
-	StandInLimits(GatewayModel model, Map<CompiledRoute, RoutePlan> routes) {
-		this.guarded = routes.entrySet()
-			.stream()
-			.filter((route) -> StoredPaths.isProtected(model, route.getValue()))
-			.map(Map.Entry::getKey)
-			.collect(Collectors.toSet());
-		this.handlers = new Router<>(model.applicationHandlers.stream()
-			.filter((handler) -> !handler.isFallback())
-			.flatMap((handler) -> handler.keys().stream())
-			.toList(), List.of());
-		this.reserved = model.reservedPaths.stream().map(RequestTargets::segments).toList();
+	/**
+	 * @param hasPolicies whether the faulty route may have guards that a declared one
+	 * lacks. It then yields only to a route that exposes no upstream, and to the admin
+	 * API, by which it is mended
+	 */
+	static StandInLimits of(GatewayModel model, Map<CompiledRoute, RoutePlan> routes, boolean hasPolicies) {
+		return new StandInLimits(
+				routes.entrySet()
+					.stream()
+					.filter((route) -> StoredPaths.isProtected(model, route.getValue()))
+					.filter((route) -> !hasPolicies || route.getValue().servers.isEmpty()
+							|| AdminRoutes.endpointOf(route.getValue()) != null)
+					.map(Map.Entry::getKey)
+					.collect(Collectors.toSet()),
+				new Router<>(model.applicationHandlers.stream()
+					.filter((handler) -> !handler.isFallback())
+					.flatMap((handler) -> handler.keys().stream())
+					.toList(), List.of()),
+				model.reservedPaths.stream().map(RequestTargets::segments).toList());
 	}
 
 	public boolean yieldsTo(CompiledRoute route) {
-		return this.guarded.contains(route);
+		return this.favoured.contains(route);
 	}
 
 	public boolean yieldsToApplication(String method, List<String> segments) {

@@ -55,11 +55,11 @@ class StoredRouteReloadTests extends AdminFixture {
 				    named: {path: /unrelated}
 				    posts: {path: /w/verbs, methods: [POST]}
 				""");
-		Stream.of("/w/secret/1", "/w/scope/b", "/w/named/1", "/w/verbs")
+		Stream.of("/vault/x", "/w/secret/1", "/w/scope/b", "/w/named/1", "/w/verbs")
 			.forEach((path) -> this.admin.get(path).refused(503, "route_unavailable"));
 		Stream.of("/tied/1", "/w/scope/a", "/unrelated", "/w/other").forEach((path) -> this.admin.get(path).passed());
 		this.admin.call("POST", "/w/verbs", "x").passed();
-		this.admin.get("/vault/x").unauthorized();
+		this.admin.get("/vault/y").unauthorized();
 		assertThat(this.admin.read("routes/named~stored/chain").get("document").asText()).isEqualTo("named");
 		assertThat(this.admin.delete("routes/named").status()).isEqualTo(204);
 		this.admin.get("/w/named/1").passed();
@@ -69,8 +69,7 @@ class StoredRouteReloadTests extends AdminFixture {
 	void aRouteThatOverlapsAGuardedOneInPartRefusesTheRestOfItsRequests() {
 		String open = AdminClient.BASE + "    wide: {path: /w/**}\n";
 		start(TestGateway.builder().property("UPSTREAM", this.upstream.url()).yaml(open));
-		this.admin.store("routes/first",
-				route("/w/in/**", "order: -1", "policies: [{type: api-key-auth, consumers: true}]"));
+		this.admin.store("routes/first", route("/w/in/**", "order: -1"));
 		this.admin.gateway.reload(
 				open + """
 						    vault: {path: /w/in/vault/**, policies: [{type: ip-filter, deny: [127.0.0.1]}]}
@@ -82,6 +81,42 @@ class StoredRouteReloadTests extends AdminFixture {
 		Stream.of("/w/in/other", "/w/in/vault/lobby", "/w/in/beta?beta=no")
 			.forEach((path) -> this.admin.get(path).refused(503, "route_unavailable"));
 		this.admin.get("/w/out").passed();
+	}
+
+	@Test
+	void aLimitOnAWiderDeclaredRouteDoesNotOpenAStoredOne() {
+		start("stoma.routes.wide: {path: /w/**}");
+		this.admin.store("routes/secret", route("/w/secret/**", "policies: [{type: api-key-auth, consumers: true}]"));
+		this.admin.gateway
+			.reload(AdminClient.BASE + "    wide: {path: /w/**, policies: [{type: rate-limit, max: 100}]}\n");
+		this.admin.get("/w/secret/1").refused(503, "route_unavailable");
+		this.admin.get("/w/SECRET/1").refused(400, "invalid_path");
+		this.admin.get("/w/other").passed();
+		assertThat(this.admin.read("explain?path=/w/secret/1").get("status").asInt()).isEqualTo(503);
+	}
+
+	@Test
+	void aFaultyRouteLeavesTheAdminApiWithinReach() {
+		start();
+		this.admin.store("routes/first",
+				route("/moved/**", "order: -1", "policies: [{type: api-key-auth, consumers: true}]"));
+		this.admin.gateway.reload(AdminClient.BASE
+				+ "    moved: {path: /moved/admin/**, policies: [{type: api-key-auth, keys: [{name: ops, key: other}]}, admin-api]}\n");
+		assertThat(this.admin.get("/moved/admin/api/session", "x-api-key: other").status()).isEqualTo(200);
+		this.admin.get("/moved/x").refused(503, "route_unavailable");
+	}
+
+	@Test
+	void aConsumerCanBeShutOutWhateverTheFilesHaveBecome() {
+		start("stoma.plans.old: {rate: {max: 1}}");
+		this.admin.store("consumers/acme", "{plan: old, keys: [{id: first, key: one}]}");
+		this.admin.gateway.reload(AdminClient.BASE);
+		this.admin.putYaml("consumers/acme", "{plan: old, enabled: false}").passed();
+		this.admin.putYaml("consumers/other", "{plan: old}").refused(422, "invalid_configuration");
+		this.admin.gateway.reload(AdminClient.BASE + "stoma.consumers.acme: {}\n");
+		assertThat(this.admin.delete("consumers/acme/keys/first").status()).isEqualTo(204);
+		this.admin.gateway.reload(AdminClient.BASE);
+		assertThat(this.admin.read("consumers/acme").has("keys")).isFalse();
 	}
 
 	@Test

@@ -61,8 +61,8 @@ record WarningOperations(ManagedGateway gateway) {
 				notices.add(hidden(DocumentKind.CONSUMER, consumer.name()));
 			}
 			else if (plan != null && directory.plan(plan) == null) {
-				notices.add(stored("error", DocumentKind.CONSUMER, consumer.name(), "plan",
-						"There is no plan '" + plan + "' any more, so the consumer is refused"));
+				notices.add(stored("error", DocumentKind.CONSUMER, consumer.name(), "plan", "There is no plan '" + plan
+						+ "' any more, so routes with the plan policy refuse this consumer"));
 			}
 			else if (anyDeclared) {
 				directory.declared()

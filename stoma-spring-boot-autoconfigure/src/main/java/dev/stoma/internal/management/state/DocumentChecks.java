@@ -37,7 +37,9 @@ final class DocumentChecks {
 
 	void check(ApiConsumer consumer, OptionChecks.Faults faults) {
 		String plan = consumer.plan();
-		if (plan != null && this.directory.plan(plan) == null) {
+		ApiConsumer before = this.directory.stored().consumer(consumer.name());
+		// A plan that a file has lost must not keep its consumers from being disabled.
+		if (plan != null && this.directory.plan(plan) == null && (before == null || !plan.equals(before.plan()))) {
 			faults.check(false, "plan",
 					"There is no plan '" + plan + "'. " + Suggestions.remedy(plan, this.directory.planNames()));
 		}

@@ -182,8 +182,9 @@ public final class Editor {
 
 	private WriteResult write(Edit edit, WriteRequest request, DocumentTables tables) {
 		StoredDocument current = this.state.find(edit.kind, edit.name);
-		// What a file hides can still be deleted.
-		if (isDeclared(edit.kind, edit.name) && (current == null || !"delete".equals(edit.action))) {
+		// What a file hides can still be deleted, and its keys revoked.
+		boolean removes = "delete".equals(edit.action) || "revoke-key".equals(edit.action);
+		if (isDeclared(edit.kind, edit.name) && (current == null || !removes)) {
 			throw declared(edit.kind, edit.name);
 		}
 		request.checkConditions(current);

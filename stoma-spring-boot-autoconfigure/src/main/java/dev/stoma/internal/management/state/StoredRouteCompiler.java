@@ -75,9 +75,8 @@ final class StoredRouteCompiler {
 		Map<String, RouteTrouble> troubles = stillStanding(known, routes);
 		this.bound.keySet().retainAll(routes.keySet());
 		routes.forEach((id, document) -> {
-			List<Fault> faults = this.declarations.hasRoute(id)
-					? List.of(new Fault(id, null, null, DocumentKind.ROUTE.place(id),
-							"A declared route has this id, and is served in its place. Delete the stored one"))
+			List<Fault> faults = this.declarations.hasRoute(id) ? List.of(new Fault(id, null, null,
+					DocumentKind.ROUTE.place(id), "A declared route has this id. Delete the stored one"))
 					: bind(document).faults.found();
 			if (!faults.isEmpty()) {
 				troubles.putIfAbsent(id, new RouteTrouble(faults, bind(document).route == null, document.revision()));
@@ -137,6 +136,7 @@ final class StoredRouteCompiler {
 		GatewayModel model = this.models.get();
 		Set<String> ids = new HashSet<>();
 		Set<String> standIns = new HashSet<>();
+		Set<String> bare = new HashSet<>();
 		routes.forEach((id, document) -> {
 			RouteTrouble trouble = troubles.get(id);
 			BoundRoute route = (trouble == null || !trouble.dropped()) ? bind(document) : null;
@@ -151,15 +151,23 @@ final class StoredRouteCompiler {
 				if (trouble != null) {
 					standIns.add(servedId);
 				}
+				if (trouble != null && route.faults.count() == 0 && !hasPolicies(route.route)) {
+					bare.add(servedId);
+				}
 			}
 		});
 		model.managed.storedRoutes = ids;
 		model.managed.standIns = standIns;
+		model.managed.bareStandIns = bare;
 		model.managed.allowedUpstreams = this.allowed;
 		// The files have passed alone, so a stored route must not make them fail.
 		model.strict = false;
 		model.faults.alreadyLogged(logged);
 		return model;
+	}
+
+	private static boolean hasPolicies(Route route) {
+		return !route.getPolicies().isEmpty() || route.getRoutes().stream().anyMatch(StoredRouteCompiler::hasPolicies);
 	}
 
 	private BoundRoute bind(StoredDocument document) {
@@ -238,7 +246,8 @@ final class StoredRouteCompiler {
 		fresh.stream().limit(MAX_LOGGED).forEach((id) -> {
 			RouteTrouble trouble = Objects.requireNonNull(troubles.get(id));
 			logger.error("The stored route '{}' is faulty, and {}: {}", id,
-					trouble.dropped() ? "is not served" : "answers 503", trouble.faults());
+					trouble.dropped() ? "is not served" : "answers 503 unless a declared route comes first",
+					trouble.faults());
 		});
 		if (fresh.size() > MAX_LOGGED) {
 			logger.error("{} more stored routes are faulty. The admin API lists them", fresh.size() - MAX_LOGGED);

@@ -89,6 +89,9 @@ public final class RoutingExplanation {
 			}
 			RouteChoice.verify(this.table, exchange, key, this.method);
 			describe(route, exchange);
+			if (route.standIn() != null) {
+				throw new GatewayException(503, "route_unavailable", "The stored route '" + route.id() + "' is faulty");
+			}
 		}
 		catch (RuntimeException ex) {
 			GatewayException refusal = (ex instanceof GatewayException known) ? known : new GatewayException(500,

@@ -174,8 +174,8 @@ public final class PlanHandler implements Guard, PlanEnforcer {
 		if (!this.directory.isComplete()) {
 			throw AuthErrors.unavailable();
 		}
-		throw new GatewayException(403, "forbidden",
-				(consumer != null) ? "The consumer has no plan" : "The caller is not a consumer");
+		throw new GatewayException(403, "forbidden", (own != null) ? "The consumer's plan no longer exists"
+				: (consumer != null) ? "The consumer has no plan" : "The caller is not a consumer");
 	}
 
 	private static String stranger(GatewayExchange exchange) {

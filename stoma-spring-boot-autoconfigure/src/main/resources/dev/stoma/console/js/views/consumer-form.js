@@ -15,8 +15,18 @@ export async function readPlans(signal) {
 	return plans;
 }
 
+/** Why a consumer has no limits of its own to show, or null if its plan exists. */
+export function planGap(plans, plan) {
+	if (!plan) {
+		return { label: 'No plan', detail: 'A route with the plan policy applies its default plan, or else answers 403.' };
+	}
+	return plans.some((each) => each.name === plan) ? null
+		: { label: 'Plan missing', tone: 'bad', detail: 'Its plan no longer exists, so each route with the plan policy answers 403.' };
+}
+
 export function consumerFields(plans, { plan, roles = [] }) {
-	const limits = ({ rate, quota }) => [quota && quotaText(quota), rate && rateText(rate)].filter(Boolean).join(', ') || 'no limit';
+	const limits = ({ rate, quota, routes }) => [quota && quotaText(quota), rate && rateText(rate), routes && 'some routes']
+		.filter(Boolean).join(', ') || 'no limit';
 	const options = [
 		...plans.map((each) => [each.name, `${each.name} (${limits(each)})`]),
 		...plan && !plans.some((each) => each.name === plan) ? [[plan, `${plan} (no longer exists)`]] : [],

@@ -11,7 +11,7 @@ import { checkbox, form } from '../ui/forms.js';
 import { quotaBar } from '../ui/meter.js';
 import { card, columns, facts, pageHeader, timeAgo } from '../ui/page.js';
 import { toast } from '../ui/toast.js';
-import { consumerFields, consumerText, readPlans } from './consumer-form.js';
+import { consumerFields, consumerText, planGap, readPlans } from './consumer-form.js';
 import { deleteButton } from './delete.js';
 import { keysCard } from './keys.js';
 
@@ -21,11 +21,8 @@ export async function consumerView({ name, signal }) {
 	const isStored = base.source === 'stored';
 	const mayEdit = isStored && session.mayWrite;
 	const usage = h('div');
-	const [consumer, plans] = await Promise.all([
-		get(path('consumers', name), {}, signal),
-		mayEdit && readPlans(signal),
-		poll(signal, 2, async () => patch(usage, usageCard(await get(path('consumers', name, 'usage'), {}, signal)))),
-	]);
+	const [consumer, plans] = await Promise.all([get(path('consumers', name), {}, signal), readPlans(signal)]);
+	await poll(signal, 2, async () => patch(usage, usageCard(await get(path('consumers', name, 'usage'), {}, signal), plans)));
 	return [
 		pageHeader({
 			parent: ['Consumers', href('consumers')],
@@ -44,9 +41,11 @@ export async function consumerView({ name, signal }) {
 	];
 }
 
-function usageCard({ quota, rate, used }) {
+function usageCard({ plan, quota, rate, used }, plans) {
+	const gap = !quota && !rate && planGap(plans, plan);
 	const figure = (label, value) => h('div', h('dt', label), h('dd', value));
 	return card('Usage', h('div.card-body.usage',
+		gap && h('p.muted', gap.detail),
 		quota && [
 			h('p.headline', h('b', number(quota.used)), ` of ${number(quota.max)} ${quota.per === 'day' ? 'today' : `this ${quota.per}`}`),
 			quotaBar(quota),
@@ -54,8 +53,8 @@ function usageCard({ quota, rate, used }) {
 				timeAgo(quota.resets), '.'),
 		],
 		h('dl.figures', figure('This hour', number(used.hour)), figure('Today', number(used.day)),
-			figure('This month', number(used.month)), figure('Rate', rateText(rate)))),
-	quota ? quota.remaining === 0 && badge('Quota reached', 'bad') : badge('No quota'));
+			figure('This month', number(used.month)), !gap && figure('Rate', rateText(rate)))),
+	quota ? quota.remaining === 0 && badge('Quota reached', 'bad') : gap ? badge(gap.label, gap.tone) : badge('No quota'));
 }
 
 function settingsForm(name, consumer, base, plans) {

@@ -14,14 +14,14 @@ import { pagedList } from '../ui/paged-list.js';
 import { emptyState } from '../ui/states.js';
 import { rowLink } from '../ui/table.js';
 import { toast } from '../ui/toast.js';
-import { consumerFields, consumerText, readPlans } from './consumer-form.js';
+import { consumerFields, consumerText, planGap, readPlans } from './consumer-form.js';
 import { issueFirstKey } from './keys.js';
 
-const COLUMNS = [
+const columns = (plans) => [
 	{ title: 'Consumer', class: 'name', cell: ({ name, enabled }) => h('div.row', rowLink(href('consumers', name), name),
 		!enabled && badge('Disabled', 'warn')) },
 	{ title: 'Plan', cell: ({ plan }) => plan ?? h('span.muted', 'None') },
-	{ title: 'Quota', class: 'wide', cell: ({ quota }) => quota ? quotaMeter(quota) : h('span.muted', 'No limit') },
+	{ title: 'Quota', class: 'wide', cell: ({ quota, plan }) => quota ? quotaMeter(quota) : noQuota(planGap(plans, plan)) },
 	{ title: 'Roles', cell: ({ roles }) => roles.length > 0 && chips(roles, 3) },
 	{ title: 'Keys', class: 'numeric', cell: ({ keyCount }) => number(keyCount) },
 	{ title: 'Source', class: 'corner', cell: ({ source }) => sourceBadge(source) },
@@ -36,13 +36,17 @@ export async function consumersView({ query, signal }) {
 			noun: 'consumer',
 			placeholder: 'Name, plan, role or key id',
 			filters: [{ name: 'plan', label: 'Plan', options: [['', 'All plans'], ...plans.map(({ name }) => [name, name])] }],
-			columns: COLUMNS,
+			columns: columns(plans),
 			empty: emptyState('There are no consumers yet',
 				['A consumer’s keys open each route that has ', h('code', '{type: api-key-auth, consumers: true}'), '.'], newButton()),
 			query,
 			signal,
 		}),
 	];
+}
+
+function noQuota(gap) {
+	return gap?.tone ? badge(gap.label, gap.tone) : h('span.muted', gap ? 'By the route’s default plan' : 'No quota');
 }
 
 async function create(plans) {

@@ -36,7 +36,7 @@ export async function routeView({ name, signal }) {
 			actions: actions(route),
 		}),
 		route.faults.length > 0 && notice('bad',
-			h('p', h('b', isServed ? 'This route answers 503 until it is mended.' : 'This route is not served until it is mended.')),
+			h('p', h('b', isServed ? 'Until it is mended, this route answers 503 unless a declared route comes first.' : 'This route is not served until it is mended.')),
 			route.faults.map((fault) => h('p', faultText(fault)))),
 		columns(card('Chain', picture, isServed && h('span.muted.small', 'Own time')), [traffic, source && definition(route, source)]),
 	];
