@@ -176,6 +176,15 @@ def overview_shows_what_needs_attention(site):
         user.await_text("Purged 0 responses")
 
 
+def consumer_without_a_plan_is_not_shown_as_unlimited(site):
+    site.shop.api("PUT", "consumers/planless", {"enabled": True}).require()
+    with signed_in(site.shop, "planless", "consumers") as user:
+        user.await_text("By the route’s default plan")
+        visit(user, "consumers/planless")
+        user.await_text("or else answers 403")
+        inspect(user, "consumer-without-plan")
+
+
 def reader_signs_in_with_a_password_and_can_change_nothing(site):
     with browser("reader") as user:
         user.open(site.shop.console.rstrip("/"))
@@ -266,5 +275,6 @@ def ten_thousand_routes_are_searched_and_a_lost_gateway_is_reported(site):
 
 
 CHECKS = [new_user_issues_a_key_watches_the_chart_and_reaches_the_quota, route_is_edited_compared_and_restored, hostile_text_stays_text,
-          overview_shows_what_needs_attention, reader_signs_in_with_a_password_and_can_change_nothing, keyboard_alone_is_enough,
+          overview_shows_what_needs_attention, consumer_without_a_plan_is_not_shown_as_unlimited,
+          reader_signs_in_with_a_password_and_can_change_nothing, keyboard_alone_is_enough,
           page_of_another_origin_cannot_write_or_frame, ten_thousand_routes_are_searched_and_a_lost_gateway_is_reported]

@@ -127,7 +127,7 @@ public final class StomaAutoConfiguration {
 	ModelCustomizer stomaServletRefusal() {
 		return (model) -> model.faults.reporter(null, null, null)
 			.reject("", "This is a servlet application, and the gateway runs on WebFlux. Remove Spring MVC's starter, "
-					+ "or set spring.main.web-application-type=reactive");
+					+ "or exclude spring-boot-starter-tomcat from it and set spring.main.web-application-type=reactive");
 	}
 
 }

@@ -206,4 +206,11 @@ class StomaAutoConfigurationTests {
 
 	}
 
+	@Test
+	@ExtendWith(OutputCaptureExtension.class)
+	void aGatewayWithNoRoutesSaysWhereTheyGo(CapturedOutput output) {
+		this.runner.withPropertyValues("stomma.routes.a.path=/a")
+			.run((context) -> assertThat(output).contains("There are no routes. List them under stoma.routes"));
+	}
+
 }

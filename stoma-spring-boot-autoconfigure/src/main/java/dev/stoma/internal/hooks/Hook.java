@@ -9,18 +9,18 @@ import org.slf4j.LoggerFactory;
 public enum Hook {
 
 	SERVER_FACTORY("The web server's factory is not Boot's factory for Reactor Netty",
-			"all of stoma.server, the bound on pipelined requests, and targets with raw characters such as '|'. On another server, also "
+			"all of stoma.server, the bound on pipelined requests, and URLs with unencoded characters such as '|'. On another server, also "
 					+ "WebSocket, trailers and stoma.send-timeout"),
 
 	REQUEST_EVENTS("Reactor Netty does not report the start and the end of a request as expected",
 			"the limit on idle connections, the drain at shutdown, the log of early refusals, the bound on pipelined "
-					+ "requests, request trailers, and targets with raw characters such as '|'"),
+					+ "requests, request trailers, and URLs with unencoded characters such as '|'"),
 
 	REQUEST_QUEUE("Reactor Netty's pipeline has no request queue under the expected name",
 			"the bound on pipelined requests"),
 
 	APPLICATION_BRIDGE("Reactor Netty's pipeline has no bridge to the application under the expected name",
-			"request trailers, and targets with raw characters such as '|'"),
+			"request trailers, and URLs with unencoded characters such as '|'"),
 
 	HTTP_CODEC("Reactor Netty's pipeline has no HttpServerCodec",
 			"WebSocket, interim responses over HTTP/1.1, the limits on idle connections and unfinished headers, the drain at shutdown, and responses "
@@ -61,8 +61,10 @@ public enum Hook {
 	/** Logs that this hook does not fit the versions at hand. */
 	public void warn() {
 		LoggerFactory.getLogger("dev.stoma.Gateway")
-			.warn("{}. The gateway runs, but loses {}. Use the server and the library versions of a Spring Boot "
-					+ "release that this Stoma supports", this.finding, this.loss);
+			.warn("{}. The gateway runs, but loses {}. {}", this.finding, this.loss,
+					(this == SERVER_FACTORY)
+							? "Take any other server, such as spring-boot-starter-tomcat, off the class path"
+							: "Use the library versions of a Spring Boot release that this Stoma supports");
 	}
 
 }

@@ -116,11 +116,22 @@ public final class GatewayLoader {
 		Map<String, List<Route>> first = new TreeMap<>(this.emitted);
 		this.engine.load(() -> model(this.serving, first));
 		first.forEach(this.emitted::remove);
+		warnIfEmpty();
 		loadEmitted();
 		if (this.settings.watch) {
 			long period = FileWatcher.PERIOD.toMillis();
 			this.subscriptions.add(Schedulers.boundedElastic()
 				.schedulePeriodically(this.watcher::poll, period, period, TimeUnit.MILLISECONDS));
+		}
+	}
+
+	/** A misspelt prefix would otherwise give a gateway that only answers 404. */
+	private void warnIfEmpty() {
+		if (this.engine.routes().isEmpty() && this.serving.properties("stoma.discovery").isEmpty()
+				&& !Objects.requireNonNull(this.engine.table()).report().usesDatabase()
+				&& this.context.getBeanNamesForType(RouteSource.class).length == 0) {
+			logger.warn(
+					"There are no routes. List them under stoma.routes, or declare Route beans. Those under spring.cloud.gateway are not read: convert them with the standalone jar's 'convert' command");
 		}
 	}
 

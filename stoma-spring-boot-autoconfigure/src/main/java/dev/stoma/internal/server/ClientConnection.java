@@ -1,5 +1,6 @@
 package dev.stoma.internal.server;
 
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
@@ -169,6 +170,20 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
 			this.readingHeaders = true;
 			this.headersSince = System.nanoTime();
 			setTimer();
+		}
+	}
+
+	/**
+	 * On HTTP/2 no later handler takes a socket's failure, and Netty would log a warning
+	 * for each client that resets.
+	 */
+	@Override
+	public void exceptionCaught(ChannelHandlerContext context, Throwable error) {
+		if (error instanceof IOException && ServerPipeline.isHttp2(this.channel)) {
+			ServerPipeline.closeSocket(this.channel);
+		}
+		else {
+			context.fireExceptionCaught(error);
 		}
 	}
 

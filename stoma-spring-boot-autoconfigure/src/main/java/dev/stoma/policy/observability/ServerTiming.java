@@ -23,8 +23,8 @@ import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells the client, in {@code Server-Timing} and {@code X-Response-Time}, where the time
- * up to the response's headers went.
+ * Tells the client, in {@code Server-Timing} and {@code X-Response-Time}, how long each
+ * step took before the response's headers were sent.
  */
 @WithoutMdc
 public final class ServerTiming extends PolicySpec {

@@ -26,8 +26,8 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.util.unit.DataSize;
 
 /**
- * The {@code fallback} policy: answers in place of a failure from inside it, with a fixed
- * response or with a second upstream's.
+ * The {@code fallback} policy: gives a fixed response, or calls a second upstream, if a
+ * later policy or the upstream fails.
  */
 @WithoutMdc
 public final class Fallback extends PolicySpec {

@@ -9,8 +9,8 @@ import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The {@code plan} policy: holds each consumer to the rate, the quota and the routes of
- * its plan. A consumer has one count, over all its keys and all routes.
+ * The {@code plan} policy: enforces the rate limit, the quota and the allowed routes of
+ * each consumer's plan. A consumer has one count, over all its keys and all routes.
  */
 @WithoutMdc
 public final class PlanPolicy extends PolicySpec {

@@ -12,8 +12,8 @@ import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The {@code redirect} policy: sends the client to another address, in place of the
- * upstream, which the route then need not have.
+ * The {@code redirect} policy: sends the client to another address, so the route needs no
+ * upstream.
  */
 @WithoutMdc
 public final class Redirect extends PolicySpec {

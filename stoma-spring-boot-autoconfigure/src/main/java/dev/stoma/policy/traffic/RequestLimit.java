@@ -16,7 +16,7 @@ import org.springframework.util.unit.DataSize;
 
 /**
  * The {@code request-limit} policy: caps the size of the request's headers, and of its
- * body as it is sent, without buffering it.
+ * body, which it counts as it streams.
  */
 @WithoutMdc
 public final class RequestLimit extends PolicySpec {

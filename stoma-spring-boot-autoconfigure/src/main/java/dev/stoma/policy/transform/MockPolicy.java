@@ -16,8 +16,8 @@ import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Answers with a configured response in place of the upstream, which the route then need
- * not have. Other policies treat the answer as an upstream's.
+ * Answers with a configured response itself, so the route needs no upstream. Other
+ * policies treat the answer as an upstream's.
  */
 @WithoutMdc
 public final class MockPolicy extends PolicySpec {

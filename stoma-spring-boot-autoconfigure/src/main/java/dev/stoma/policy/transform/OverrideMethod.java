@@ -11,8 +11,8 @@ import dev.stoma.spi.OptionChecks;
 import dev.stoma.spi.WithoutMdc;
 
 /**
- * Lets a POST stand for another method, provided that method would be given the same
- * route. The header never goes upstream.
+ * Treats a POST as another method, if that method matches the same route. The header
+ * never goes upstream.
  */
 @WithoutMdc
 public final class OverrideMethod extends PolicySpec {

@@ -14,8 +14,8 @@ import dev.stoma.spi.WithoutMdc;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The {@code static} policy: serves the files of a folder in place of the upstream, which
- * the route then need not have.
+ * The {@code static} policy: serves the files of a folder, so the route needs no
+ * upstream.
  */
 @WithoutMdc
 public final class StaticFiles extends PolicySpec {

@@ -10,8 +10,12 @@ import dev.stoma.testing.RawConnection;
 import dev.stoma.testing.RawMessage;
 import io.netty.handler.ssl.OpenSsl;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -61,6 +65,19 @@ class HalfCloseTests extends ServerFixture {
 		}
 		assertThat(this.cancelled.poll(5, TimeUnit.SECONDS)).isTrue();
 		assertThat(nextLogEntry()).startsWith("all GET /a " + (framing.isEmpty() ? 499 : 200));
+	}
+
+	@Test
+	@ExtendWith(OutputCaptureExtension.class)
+	void http2ClientThatResetsCancelsTheCallWithNoWarning(CapturedOutput output) throws Exception {
+		this.upstream.script((connection, request) -> this.cancelled.add(connection.awaitClose()));
+		start("server.http2.enabled: true");
+		RawHttp2 client = new RawHttp2(connect()).get(1, "/a");
+		awaitUpstreamRequests(1);
+		client.connection().reset();
+		assertThat(this.cancelled.poll(5, TimeUnit.SECONDS)).isTrue();
+		assertThat(nextLogEntry()).startsWith("all GET /a 499");
+		assertThat(output).doesNotContain("tail of the pipeline");
 	}
 
 	@Test

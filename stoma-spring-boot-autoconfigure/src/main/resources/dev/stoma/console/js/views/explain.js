@@ -58,7 +58,7 @@ function fields(query) {
 }
 
 function explanation(trial, answer) {
-	return columns(answer.route ? winner(trial, answer) : refusal(answer), losers(answer));
+	return columns([answer.status && refusal(answer), answer.route && winner(trial, answer)], losers(answer));
 }
 
 function winner(trial, answer) {

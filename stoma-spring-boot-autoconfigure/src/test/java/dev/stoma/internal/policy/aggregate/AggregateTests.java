@@ -241,6 +241,15 @@ class AggregateTests extends GatewayFixture {
 	}
 
 	@Test
+	void aValueWithHalfOfASurrogatePairIsNotSent() {
+		serve(USER, "orders: {upstream: orders, path: \"/orders/#{part('user').name}\"}");
+		this.users.next((exchange) -> Mono
+			.just(GatewayResponse.text("{\"name\":\"\\ud800\"}").header("Content-Type", "application/json")));
+		get("/view/7").refused(502, "aggregate_failed");
+		assertThat(this.orders.requests()).isEmpty();
+	}
+
+	@Test
 	void policiesThatWouldNotDoWhatTheySeemToAreReported() {
 		assertThatThrownBy(() -> start(builder("retry", "", "a: {upstream: users, path: /, method: POST}")))
 			.hasMessageContaining("send this POST again");
