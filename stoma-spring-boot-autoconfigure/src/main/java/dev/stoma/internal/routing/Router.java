@@ -2,7 +2,6 @@ package dev.stoma.internal.routing;
 
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -39,20 +38,23 @@ public final class Router<R> {
 		this.keys = keys.stream().sorted().toList();
 		this.reserved = reservedPaths.stream().map(RequestTargets::segments).toList();
 		this.testsHosts = this.keys.stream().anyMatch((key) -> key.hostPattern().needsTest());
-		this.keys.forEach(this::index);
+		for (int rank = 0; rank < this.keys.size(); rank++) {
+			index(new Ranked<>(rank, this.keys.get(rank)));
+		}
 	}
 
-	private void index(RouteKey<R> key) {
+	private void index(Ranked<R> ranked) {
+		RouteKey<R> key = ranked.key();
 		String suffix = key.hostPattern().suffix();
 		Node<R> node = suffix.isEmpty() ? this.anyHost : this.byHost.computeIfAbsent(suffix, (host) -> new Node<>());
 		for (PathShape.Segment segment : key.path().segments()) {
 			if (segment.kind() == PathShape.Kind.REST) {
-				node.open = appended(node.open, key);
+				node.open = appended(node.open, ranked);
 				return;
 			}
 			node = node.child(segment);
 		}
-		node.exact = appended(node.exact, key);
+		node.exact = appended(node.exact, ranked);
 	}
 
 	private static <T> List<T> appended(List<T> list, T item) {
@@ -82,16 +84,20 @@ public final class Router<R> {
 
 	/** The keys that fit a host and path, best first, whatever method or condition. */
 	public List<RouteKey<R>> candidates(String host, List<String> path) {
-		List<RouteKey<R>> found = new ArrayList<>(2);
-		this.anyHost.collect(path, 0, found);
+		List<Ranked<R>> fitting = new ArrayList<>(4);
+		this.anyHost.collect(path, 0, fitting);
 		if (!this.byHost.isEmpty()) {
 			for (int from = host.startsWith(".") ? host.indexOf('.', 1) : 0; from >= 0; from = host.indexOf('.',
 					from + 1)) {
 				Node<R> root = this.byHost.get(host.substring(from));
 				if (root != null) {
-					root.collect(path, 0, found);
+					root.collect(path, 0, fitting);
 				}
 			}
+		}
+		List<RouteKey<R>> found = new ArrayList<>(fitting.size());
+		for (int i = 0; i < fitting.size(); i++) {
+			found.add(fitting.get(i).key());
 		}
 		if (this.testsHosts) {
 			found.removeIf((key) -> !key.allowsHost(host));
@@ -101,10 +107,23 @@ public final class Router<R> {
 				found.removeIf((key) -> !key.path().isLiteralFor(prefix.size()));
 			}
 		}
-		if (found.size() > 1) {
-			Collections.sort(found);
-		}
+
 		return found;
+	}
+
+	private static <R> void insertInOrder(List<Ranked<R>> more, List<Ranked<R>> found) {
+		int at = 0;
+		for (int i = 0; i < more.size(); i++) {
+			Ranked<R> next = more.get(i);
+			while (at < found.size() && found.get(at).rank() < next.rank()) {
+				at++;
+			}
+			found.add(at++, next);
+		}
+	}
+
+	/** A key with its place among all, so that a request compares no patterns. */
+	private record Ranked<R>(int rank, RouteKey<R> key) {
 	}
 
 	private static final class Node<R> {
@@ -115,9 +134,9 @@ public final class Router<R> {
 
 		private @Nullable Node<R> any;
 
-		private List<RouteKey<R>> exact = List.of();
+		private List<Ranked<R>> exact = List.of();
 
-		private List<RouteKey<R>> open = List.of();
+		private List<Ranked<R>> open = List.of();
 
 		Node<R> child(PathShape.Segment segment) {
 			if (segment.kind() == PathShape.Kind.LITERAL) {
@@ -133,12 +152,10 @@ public final class Router<R> {
 			return this.any;
 		}
 
-		void collect(List<String> path, int depth, List<RouteKey<R>> found) {
-			for (int i = 0; i < this.open.size(); i++) {
-				found.add(this.open.get(i));
-			}
+		void collect(List<String> path, int depth, List<Ranked<R>> found) {
+			insertInOrder(this.open, found);
 			if (depth == path.size()) {
-				found.addAll(this.exact);
+				insertInOrder(this.exact, found);
 				return;
 			}
 			String segment = path.get(depth);
