@@ -79,7 +79,9 @@ public final class GatewayServer {
 			LoggerFactory.getLogger(Gateway.class)
 				.warn("stoma.server.idle-timeout has no effect, as server.netty.idle-timeout is shorter. Remove one");
 		}
-		if (config.isSecure() && !OpenSsl.isAvailable() && !Boolean.getBoolean("io.netty.handler.ssl.noOpenSsl")) {
+		// Netty gives this cause where the library was switched off on purpose.
+		if (config.isSecure() && !OpenSsl.isAvailable()
+				&& !(OpenSsl.unavailabilityCause() instanceof UnsupportedOperationException)) {
 			LoggerFactory.getLogger(Gateway.class)
 				.info("The server does TLS with the JDK's provider. Add io.netty:netty-tcnative-boringssl-static to make new connections several times cheaper");
 		}
