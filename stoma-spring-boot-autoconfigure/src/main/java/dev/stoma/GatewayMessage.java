@@ -4,6 +4,7 @@ import java.util.List;
 
 import dev.stoma.internal.support.http.HeaderText;
 import dev.stoma.internal.support.message.GuardReads;
+import dev.stoma.internal.support.message.HeaderNames;
 import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.internal.support.message.WireMessage;
 import org.jspecify.annotations.Nullable;
@@ -52,7 +53,7 @@ public abstract sealed class GatewayMessage<M extends GatewayMessage<M>> extends
 	 * is percent-encoded.
 	 */
 	public final M header(String name, String value) {
-		using(name).headers().set(name, HeaderText.clean(value));
+		using(name).headers().set(HeaderNames.of(name), HeaderText.clean(value));
 		return self();
 	}
 

@@ -2,9 +2,7 @@ package dev.stoma.internal.exchange;
 
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.UUID;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 
 import dev.stoma.GatewayException;
@@ -33,7 +31,11 @@ public final class SharedExchangeState {
 
 	private volatile @Nullable Identity identity;
 
-	private volatile @Nullable Map<String, Object> attributes;
+	/**
+	 * The newest first. An exchange has a few, for which a map would cost more than it
+	 * saves.
+	 */
+	private volatile @Nullable Attribute attributes;
 
 	private RouteKey<? extends ServedRoute> key;
 
@@ -189,19 +191,26 @@ public final class SharedExchangeState {
 	}
 
 	@Nullable Object attribute(String name) {
-		Map<String, Object> values = this.attributes;
-		return (values != null) ? values.get(name) : null;
+		Attribute found = findAttribute(name);
+		return (found != null) ? found.value : null;
 	}
 
 	synchronized void attribute(String name, @Nullable Object value) {
-		Map<String, Object> values = Objects.requireNonNullElseGet(this.attributes, () -> new ConcurrentHashMap<>(4));
-		this.attributes = values;
-		if (value != null) {
-			values.put(name, value);
+		Attribute found = findAttribute(name);
+		if (found != null) {
+			found.value = value;
 		}
 		else {
-			values.remove(name);
+			this.attributes = new Attribute(name, value, this.attributes);
 		}
+	}
+
+	private @Nullable Attribute findAttribute(String name) {
+		Attribute each = this.attributes;
+		while (each != null && !name.equals(each.name)) {
+			each = each.next;
+		}
+		return each;
 	}
 
 	/**
@@ -217,6 +226,22 @@ public final class SharedExchangeState {
 	public @Nullable Throwable rethrownFor(GatewayResponse response) {
 		Map.Entry<GatewayException, Throwable> entry = this.rethrown;
 		return (entry != null && entry.getKey().equals(response.error())) ? entry.getValue() : null;
+	}
+
+	private static final class Attribute {
+
+		final String name;
+
+		final @Nullable Attribute next;
+
+		volatile @Nullable Object value;
+
+		Attribute(String name, @Nullable Object value, @Nullable Attribute next) {
+			this.name = name;
+			this.value = value;
+			this.next = next;
+		}
+
 	}
 
 }
