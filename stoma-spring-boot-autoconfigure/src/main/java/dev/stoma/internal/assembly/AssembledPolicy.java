@@ -122,7 +122,16 @@ final class AssembledPolicy implements AutoCloseable {
 
 	/** Whether a reload can keep this in place of assembling the policy afresh. */
 	boolean serves(Policy policy, PolicyAssembler assembler) {
-		return isOf(policy) && this.assumptions.stream().allMatch((assumption) -> assumption.test(assembler));
+		return isOf(policy) && assumptionsHold(assembler);
+	}
+
+	boolean assumptionsHold(PolicyAssembler assembler) {
+		for (Predicate<PolicyAssembler> assumption : this.assumptions) {
+			if (!assumption.test(assembler)) {
+				return false;
+			}
+		}
+		return true;
 	}
 
 	boolean isOf(Policy policy) {

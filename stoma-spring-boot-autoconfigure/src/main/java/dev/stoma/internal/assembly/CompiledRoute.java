@@ -7,7 +7,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
@@ -24,19 +23,17 @@ import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.exchange.ServedRoute;
 import dev.stoma.internal.observe.RouteTraffic;
 import dev.stoma.internal.openapi.UndocumentedPolicy;
-import dev.stoma.internal.routing.ApplicationHandler;
 import dev.stoma.internal.routing.PathShape;
-import dev.stoma.internal.routing.Router;
 import dev.stoma.internal.support.Memoized;
 import dev.stoma.internal.support.http.Upgrades;
 import dev.stoma.internal.upstream.AssembledUpstream;
-import dev.stoma.internal.upstream.UpstreamProfile;
 import dev.stoma.spi.Redactor;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
- * A route that is ready to serve.
+ * A route that is ready to serve. Several tables may share it, so what depends on its
+ * neighbours belongs in {@link RouteTable}.
  */
 public final class CompiledRoute implements ServedRoute {
 
@@ -88,10 +85,6 @@ public final class CompiledRoute implements ServedRoute {
 
 	private PolicyChain chain;
 
-	private @Nullable Router<ApplicationHandler> preferredHandlers;
-
-	private @Nullable BiConsumer<GatewayExchange, UpstreamProfile> rewriteCheck;
-
 	private @Nullable StandInLimits standIn;
 
 	private List<PolicyUse> earlyCors = List.of();
@@ -128,20 +121,6 @@ public final class CompiledRoute implements ServedRoute {
 
 	void chain(PolicyChain chain) {
 		this.chain = chain;
-	}
-
-	void giveWayTo(Router<ApplicationHandler> handlers) {
-		this.preferredHandlers = handlers;
-	}
-
-	/**
-	 * Whether a more specific handler of the application's keeps this route from a
-	 * request.
-	 */
-	public boolean givesWay(PathShape matched, String method, List<String> segments) {
-		return this.preferredHandlers != null && this.preferredHandlers.candidates("", segments)
-			.stream()
-			.anyMatch((handler) -> handler.allowsMethod(method) && handler.path().compareTo(matched) < 0);
 	}
 
 	void standIn(StandInLimits limits) {
@@ -224,19 +203,6 @@ public final class CompiledRoute implements ServedRoute {
 	@Override
 	public String keyOf(Upstream chosen) {
 		return this.upstreamKeys.keyOf(chosen);
-	}
-
-	void checkRewrites(BiConsumer<GatewayExchange, UpstreamProfile> check) {
-		this.rewriteCheck = check;
-	}
-
-	@Override
-	public void refuseGuardedPath(GatewayExchange exchange, @Nullable Upstream called) {
-		UpstreamProfile upstream = (this.rewriteCheck != null)
-				? this.upstreamKeys.profiles().get((called != null) ? keyOf(called) : "") : null;
-		if (this.rewriteCheck != null && upstream != null) {
-			this.rewriteCheck.accept(exchange, upstream);
-		}
 	}
 
 	UpstreamKeys upstreamKeys() {

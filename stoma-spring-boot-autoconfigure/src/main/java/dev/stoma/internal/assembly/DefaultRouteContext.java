@@ -14,7 +14,7 @@ import dev.stoma.RouteContext;
 import dev.stoma.RouteInfo;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.fault.FaultReporter;
-import dev.stoma.internal.lifecycle.RouteTableResources;
+import dev.stoma.internal.fault.Faults;
 import dev.stoma.internal.openapi.ApiCatalog;
 import dev.stoma.internal.openapi.PublicDocument;
 import dev.stoma.internal.openapi.ServedApi;
@@ -39,14 +39,14 @@ final class DefaultRouteContext implements RouteContext, ApiCatalog {
 	/** Made on first use, as few policies ask. */
 	private final Supplier<ResponseReuse> reuse;
 
-	private final RouteTableResources tableResources;
+	private final RouteState state;
 
 	private final FaultReporter reporter;
 
 	private final List<ServedApi> apis;
 
-	DefaultRouteContext(CompiledRoute route, RoutePlan plan, int index, Set<String> credentials,
-			RouteTableResources tableResources, List<ServedApi> apis) {
+	DefaultRouteContext(CompiledRoute route, RoutePlan plan, int index, Set<String> credentials, RouteState state,
+			List<ServedApi> apis) {
 		this.apis = apis;
 		RoutePlan.Step step = plan.steps.get(index);
 		this.route = route;
@@ -54,7 +54,7 @@ final class DefaultRouteContext implements RouteContext, ApiCatalog {
 		this.policy = step.policy();
 		this.reporter = step.reporter();
 		this.credentials = credentials;
-		this.tableResources = tableResources;
+		this.state = state;
 		for (int i = 0; i < index; i++) {
 			Optional.ofNullable(plan.steps.get(i).policy().authenticator).ifPresent(this.outerAuthenticators::add);
 		}
@@ -78,22 +78,22 @@ final class DefaultRouteContext implements RouteContext, ApiCatalog {
 
 	@Override
 	public <T> T state(Class<T> type, Supplier<T> create) {
-		return this.tableResources.keep(List.of(this.policy, this.route.id(), this.use.name(), type), create);
+		return this.state.keep(List.of(this.policy, this.route.id(), this.use.name(), type), create);
 	}
 
 	@Override
 	public void warn(String message) {
-		this.reporter.warn(message);
+		reporter().warn(message);
 	}
 
 	@Override
 	public boolean check(boolean ok, String option, String problem) {
-		return this.reporter.check(ok, option, problem);
+		return reporter().check(ok, option, problem);
 	}
 
 	@Override
 	public void doubtUnless(boolean ok, String option, String problem) {
-		this.reporter.doubtUnless(ok, option, problem);
+		reporter().doubtUnless(ok, option, problem);
 	}
 
 	@Override
@@ -125,11 +125,16 @@ final class DefaultRouteContext implements RouteContext, ApiCatalog {
 	@Override
 	public PublicDocument publish(ServedApi api) {
 		try {
-			return this.tableResources.keep(api, () -> new PublicDocument(api));
+			return this.state.keep(api, () -> new PublicDocument(api));
 		}
 		catch (DocumentException ex) {
 			throw new IllegalArgumentException(ex.place() + ": " + ex.getMessage());
 		}
+	}
+
+	/** A late report must not count against another load. */
+	private FaultReporter reporter() {
+		return this.state.isLoading() ? this.reporter : new Faults().reporter(this.route.id(), this.use.name(), null);
 	}
 
 }

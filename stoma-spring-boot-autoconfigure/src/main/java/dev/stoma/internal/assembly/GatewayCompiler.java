@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
@@ -19,6 +19,7 @@ import dev.stoma.internal.exchange.ErrorResponses;
 import dev.stoma.internal.exchange.ExchangeServices;
 import dev.stoma.internal.exchange.LoopDetector;
 import dev.stoma.internal.exchange.ReservedCookies;
+import dev.stoma.internal.exchange.RewriteCheck;
 import dev.stoma.internal.fault.ConfigurationException;
 import dev.stoma.internal.fault.FaultReporter;
 import dev.stoma.internal.lifecycle.RouteTableResources;
@@ -60,18 +61,22 @@ public final class GatewayCompiler {
 
 	private final FaultReporter reporter;
 
-	private List<RouteFlattener.DisabledRoute> disabledRoutes = List.of();
+	private final UnchangedRoutes unchanged;
+
+	private final List<RouteFlattener.DisabledRoute> disabledRoutes = new ArrayList<>();
 
 	private GatewayCompiler(GatewayModel model, GatewayServices services, RouteTableResources tableResources) {
 		this.model = model;
 		this.services = services;
 		this.tableResources = tableResources;
 		this.resolver = new PolicyResolver(model);
+
 		this.reporter = model.faults.reporter(null, null, model);
 		this.upstreams = new UpstreamAssembler(model.upstreams, model.upstreamDefaults,
 				new UpstreamOverride(model.upstreamOverride, this.reporter), services.environment().beans(),
 				tableResources, services.environment().clock());
 		this.policies = new PolicyAssembler(model, services, tableResources, this.resolver, this.upstreams);
+		this.unchanged = new UnchangedRoutes(model, tableResources, this.policies);
 
 	}
 
@@ -116,10 +121,10 @@ public final class GatewayCompiler {
 		// open.
 		Map<CompiledRoute, RoutePlan> standIns = new LinkedHashMap<>();
 		plans.forEach((plan) -> (this.model.managed.isStandIn(plan.declared.id()) ? standIns : routes)
-			.put(compiler.compile(plan), plan));
+			.put(this.unchanged.compile(plan, compiler, identityHeaders), plan));
 		RouteKey<CompiledRoute> noRoute = noRoute(global, options, compiler);
 		checkUnused(admin.usesDatabase());
-		ExchangeServices exchanges = exchangeServices(earlierCookies);
+
 		Router<CompiledRoute> router = router(routes, Route.Listener.MAIN, this.model.reservedPaths);
 		Router<CompiledRoute> management = router(routes, Route.Listener.MANAGEMENT,
 				Objects.requireNonNullElse(this.model.managementPaths, List.of()));
@@ -133,21 +138,25 @@ public final class GatewayCompiler {
 							.isPresent());
 		checkStored(global, routes, router);
 		routes.values()
+			.stream()
+			.filter(this.unchanged::needsChecking)
 			.forEach(
 					(plan) -> ChainDoubts.report(plan, identityHeaders.withheldOn(plan), this.model.hasSpringSecurity));
 		OptionDoubts.report(routes.values());
-		RewrittenPaths.protect(routes, router);
+		ExchangeServices exchanges = exchangeServices(earlierCookies, RewrittenPaths.of(routes, router));
 		BypassDoubts bypasses = new BypassDoubts(routes, router, this.model.reservedPaths);
 		bypasses.report();
 		this.disabledRoutes.forEach((route) -> bypasses.warnOfDisabled(route.path(), route.hosts(),
 				this.policies.upstreams().profile(route.upstream()).servers(), route.reporter()));
-		new ShadowedHandlers(this.model, routes, router).settle();
+		Map<CompiledRoute, Router<ApplicationHandler>> preferredHandlers = new ShadowedHandlers(this.model, routes,
+				router)
+			.settle();
 		warnOfUnmeteredPatterns(router);
 		this.model.faults.settleDoubts(this.model.managed.isFault.or((doubt) -> this.model.strict));
 		this.model.faults.throwIfAny();
 		this.tableResources.seal();
 		this.services.sideCalls().configure(sideCalls);
-		return new RouteTable(withStandIns(router, routes, standIns), management,
+		return new RouteTable(withStandIns(router, routes, standIns), management, preferredHandlers,
 				identityHeaders.toldTo(UpstreamProfile.APPLICATION), exchanges, this.tableResources, instruments,
 				noRoute, new TableReport(admin.settings(), admin.usesDatabase(),
 						new LinkedHashSet<>(this.model.faults.notices()), traffic));
@@ -168,7 +177,7 @@ public final class GatewayCompiler {
 		return RouteKey.of(compiler.compile(plan), 0, List.of(), plan.shapes, Set.of(), false).get(0);
 	}
 
-	private ExchangeServices exchangeServices(List<String> earlierCookies) {
+	private ExchangeServices exchangeServices(List<String> earlierCookies, RewriteCheck rewrites) {
 		// Browsers go on sending the cookies of a policy that a reload has removed.
 		List<String> cookies = Stream.concat(earlierCookies.stream(), this.policies.reservedCookies().stream())
 			.distinct()
@@ -179,7 +188,7 @@ public final class GatewayCompiler {
 				"Give a header name, such as x-request-id");
 		return new ExchangeServices(Objects.requireNonNullElse(trusted, IpRanges.NONE), AsciiString.cached(idHeader),
 				this.services.budget(), this.services.background(), new ErrorResponses(this.model.errorRenderer),
-				new ReservedCookies(cookies), new LoopDetector(this.model.name, this.model.via),
+				new ReservedCookies(cookies), new LoopDetector(this.model.name, this.model.via), rewrites,
 				this.services.environment().clock());
 	}
 
@@ -196,14 +205,15 @@ public final class GatewayCompiler {
 		}
 		List<RoutePlan> plans = new ArrayList<>();
 		RouteFlattener flattener = new RouteFlattener(this.model,
-				new PolicyInheritance(this.resolver, this.policies, this.model.stackGuards));
-		this.disabledRoutes = flattener.disabledRoutes();
-
-		BiConsumer<InheritedRouteOptions, FaultReporter> add = (route, routeReporter) -> plans
-			.add(new RoutePlan(route, routeReporter, this.policies, options));
-		flattener.forEachRoute(this.model.routes, global, add);
-		new DiscoveredRoutes(this.model, this.resolver, this.policies).scope(plans)
-			.forEach((scope) -> flattener.forEachRoute(List.of(scope), global, add));
+				new PolicyInheritance(this.resolver, this.policies, this.model.stackGuards), global,
+				(route, routeReporter) -> new RoutePlan(route, routeReporter, this.policies, options));
+		Consumer<Route> add = (route) -> {
+			RouteFlattener.Flattened flattened = this.unchanged.flatten(route, flattener);
+			plans.addAll(flattened.plans());
+			this.disabledRoutes.addAll(flattened.disabled());
+		};
+		this.model.routes.forEach(add);
+		new DiscoveredRoutes(this.model, this.resolver, this.policies).scope(plans).forEach(add);
 		for (Route.Listener listener : Route.Listener.values()) {
 			plans.addAll(new PolicyRoutes(plans, listener, global, this.policies, options).plan());
 		}
@@ -224,7 +234,9 @@ public final class GatewayCompiler {
 				.stream()
 				.filter((plan) -> this.model.managed.storedId(plan.declared.id()) != null)
 				.forEach((plan) -> {
-					chains.check(plan);
+					if (this.unchanged.needsChecking(plan)) {
+						chains.check(plan);
+					}
 					chains.checkParts(plan, routes.values());
 				});
 			new StoredPaths(this.model, routes).check(router);
@@ -256,12 +268,7 @@ public final class GatewayCompiler {
 		if (standIns.isEmpty()) {
 			return router;
 		}
-		StandInLimits strict = StandInLimits.of(this.model, routes, true);
-		StandInLimits lenient = StandInLimits.of(this.model, routes, false);
-		standIns.keySet()
-			.forEach((route) -> route
-				.standIn(this.model.managed.bareStandIns.contains(this.model.managed.storedId(route.id())) ? lenient
-						: strict));
+		StandInLimits.giveTo(standIns.keySet(), this.model, routes);
 		// Last, so that each loses its ties.
 		return new Router<>(
 				Stream.concat(router.keys().stream(), keys(standIns, Route.Listener.MAIN).stream()).toList(),

@@ -9,6 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 import dev.stoma.GatewayErrorRenderer;
 import dev.stoma.Policy;
@@ -124,5 +125,23 @@ public final class GatewayModel {
 
 	/** The routes, each with an id. */
 	public final List<Route> routes = new ArrayList<>();
+
+	/**
+	 * Gives this model for one compilation after another, each time with the routes and
+	 * faults that it has now.
+	 */
+	public Supplier<GatewayModel> reusable() {
+		List<Route> declared = List.copyOf(this.routes);
+		Faults bound = new Faults();
+		bound.include(this.faults);
+		return () -> {
+			this.routes.clear();
+			this.routes.addAll(declared);
+			this.apis.clear();
+			this.unexpanded.clear();
+			this.faults.resetTo(bound);
+			return this;
+		};
+	}
 
 }

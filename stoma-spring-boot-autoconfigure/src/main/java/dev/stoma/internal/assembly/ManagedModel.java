@@ -1,5 +1,6 @@
 package dev.stoma.internal.assembly;
 
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -26,10 +27,7 @@ public final class ManagedModel {
 	public Set<String> storedRoutes = Set.of();
 
 	/** Those of {@link #storedRoutes} that only hold the paths of a faulty route. */
-	public Set<String> standIns = Set.of();
-
-	/** Those of {@link #standIns} whose route is known to have no policy. */
-	public Set<String> bareStandIns = Set.of();
+	public Map<String, StandIn> standIns = Map.of();
 
 	public AllowedUpstreams allowedUpstreams = AllowedUpstreams.NONE;
 
@@ -60,8 +58,23 @@ public final class ManagedModel {
 
 	/** Whether the route only holds the paths of a faulty one. */
 	public boolean isStandIn(@Nullable String routeId) {
+		return standIn(routeId) != null;
+	}
+
+	@Nullable StandIn standIn(@Nullable String routeId) {
 		String id = this.standIns.isEmpty() ? null : storedId(routeId);
-		return id != null && this.standIns.contains(id);
+		return (id != null) ? this.standIns.get(id) : null;
+	}
+
+	/** What is known of the faulty route that a stand-in replaces. */
+	public enum StandIn {
+
+		/** It has no policy. */
+		BARE,
+
+		/** It has policies, or is too faulty to tell. */
+		MAY_HAVE_GUARDS
+
 	}
 
 }

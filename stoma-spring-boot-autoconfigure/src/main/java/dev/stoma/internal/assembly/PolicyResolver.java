@@ -75,7 +75,7 @@ final class PolicyResolver {
 		int priority = Objects.requireNonNullElse(declaration.getPriority(),
 				this.model.orders.getOrDefault(beanName, declaration.getDefaultPriority()));
 		return new PolicyUse(name, declaration.getName() == null && beanName == null, priority, declaration.name(name),
-				id, source, this.model.faults.reporter(routeId, name, policy));
+				id, source, this.model.faults.location(policy, ""), this.model.faults.reporter(routeId, name, policy));
 	}
 
 	/** The inner declaration, with whatever common options the outer one states. */

@@ -87,7 +87,7 @@ final class PolicyRoutes {
 		List<PolicyUse> chain = new ArrayList<>(this.global);
 		chain.removeIf((use) -> !use.declaration().isEnabled() || isLeftOut(use, paths, owner));
 		chain.add(new PolicyUse(name, false, Integer.MAX_VALUE, PolicyDeclaration.of(new Answer(paths.handler())),
-				"route:" + id + "/", PolicyUse.Source.ROUTE, owner.reporter()));
+				"route:" + id + "/", PolicyUse.Source.ROUTE, owner.location(), owner.reporter()));
 		InheritedRouteOptions route = new InheritedRouteOptions(id, paths.patterns(),
 				hosts.contains("") ? List.of() : List.copyOf(hosts), Set.of(), List.of(), Integer.MIN_VALUE, chain,
 				Map.of(), null, "", this.listener);

@@ -10,6 +10,7 @@ import dev.stoma.PolicyDeclaration;
 import dev.stoma.PolicyInfo;
 import dev.stoma.RouteContext;
 import dev.stoma.internal.fault.FaultReporter;
+import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
@@ -21,10 +22,11 @@ import reactor.core.publisher.Mono;
  * @param declaration the policy with its conditions
  * @param id identifies the policy's state
  * @param source where it is listed
- * @param reporter where its faults are reported
+ * @param location where it is written, if that is known
+ * @param reporter where its faults are reported, during a load
  */
 public record PolicyUse(String name, boolean namedByType, int priority, PolicyDeclaration declaration, String id,
-		Source source, FaultReporter reporter) implements PolicyInfo {
+		Source source, @Nullable String location, FaultReporter reporter) implements PolicyInfo {
 
 	@Override
 	public String type() {
@@ -47,7 +49,7 @@ public record PolicyUse(String name, boolean namedByType, int priority, PolicyDe
 		return (effective == this.declaration.getPolicy()) ? this
 				: new PolicyUse(this.name, this.namedByType, this.priority,
 						PolicyResolver.overlay(PolicyDeclaration.of(effective), this.declaration), this.id, this.source,
-						this.reporter);
+						this.location, this.reporter);
 	}
 
 	/** The running policy behind this use's conditions. */

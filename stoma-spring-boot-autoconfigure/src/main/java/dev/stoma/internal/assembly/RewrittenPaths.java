@@ -14,7 +14,10 @@ import java.util.stream.Collectors;
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayRequest;
+import dev.stoma.Upstream;
 import dev.stoma.internal.exchange.Exchange;
+import dev.stoma.internal.exchange.RewriteCheck;
+import dev.stoma.internal.exchange.ServedRoute;
 import dev.stoma.internal.routing.PathShape;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.routing.Router;
@@ -29,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * server guards. It routes paths as the server sees them, so it covers every rewrite: an
  * upstream's, a routing rule's, a fallback's or a policy's own.
  */
-final class RewrittenPaths {
+final class RewrittenPaths implements RewriteCheck {
 
 	/** Stands for the part of a path that the client chooses. */
 	private static final String CHOSEN = UpstreamProfile.CHOSEN;
@@ -38,13 +41,19 @@ final class RewrittenPaths {
 
 	private final Map<Object, Router<CompiledRoute>> byServer = new HashMap<>();
 
+	/**
+	 * For each route that is checked, how many leading segments of the client's path it
+	 * names itself.
+	 */
+	private final Map<ServedRoute, Integer> fixedSegments = new HashMap<>();
+
 	private RewrittenPaths() {
 	}
 
 	/**
-	 * Gives the check to each route that leads to a server with a better guarded route.
+	 * Checks each route that leads to a server with a better guarded route.
 	 */
-	static void protect(Map<CompiledRoute, RoutePlan> routes, Router<CompiledRoute> router) {
+	static RewrittenPaths of(Map<CompiledRoute, RoutePlan> routes, Router<CompiledRoute> router) {
 		RewrittenPaths paths = new RewrittenPaths();
 		Map<Object, Integer> mostGuards = new HashMap<>();
 		routes.forEach((route, plan) -> {
@@ -60,7 +69,7 @@ final class RewrittenPaths {
 			if (!servers.isEmpty() && (!plan.steps.isEmpty() || plan.upstream.changesPaths())) {
 				exposed.addAll(servers);
 				int fixed = plan.shapes.stream().mapToInt((shape) -> shape.literalPrefix().size()).min().orElse(0);
-				route.checkRewrites((exchange, upstream) -> paths.check(route, fixed, exchange, upstream));
+				paths.fixedSegments.put(route, fixed);
 			}
 		});
 		Map<Object, List<RouteKey<CompiledRoute>>> keys = new HashMap<>();
@@ -74,6 +83,18 @@ final class RewrittenPaths {
 			}
 		}
 		keys.forEach((server, own) -> paths.byServer.put(server, new Router<>(own, List.of())));
+		return paths;
+	}
+
+	@Override
+	public void refuseGuardedPath(Exchange exchange, @Nullable Upstream called) {
+		Integer fixed = this.fixedSegments.get(exchange.route());
+		if (fixed != null && exchange.route() instanceof CompiledRoute route) {
+			UpstreamProfile upstream = route.upstreamKeys().profiles().get((called != null) ? route.keyOf(called) : "");
+			if (upstream != null) {
+				check(route, fixed, exchange, upstream);
+			}
+		}
 	}
 
 	/**
@@ -117,9 +138,6 @@ final class RewrittenPaths {
 			.lenient();
 	}
 
-	/**
-	 * @param fixed how many leading segments of the client's path the route itself names
-	 */
 	private void check(CompiledRoute route, int fixed, GatewayExchange exchange, UpstreamProfile upstream) {
 		GatewayRequest request = exchange.request();
 		String asked = exchange.originalRequest().path();

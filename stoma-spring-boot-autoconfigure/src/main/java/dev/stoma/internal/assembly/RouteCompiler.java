@@ -20,6 +20,7 @@ import dev.stoma.internal.observe.ChainBuilder;
 import dev.stoma.internal.observe.Instruments;
 import dev.stoma.internal.observe.RouteTraffic;
 import dev.stoma.internal.observe.TrafficSeries;
+import dev.stoma.internal.openapi.ServedApi;
 import dev.stoma.internal.upstream.AssembledUpstream;
 import dev.stoma.internal.upstream.UpstreamAssembler;
 import dev.stoma.spi.Redactor;
@@ -39,12 +40,15 @@ final class RouteCompiler {
 
 	private final GatewayModel model;
 
+	private final List<ServedApi> apis;
+
 	/** Gives a route its counts; null if nothing shows them. */
 	private @Nullable Function<String, RouteTraffic> traffic;
 
 	RouteCompiler(GatewayModel model, UpstreamAssembler upstreams, IdentityHeaders identityHeaders,
 			RouteTableResources tableResources, Instruments instruments) {
 		this.model = model;
+		this.apis = List.copyOf(model.apis);
 		this.upstreams = upstreams;
 		this.identityHeaders = identityHeaders;
 		this.tableResources = tableResources;
@@ -58,6 +62,10 @@ final class RouteCompiler {
 		this.traffic = (id) -> this.tableResources.keep(List.of(RouteTraffic.class, id),
 				() -> new RouteTraffic(all, clock));
 		return all;
+	}
+
+	List<ServedApi> apis() {
+		return this.apis;
 	}
 
 	CompiledRoute compile(RoutePlan plan) {
@@ -83,6 +91,7 @@ final class RouteCompiler {
 		List<PolicyUse> earlyCors = this.model.hasSpringSecurity ? earlyCors(plan) : List.of();
 		route.earlyCors(earlyCors);
 		UnaryOperator<PolicyChain> observers = null;
+		RouteState state = new RouteState(this.tableResources);
 		for (int i = plan.steps.size() - 1; i >= 0; i--) {
 			RoutePlan.Step step = plan.steps.get(i);
 			if (!earlyCors.isEmpty() && step.use() == earlyCors.get(earlyCors.size() - 1)) {
@@ -94,8 +103,7 @@ final class RouteCompiler {
 					route.chainTo(own.upstream(), protection.apply(Stage.sendingTo(own.upstream()::call)));
 				}
 			}
-			RouteContext context = new DefaultRouteContext(route, plan, i, credentials, this.tableResources,
-					this.model.apis);
+			RouteContext context = new DefaultRouteContext(route, plan, i, credentials, state, this.apis);
 			Policy fitted = policy.faulty ? null
 					: step.reporter()
 						.attempt("", () -> (policy.running instanceof AdminEndpoint endpoint) ? endpoint.mounted()
@@ -121,6 +129,10 @@ final class RouteCompiler {
 
 				observers = policy.observer ? around(observers, step, fitted) : observers;
 			}
+		}
+		state.finishLoading();
+		if (!plan.steps.isEmpty()) {
+			this.tableResources.keep(state, () -> state);
 		}
 		route.chain(chain.build());
 		route.observers(observers);

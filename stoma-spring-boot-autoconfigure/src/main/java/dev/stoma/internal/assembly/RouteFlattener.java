@@ -10,7 +10,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.function.BiConsumer;
+import java.util.function.BiFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -37,31 +37,35 @@ final class RouteFlattener {
 
 	private final Set<String> ids = new HashSet<>();
 
-	private final List<DisabledRoute> disabled = new ArrayList<>();
+	private final InheritedRouteOptions gateway;
 
-	RouteFlattener(GatewayModel model, PolicyInheritance policies) {
+	private final BiFunction<InheritedRouteOptions, FaultReporter, RoutePlan> planner;
+
+	RouteFlattener(GatewayModel model, PolicyInheritance policies, List<PolicyUse> global,
+			BiFunction<InheritedRouteOptions, FaultReporter, RoutePlan> planner) {
 		this.model = model;
 		this.policies = policies;
-	}
-
-	void forEachRoute(List<Route> routes, List<PolicyUse> global,
-			BiConsumer<InheritedRouteOptions, FaultReporter> action) {
-		String base = this.model.basePath.trim();
-		this.model.faults.reporter(null, null, this.model)
+		this.planner = planner;
+		String base = model.basePath.trim();
+		model.faults.reporter(null, null, model)
 			.check(base.isEmpty() || (base.startsWith("/") && !base.contains("*")), "base-path",
 					"Give a prefix that starts with a slash and has no wildcard, such as /api");
-		InheritedRouteOptions gateway = new InheritedRouteOptions("", List.of(base), List.of(), Set.of(), List.of(), 0,
-				global, Map.of(), null, "", Route.Listener.MAIN);
-		routes.forEach((route) -> visit(route, gateway, false, action));
+		this.gateway = new InheritedRouteOptions("", List.of(base), List.of(), Set.of(), List.of(), 0, global, Map.of(),
+				null, "", Route.Listener.MAIN);
 	}
 
-	private void visit(Route route, InheritedRouteOptions outer, boolean outerHasPath,
-			BiConsumer<InheritedRouteOptions, FaultReporter> action) {
+	Flattened flatten(Route outermost) {
+		Flattened result = new Flattened(new ArrayList<>(1), new ArrayList<>(0));
+		visit(outermost, this.gateway, false, result);
+		return result;
+	}
+
+	private void visit(Route route, InheritedRouteOptions outer, boolean outerHasPath, Flattened result) {
 		String id = RouteIds.of(outer.id(), route);
 		FaultReporter reporter = this.model.faults.reporter(id, null, route);
 		boolean scope = !route.getRoutes().isEmpty();
 		if (!route.isEnabled()) {
-			noteDisabled(route, outer, reporter);
+			noteDisabled(route, outer, reporter, result.disabled);
 			return;
 		}
 		if (!reporter.check(this.ids.add(id), "", "Two routes have this id. Rename one")) {
@@ -81,12 +85,13 @@ final class RouteFlattener {
 				(route.getUpstream() != null) ? route.getUpstream() : outer.upstream(),
 				(route.getUpstream() != null) ? id : outer.upstreamOwner(), listener(route, outer, reporter));
 		if (!scope && hasPath) {
-			action.accept(all, reporter);
+			result.plans.add(this.planner.apply(all, reporter));
 		}
-		route.getRoutes().forEach((child) -> visit(child, all, hasPath, action));
+		route.getRoutes().forEach((child) -> visit(child, all, hasPath, result));
 	}
 
-	private void noteDisabled(Route route, InheritedRouteOptions outer, FaultReporter reporter) {
+	private void noteDisabled(Route route, InheritedRouteOptions outer, FaultReporter reporter,
+			List<DisabledRoute> disabled) {
 		Upstream upstream = (route.getUpstream() != null) ? route.getUpstream() : outer.upstream();
 		if (upstream == null || route.getPolicies().isEmpty()) {
 			return;
@@ -95,15 +100,10 @@ final class RouteFlattener {
 			for (String path : route.getPaths()) {
 				String own = route.getRoutes().isEmpty() ? path.trim()
 						: path.trim().replaceFirst("/\\*\\*$", "") + "/**";
-				this.disabled.add(new DisabledRoute(prefix + own,
+				disabled.add(new DisabledRoute(prefix + own,
 						route.getHosts().isEmpty() ? outer.hosts() : route.getHosts(), upstream, reporter));
 			}
 		}
-	}
-
-	/** The routes and scopes that are switched off, and have policies of their own. */
-	List<DisabledRoute> disabledRoutes() {
-		return this.disabled;
 	}
 
 	private Route.Listener listener(Route route, InheritedRouteOptions outer, FaultReporter reporter) {
@@ -157,6 +157,15 @@ final class RouteFlattener {
 			methods.add(method);
 		}
 		return Collections.unmodifiableSet(methods);
+	}
+
+	/**
+	 * What one route or scope comes to.
+	 *
+	 * @param disabled the routes and scopes in it that are switched off, and have
+	 * policies of their own
+	 */
+	record Flattened(List<RoutePlan> plans, List<DisabledRoute> disabled) {
 	}
 
 	/** One path of a route that is switched off. */

@@ -23,8 +23,8 @@ import dev.stoma.spi.Sets;
 /**
  * A route whose policies are assembled, and whose chain is still to be built.
  * <p>
- * Each write to a stored route plans and checks every route again, so the code that runs
- * for every plan uses loops: streams would take most of the write's time and memory.
+ * A table may have 50,000 routes, so the code that runs for every plan uses loops:
+ * streams would take most of a load's time and memory.
  */
 final class RoutePlan {
 

@@ -1,6 +1,7 @@
 package dev.stoma.internal.assembly;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
@@ -8,6 +9,7 @@ import java.util.stream.Stream;
 import dev.stoma.internal.exchange.ExchangeServices;
 import dev.stoma.internal.lifecycle.RouteTableResources;
 import dev.stoma.internal.observe.Instruments;
+import dev.stoma.internal.routing.ApplicationHandler;
 import dev.stoma.internal.routing.RouteKey;
 import dev.stoma.internal.routing.Router;
 import org.jspecify.annotations.Nullable;
@@ -43,13 +45,19 @@ public final class RouteTable {
 
 	private final Set<String> applicationHeaders;
 
+	private Map<CompiledRoute, Router<ApplicationHandler>> preferredHandlers = Map.of();
+
 	/**
 	 * @param management the routes on Actuator's own port
+	 * @param preferredHandlers for each route that gives way, the handlers to which it
+	 * does
 	 */
-	RouteTable(Router<CompiledRoute> router, Router<CompiledRoute> management, Set<String> applicationHeaders,
+	RouteTable(Router<CompiledRoute> router, Router<CompiledRoute> management,
+			Map<CompiledRoute, Router<ApplicationHandler>> preferredHandlers, Set<String> applicationHeaders,
 			ExchangeServices services, RouteTableResources tableResources, Instruments instruments,
 			@Nullable RouteKey<CompiledRoute> noRoute, TableReport report) {
 		this(router, applicationHeaders, services, tableResources, instruments, noRoute, report, new AtomicInteger(1));
+		this.preferredHandlers = preferredHandlers;
 		if (!management.keys().isEmpty()) {
 			this.management = new RouteTable(management, Set.of(), services, tableResources, instruments, null, report,
 					this.users);
@@ -75,6 +83,16 @@ public final class RouteTable {
 
 	public Router<CompiledRoute> router() {
 		return this.router;
+	}
+
+	/**
+	 * Whether a more specific handler of the application's keeps a route from a request.
+	 */
+	public boolean givesWay(RouteKey<CompiledRoute> key, String method, List<String> segments) {
+		Router<ApplicationHandler> handlers = this.preferredHandlers.get(key.route());
+		return handlers != null && handlers.candidates("", segments)
+			.stream()
+			.anyMatch((handler) -> handler.allowsMethod(method) && handler.path().compareTo(key.path()) < 0);
 	}
 
 	/**

@@ -3,6 +3,7 @@ package dev.stoma.internal.assembly;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -49,6 +50,8 @@ final class ShadowedHandlers {
 	/** The keys of guarded routes that lead to the application. */
 	private final List<RouteKey<CompiledRoute>> guardedEntrances;
 
+	private final Map<CompiledRoute, Router<ApplicationHandler>> preferred = new HashMap<>();
+
 	ShadowedHandlers(GatewayModel model, Map<CompiledRoute, RoutePlan> routes, Router<CompiledRoute> router) {
 		this.model = model;
 		this.routes = routes;
@@ -58,7 +61,8 @@ final class ShadowedHandlers {
 			.toList();
 	}
 
-	void settle() {
+	/** Gives, for each route that gives way, the handlers to which it does. */
+	Map<CompiledRoute, Router<ApplicationHandler>> settle() {
 		Map<CompiledRoute, Set<ApplicationHandler>> shadowed = new LinkedHashMap<>();
 		for (ApplicationHandler handler : this.model.applicationHandlers) {
 			if (!isReserved(handler)) {
@@ -67,6 +71,7 @@ final class ShadowedHandlers {
 			}
 		}
 		shadowed.forEach(this::settle);
+		return this.preferred;
 	}
 
 	private boolean isReserved(ApplicationHandler handler) {
@@ -145,7 +150,7 @@ final class ShadowedHandlers {
 				return;
 			}
 		}
-		route.giveWayTo(
+		this.preferred.put(route,
 				new Router<>(handlers.stream().flatMap((handler) -> handler.keys().stream()).toList(), List.of()));
 		logger.info("Route '{}' leaves {} to the application", route.id(), names(handlers));
 	}

@@ -4,6 +4,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
 import dev.stoma.internal.routing.ApplicationHandler;
@@ -21,25 +22,31 @@ import dev.stoma.internal.support.http.RequestTargets;
 public record StandInLimits(Set<CompiledRoute> favoured, Router<ApplicationHandler> handlers,
 		List<List<String>> reserved) {
 
-	/**
-	 * @param hasPolicies whether the faulty route may have guards that a declared one
-	 * lacks. It then yields only to a route that exposes no upstream, and to the admin
-	 * API, by which it is mended
-	 */
-	static StandInLimits of(GatewayModel model, Map<CompiledRoute, RoutePlan> routes, boolean hasPolicies) {
-		return new StandInLimits(
-				routes.entrySet()
-					.stream()
-					.filter((route) -> StoredPaths.isProtected(model, route.getValue()))
-					.filter((route) -> !hasPolicies || route.getValue().servers.isEmpty()
-							|| AdminRoutes.endpointOf(route.getValue()) != null)
-					.map(Map.Entry::getKey)
-					.collect(Collectors.toSet()),
-				new Router<>(model.applicationHandlers.stream()
-					.filter((handler) -> !handler.isFallback())
-					.flatMap((handler) -> handler.keys().stream())
-					.toList(), List.of()),
-				model.reservedPaths.stream().map(RequestTargets::segments).toList());
+	static void giveTo(Set<CompiledRoute> standIns, GatewayModel model, Map<CompiledRoute, RoutePlan> routes) {
+		Router<ApplicationHandler> handlers = new Router<>(model.applicationHandlers.stream()
+			.filter((handler) -> !handler.isFallback())
+			.flatMap((handler) -> handler.keys().stream())
+			.toList(), List.of());
+		List<List<String>> reserved = model.reservedPaths.stream().map(RequestTargets::segments).toList();
+		StandInLimits bare = new StandInLimits(guarded(model, routes, (plan) -> true), handlers, reserved);
+		// A faulty route with policies may have guards that a declared one lacks. It
+		// yields only
+		// to a route that exposes no upstream, and to the admin API, by which it is
+		// mended.
+		StandInLimits strict = new StandInLimits(
+				guarded(model, routes, (plan) -> plan.servers.isEmpty() || AdminRoutes.endpointOf(plan) != null),
+				handlers, reserved);
+		standIns.forEach((route) -> route
+			.standIn((model.managed.standIn(route.id()) == ManagedModel.StandIn.BARE) ? bare : strict));
+	}
+
+	private static Set<CompiledRoute> guarded(GatewayModel model, Map<CompiledRoute, RoutePlan> routes,
+			Predicate<RoutePlan> wanted) {
+		return routes.entrySet()
+			.stream()
+			.filter((route) -> StoredPaths.isProtected(model, route.getValue()) && wanted.test(route.getValue()))
+			.map(Map.Entry::getKey)
+			.collect(Collectors.toSet());
 	}
 
 	public boolean yieldsTo(CompiledRoute route) {

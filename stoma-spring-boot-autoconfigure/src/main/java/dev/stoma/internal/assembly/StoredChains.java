@@ -42,7 +42,9 @@ final class StoredChains {
 
 	void check(RoutePlan plan) {
 		for (PolicyUse inherited : this.global) {
-			if (plan.declared.policies().stream().noneMatch((use) -> use == inherited)) {
+			if (plan.declared.policies()
+				.stream()
+				.noneMatch((use) -> use.source() == PolicyUse.Source.GLOBAL && use.name().equals(inherited.name()))) {
 				boolean replaced = plan.declared.policies()
 					.stream()
 					.anyMatch((use) -> use.name().equals(inherited.name()));

@@ -51,7 +51,7 @@ public final class Stage implements PolicyChain {
 			Exchange.of(exchange).answersClient(true);
 			Upstream chosen = Exchange.of(exchange).request().chosenUpstream();
 			if (chosen == null) {
-				Exchange.of(exchange).route().refuseGuardedPath(exchange, null);
+				Exchange.of(exchange).shared().services().rewrites().refuseGuardedPath(Exchange.of(exchange), null);
 				return upstream.send(exchange);
 			}
 			if (!(chosen instanceof PolicyUpstream)) {

@@ -17,8 +17,9 @@ import io.netty.util.AsciiString;
  * @param errors renders errors
  * @param reservedCookies the cookies that no upstream gets
  * @param loops marks requests, and notices those that keep coming back
+ * @param rewrites checks paths as their upstreams get them
  */
 public record ExchangeServices(IpRanges trustedProxies, AsciiString requestIdHeader, BufferBudget budget,
 		BackgroundWork background, ErrorResponses errors, ReservedCookies reservedCookies, LoopDetector loops,
-		Clock clock) {
+		RewriteCheck rewrites, Clock clock) {
 }

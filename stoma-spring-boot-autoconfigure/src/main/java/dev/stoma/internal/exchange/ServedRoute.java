@@ -2,7 +2,6 @@ package dev.stoma.internal.exchange;
 
 import java.util.List;
 
-import dev.stoma.GatewayExchange;
 import dev.stoma.PolicyChain;
 import dev.stoma.RouteInfo;
 import dev.stoma.Upstream;
@@ -19,13 +18,6 @@ public interface ServedRoute extends RouteInfo {
 
 	/** Readies a request for an upstream that a policy chose without declaring it. */
 	void sanitizeForUndeclaredUpstream(Exchange exchange);
-
-	/**
-	 * Throws if the request is about to reach a path that another route guards at that
-	 * upstream.
-	 * @param called the upstream, or null for the route's own
-	 */
-	void refuseGuardedPath(GatewayExchange exchange, @Nullable Upstream called);
 
 	/** The headers that an interim response may carry to the client. */
 	List<String> interimHeaders();

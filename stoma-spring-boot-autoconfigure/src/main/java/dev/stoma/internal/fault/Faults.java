@@ -94,6 +94,17 @@ public final class Faults {
 		this.muted.putAll(part.muted);
 	}
 
+	/** Forgets all but the faults, warnings and locations of this part. */
+	public void resetTo(Faults part) {
+		this.found.clear();
+		this.doubts.clear();
+		this.notices.clear();
+		this.locators.clear();
+		this.muted.clear();
+		this.reports = 0;
+		include(part);
+	}
+
 	/** The faults so far. */
 	public List<Fault> found() {
 		return List.copyOf(this.found);

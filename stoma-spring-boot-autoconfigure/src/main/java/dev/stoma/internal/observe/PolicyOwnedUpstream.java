@@ -26,7 +26,7 @@ public final class PolicyOwnedUpstream implements PolicyUpstream {
 		this.target = target;
 		this.description = target.describe();
 		this.stage = Stage.sendingTo((exchange) -> {
-			Exchange.of(exchange).route().refuseGuardedPath(exchange, this);
+			Exchange.of(exchange).shared().services().rewrites().refuseGuardedPath(Exchange.of(exchange), this);
 			return target.send(exchange);
 		});
 	}

@@ -46,6 +46,9 @@ public final class PathShape implements Comparable<PathShape> {
 
 	private final List<String> literalPrefix;
 
+	/** Found when first needed, as each load asks several times. */
+	private @Nullable PathShape lenient;
+
 	private PathShape(String pattern, List<Segment> segments) {
 		List<String> literals = new ArrayList<>();
 		for (int i = 0; i < segments.size() && segments.get(i).kind() == Kind.LITERAL; i++) {
@@ -113,9 +116,14 @@ public final class PathShape implements Comparable<PathShape> {
 
 	/** This pattern for paths that were read by {@link LenientReadings#segments}. */
 	PathShape lenient() {
-		List<Segment> folded = new ArrayList<>(this.segments);
-		folded.replaceAll(Segment::lenient);
-		return folded.equals(this.segments) ? this : new PathShape(this.pattern, folded);
+		PathShape known = this.lenient;
+		if (known == null) {
+			List<Segment> folded = new ArrayList<>(this.segments);
+			folded.replaceAll(Segment::lenient);
+			known = folded.equals(this.segments) ? this : new PathShape(this.pattern, folded);
+			this.lenient = known;
+		}
+		return known;
 	}
 
 	/** The segments up to the first that is not spelled out. */

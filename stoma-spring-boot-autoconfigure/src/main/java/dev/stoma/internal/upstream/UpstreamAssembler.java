@@ -47,7 +47,7 @@ public final class UpstreamAssembler {
 
 	private final Set<UpstreamOptions> checked = new HashSet<>();
 
-	private final Map<Upstream, UpstreamProfile> profiles = new IdentityHashMap<>();
+	private final Map<Upstream, UpstreamProfile> handlerProfiles = new IdentityHashMap<>();
 
 	public UpstreamAssembler(Map<String, Upstream> named, UpstreamOptions defaults, UpstreamOverride override,
 			BeanFactory beans, RouteTableResources resources, Clock clock) {
@@ -95,11 +95,17 @@ public final class UpstreamAssembler {
 		String name = (upstream instanceof DeclaredUpstream declared) ? DeclaredUpstreams.options(declared).name : null;
 		Upstream target = (name != null) ? this.named.get(name) : upstream;
 		return (target == null) ? UpstreamProfile.NONE
-				: this.profiles.computeIfAbsent(target,
-						(key) -> (key instanceof DeclaredUpstream declared)
-								? UpstreamProfile.of(DeclaredUpstreams.options(declared),
-										effective(DeclaredUpstreams.options(declared)), this.beans)
-								: UpstreamProfile.ofHandler(key));
+				: (target instanceof DeclaredUpstream declared) ? profile(DeclaredUpstreams.options(declared))
+						: this.handlerProfiles.computeIfAbsent(target, UpstreamProfile::ofHandler);
+	}
+
+	/**
+	 * Routes that a table keeps must share it with new ones, as it is judged over all of
+	 * them.
+	 */
+	private UpstreamProfile profile(UpstreamOptions own) {
+		return this.resources.keep(new ProfileKey(own, this.defaults),
+				() -> UpstreamProfile.of(own, effective(own), this.beans));
 	}
 
 	/** A placeholder for a missing or faulty upstream. */
@@ -190,6 +196,10 @@ public final class UpstreamAssembler {
 	}
 
 	private record BuiltUpstream(UpstreamOptions options, AssembledUpstream upstream) {
+	}
+
+	/** Options are compared by identity, and each model has defaults of its own. */
+	private record ProfileKey(UpstreamOptions own, UpstreamOptions defaults) {
 	}
 
 }

@@ -118,7 +118,7 @@ final class EarlyRefusals implements RefusalListener {
 		}
 		RouteKey<CompiledRoute> first = lookup.candidates().get(0);
 		try {
-			return RouteChoice.pick(lookup.table().router(), Exchange.begin(lookup.sharedState(first), null),
+			return RouteChoice.pick(lookup.table(), Exchange.begin(lookup.sharedState(first), null),
 					RouteChoice.method(lookup.inbound()), lookup.segments());
 		}
 		catch (RuntimeException ex) {

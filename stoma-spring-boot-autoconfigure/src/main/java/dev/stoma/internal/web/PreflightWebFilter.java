@@ -76,7 +76,7 @@ public final class PreflightWebFilter implements WebFilter, Ordered {
 			}
 			String method = RouteChoice.method(lookup.inbound());
 			Exchange exchange = Exchange.begin(lookup.sharedState(lookup.candidates().get(0)), null);
-			RouteKey<CompiledRoute> key = RouteChoice.pick(table.router(), exchange, method, lookup.segments());
+			RouteKey<CompiledRoute> key = RouteChoice.pick(table, exchange, method, lookup.segments());
 			if (key == null) {
 				return null;
 			}

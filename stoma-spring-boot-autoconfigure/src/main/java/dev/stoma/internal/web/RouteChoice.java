@@ -12,7 +12,6 @@ import dev.stoma.internal.assembly.StandInLimits;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.exchange.InboundRequest;
 import dev.stoma.internal.routing.RouteKey;
-import dev.stoma.internal.routing.Router;
 import dev.stoma.internal.support.http.RequestTargets;
 import dev.stoma.internal.support.message.GuardReads;
 import dev.stoma.internal.support.message.MessageParts;
@@ -45,8 +44,9 @@ public final class RouteChoice {
 	 * Whether a key that fits the host and path also fits the method, and has no handler
 	 * to give way to.
 	 */
-	public static boolean isEligible(RouteKey<CompiledRoute> key, String method, List<String> segments) {
-		return key.allowsMethod(method) && !key.route().givesWay(key.path(), method, segments);
+	public static boolean isEligible(RouteTable table, RouteKey<CompiledRoute> key, String method,
+			List<String> segments) {
+		return key.allowsMethod(method) && !table.givesWay(key, method, segments);
 	}
 
 	/**
@@ -72,30 +72,30 @@ public final class RouteChoice {
 	}
 
 	/** The best route for a path other than the one the exchange was routed by. */
-	public static @Nullable RouteKey<CompiledRoute> pick(Router<CompiledRoute> router, Exchange exchange, String method,
+	public static @Nullable RouteKey<CompiledRoute> pick(RouteTable table, Exchange exchange, String method,
 			List<String> segments) {
-		return first(router, exchange, method, segments, (key) -> !yields(router, key, exchange, method, segments));
+		return first(table, exchange, method, segments, (key) -> !yields(table, key, exchange, method, segments));
 	}
 
 	/**
 	 * Whether the key is a stand-in's, and the request is one that no stored route may
 	 * take.
 	 */
-	public static boolean yields(Router<CompiledRoute> router, RouteKey<CompiledRoute> key, Exchange exchange,
-			String method, List<String> segments) {
+	public static boolean yields(RouteTable table, RouteKey<CompiledRoute> key, Exchange exchange, String method,
+			List<String> segments) {
 		StandInLimits limits = key.route().standIn();
 		if (limits == null) {
 			return false;
 		}
-		RouteKey<CompiledRoute> next = first(router, exchange, method, segments,
+		RouteKey<CompiledRoute> next = first(table, exchange, method, segments,
 				(other) -> other.route().standIn() == null);
 		return (next != null) ? limits.yieldsTo(next.route()) : limits.yieldsToApplication(method, segments);
 	}
 
-	private static @Nullable RouteKey<CompiledRoute> first(Router<CompiledRoute> router, Exchange exchange,
-			String method, List<String> segments, Predicate<RouteKey<CompiledRoute>> wanted) {
-		for (RouteKey<CompiledRoute> key : router.candidates(exchange.request().host(), segments)) {
-			if (isEligible(key, method, segments) && wanted.test(key)
+	private static @Nullable RouteKey<CompiledRoute> first(RouteTable table, Exchange exchange, String method,
+			List<String> segments, Predicate<RouteKey<CompiledRoute>> wanted) {
+		for (RouteKey<CompiledRoute> key : table.router().candidates(exchange.request().host(), segments)) {
+			if (isEligible(table, key, method, segments) && wanted.test(key)
 					&& (!key.conditional() || meetsCondition(key, exchange.asRoutedTo(key, segments)))) {
 				return key;
 			}
@@ -108,8 +108,7 @@ public final class RouteChoice {
 	 */
 	static @Nullable CompiledRoute admit(RouteTable table, Exchange exchange) {
 		String method = exchange.request().method();
-		RouteKey<CompiledRoute> key = pick(table.router(), exchange, method,
-				RequestTargets.segments(exchange.request().path()));
+		RouteKey<CompiledRoute> key = pick(table, exchange, method, RequestTargets.segments(exchange.request().path()));
 		if (key == null) {
 			return null;
 		}
@@ -133,7 +132,7 @@ public final class RouteChoice {
 		}
 		String decoded = RequestTargets.withSlashesDecoded(path);
 		if (!decoded.equals(path)) {
-			RouteKey<CompiledRoute> other = pick(table.router(), exchange, method, RequestTargets.segments(decoded));
+			RouteKey<CompiledRoute> other = pick(table, exchange, method, RequestTargets.segments(decoded));
 			if (other != null && other.route() != key.route() && other.compareTo(key) < 0) {
 				throw new GatewayException(400, "invalid_path", "The path's encoded slash hides another route");
 			}

@@ -144,7 +144,7 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 		String method = RouteChoice.method(lookup.inbound());
 		Exchange exchange = null;
 		for (RouteKey<CompiledRoute> key : lookup.candidates()) {
-			if (!RouteChoice.isEligible(key, method, lookup.segments())) {
+			if (!RouteChoice.isEligible(table, key, method, lookup.segments())) {
 				continue;
 			}
 			if (hops > 0 && !key.route().followsRedirects()) {
@@ -196,7 +196,7 @@ public final class StomaWebFilter implements WebFilter, Ordered {
 		RouteTable table = lookup.table();
 		try {
 			if (!RouteChoice.meetsCondition(key, exchange)
-					|| RouteChoice.yields(table.router(), key, exchange, method, lookup.segments())) {
+					|| RouteChoice.yields(table, key, exchange, method, lookup.segments())) {
 				return null;
 			}
 			RouteChoice.verify(table, exchange, key, method);

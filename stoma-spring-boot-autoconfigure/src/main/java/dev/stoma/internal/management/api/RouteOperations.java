@@ -88,7 +88,7 @@ final class RouteOperations {
 			@Nullable RouteTraffic traffic) {
 		Map<Object, @Nullable Object> view = new LinkedHashMap<>(shown);
 		view.put("definition", use.id().startsWith("policy:") ? use.id().substring("policy:".length()) : null);
-		view.put("location", use.reporter().faults().location(use.reporter().declared(), ""));
+		view.put("location", use.location());
 		view.put("ownMs", (traffic != null) ? Views.millis(traffic.policyMicros(use.name())) : null);
 		return view;
 	}

@@ -26,6 +26,7 @@ import dev.stoma.internal.fault.Fault;
 import dev.stoma.internal.fault.Faults;
 import dev.stoma.internal.management.database.DocumentKind;
 import dev.stoma.internal.management.database.StoredDocument;
+import dev.stoma.internal.support.Memoized;
 import dev.stoma.internal.web.GatewayEngine;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -35,8 +36,9 @@ import org.springframework.beans.factory.ListableBeanFactory;
 
 /**
  * Compiles the stored routes together with one load's declared ones, which are known to
- * be sound alone. A stored route is bound once for each load of the files, however often
- * others change. It is used only while no other load can start.
+ * be sound alone. The files and each stored route are bound once for each load of the
+ * files, however often others change, so that the compiler can keep the chains of
+ * unchanged routes. It is used only while no other load can start.
  */
 final class StoredRouteCompiler {
 
@@ -59,7 +61,9 @@ final class StoredRouteCompiler {
 	StoredRouteCompiler(GatewayEngine engine, ListableBeanFactory beans, GatewayModel declared,
 			Declarations declarations, AllowedUpstreams allowed) {
 		this.engine = engine;
-		this.models = declared.managed.again;
+		Supplier<GatewayModel> again = declared.managed.again;
+		Supplier<Supplier<GatewayModel>> reusable = Memoized.of(() -> again.get().reusable());
+		this.models = () -> reusable.get().get();
 		this.declarations = declarations;
 		this.allowed = allowed;
 		this.binder = new StoredBinder(beans, declared, allowed);
@@ -135,8 +139,7 @@ final class StoredRouteCompiler {
 			Set<Fault> logged) {
 		GatewayModel model = this.models.get();
 		Set<String> ids = new HashSet<>();
-		Set<String> standIns = new HashSet<>();
-		Set<String> bare = new HashSet<>();
+		Map<String, ManagedModel.StandIn> standIns = new HashMap<>();
 		routes.forEach((id, document) -> {
 			RouteTrouble trouble = troubles.get(id);
 			BoundRoute route = (trouble == null || !trouble.dropped()) ? bind(document) : null;
@@ -149,16 +152,14 @@ final class StoredRouteCompiler {
 					.add((trouble == null) ? route.route : UnavailableRoute.inPlaceOf(route.route).id(servedId));
 				ids.add(servedId);
 				if (trouble != null) {
-					standIns.add(servedId);
-				}
-				if (trouble != null && route.faults.count() == 0 && !hasPolicies(route.route)) {
-					bare.add(servedId);
+					standIns.put(servedId, (route.faults.count() == 0 && !hasPolicies(route.route))
+							? ManagedModel.StandIn.BARE : ManagedModel.StandIn.MAY_HAVE_GUARDS);
 				}
 			}
 		});
 		model.managed.storedRoutes = ids;
 		model.managed.standIns = standIns;
-		model.managed.bareStandIns = bare;
+
 		model.managed.allowedUpstreams = this.allowed;
 		// The files have passed alone, so a stored route must not make them fail.
 		model.strict = false;

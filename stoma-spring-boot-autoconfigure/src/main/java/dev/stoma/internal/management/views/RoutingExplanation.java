@@ -60,7 +60,7 @@ public final class RoutingExplanation {
 		List<RouteKey<CompiledRoute>> candidates = this.table.router().candidates(this.client.host(), this.segments);
 		RouteKey<CompiledRoute> winner = null;
 		for (RouteKey<CompiledRoute> key : candidates) {
-			if (RouteChoice.isEligible(key, this.method, this.segments) && takes(key)) {
+			if (RouteChoice.isEligible(this.table, key, this.method, this.segments) && takes(key)) {
 				winner = key;
 				break;
 			}
@@ -84,7 +84,7 @@ public final class RoutingExplanation {
 				this.declined.add(route);
 				return false;
 			}
-			if (RouteChoice.yields(this.table.router(), key, exchange, this.method, this.segments)) {
+			if (RouteChoice.yields(this.table, key, exchange, this.method, this.segments)) {
 				return false;
 			}
 			RouteChoice.verify(this.table, exchange, key, this.method);
@@ -157,7 +157,7 @@ public final class RoutingExplanation {
 		if (!key.allowsMethod(this.method)) {
 			return "The method " + this.method + " is not among " + new TreeSet<>(route.methods());
 		}
-		if (route.givesWay(key.path(), this.method, this.segments)) {
+		if (this.table.givesWay(key, this.method, this.segments)) {
 			return "The application has a more specific handler of its own";
 		}
 		if (this.declined.contains(route)) {
