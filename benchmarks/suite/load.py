@@ -35,6 +35,7 @@ class Trial:
     samples: list[dict[str, float]] = field(default_factory=list)
     allocated_kb: float | None = None
     half_rate: dict[str, float] | None = None
+    sent: int = 0
 
     def __str__(self) -> str:
         return f"{self.scenario.name} on {self.contender}"
@@ -112,8 +113,11 @@ class Trial:
         if self.scenario.order:
             arguments = ["upload", WORK / "order.json", "application/json"]
         if self.scenario.tokens:
-            arguments = ["tokens", self.token_file(round_number), *self.credential]
-        return clients.wrk(url, seconds, self.headers, arguments)
+            arguments = ["tokens", self.token_file(round_number), *self.credential,
+                         str(self.sent if self.scenario.tokens in KEY_FILES else 0)]
+        run = clients.wrk(url, seconds, self.headers, arguments)
+        self.sent += run.requests
+        return run
 
     def measure(self, seconds: int, round_number: int) -> None:
         self.drive(1)  # Reopens the upstream connections that idled out while others ran.

@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 
+import dev.stoma.internal.support.ConsumerClaims;
 import dev.stoma.internal.support.body.Json;
 import org.jspecify.annotations.Nullable;
 
@@ -82,6 +83,9 @@ public final class Identity {
 
 	/** A copy with these claims, less those that are null. */
 	public Identity claims(Map<String, ? extends @Nullable Object> claims) {
+		if (claims instanceof ConsumerClaims immutable) {
+			return new Identity(this.name, this.issuer, this.roles, this.scopes, immutable);
+		}
 		Map<String, Object> copy = new LinkedHashMap<>();
 		claims.forEach((key, value) -> {
 			if (value != null) {

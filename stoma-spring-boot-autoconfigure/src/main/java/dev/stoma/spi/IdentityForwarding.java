@@ -37,9 +37,13 @@ public final class IdentityForwarding {
 
 	private boolean replacesIdentity = true;
 
+	/** An issuer and its qualified form. Most callers have the same. */
+	private volatile Map.Entry<String, String> lastIssuer;
+
 	private IdentityForwarding(PolicyContext context) {
 		this.context = context;
 		this.source = context.id();
+		this.lastIssuer = Map.entry("", this.source + "#");
 	}
 
 	/** Starts the set-up for the policy that is being assembled. */
@@ -104,14 +108,9 @@ public final class IdentityForwarding {
 
 	/** The admission of a verified caller. It can be kept, and used for many requests. */
 	public Admission admit(Identity caller) {
-		// The policy's id comes first: whoever holds one key can claim any issuer.
-		Identity identity = caller
-			.issuer((caller.issuer() != null) ? this.source + "#" + caller.issuer() : this.source);
-		List<Header> values = new ArrayList<>(this.headers.size());
-		this.headers.forEach((name, reader) -> {
-			Object value = reader.apply(identity);
-			values.add(new Header(name, (value != null) ? CallerHeaders.encode(value, TemplateNode::asText) : null));
-		});
+
+		Identity identity = caller.issuer(qualified(caller.issuer()));
+		List<Header> values = this.headers.isEmpty() ? List.of() : headersFor(identity);
 		return (exchange, chain) -> {
 			if (this.replacesIdentity || exchange.identity() == null) {
 				exchange.identity(identity);
@@ -119,6 +118,28 @@ public final class IdentityForwarding {
 			edit(exchange.request(), values);
 			return chain.next(exchange);
 		};
+	}
+
+	/** The policy's id comes first: whoever holds one key can claim any issuer. */
+	private String qualified(@Nullable String issuer) {
+		if (issuer == null) {
+			return this.source;
+		}
+		Map.Entry<String, String> known = this.lastIssuer;
+		if (!known.getKey().equals(issuer)) {
+			known = Map.entry(issuer, this.source + "#" + issuer);
+			this.lastIssuer = known;
+		}
+		return known.getValue();
+	}
+
+	private List<Header> headersFor(Identity identity) {
+		List<Header> values = new ArrayList<>(this.headers.size());
+		this.headers.forEach((name, reader) -> {
+			Object value = reader.apply(identity);
+			values.add(new Header(name, (value != null) ? CallerHeaders.encode(value, TemplateNode::asText) : null));
+		});
+		return values;
 	}
 
 	private void edit(GatewayRequest request, List<Header> values) {

@@ -118,22 +118,31 @@ public final class Stage implements PolicyChain {
 
 		@Override
 		public void subscribe(CoreSubscriber<? super GatewayResponse> actual) {
-			ResponseSubscriber subscriber = new ResponseSubscriber(actual, this.exchange, Stage.this.label);
+			ResponseSubscriber subscriber = new ResponseSubscriber(actual, this.exchange);
 			actual.onSubscribe(subscriber);
-			if (subscriber.isCancelled()) {
-				return;
-			}
-			Mono<GatewayResponse> result;
-			try {
-				switchGuard(MessageParts.of(this.exchange.request()));
-				result = Objects.requireNonNull(Stage.this.policy.apply(this.exchange, Stage.this.next),
-						"The result was null");
-			}
-			catch (Throwable ex) {
-				subscriber.onError(ex);
-				return;
+			Mono<GatewayResponse> result = this;
+			// A policy that only passes the request on has no response to wait for, so
+			// its stage shares the next one's subscriber.
+			while (result instanceof StageMono next && next.exchange == this.exchange) {
+				if (subscriber.isCancelled()) {
+					return;
+				}
+				try {
+					result = next.apply(subscriber);
+				}
+				catch (Throwable ex) {
+					subscriber.onError(ex);
+					return;
+				}
 			}
 			result.subscribe(subscriber);
+		}
+
+		private Mono<GatewayResponse> apply(ResponseSubscriber subscriber) {
+			subscriber.label = Stage.this.label;
+			switchGuard(MessageParts.of(this.exchange.request()));
+			return Objects.requireNonNull(Stage.this.policy.apply(this.exchange, Stage.this.next),
+					"The result was null");
 		}
 
 	}
@@ -142,16 +151,15 @@ public final class Stage implements PolicyChain {
 
 		private final Exchange exchange;
 
-		private final String label;
+		private String label = "";
 
 		private volatile @Nullable Subscription source;
 
 		private boolean settled;
 
-		ResponseSubscriber(CoreSubscriber<? super GatewayResponse> actual, Exchange exchange, String label) {
+		ResponseSubscriber(CoreSubscriber<? super GatewayResponse> actual, Exchange exchange) {
 			super(actual);
 			this.exchange = exchange;
-			this.label = label;
 		}
 
 		@Override

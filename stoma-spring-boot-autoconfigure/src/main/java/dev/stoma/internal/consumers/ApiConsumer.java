@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.stream.Stream;
 
 import dev.stoma.Identity;
+import dev.stoma.internal.support.ConsumerClaims;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,6 +16,8 @@ import org.jspecify.annotations.Nullable;
  */
 public record ApiConsumer(String name, @Nullable String plan, List<String> roles, Map<String, Object> metadata,
 		boolean enabled, List<ApiKey> keys, List<ConsumerSubject> subjects, long revision) {
+
+	private static final String ISSUER = "consumers";
 
 	/**
 	 * Shares what many consumers have in common, which saves memory, and fetching it for
@@ -28,24 +31,23 @@ public record ApiConsumer(String name, @Nullable String plan, List<String> roles
 
 	/** The consumer as the caller. */
 	public Identity identity() {
-		Identity named = Identity.of(this.name).issuer("consumers").claims(claims(new LinkedHashMap<>(4)));
-		return this.roles.isEmpty() ? named : named.roles(this.roles);
+		return addTo(Identity.of(this.name).issuer(ISSUER));
+	}
+
+	/** A consumer that has no roles or metadata, as the caller. */
+	static Identity identity(String name, @Nullable String plan) {
+		return Identity.of(name).issuer(ISSUER).claims(new ConsumerClaims(name, plan));
 	}
 
 	/** A caller with this consumer's roles and claims beside its own. */
 	public Identity addTo(Identity caller) {
-		Identity named = caller.claims(claims(new LinkedHashMap<>(caller.claims())));
-		return this.roles.isEmpty() ? named
-				: named.roles(Stream.concat(caller.roles().stream(), this.roles.stream()).toList());
-	}
-
-	private Map<String, @Nullable Object> claims(Map<String, @Nullable Object> claims) {
-		if (!this.metadata.isEmpty()) {
-			claims.putAll(this.metadata);
-		}
+		Map<String, @Nullable Object> claims = new LinkedHashMap<>(caller.claims());
+		claims.putAll(this.metadata);
 		claims.put("consumer", this.name);
 		claims.put("plan", this.plan);
-		return claims;
+		Identity named = caller.claims(claims);
+		return this.roles.isEmpty() ? named
+				: named.roles(Stream.concat(caller.roles().stream(), this.roles.stream()).toList());
 	}
 
 	public ApiConsumer withKeys(List<ApiKey> others) {

@@ -32,7 +32,7 @@ public final class ConsumerDirectory {
 		KeyHolder held = this.declared.byDigest(digest);
 		if (held == null) {
 			held = this.stored.byDigest(digest);
-			if (held == null || this.declared.has(held.consumer().name())) {
+			if (held == null || this.declared.has(held.name())) {
 				return null;
 			}
 		}

@@ -17,7 +17,7 @@ public final class ConsumerIndex {
 
 	private final NavigableMap<String, ApiConsumer> consumers = new ConcurrentSkipListMap<>();
 
-	private final Map<KeyDigest, KeyHolder> byDigest = new ConcurrentHashMap<>();
+	private final KeyTable byDigest = new KeyTable();
 
 	private final Map<ConsumerSubject, ApiConsumer> bySubject = new ConcurrentHashMap<>();
 
@@ -30,7 +30,7 @@ public final class ConsumerIndex {
 	public void put(ApiConsumer consumer) {
 		this.names.add(consumer.name());
 		for (ApiKey key : consumer.keys()) {
-			this.byDigest.put(KeyDigest.of(key), new KeyHolder(consumer, key));
+			this.byDigest.put(new KeyHolder(consumer, key));
 		}
 		for (ConsumerSubject subject : consumer.subjects()) {
 			this.bySubject.put(subject, consumer);
@@ -45,9 +45,7 @@ public final class ConsumerIndex {
 
 	private void unlink(@Nullable ApiConsumer old) {
 		if (old != null) {
-			old.keys()
-				.forEach((key) -> this.byDigest.computeIfPresent(KeyDigest.of(key),
-						(digest, held) -> (held.consumer() == old) ? null : held));
+			old.keys().forEach((key) -> this.byDigest.remove(KeyDigest.of(key), old));
 			old.subjects()
 				.forEach((subject) -> this.bySubject.computeIfPresent(subject,
 						(same, holder) -> (holder == old) ? null : holder));

@@ -7,8 +7,7 @@ import java.util.HexFormat;
 import dev.stoma.internal.support.Digests;
 
 /**
- * A key's SHA-256 digest in one object. Among many consumers, a look-up's time goes to
- * fetching objects from memory.
+ * A key's SHA-256 digest.
  */
 record KeyDigest(long first, long second, long third, long fourth) {
 

@@ -4,6 +4,7 @@ import java.time.Clock;
 import java.time.Instant;
 
 import dev.stoma.GatewayExchange;
+import dev.stoma.Identity;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -11,20 +12,45 @@ import org.jspecify.annotations.Nullable;
  * template can read or forge it.
  * <p>
  * Among many consumers, a request's time goes to fetching objects from memory, so this
- * leads straight to all that a request needs.
+ * has its own copy of the digest and of all that most requests need of the consumer.
  */
 public final class KeyHolder {
 
 	private static final String ATTRIBUTE = "stoma.consumer";
 
+	private final long firstWord;
+
+	private final long secondWord;
+
+	private final long thirdWord;
+
+	private final long fourthWord;
+
 	private final ApiConsumer consumer;
+
+	private final String name;
+
+	private final @Nullable String plan;
+
+	private final boolean enabled;
+
+	private final boolean hasRolesOrMetadata;
 
 	private final @Nullable Instant expires;
 
 	private volatile @Nullable QuotaCounter counter;
 
 	KeyHolder(ApiConsumer consumer, ApiKey key) {
+		KeyDigest digest = KeyDigest.of(key);
+		this.firstWord = digest.first();
+		this.secondWord = digest.second();
+		this.thirdWord = digest.third();
+		this.fourthWord = digest.fourth();
 		this.consumer = consumer;
+		this.name = consumer.name();
+		this.plan = consumer.plan();
+		this.enabled = consumer.enabled();
+		this.hasRolesOrMetadata = !consumer.roles().isEmpty() || !consumer.metadata().isEmpty();
 		this.expires = key.expires();
 	}
 
@@ -40,15 +66,37 @@ public final class KeyHolder {
 		return this.consumer;
 	}
 
+	String name() {
+		return this.name;
+	}
+
+	public @Nullable String plan() {
+		return this.plan;
+	}
+
+	/** The consumer as the caller. */
+	public Identity identity() {
+		return this.hasRolesOrMetadata ? this.consumer.identity() : ApiConsumer.identity(this.name, this.plan);
+	}
+
+	KeyDigest digest() {
+		return new KeyDigest(this.firstWord, this.secondWord, this.thirdWord, this.fourthWord);
+	}
+
+	boolean has(KeyDigest digest) {
+		return ((this.firstWord ^ digest.first()) | (this.secondWord ^ digest.second())
+				| (this.thirdWord ^ digest.third()) | (this.fourthWord ^ digest.fourth())) == 0;
+	}
+
 	boolean isAdmitted(Clock clock) {
-		return this.consumer.enabled() && (this.expires == null || clock.instant().isBefore(this.expires));
+		return this.enabled && (this.expires == null || clock.instant().isBefore(this.expires));
 	}
 
 	/** The consumer's counts. */
 	public QuotaCounter counterIn(Quotas quotas) {
 		QuotaCounter known = this.counter;
 		if (known == null || known.isRetired()) {
-			known = quotas.counter(this.consumer.name());
+			known = quotas.counter(this.name);
 			this.counter = known;
 		}
 		return known;

@@ -23,9 +23,14 @@ public final class QuotaCounter {
 	/** Replaced and never changed, so that each {@link QuotaUsage} can share it. */
 	private long[] ends = NO_PERIODS;
 
-	private final long[] used = new long[PERIODS.length];
+	// Fields, as an array would be one more object for each request to fetch from memory.
+	private long usedInHour;
 
-	/** The part of {@link #used} that a store has. */
+	private long usedInDay;
+
+	private long usedInMonth;
+
+	/** The part of each count that a store has. */
 	private final long[] saved = new long[PERIODS.length];
 
 	private final boolean stranger;
@@ -81,9 +86,11 @@ public final class QuotaCounter {
 	synchronized QuotaUsage take(PeriodQuota quota, long now) {
 		startNewPeriods(quota.zone(), now);
 		int limited = quota.per().ordinal();
-		boolean granted = this.used[limited] < quota.max();
-		for (int i = 0; granted && i < PERIODS.length; i++) {
-			this.used[i]++;
+		boolean granted = used(limited) < quota.max();
+		if (granted) {
+			this.usedInHour++;
+			this.usedInDay++;
+			this.usedInMonth++;
 		}
 		return usage(granted);
 	}
@@ -95,7 +102,7 @@ public final class QuotaCounter {
 
 	synchronized QuotaUsage refund(QuotaUsage taken) {
 		for (int i = 0; i < PERIODS.length; i++) {
-			this.used[i] -= (this.ends[i] == taken.ends[i]) ? 1 : 0;
+			used(i, used(i) - ((this.ends[i] == taken.ends[i]) ? 1 : 0));
 		}
 		return usage(false);
 	}
@@ -107,8 +114,8 @@ public final class QuotaCounter {
 	synchronized void adopt(QuotaUsage stored, long now, boolean keepUnsaved) {
 		for (int i = 0; i < PERIODS.length; i++) {
 			if (stored.ends[i] > now) {
-				long unsaved = (keepUnsaved && this.ends[i] > now) ? this.used[i] - this.saved[i] : 0;
-				this.used[i] = stored.used[i] + unsaved;
+				long unsaved = (keepUnsaved && this.ends[i] > now) ? used(i) - this.saved[i] : 0;
+				used(i, stored.used[i] + unsaved);
 				this.saved[i] = stored.used[i];
 				endAt(i, stored.ends[i]);
 			}
@@ -156,7 +163,7 @@ public final class QuotaCounter {
 			if (now >= this.ends[i]) {
 				endAt(i, PERIODS[i].end(now, zone));
 				this.saved[i] = 0;
-				this.used[i] = 0;
+				used(i, 0);
 			}
 		}
 		if (this.ends != before) {
@@ -178,11 +185,24 @@ public final class QuotaCounter {
 		}
 	}
 
-	private QuotaUsage usage(boolean granted) {
-		long[] counts = new long[PERIODS.length];
-		for (int i = 0; i < counts.length; i++) {
-			counts[i] = Math.max(0, this.used[i]);
+	private long used(int period) {
+		return switch (PERIODS[period]) {
+			case HOUR -> this.usedInHour;
+			case DAY -> this.usedInDay;
+			case MONTH -> this.usedInMonth;
+		};
+	}
+
+	private void used(int period, long count) {
+		switch (PERIODS[period]) {
+			case HOUR -> this.usedInHour = count;
+			case DAY -> this.usedInDay = count;
+			case MONTH -> this.usedInMonth = count;
 		}
+	}
+
+	private QuotaUsage usage(boolean granted) {
+		long[] counts = { Math.max(0, this.usedInHour), Math.max(0, this.usedInDay), Math.max(0, this.usedInMonth) };
 		return new QuotaUsage(this.ends, counts, granted);
 	}
 

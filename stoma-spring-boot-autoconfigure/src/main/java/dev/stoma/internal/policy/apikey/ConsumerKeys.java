@@ -16,7 +16,7 @@ public record ConsumerKeys(ConsumerDirectory directory, IdentityForwarding forwa
 		if (holder == null) {
 			return this.directory.isComplete() ? Mono.empty() : Mono.error(AuthErrors.unavailable());
 		}
-		Admission admission = this.forwarding.admit(holder.consumer().identity());
+		Admission admission = this.forwarding.admit(holder.identity());
 		return Mono.just((exchange, chain) -> {
 			holder.attachTo(exchange);
 			return admission.proceed(exchange, chain);

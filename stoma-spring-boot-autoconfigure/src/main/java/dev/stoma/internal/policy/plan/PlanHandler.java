@@ -5,6 +5,7 @@ import java.time.Duration;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.UnaryOperator;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
@@ -116,7 +117,8 @@ public final class PlanHandler implements Guard, PlanEnforcer {
 		}
 		KeyHolder holder = KeyHolder.of(exchange);
 		ApiConsumer consumer = (holder != null) ? holder.consumer() : bySubject(exchange);
-		UsagePlan plan = planOf(consumer);
+		String ownPlan = (holder != null) ? holder.plan() : (consumer != null) ? consumer.plan() : null;
+		UsagePlan plan = planOf(ownPlan, consumer != null);
 		if (!plan.covers(exchange.route().id())) {
 			throw new GatewayException(403, "forbidden", "The plan does not cover this route");
 		}
@@ -125,20 +127,20 @@ public final class PlanHandler implements Guard, PlanEnforcer {
 		exchange.attribute(ACCOUNT, account);
 		UsagePlan.Rate rate = plan.rate();
 		if (rate == null) {
-			return withinQuota(exchange, chain, account);
+			return withinQuota(exchange, chain, account, UnaryOperator.identity());
 		}
-		PolicyChain rest = (same) -> withinQuota(same, chain, account);
+		RateLimitHandler limit = limitOf(rate);
 		// A caller on default plans can meet another rate on each route, and needs a
 		// count for each.
-		Allowance permit = (this.store instanceof InProcessRateLimits && consumer != null && consumer.plan() != null)
-				? takePermit(account, rate) : null;
-		RateLimitHandler limit = limitOf(rate);
-		Mono<GatewayResponse> limited = (permit != null) ? limit.proceed(exchange, rest, permit)
-				: limit.apply(exchange, rest);
-		return (permit != null && permit.isGranted()) ? limited
-				: limited.onErrorResume(GatewayException.class,
-						(refusal) -> Mono.just(report(exchange.errorResponse(refusal), account.quota,
-								this.quotas.lastKnown(account.counter.caller(), account.quota))));
+		Allowance permit = (this.store instanceof InProcessRateLimits && ownPlan != null) ? takePermit(account, rate)
+				: null;
+		if (permit != null && permit.isGranted()) {
+			return withinQuota(exchange, chain, account, (response) -> limit.report(exchange, response, permit));
+		}
+		PolicyChain rest = (same) -> withinQuota(same, chain, account, UnaryOperator.identity());
+		return ((permit != null) ? limit.proceed(exchange, rest, permit) : limit.apply(exchange, rest))
+			.onErrorResume(GatewayException.class, (refusal) -> Mono.just(report(exchange.errorResponse(refusal),
+					account.quota, this.quotas.lastKnown(account.counter.caller(), account.quota))));
 	}
 
 	/**
@@ -164,8 +166,7 @@ public final class PlanHandler implements Guard, PlanEnforcer {
 		return consumer;
 	}
 
-	private UsagePlan planOf(@Nullable ApiConsumer consumer) {
-		String own = (consumer != null) ? consumer.plan() : null;
+	private UsagePlan planOf(@Nullable String own, boolean isConsumer) {
 		String name = (own != null) ? own : this.defaultPlan;
 		UsagePlan plan = (name != null) ? this.directory.plan(name) : null;
 		if (plan != null) {
@@ -175,7 +176,7 @@ public final class PlanHandler implements Guard, PlanEnforcer {
 			throw AuthErrors.unavailable();
 		}
 		throw new GatewayException(403, "forbidden", (own != null) ? "The consumer's plan no longer exists"
-				: (consumer != null) ? "The consumer has no plan" : "The caller is not a consumer");
+				: isConsumer ? "The consumer has no plan" : "The caller is not a consumer");
 	}
 
 	private static String stranger(GatewayExchange exchange) {
@@ -184,31 +185,39 @@ public final class PlanHandler implements Guard, PlanEnforcer {
 				? identity.issuer() + "\n" + identity.name() : RateLimitHandler.network(exchange));
 	}
 
-	private Mono<GatewayResponse> withinQuota(GatewayExchange exchange, PolicyChain chain, Account account) {
+	/**
+	 * @param reportRate adds the rate's headers, unless the caller does
+	 */
+	private Mono<GatewayResponse> withinQuota(GatewayExchange exchange, PolicyChain chain, Account account,
+			UnaryOperator<GatewayResponse> reportRate) {
 		Mono<QuotaUsage> taken = this.quotas.take(account.counter, account.quota);
 		QuotaUsage known = Monos.knownValue(taken);
-		return (known != null) ? proceed(exchange, chain, account, known)
-				: taken.flatMap((usage) -> proceed(exchange, chain, account, usage));
+		return (known != null) ? proceed(exchange, chain, account, known, reportRate)
+				: taken.flatMap((usage) -> proceed(exchange, chain, account, usage, reportRate));
 	}
 
 	private Mono<GatewayResponse> proceed(GatewayExchange exchange, PolicyChain chain, Account account,
-			QuotaUsage usage) {
+			QuotaUsage usage, UnaryOperator<GatewayResponse> reportRate) {
 		PeriodQuota quota = account.quota;
 		if (!usage.isGranted()) {
 			GatewayException refusal = new GatewayException(429, "quota_exceeded",
 					"The quota for this " + quota.per().text() + " is used up")
 				.header("retry-after", secondsLeft(quota, usage));
-			return Mono.just(report(exchange.errorResponse(refusal), quota, usage));
+			return Mono.just(report(reportRate.apply(exchange.errorResponse(refusal)), quota, usage));
 		}
 		account.counted = true;
-		return chain.next(exchange).flatMap((response) -> {
-			if (!isRefusal(response)) {
-				return Mono.just(report(response, quota, usage));
-			}
-			account.counted = false;
-			return this.quotas.refund(account.counter.caller(), quota, usage)
-				.map((after) -> report(response, quota, after));
-		});
+		Mono<GatewayResponse> answered = chain.next(exchange);
+		if (!this.quotas.isShared()) {
+			return answered.map((response) -> report(reportRate.apply(response), quota,
+					isRefusal(response) ? Objects.requireNonNull(Monos.knownValue(refund(account, usage))) : usage));
+		}
+		return answered.flatMap((response) -> (isRefusal(response) ? refund(account, usage) : Mono.just(usage))
+			.map((after) -> report(reportRate.apply(response), quota, after)));
+	}
+
+	private Mono<QuotaUsage> refund(Account account, QuotaUsage taken) {
+		account.counted = false;
+		return this.quotas.refund(account.counter.caller(), account.quota, taken);
 	}
 
 	/** Whether a policy further in turned the request away. 499 is a client that left. */

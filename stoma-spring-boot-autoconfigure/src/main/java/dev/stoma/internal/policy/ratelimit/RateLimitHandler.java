@@ -121,7 +121,7 @@ public final class RateLimitHandler implements Guard {
 		return new GatewayException(this.responses.status(), "rate_limited", this.responses.message());
 	}
 
-	private GatewayResponse report(GatewayExchange exchange, GatewayResponse response, Allowance allowance) {
+	public GatewayResponse report(GatewayExchange exchange, GatewayResponse response, Allowance allowance) {
 		if (exchange.attribute(REPORTED) instanceof Integer inner && inner <= allowance.remaining()
 				&& response.header(REMAINING) != null) {
 			return response;
