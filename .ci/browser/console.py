@@ -185,6 +185,18 @@ def consumer_without_a_plan_is_not_shown_as_unlimited(site):
         inspect(user, "consumer-without-plan")
 
 
+def consumer_that_cannot_call_is_marked(site):
+    site.shop.api("PUT", "consumers/lapsed", {"plan": "free", "keys": [{"key": "lapsed-key", "expires": "2001-01-01"}]}).require()
+    site.shop.api("PUT", "consumers/paused", {"plan": "free", "enabled": False}).require()
+    with signed_in(site.shop, "lapsed", "consumers") as user:
+        user.await_text("Keys expired")
+        inspect(user, "consumers-that-cannot-call")
+        visit(user, "consumers/paused")
+        user.await_text("its requests are refused")
+        assert " left." not in user.text(".usage")
+        inspect(user, "consumer-disabled")
+
+
 def reader_signs_in_with_a_password_and_can_change_nothing(site):
     with browser("reader") as user:
         user.open(site.shop.console.rstrip("/"))
@@ -275,6 +287,6 @@ def ten_thousand_routes_are_searched_and_a_lost_gateway_is_reported(site):
 
 
 CHECKS = [new_user_issues_a_key_watches_the_chart_and_reaches_the_quota, route_is_edited_compared_and_restored, hostile_text_stays_text,
-          overview_shows_what_needs_attention, consumer_without_a_plan_is_not_shown_as_unlimited,
+          overview_shows_what_needs_attention, consumer_without_a_plan_is_not_shown_as_unlimited, consumer_that_cannot_call_is_marked,
           reader_signs_in_with_a_password_and_can_change_nothing, keyboard_alone_is_enough,
           page_of_another_origin_cannot_write_or_frame, ten_thousand_routes_are_searched_and_a_lost_gateway_is_reported]

@@ -70,14 +70,12 @@ public final class GatewayCompiler {
 		this.services = services;
 		this.tableResources = tableResources;
 		this.resolver = new PolicyResolver(model);
-
 		this.reporter = model.faults.reporter(null, null, model);
 		this.upstreams = new UpstreamAssembler(model.upstreams, model.upstreamDefaults,
 				new UpstreamOverride(model.upstreamOverride, this.reporter), services.environment().beans(),
 				tableResources, services.environment().clock());
 		this.policies = new PolicyAssembler(model, services, tableResources, this.resolver, this.upstreams);
 		this.unchanged = new UnchangedRoutes(model, tableResources, this.policies);
-
 	}
 
 	/**
@@ -124,7 +122,6 @@ public final class GatewayCompiler {
 			.put(this.unchanged.compile(plan, compiler, identityHeaders), plan));
 		RouteKey<CompiledRoute> noRoute = noRoute(global, options, compiler);
 		checkUnused(admin.usesDatabase());
-
 		Router<CompiledRoute> router = router(routes, Route.Listener.MAIN, this.model.reservedPaths);
 		Router<CompiledRoute> management = router(routes, Route.Listener.MANAGEMENT,
 				Objects.requireNonNullElse(this.model.managementPaths, List.of()));

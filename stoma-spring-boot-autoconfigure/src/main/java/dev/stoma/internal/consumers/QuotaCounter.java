@@ -56,7 +56,8 @@ public final class QuotaCounter {
 
 	/**
 	 * Counts a request against a plan's rate. A window starts with its first request, and
-	 * anew when the rate changes.
+	 * anew when the rate changes. The count is here, and not in a {@code PermitCounter},
+	 * to spare each request one more object to fetch from memory.
 	 */
 	public synchronized RateUse takePermit(UsagePlan.Rate wanted, long nowMillis) {
 		long window = wanted.window().toMillis();

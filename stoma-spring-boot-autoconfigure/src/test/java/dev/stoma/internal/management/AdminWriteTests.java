@@ -168,8 +168,10 @@ class AdminWriteTests extends AdminFixture {
 				"{\"expires\":\"" + this.clock.instant().plusSeconds(60) + "\"}");
 		String key = "x-api-key: " + json(issued).get("key").asText();
 		this.admin.get("/paid/x", key).passed();
+		assertThat(column(this.admin.read("consumers?q=acme").get("items"), "expiredKeyCount")).containsExactly("0");
 		this.clock.advance(Duration.ofSeconds(60));
 		this.admin.get("/paid/x", key).unauthorized();
+		assertThat(column(this.admin.read("consumers?q=acme").get("items"), "expiredKeyCount")).containsExactly("1");
 		this.admin.api("POST", "consumers/acme/keys", "{\"expires\":\"2001-01-01\"}")
 			.refused(422, "invalid_configuration")
 			.says("has passed");

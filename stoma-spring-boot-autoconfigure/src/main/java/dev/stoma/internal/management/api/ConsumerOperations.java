@@ -65,6 +65,7 @@ record ConsumerOperations(ManagedGateway gateway) {
 	private GatewayResponse consumers(Call call) {
 		Paging paging = new Paging(call);
 		String plan = call.parameter("plan");
+		long now = this.gateway.quotas().now();
 		List<ApiConsumer> matches = all()
 			.filter((consumer) -> (plan == null || plan.equals(consumer.plan()))
 					&& paging.wants(source(consumer), () -> text(consumer)))
@@ -74,7 +75,12 @@ record ConsumerOperations(ManagedGateway gateway) {
 				(page) -> Objects.requireNonNull(Flux.fromIterable(page)
 					.flatMapSequential((consumer) -> usage(consumer).map((usage) -> Views.of("name", consumer.name(),
 							"source", source(consumer), "plan", consumer.plan(), "roles", consumer.roles(), "enabled",
-							consumer.enabled(), "keyCount", consumer.keys().size(), "quota", usage.get("quota"))))
+							consumer.enabled(), "keyCount", consumer.keys().size(), "expiredKeyCount",
+							consumer.keys()
+								.stream()
+								.filter((key) -> key.expires() != null && key.expires().getEpochSecond() <= now)
+								.count(),
+							"quota", usage.get("quota"))))
 					.collectList()
 					.block()));
 	}

@@ -77,7 +77,6 @@ final class StoredRouteCompiler {
 	 */
 	Compiled compileAll(Map<String, StoredDocument> routes, Map<String, RouteTrouble> known, Set<Fault> logged) {
 		Map<String, RouteTrouble> troubles = stillStanding(known, routes);
-		this.bound.keySet().retainAll(routes.keySet());
 		routes.forEach((id, document) -> {
 			List<Fault> faults = this.declarations.hasRoute(id) ? List.of(new Fault(id, null, null,
 					DocumentKind.ROUTE.place(id), "A declared route has this id. Delete the stored one"))
@@ -119,10 +118,6 @@ final class StoredRouteCompiler {
 		catch (StackOverflowError ex) {
 			throw new ConfigurationException(List.of(tooDeep(change.name())));
 		}
-		finally {
-			// It may never be stored.
-			this.bound.remove(change.name());
-		}
 	}
 
 	private static Map<String, RouteTrouble> stillStanding(Map<String, RouteTrouble> known,
@@ -137,6 +132,7 @@ final class StoredRouteCompiler {
 
 	private GatewayModel model(Map<String, StoredDocument> routes, Map<String, RouteTrouble> troubles,
 			Set<Fault> logged) {
+		this.bound.keySet().retainAll(routes.keySet());
 		GatewayModel model = this.models.get();
 		Set<String> ids = new HashSet<>();
 		Map<String, ManagedModel.StandIn> standIns = new HashMap<>();
@@ -159,7 +155,6 @@ final class StoredRouteCompiler {
 		});
 		model.managed.storedRoutes = ids;
 		model.managed.standIns = standIns;
-
 		model.managed.allowedUpstreams = this.allowed;
 		// The files have passed alone, so a stored route must not make them fail.
 		model.strict = false;

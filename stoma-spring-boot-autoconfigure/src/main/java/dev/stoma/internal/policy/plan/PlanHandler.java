@@ -208,6 +208,8 @@ public final class PlanHandler implements Guard, PlanEnforcer {
 		account.counted = true;
 		Mono<GatewayResponse> answered = chain.next(exchange);
 		if (!this.quotas.isShared()) {
+			// Without a shared store a refund does not wait, so the cheaper operator will
+			// do.
 			return answered.map((response) -> report(reportRate.apply(response), quota,
 					isRefusal(response) ? Objects.requireNonNull(Monos.knownValue(refund(account, usage))) : usage));
 		}

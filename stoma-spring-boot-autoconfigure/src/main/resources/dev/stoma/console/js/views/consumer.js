@@ -22,7 +22,7 @@ export async function consumerView({ name, signal }) {
 	const mayEdit = isStored && session.mayWrite;
 	const usage = h('div');
 	const [consumer, plans] = await Promise.all([get(path('consumers', name), {}, signal), readPlans(signal)]);
-	await poll(signal, 2, async () => patch(usage, usageCard(await get(path('consumers', name, 'usage'), {}, signal), plans)));
+	await poll(signal, 2, async () => patch(usage, usageCard(await get(path('consumers', name, 'usage'), {}, signal), plans, consumer)));
 	return [
 		pageHeader({
 			parent: ['Consumers', href('consumers')],
@@ -41,16 +41,17 @@ export async function consumerView({ name, signal }) {
 	];
 }
 
-function usageCard({ plan, quota, rate, used }, plans) {
+function usageCard({ plan, quota, rate, used }, plans, { enabled }) {
 	const gap = !quota && !rate && planGap(plans, plan);
 	const figure = (label, value) => h('div', h('dt', label), h('dd', value));
 	return card('Usage', h('div.card-body.usage',
+		!enabled && h('p', 'This consumer is disabled, so its requests are refused.'),
 		gap && h('p.muted', gap.detail),
 		quota && [
 			h('p.headline', h('b', number(quota.used)), ` of ${number(quota.max)} ${quota.per === 'day' ? 'today' : `this ${quota.per}`}`),
 			quotaBar(quota),
-			h('p.muted', quota.remaining ? `${number(quota.remaining)} left.` : 'Requests get 429.', ' The count starts again ',
-				timeAgo(quota.resets), '.'),
+			h('p.muted', enabled && (quota.remaining ? `${number(quota.remaining)} left. ` : 'Requests get 429. '),
+				'The count starts again ', timeAgo(quota.resets), '.'),
 		],
 		h('dl.figures', figure('This hour', number(used.hour)), figure('Today', number(used.day)),
 			figure('This month', number(used.month)), !gap && figure('Rate', rateText(rate)))),

@@ -18,8 +18,9 @@ import { consumerFields, consumerText, planGap, readPlans } from './consumer-for
 import { issueFirstKey } from './keys.js';
 
 const columns = (plans) => [
-	{ title: 'Consumer', class: 'name', cell: ({ name, enabled }) => h('div.row', rowLink(href('consumers', name), name),
-		!enabled && badge('Disabled', 'warn')) },
+	{ title: 'Consumer', class: 'name', cell: ({ name, enabled, keyCount, expiredKeyCount }) => h('div.row',
+		rowLink(href('consumers', name), name),
+		enabled ? keyCount > 0 && expiredKeyCount === keyCount && badge('Keys expired', 'warn') : badge('Disabled', 'warn')) },
 	{ title: 'Plan', cell: ({ plan }) => plan ?? h('span.muted', 'None') },
 	{ title: 'Quota', class: 'wide', cell: ({ quota, plan }) => quota ? quotaMeter(quota) : noQuota(planGap(plans, plan)) },
 	{ title: 'Roles', cell: ({ roles }) => roles.length > 0 && chips(roles, 3) },

@@ -84,8 +84,11 @@ function addressItem(address) {
 
 function warningItem(warning) {
 	const isError = warning.severity === 'error';
-	return h('li', h('div.spread', h('span', warning.route ? routeLinks([warning.route]) : 'Gateway'),
-		badge(isError ? 'Fault' : 'Warning', isError ? 'bad' : 'warn')), h('p.small', faultText(warning)));
+	// Without a route, the place is what says which consumer, plan or file is meant.
+	const [subject, fault] = warning.route ? [routeLinks([warning.route]), warning]
+		: [warning.location ?? 'Gateway', { ...warning, location: null }];
+	return h('li', h('div.spread', h('span', subject), badge(isError ? 'Fault' : 'Warning', isError ? 'bad' : 'warn')),
+		h('p.small', faultText(fault)));
 }
 
 function link(total, noun) {

@@ -767,7 +767,7 @@ components:
         certificate: {type: string, description: "A SHA-256 fingerprint, in place of the other two."}
     ConsumerSummary:
       type: object
-      required: [name, source, plan, roles, enabled, keyCount, quota]
+      required: [name, source, plan, roles, enabled, keyCount, expiredKeyCount, quota]
       properties:
         name: {type: string}
         source: {$ref: "#/components/schemas/Source"}
@@ -775,6 +775,7 @@ components:
         roles: {type: array, items: {type: string}}
         enabled: {type: boolean}
         keyCount: {type: integer}
+        expiredKeyCount: {type: integer, description: How many of those keys have expired.}
         quota: {oneOf: [{$ref: "#/components/schemas/QuotaUse"}, {type: "null"}]}
     KeyRequest:
       type: object
