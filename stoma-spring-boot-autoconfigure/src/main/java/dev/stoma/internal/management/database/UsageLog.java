@@ -1,7 +1,6 @@
 package dev.stoma.internal.management.database;
 
 import java.sql.SQLException;
-import java.util.Iterator;
 import java.util.List;
 
 import dev.stoma.internal.consumers.QuotaUsage;
@@ -18,6 +17,8 @@ import dev.stoma.internal.consumers.Quotas;
 public final class UsageLog {
 
 	private static final int LINES_IN_A_ROW = 2000;
+
+	private static final int USUAL_LENGTH_OF_COUNTS = 16;
 
 	private static final int ROWS_AT_ONCE = 50;
 
@@ -122,20 +123,29 @@ public final class UsageLog {
 	 */
 	private long append(Sql sql, List<Quotas.Count> counts) throws SQLException {
 		long entry = this.lastEntry;
-		Iterator<Quotas.Count> left = counts.iterator();
-		StringBuilder text = new StringBuilder();
+		int from = 0;
 		do {
-			text.setLength(0);
-			QuotaUsage before = null;
-			for (int i = 0; i < LINES_IN_A_ROW && left.hasNext(); i++) {
-				Quotas.Count count = left.next();
-				count.usage().appendAfter(before, text.append(count.consumer())).append('\n');
-				before = count.usage();
-			}
-			sql.update("insert into stoma_usage (entry, counts) values (?, ?)", ++entry, text.toString());
+			List<Quotas.Count> part = counts.subList(from, Math.min(counts.size(), from + LINES_IN_A_ROW));
+			sql.update("insert into stoma_usage (entry, counts) values (?, ?)", ++entry, lines(part));
+			from += LINES_IN_A_ROW;
 		}
-		while (left.hasNext());
+		while (from < counts.size());
 		return entry;
+	}
+
+	private static String lines(List<Quotas.Count> counts) {
+		// This short loop also lets the processor fetch many names from memory at once.
+		int length = 0;
+		for (Quotas.Count count : counts) {
+			length += count.consumer().length() + USUAL_LENGTH_OF_COUNTS;
+		}
+		StringBuilder text = new StringBuilder(length);
+		QuotaUsage before = null;
+		for (Quotas.Count count : counts) {
+			count.usage().appendAfter(before, text.append(count.consumer())).append('\n');
+			before = count.usage();
+		}
+		return text.toString();
 	}
 
 	private record Row(long entry, String counts) {
