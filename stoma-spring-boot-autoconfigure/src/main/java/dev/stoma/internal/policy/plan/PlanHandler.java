@@ -27,12 +27,10 @@ import dev.stoma.internal.policy.ratelimit.RateLimitHandler;
 import dev.stoma.internal.store.InProcessRateLimits;
 import dev.stoma.internal.support.Digests;
 import dev.stoma.internal.support.Monos;
-import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.spi.Guard;
 import dev.stoma.store.Allowance;
 import dev.stoma.store.Quota;
 import dev.stoma.store.RateLimitStore;
-import io.netty.util.AsciiString;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -48,11 +46,11 @@ public final class PlanHandler implements Guard, PlanEnforcer {
 	 */
 	private static final String ACCOUNT = "stoma.plan";
 
-	private static final AsciiString LIMIT = AsciiString.cached("x-quota-limit");
+	private static final String LIMIT = "x-quota-limit";
 
-	private static final AsciiString REMAINING = AsciiString.cached("x-quota-remaining");
+	private static final String REMAINING = "x-quota-remaining";
 
-	private static final AsciiString RESET = AsciiString.cached("x-quota-reset");
+	private static final String RESET = "x-quota-reset";
 
 	private static final int MAX_RATES = 2_000;
 
@@ -232,14 +230,10 @@ public final class PlanHandler implements Guard, PlanEnforcer {
 	}
 
 	private GatewayResponse report(GatewayResponse response, PeriodQuota quota, QuotaUsage usage) {
-		if (quota.isLimited()) {
-			MessageParts.of(response)
-				.headers()
-				.set(LIMIT, Long.toString(quota.max()))
-				.set(REMAINING, Long.toString(usage.remaining(quota)))
-				.set(RESET, secondsLeft(quota, usage));
-		}
-		return response;
+		return !quota.isLimited() ? response
+				: response.header(LIMIT, Long.toString(quota.max()))
+					.header(REMAINING, Long.toString(usage.remaining(quota)))
+					.header(RESET, secondsLeft(quota, usage));
 	}
 
 	private String secondsLeft(PeriodQuota quota, QuotaUsage usage) {

@@ -12,25 +12,22 @@ import dev.stoma.GatewayExchange;
 import dev.stoma.GatewayResponse;
 import dev.stoma.PolicyChain;
 import dev.stoma.internal.support.Digests;
-import dev.stoma.internal.support.message.MessageParts;
 import dev.stoma.spi.Guard;
 import dev.stoma.spi.StoreGuard;
 import dev.stoma.store.Allowance;
 import dev.stoma.store.Quota;
 import dev.stoma.store.RateLimitStore;
-import io.netty.handler.codec.http.HttpHeaders;
-import io.netty.util.AsciiString;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /** Runs {@code rate-limit}. */
 public final class RateLimitHandler implements Guard {
 
-	private static final AsciiString LIMIT = AsciiString.cached("x-ratelimit-limit");
+	private static final String LIMIT = "x-ratelimit-limit";
 
-	private static final AsciiString REMAINING = AsciiString.cached("x-ratelimit-remaining");
+	private static final String REMAINING = "x-ratelimit-remaining";
 
-	private static final AsciiString RESET = AsciiString.cached("x-ratelimit-reset");
+	private static final String RESET = "x-ratelimit-reset";
 
 	/** The attribute that tells an inner limit's headers from an upstream's. */
 	private static final String REPORTED = "ratelimit.remaining";
@@ -46,7 +43,7 @@ public final class RateLimitHandler implements Guard {
 
 	private final Quota quota;
 
-	private final AsciiString limit;
+	private final String limit;
 
 	private final @Nullable Function<GatewayExchange, String> key;
 
@@ -63,7 +60,7 @@ public final class RateLimitHandler implements Guard {
 		this.local = (responses.onStoreError() == StoreFailure.LOCAL)
 				? new LocalRateCounter(quota, clock, store.isShared()) : null;
 		this.quota = quota;
-		this.limit = AsciiString.cached(Integer.toString(quota.max()));
+		this.limit = Integer.toString(quota.max());
 		this.key = key;
 		this.cost = cost;
 		this.responses = responses;
@@ -113,9 +110,9 @@ public final class RateLimitHandler implements Guard {
 		GatewayException refusal = refusal();
 		if (this.responses.headers()) {
 			exchange.attribute(REPORTED, 0);
-			refusal = refusal.header(LIMIT.toString(), this.limit.toString())
-				.header(REMAINING.toString(), "0")
-				.header(RESET.toString(), seconds(allowance.reset()));
+			refusal = refusal.header(LIMIT, this.limit)
+				.header(REMAINING, "0")
+				.header(RESET, seconds(allowance.reset()));
 		}
 		return Mono.error(refusal.header("retry-after", seconds(allowance.retryAfter())));
 	}
@@ -125,16 +122,14 @@ public final class RateLimitHandler implements Guard {
 	}
 
 	public GatewayResponse report(GatewayExchange exchange, GatewayResponse response, Allowance allowance) {
-		HttpHeaders headers = MessageParts.of(response).headers();
-		if (headers.contains(REMAINING) && exchange.attribute(REPORTED) instanceof Integer inner
-				&& inner <= allowance.remaining()) {
+		if (exchange.attribute(REPORTED) instanceof Integer inner && inner <= allowance.remaining()
+				&& response.header(REMAINING) != null) {
 			return response;
 		}
 		exchange.attribute(REPORTED, allowance.remaining());
-		headers.set(LIMIT, this.limit)
-			.set(REMAINING, Integer.toString(allowance.remaining()))
-			.set(RESET, seconds(allowance.reset()));
-		return response;
+		return response.header(LIMIT, this.limit)
+			.header(REMAINING, Integer.toString(allowance.remaining()))
+			.header(RESET, seconds(allowance.reset()));
 	}
 
 	/** An IPv4 address, or the /64 of an IPv6 one: a subscriber has the whole of it. */
