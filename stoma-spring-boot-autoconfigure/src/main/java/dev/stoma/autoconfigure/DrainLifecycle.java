@@ -1,7 +1,9 @@
 package dev.stoma.autoconfigure;
 
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeoutException;
 
 import dev.stoma.Gateway;
 import dev.stoma.internal.server.GatewayServer;
@@ -23,14 +25,22 @@ final class DrainLifecycle implements SmartLifecycle {
 
 	private final boolean graceful;
 
+	/** How long Spring waits for one phase. */
+	private final Duration phaseTimeout;
+
 	private volatile boolean running;
 
-	DrainLifecycle(boolean graceful) {
+	DrainLifecycle(boolean graceful, Duration phaseTimeout) {
+		this.phaseTimeout = phaseTimeout;
 		this.graceful = graceful;
 	}
 
 	void add(GatewayServer server) {
 		this.servers.add(server);
+		if (this.graceful && server.drainTimeout().compareTo(this.phaseTimeout) >= 0) {
+			logger.warn(
+					"stoma.server.drain-timeout is not shorter than spring.lifecycle.timeout-per-shutdown-phase, so a shutdown would cut streams off before it ends them. Lower the first, or raise the second");
+		}
 	}
 
 	@Override
@@ -53,12 +63,25 @@ final class DrainLifecycle implements SmartLifecycle {
 		}
 		this.running = false;
 		logger.info("Draining connections");
-		// Spring waits for spring.lifecycle.timeout-per-shutdown-phase at most.
 		Flux.fromIterable(this.servers)
 			.flatMap(GatewayServer::drain)
+			.then()
+			// Just before Spring stops waiting, while the connections can still be
+			// counted.
+			.timeout(this.phaseTimeout.multipliedBy(99).dividedBy(100))
 			.doFinally((signal) -> stopped.run())
-			.subscribe(null, (error) -> logger.warn("Could not drain the connections", error),
-					() -> logger.info("All connections have closed"));
+			.subscribe(null, this::warnOfFailure, () -> logger.info("All connections have closed"));
+	}
+
+	private void warnOfFailure(Throwable error) {
+		if (error instanceof TimeoutException) {
+			logger.warn(
+					"{} connection(s) are still open at the end of spring.lifecycle.timeout-per-shutdown-phase, and will be cut off",
+					this.servers.stream().mapToInt(GatewayServer::openConnections).sum());
+		}
+		else {
+			logger.warn("Could not drain the connections", error);
+		}
 	}
 
 	@Override

@@ -10,6 +10,8 @@ import dev.stoma.internal.support.Leases;
 import dev.stoma.internal.web.GatewayEngine;
 import dev.stoma.internal.web.PreflightWebFilter;
 import dev.stoma.internal.web.StomaWebFilter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.binder.MeterBinder;
 
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
@@ -19,6 +21,7 @@ import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.ImportRuntimeHints;
 import org.springframework.core.env.Environment;
 import org.springframework.http.server.reactive.HttpHandlerDecoratorFactory;
@@ -128,6 +131,20 @@ public final class StomaAutoConfiguration {
 		return (model) -> model.faults.reporter(null, null, null)
 			.reject("", "This is a servlet application, and the gateway runs on WebFlux. Remove Spring MVC's starter, "
 					+ "or exclude spring-boot-starter-tomcat from it and set spring.main.web-application-type=reactive");
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnClass(name = "io.micrometer.core.instrument.MeterRegistry")
+	static class Meters {
+
+		@Bean
+		MeterBinder stomaReloadGauge(GatewayEngine gateway) {
+			return (registry) -> Gauge
+				.builder("gateway.reload.faults", gateway, (engine) -> engine.refusedReload().size())
+				.description("Faults for which the last reload of the configuration files was refused")
+				.register(registry);
+		}
+
 	}
 
 }

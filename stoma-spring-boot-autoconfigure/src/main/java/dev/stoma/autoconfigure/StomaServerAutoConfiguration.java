@@ -1,5 +1,6 @@
 package dev.stoma.autoconfigure;
 
+import java.time.Duration;
 import java.util.Map;
 
 import dev.stoma.internal.hooks.Hook;
@@ -14,6 +15,7 @@ import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.web.server.WebServerFactory;
 import org.springframework.boot.web.server.WebServerFactoryCustomizer;
 import org.springframework.context.ApplicationListener;
@@ -34,10 +36,14 @@ import org.springframework.core.env.MapPropertySource;
 @ConditionalOnClass(WebServerFactoryCustomizer.class)
 public final class StomaServerAutoConfiguration {
 
+	private static final Duration DEFAULT_PHASE_TIMEOUT = Duration.ofSeconds(30);
+
 	@Bean
 	DrainLifecycle stomaDrainLifecycle(Environment environment) {
-		return new DrainLifecycle(
-				!"immediate".equalsIgnoreCase(environment.getProperty("server.shutdown", "").strip()));
+		return new DrainLifecycle(!"immediate".equalsIgnoreCase(environment.getProperty("server.shutdown", "").strip()),
+				Binder.get(environment)
+					.bind("spring.lifecycle.timeout-per-shutdown-phase", Duration.class)
+					.orElse(DEFAULT_PHASE_TIMEOUT));
 	}
 
 	@Bean

@@ -168,7 +168,7 @@ public final class TestGateway implements AutoCloseable {
 	 * routes stay.
 	 */
 	public void reload(String yaml) {
-		this.engine.load(() -> model(
+		this.engine.loadFiles(() -> model(
 				new GatewayConfig(YamlText.read(List.of(new YamlText("test.yml", yaml)), this.builder.properties))));
 	}
 

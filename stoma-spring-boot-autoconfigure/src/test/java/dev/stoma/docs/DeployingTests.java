@@ -3,6 +3,7 @@ package dev.stoma.docs;
 import java.io.IOException;
 import java.net.Socket;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -11,6 +12,8 @@ import dev.stoma.testing.DocsExample;
 import dev.stoma.testing.LiveApplication;
 import dev.stoma.testing.RawConnection;
 import dev.stoma.testing.RawServer;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -18,8 +21,11 @@ import org.springframework.boot.convert.DurationStyle;
 import org.springframework.boot.ssl.SslBundle;
 import org.springframework.boot.ssl.pem.PemSslStoreBundle;
 import org.springframework.boot.ssl.pem.PemSslStoreDetails;
+import org.springframework.core.io.DefaultResourceLoader;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 /**
  * Runs the files of the page on deploying together, and holds its manifest against them.
@@ -29,10 +35,28 @@ class DeployingTests {
 	private static final String CERTIFICATES = "classpath:dev/stoma/internal/policy/clientcert/";
 
 	@Test
+	void refusesAKeyThatIsNotTheCertificates(@TempDir Path folder) throws IOException {
+		String yaml = (example("stoma:") + "---\n" + example("ssl.bundle:"))
+			.replace("file:/etc/tls/tls.crt", copy("server.crt", folder))
+			.replace("file:/etc/tls/tls.key", copy("billing.key", folder));
+		assertThatThrownBy(() -> new LiveApplication(folder, yaml, List.of(), "--management.server.port=-1").close())
+			.hasStackTraceContaining("matches none of the certificates");
+	}
+
+	/** Spring Boot watches only real files. */
+	private static String copy(String name, Path folder) throws IOException {
+		Path file = folder.resolve(name);
+		Files.write(file, new DefaultResourceLoader().getResource(CERTIFICATES + name).getContentAsByteArray());
+		return file.toUri().toString();
+	}
+
+	@Test
 	void servesOverTlsAndAnswersTheManifestsProbes(@TempDir Path folder) throws Exception {
 		try (RawServer orders = new RawServer()) {
-			String yaml = (example("stoma:") + "---\n" + example("ssl:")).replace("http://orders:8080", orders.url())
-				.replace("file:/etc/tls/tls.", CERTIFICATES + "server.");
+			String yaml = (example("stoma:") + "---\n" + example("ssl.bundle:"))
+				.replace("http://orders:8080", orders.url())
+				.replace("file:/etc/tls/tls.crt", copy("server.crt", folder))
+				.replace("file:/etc/tls/tls.key", copy("server.key", folder));
 			try (LiveApplication gateway = new LiveApplication(folder, yaml, List.of(), "--management.server.port=0",
 					"--management.server.address=127.0.0.1")) {
 				SslBundle trust = SslBundle
@@ -58,6 +82,19 @@ class DeployingTests {
 						.isEqualTo(setting("management.server.port"));
 				}
 			}
+		}
+	}
+
+	@Test
+	void aGaugeShowsAFaultyEditUntilItIsMended(@TempDir Path folder) throws IOException {
+		String yaml = example("stoma:");
+		try (LiveApplication gateway = new LiveApplication(folder, yaml, List.of(), "--management.server.port=-1")) {
+			Gauge faults = gateway.context().getBean(MeterRegistry.class).get("gateway.reload.faults").gauge();
+			assertThat(faults.value()).isZero();
+			gateway.write(yaml.replace("upstream:", "upstrem:"));
+			await().until(() -> faults.value() > 0);
+			gateway.write(yaml);
+			await().until(() -> faults.value() == 0);
 		}
 	}
 

@@ -149,11 +149,12 @@ public final class GatewayCompiler {
 				router)
 			.settle();
 		warnOfUnmeteredPatterns(router);
+		Router<CompiledRoute> served = withStandIns(router, routes, standIns);
 		this.model.faults.settleDoubts(this.model.managed.isFault.or((doubt) -> this.model.strict));
 		this.model.faults.throwIfAny();
 		this.tableResources.seal();
 		this.services.sideCalls().configure(sideCalls);
-		return new RouteTable(withStandIns(router, routes, standIns), management, preferredHandlers,
+		return new RouteTable(served, management, preferredHandlers,
 				identityHeaders.toldTo(UpstreamProfile.APPLICATION), exchanges, this.tableResources, instruments,
 				noRoute, new TableReport(admin.settings(), admin.usesDatabase(),
 						new LinkedHashSet<>(this.model.faults.notices()), traffic));
@@ -266,10 +267,12 @@ public final class GatewayCompiler {
 			return router;
 		}
 		StandInLimits.giveTo(standIns.keySet(), this.model, routes);
-		// Last, so that each loses its ties.
-		return new Router<>(
+		// Last, so that each loses its ties with declared routes.
+		Router<CompiledRoute> all = new Router<>(
 				Stream.concat(router.keys().stream(), keys(standIns, Route.Listener.MAIN).stream()).toList(),
 				this.model.reservedPaths);
+		new StandInClaims(this.model.managed, routes).check(all);
+		return all;
 	}
 
 	private void warnOfUnmeteredPatterns(Router<CompiledRoute> router) {

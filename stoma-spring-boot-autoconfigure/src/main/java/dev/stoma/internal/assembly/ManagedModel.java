@@ -29,6 +29,9 @@ public final class ManagedModel {
 	/** Those of {@link #storedRoutes} that only hold the paths of a faulty route. */
 	public Map<String, StandIn> standIns = Map.of();
 
+	/** The id of the stored route that is being written, if one is. */
+	public @Nullable String written;
+
 	public AllowedUpstreams allowedUpstreams = AllowedUpstreams.NONE;
 
 	/** Says which doubts are faults, beside those that {@code stoma.strict} makes so. */

@@ -118,7 +118,7 @@ final class StoredPaths {
 		return !givesWay && (handler.methods().isEmpty() || handler.methods().stream().anyMatch(key::allowsMethod));
 	}
 
-	private static boolean overlap(RouteKey<CompiledRoute> one, RouteKey<CompiledRoute> other) {
+	static boolean overlap(RouteKey<CompiledRoute> one, RouteKey<CompiledRoute> other) {
 		return (one.methods().isEmpty() || other.methods().isEmpty()
 				|| !Collections.disjoint(one.methods(), other.methods()))
 				&& one.hostPattern().mayOverlap(other.hostPattern()) && one.path().intersect(other.path()) != null;

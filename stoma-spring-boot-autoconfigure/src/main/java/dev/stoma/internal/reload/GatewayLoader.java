@@ -177,7 +177,7 @@ public final class GatewayLoader {
 	 */
 	public void refresh() {
 		if (this.engine.table() != null) {
-			loadOrLog(this::reread);
+			loadOrLog(this.engine::load);
 		}
 	}
 
@@ -207,17 +207,17 @@ public final class GatewayLoader {
 		this.loadDue.set(false);
 		for (String name : List.copyOf(this.emitted.keySet())) {
 			List<Route> routes = this.emitted.remove(name);
-			loadOrLog(() -> {
+			loadOrLog(() -> this.engine.load(() -> {
 				Map<String, List<Route>> next = new TreeMap<>(this.sourced);
 				next.put(name, routes);
 				return model(this.serving, next);
-			});
+			}));
 		}
 	}
 
 	/** Loads the serving configuration again, with a change. Faults go to the log. */
 	public void rebuild(Consumer<GatewayModel> change) {
-		loadOrLog(() -> {
+		loadOrLog(() -> this.engine.load(() -> {
 			GatewayModel model = model(this.serving, this.sourced);
 			Supplier<GatewayModel> unchanged = model.managed.again;
 			model.managed.again = () -> {
@@ -227,7 +227,7 @@ public final class GatewayLoader {
 			};
 			change.accept(model);
 			return model;
-		});
+		}));
 	}
 
 	private GatewayModel reread() {
@@ -239,7 +239,7 @@ public final class GatewayLoader {
 	}
 
 	private boolean reloadChanged(boolean longQuiet, Predicate<ConfigFiles> unchanged) {
-		return loadOrLog(() -> {
+		return loadOrLog(() -> this.engine.loadFiles(() -> {
 			ConfigFiles files = read();
 			TruncationCheck truncation = new TruncationCheck(this.serving, files);
 			Faults faults = new Faults();
@@ -251,7 +251,7 @@ public final class GatewayLoader {
 				throw new TooEarly();
 			}
 			return model;
-		});
+		}));
 	}
 
 	private ConfigFiles read() {
@@ -266,10 +266,10 @@ public final class GatewayLoader {
 	}
 
 	/** Loads, and logs any faults. False if the files may still be being written. */
-	private boolean loadOrLog(Supplier<GatewayModel> model) {
+	private boolean loadOrLog(Runnable load) {
 		try {
 			if (!this.subscriptions.isDisposed()) {
-				this.engine.load(model);
+				load.run();
 			}
 		}
 		catch (TooEarly ex) {

@@ -16,6 +16,7 @@ import io.netty.channel.ServerChannel;
 import io.netty.channel.socket.DuplexChannel;
 import io.netty.handler.ssl.OpenSsl;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
@@ -82,14 +83,26 @@ public final class GatewayServer {
 		// Netty gives this cause where the library was switched off on purpose.
 		if (config.isSecure() && !OpenSsl.isAvailable()
 				&& !(OpenSsl.unavailabilityCause() instanceof UnsupportedOperationException)) {
-			LoggerFactory.getLogger(Gateway.class)
-				.info("The server does TLS with the JDK's provider. Add io.netty:netty-tcnative-boringssl-static to make new connections several times cheaper");
+			reportJdkTls(OpenSsl.unavailabilityCause());
 		}
 		this.h2cMaxContentLength = config.decoder().h2cMaxContentLength();
 		this.compression = ServerCompression.of(config);
 		this.drainTimeout = null;
 		Assert.state(this.balancers.isEmpty() || config.proxyProtocolSupportType() == ProxyProtocolSupportType.OFF,
 				"stoma.server.proxy-protocol-from cannot be used with Reactor Netty's proxyProtocol(). Remove one");
+	}
+
+	private static void reportJdkTls(Throwable cause) {
+		Logger logger = LoggerFactory.getLogger(Gateway.class);
+		if (cause instanceof ClassNotFoundException) {
+			logger.info(
+					"The server does TLS with the JDK's provider. Add io.netty:netty-tcnative-boringssl-static to make new connections several times cheaper");
+		}
+		else {
+			logger.warn(
+					"The server does TLS with the JDK's provider, as Netty could not load BoringSSL. It needs a build for this platform, and a temporary folder that it can write to and load from. {}",
+					cause.toString());
+		}
 	}
 
 	private void accept(Channel channel) {
@@ -125,6 +138,14 @@ public final class GatewayServer {
 			.thenMany(Flux.interval(DRAIN_POLL).onBackpressureDrop())
 			.takeUntil((tick) -> this.connections.isEmpty())
 			.then();
+	}
+
+	public int openConnections() {
+		return this.connections.size();
+	}
+
+	public Duration drainTimeout() {
+		return this.options.drainTimeout();
 	}
 
 	/** Ends streams now, for a shutdown that is not graceful. */

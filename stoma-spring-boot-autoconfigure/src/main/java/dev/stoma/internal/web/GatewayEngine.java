@@ -18,6 +18,7 @@ import dev.stoma.internal.assembly.GatewayServices;
 import dev.stoma.internal.assembly.RouteTable;
 import dev.stoma.internal.exchange.Exchange;
 import dev.stoma.internal.fault.ConfigurationException;
+import dev.stoma.internal.fault.Fault;
 import dev.stoma.internal.lifecycle.BackgroundWork;
 import dev.stoma.internal.support.body.BufferBudget;
 import dev.stoma.internal.upstream.SideCallClient;
@@ -44,6 +45,8 @@ public final class GatewayEngine implements Gateway, AutoCloseable {
 
 	private volatile @Nullable RouteTable table;
 
+	private volatile List<Fault> refusedReload = List.of();
+
 	private boolean closed;
 
 	/**
@@ -63,7 +66,27 @@ public final class GatewayEngine implements Gateway, AutoCloseable {
 	 * @throws ConfigurationException listing every fault; the old routes then stay
 	 */
 	public void load() {
-		load(this.models);
+		loadFiles(this.models);
+	}
+
+	/** As {@link #load(Supplier)}, for a model whose files have just been read. */
+	public synchronized void loadFiles(Supplier<GatewayModel> source) {
+		try {
+			load(source);
+			this.refusedReload = List.of();
+		}
+		catch (ConfigurationException ex) {
+			this.refusedReload = ex.faults();
+			throw ex;
+		}
+	}
+
+	/**
+	 * The faults of the files as they were last read, for which the older routes still
+	 * serve.
+	 */
+	public List<Fault> refusedReload() {
+		return this.refusedReload;
 	}
 
 	/** As {@link #load()}, with a model from elsewhere. */

@@ -45,8 +45,8 @@ public final class Fallback extends PolicySpec {
 	private @Nullable DataSize maxBodySize;
 
 	/**
-	 * Request headers that tell the second upstream what failed, by fact: status, code or
-	 * message.
+	 * Maps {@code status}, {@code code} and {@code message} to the request headers that
+	 * tell the second upstream of the failure.
 	 */
 	@Sets(Sets.Kind.IDENTITY_HEADERS)
 	private Map<String, String> forwardFailure = new LinkedHashMap<>();

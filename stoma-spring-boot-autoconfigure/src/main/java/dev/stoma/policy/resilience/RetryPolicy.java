@@ -65,7 +65,9 @@ public final class RetryPolicy extends PolicySpec {
 	/** The longest wait for response headers in one attempt. */
 	private @Nullable Duration perTryTimeout;
 
-	/** Retries allowed for each request of the route's last 10 seconds, beyond 100. */
+	/**
+	 * In any 10 seconds, a route may make 100 retries plus this share of its requests.
+	 */
 	private double budget = 0.2;
 
 	/** The largest request body kept for replay. A larger one is sent once. */

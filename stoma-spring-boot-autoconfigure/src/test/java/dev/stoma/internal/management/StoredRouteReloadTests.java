@@ -1,12 +1,18 @@
 package dev.stoma.internal.management;
 
+import java.util.List;
 import java.util.stream.Stream;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.stoma.internal.management.database.DocumentKind;
+import dev.stoma.internal.management.database.StoredDocument;
+import dev.stoma.internal.management.state.ManagedGateway;
 import dev.stoma.test.TestGateway;
 import org.junit.jupiter.api.Test;
 
 import static dev.stoma.internal.management.AdminClient.column;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 /** What becomes of stored routes when the files change under them. */
 class StoredRouteReloadTests extends AdminFixture {
@@ -145,6 +151,60 @@ class StoredRouteReloadTests extends AdminFixture {
 		this.admin.call("POST", "/w/item?_method=DELETE", "x").refused(400, "invalid_method_override");
 		this.admin.get("/w/OTHER").passed();
 		this.admin.get("/w/item").passed();
+	}
+
+	@Test
+	void aRefusedReloadIsListedUntilTheFilesAreMended() {
+		start();
+		assertThatThrownBy(() -> this.admin.gateway.reload(AdminClient.BASE + "    typo: {path: /typo, upstrem: x}\n"))
+			.hasMessageContaining("upstrem");
+		this.admin.store("routes/new", route("/new"));
+		JsonNode warnings = this.admin.read("warnings").get("items");
+		assertThat(column(warnings, "route")).containsExactly("typo");
+		assertThat(column(warnings, "message").get(0)).startsWith("The files were not reloaded");
+		this.admin.gateway.reload(AdminClient.BASE);
+		assertThat(this.admin.read("warnings").get("items")).isEmpty();
+	}
+
+	@Test
+	void aFaultyRoutesPathsCannotBeTakenByAWrite() {
+		String fine = AdminClient.BASE + "  definitions: {partner: {type: api-key-auth, consumers: true}}\n";
+		start(TestGateway.builder().property("UPSTREAM", this.upstream.url()).yaml(fine));
+		this.admin.store("routes/guarded", route("/n/in/**", "policies: [partner]"));
+		this.admin.store("routes/public", route("/n/in/public"));
+		this.admin.gateway.reload(AdminClient.BASE);
+
+		this.admin.putYaml("routes/a", route("/n/in/**")).says("It ties with the faulty route 'guarded'");
+		this.admin.putYaml("routes/a", route("/n/**", "order: -1"))
+			.says("take requests from the faulty route 'guarded'");
+		this.admin.putYaml("routes/a", route("/n/**", "hosts: [localhost]")).refused(422, "invalid_configuration");
+		this.admin.store("routes/a", route("/n/**"));
+		this.admin.store("routes/public", route("/n/in/public/**"));
+		this.admin.get("/n/in/x").refused(503, "route_unavailable");
+		this.admin.get("/n/in/public/x").passed();
+
+		this.admin.gateway.reload(fine);
+		this.admin.get("/n/in/x").unauthorized();
+	}
+
+	@Test
+	void storedRoutesThatComeToTieBothAnswer503UntilOneIsDeleted() {
+		String fine = AdminClient.BASE + "  definitions: {partner: {type: api-key-auth, consumers: true}}\n";
+		start(TestGateway.builder().property("UPSTREAM", this.upstream.url()).yaml(fine));
+		for (String id : List.of("a", "z")) {
+			this.admin.store("routes/guarded", route("/n/**", "policies: [partner]"));
+			this.admin.store("routes/" + id, route("/elsewhere"));
+			this.admin.gateway.bean(ManagedGateway.class)
+				.state()
+				.routes()
+				.put(id, new StoredDocument(DocumentKind.ROUTE, id, route("/n/**"), this.admin.revision()));
+			this.admin.gateway.reload(fine);
+			this.admin.get("/n/x").refused(503, "route_unavailable");
+
+			assertThat(this.admin.delete("routes/" + id).status()).isEqualTo(204);
+			this.admin.get("/n/x").unauthorized();
+			assertThat(this.admin.read("warnings").get("items")).isEmpty();
+		}
 	}
 
 }

@@ -18,6 +18,10 @@ import dev.stoma.testing.DocsExample;
 import dev.stoma.testing.RawConnection;
 import dev.stoma.testing.RawMessage;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -214,6 +218,21 @@ class ShutdownTests extends ServerFixture {
 			assertStops();
 			assertThat(client.awaitClose()).isTrue();
 		}
+	}
+
+	@Test
+	@ExtendWith(OutputCaptureExtension.class)
+	void requestThatOutlastsThePhaseIsCutOffWithAWarning(CapturedOutput output) throws Exception {
+		this.upstream.script((connection, request) -> connection.awaitClose());
+		start(GRACEFUL + "spring.lifecycle.timeout-per-shutdown-phase: 100ms\n");
+		assertThat(output).contains("stoma.server.drain-timeout is not shorter than");
+		try (RawConnection busy = connect()) {
+			busy.head("GET", "/slow");
+			awaitUpstreamRequests(1);
+			this.app.close();
+			assertThat(busy.awaitClose()).isTrue();
+		}
+		assertThat(output).contains("1 connection(s) are still open").doesNotContain("All connections have closed");
 	}
 
 }

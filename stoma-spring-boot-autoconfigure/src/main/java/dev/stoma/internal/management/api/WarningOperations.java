@@ -35,6 +35,11 @@ record WarningOperations(ManagedGateway gateway) {
 		if (failure != null) {
 			notices.add(new Notice("error", new Fault(null, null, "database", null, failure)));
 		}
+		this.gateway.engine()
+			.refusedReload()
+			.forEach((fault) -> notices
+				.add(new Notice("error", new Fault(fault.route(), fault.policy(), fault.option(), fault.location(),
+						"The files were not reloaded, and the old routes still serve. " + fault.problem()))));
 		served.troubles()
 			.values()
 			.forEach((trouble) -> trouble.faults().forEach((fault) -> notices.add(new Notice("error", fault))));

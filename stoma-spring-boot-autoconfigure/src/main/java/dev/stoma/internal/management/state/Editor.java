@@ -209,6 +209,10 @@ public final class Editor {
 			if (table != null) {
 				served = true;
 				this.routes.serve(table);
+				if (!table.troubles().isEmpty()) {
+					// The change may have removed what made another route faulty.
+					this.routes.reload();
+				}
 			}
 			Long revision = changes ? Long.valueOf(change.number())
 					: (current != null) ? Long.valueOf(current.revision()) : null;

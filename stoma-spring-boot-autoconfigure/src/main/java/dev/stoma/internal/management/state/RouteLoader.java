@@ -72,7 +72,7 @@ public final class RouteLoader {
 	}
 
 	/**
-	 * Serves the stored routes as they are now, after another gateway has changed them.
+	 * Serves the stored routes as they are now, and as a restart would.
 	 */
 	void reload() {
 		ServedRoutes current = this.served;

@@ -11,6 +11,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import dev.stoma.Gateway;
@@ -72,17 +73,17 @@ final class StoredRouteCompiler {
 	/**
 	 * Compiles what is stored already. A route that is faulty here answers 503, and the
 	 * rest serve.
-	 * @param known the troubles found earlier with the same files
+	 * @param known the troubles that are in the log
 	 * @param logged the warnings that are in the log
 	 */
 	Compiled compileAll(Map<String, StoredDocument> routes, Map<String, RouteTrouble> known, Set<Fault> logged) {
-		Map<String, RouteTrouble> troubles = stillStanding(known, routes);
+		Map<String, RouteTrouble> troubles = new TreeMap<>();
 		routes.forEach((id, document) -> {
 			List<Fault> faults = this.declarations.hasRoute(id) ? List.of(new Fault(id, null, null,
 					DocumentKind.ROUTE.place(id), "A declared route has this id. Delete the stored one"))
 					: bind(document).faults.found();
 			if (!faults.isEmpty()) {
-				troubles.putIfAbsent(id, new RouteTrouble(faults, bind(document).route == null, document.revision()));
+				troubles.put(id, new RouteTrouble(faults, bind(document).route == null));
 			}
 		});
 		while (true) {
@@ -94,7 +95,7 @@ final class StoredRouteCompiler {
 				return compiled;
 			}
 			catch (ConfigurationException ex) {
-				blame(ex, model.managed, routes, troubles);
+				blame(ex, model.managed, troubles);
 			}
 		}
 	}
@@ -108,26 +109,17 @@ final class StoredRouteCompiler {
 			Set<Fault> logged) {
 		Map<String, StoredDocument> routes = new LinkedHashMap<>(stored);
 		routes.compute(change.name(), (id, old) -> (change.body() != null) ? change : null);
-		Map<String, RouteTrouble> troubles = stillStanding(known, routes);
+		Map<String, RouteTrouble> troubles = new TreeMap<>(known);
 		troubles.remove(change.name());
 		try {
 			GatewayModel model = model(routes, troubles, logged);
+			model.managed.written = change.name();
 			model.managed.isFault = (doubt) -> !logged.contains(doubt) || model.managed.storedId(doubt.route()) != null;
 			return new Compiled(this.engine.compile(model), troubles);
 		}
 		catch (StackOverflowError ex) {
 			throw new ConfigurationException(List.of(tooDeep(change.name())));
 		}
-	}
-
-	private static Map<String, RouteTrouble> stillStanding(Map<String, RouteTrouble> known,
-			Map<String, StoredDocument> routes) {
-		Map<String, RouteTrouble> troubles = new TreeMap<>(known);
-		troubles.entrySet().removeIf((trouble) -> {
-			StoredDocument route = routes.get(trouble.getKey());
-			return route == null || route.revision() != trouble.getValue().revision();
-		});
-		return troubles;
 	}
 
 	private GatewayModel model(Map<String, StoredDocument> routes, Map<String, RouteTrouble> troubles,
@@ -154,6 +146,7 @@ final class StoredRouteCompiler {
 			}
 		});
 		model.managed.storedRoutes = ids;
+		model.managed.written = null;
 		model.managed.standIns = standIns;
 		model.managed.allowedUpstreams = this.allowed;
 		// The files have passed alone, so a stored route must not make them fail.
@@ -197,8 +190,7 @@ final class StoredRouteCompiler {
 	 * Takes the routes at fault one step further out of service: to 503, and from there
 	 * to nothing.
 	 */
-	private static void blame(ConfigurationException report, ManagedModel model, Map<String, StoredDocument> routes,
-			Map<String, RouteTrouble> troubles) {
+	private static void blame(ConfigurationException report, ManagedModel model, Map<String, RouteTrouble> troubles) {
 		Map<String, List<Fault>> byRoute = new HashMap<>();
 		for (Fault fault : report.faults()) {
 			String id = model.storedId(fault.route());
@@ -213,20 +205,13 @@ final class StoredRouteCompiler {
 			throw report;
 		}
 		byRoute
-			.forEach(
-					(id, faults) -> troubles.merge(id,
-							new RouteTrouble(faults, false, Objects.requireNonNull(routes.get(id)).revision()), (first,
-									second) -> new RouteTrouble(
-											Stream
-												.concat(first.faults().stream(),
-														second.faults()
-															.stream()
-															.filter((fault) -> first.faults()
-																.stream()
-																.noneMatch((earlier) -> earlier.problem()
-																	.equals(fault.problem()))))
-												.toList(),
-											true, first.revision())));
+			.forEach((id, faults) -> troubles.merge(id, new RouteTrouble(faults, false), StoredRouteCompiler::dropped));
+	}
+
+	private static RouteTrouble dropped(RouteTrouble first, RouteTrouble second) {
+		Set<String> known = first.faults().stream().map(Fault::problem).collect(Collectors.toSet());
+		Stream<Fault> further = second.faults().stream().filter((fault) -> !known.contains(fault.problem()));
+		return new RouteTrouble(Stream.concat(first.faults().stream(), further).toList(), true);
 	}
 
 	private static Stream<String> namedIn(Fault fault, ManagedModel model) {
@@ -238,7 +223,10 @@ final class StoredRouteCompiler {
 	}
 
 	private static void log(Map<String, RouteTrouble> troubles, Map<String, RouteTrouble> known) {
-		List<String> fresh = troubles.keySet().stream().filter((id) -> troubles.get(id) != known.get(id)).toList();
+		List<String> fresh = troubles.keySet()
+			.stream()
+			.filter((id) -> !Objects.equals(troubles.get(id), known.get(id)))
+			.toList();
 		fresh.stream().limit(MAX_LOGGED).forEach((id) -> {
 			RouteTrouble trouble = Objects.requireNonNull(troubles.get(id));
 			logger.error("The stored route '{}' is faulty, and {}: {}", id,

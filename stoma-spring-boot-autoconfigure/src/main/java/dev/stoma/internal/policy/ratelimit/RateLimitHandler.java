@@ -122,8 +122,8 @@ public final class RateLimitHandler implements Guard {
 	}
 
 	public GatewayResponse report(GatewayExchange exchange, GatewayResponse response, Allowance allowance) {
-		if (exchange.attribute(REPORTED) instanceof Integer inner && inner <= allowance.remaining()
-				&& response.header(REMAINING) != null) {
+		if (response.header(REMAINING) != null && exchange.attribute(REPORTED) instanceof Integer inner
+				&& inner <= allowance.remaining()) {
 			return response;
 		}
 		exchange.attribute(REPORTED, allowance.remaining());

@@ -96,8 +96,8 @@ public final class UpstreamOptions {
 	public @Nullable Boolean rewriteCookies;
 
 	/**
-	 * Whether 103 and other interim responses are passed on. By default, to all but an
-	 * HTTP/1.1 proxy.
+	 * Whether 103 and other interim responses are passed on. By default, on, except for
+	 * HTTP/1.1 requests that came through a proxy.
 	 */
 	public @Nullable Boolean interimResponses;
 
