@@ -180,7 +180,7 @@ class UnchangedStoredRouteTests extends AdminFixture {
 	}
 
 	private static String outcome(Reply reply) {
-		return reply.status() + " " + (reply.text().isEmpty() ? "" : json(reply).path("faults"));
+		return reply.status() + " " + (reply.text().isEmpty() ? "" : json(reply).path("details"));
 	}
 
 	private String probe(AdminClient gateway, String path) {

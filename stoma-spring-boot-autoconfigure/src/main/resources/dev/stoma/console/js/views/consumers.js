@@ -21,7 +21,7 @@ const columns = (plans) => [
 	{ title: 'Consumer', class: 'name', cell: ({ name, enabled, keyCount, expiredKeyCount }) => h('div.row',
 		rowLink(href('consumers', name), name),
 		enabled ? keyCount > 0 && expiredKeyCount === keyCount && badge('Keys expired', 'warn') : badge('Disabled', 'warn')) },
-	{ title: 'Plan', cell: ({ plan }) => plan ?? h('span.muted', 'None') },
+	{ title: 'Plan', class: 'word', cell: ({ plan }) => plan ?? h('span.muted', 'None') },
 	{ title: 'Quota', class: 'wide', cell: ({ quota, plan }) => quota ? quotaMeter(quota) : noQuota(planGap(plans, plan)) },
 	{ title: 'Roles', cell: ({ roles }) => roles.length > 0 && chips(roles, 3) },
 	{ title: 'Keys', class: 'numeric', cell: ({ keyCount }) => number(keyCount) },
