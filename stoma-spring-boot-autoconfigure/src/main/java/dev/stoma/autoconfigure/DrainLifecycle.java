@@ -66,8 +66,7 @@ final class DrainLifecycle implements SmartLifecycle {
 		Flux.fromIterable(this.servers)
 			.flatMap(GatewayServer::drain)
 			.then()
-			// Just before Spring stops waiting, while the connections can still be
-			// counted.
+			// Just before Spring stops waiting, to count the open connections.
 			.timeout(this.phaseTimeout.multipliedBy(99).dividedBy(100))
 			.doFinally((signal) -> stopped.run())
 			.subscribe(null, this::warnOfFailure, () -> logger.info("All connections have closed"));

@@ -30,9 +30,8 @@ public record StandInLimits(Set<CompiledRoute> favoured, Router<ApplicationHandl
 		List<List<String>> reserved = model.reservedPaths.stream().map(RequestTargets::segments).toList();
 		StandInLimits bare = new StandInLimits(guarded(model, routes, (plan) -> true), handlers, reserved);
 		// A faulty route with policies may have guards that a declared one lacks. It
-		// yields only
-		// to a route that exposes no upstream, and to the admin API, by which it is
-		// mended.
+		// yields only to a route that exposes no upstream, and to the admin API, by
+		// which it is mended.
 		StandInLimits strict = new StandInLimits(
 				guarded(model, routes, (plan) -> plan.servers.isEmpty() || AdminRoutes.endpointOf(plan) != null),
 				handlers, reserved);
