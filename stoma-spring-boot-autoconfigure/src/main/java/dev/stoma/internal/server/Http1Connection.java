@@ -1,5 +1,7 @@
 package dev.stoma.internal.server;
 
+import java.io.IOException;
+
 import dev.stoma.internal.hooks.AutoRead;
 import dev.stoma.internal.hooks.EpollInternals;
 import dev.stoma.internal.hooks.ServerPipeline;
@@ -12,6 +14,7 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.ChannelPromise;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
+import io.netty.handler.codec.DecoderException;
 import io.netty.handler.codec.http.DefaultFullHttpResponse;
 import io.netty.handler.codec.http.FullHttpResponse;
 import io.netty.handler.codec.http.HttpHeaderNames;
@@ -84,8 +87,13 @@ final class Http1Connection extends ChannelDuplexHandler {
 			ReferenceCountUtil.release(message);
 			return;
 		}
-		if (message instanceof LastHttpContent) {
+		if (message instanceof LastHttpContent last) {
 			this.readingBody = false;
+			if (last.decoderResult().isFailure() && this.connection.requests() == 1 && !this.responseComplete) {
+				last.release();
+				refuseMalformedBody(context);
+				return;
+			}
 			this.connection.progressed();
 		}
 		context.fireChannelRead(message);
@@ -201,24 +209,53 @@ final class Http1Connection extends ChannelDuplexHandler {
 		if (context == null || this.readingBody || this.closing) {
 			return false;
 		}
-		this.closing = true;
-		FullHttpResponse refusal = new DefaultFullHttpResponse(HttpVersion.HTTP_1_1,
-				HttpResponseStatus.REQUEST_TIMEOUT);
-		refusal.headers()
-			.setInt(HttpHeaderNames.CONTENT_LENGTH, 0)
-			.set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
-		this.connection.server.date.addTo(refusal.headers());
-		context.writeAndFlush(refusal).addListener(ChannelFutureListener.CLOSE_ON_FAILURE);
+		refuse(context, HttpResponseStatus.REQUEST_TIMEOUT);
 		closeGently(context.channel());
 		this.connection.server.refusals.refused(null, this.connection.peer(), HttpResponseStatus.REQUEST_TIMEOUT.code(),
 				true);
 		return true;
 	}
 
+	/**
+	 * Closing cancels the request. Reactor Netty would leave it running, and end a
+	 * response that has begun as if it were whole.
+	 */
+	private void refuseMalformedBody(ChannelHandlerContext context) {
+		if (this.response == null) {
+			refuse(context, HttpResponseStatus.BAD_REQUEST);
+		}
+		Channels.closeAfterFlush(context);
+	}
+
+	private void refuse(ChannelHandlerContext context, HttpResponseStatus status) {
+		this.closing = true;
+		FullHttpResponse refusal = new DefaultFullHttpResponse(HttpVersion.HTTP_1_1, status);
+		refusal.headers()
+			.setInt(HttpHeaderNames.CONTENT_LENGTH, 0)
+			.set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
+		this.connection.server.date.addTo(refusal.headers());
+		context.writeAndFlush(refusal).addListener(ChannelFutureListener.CLOSE_ON_FAILURE);
+	}
+
 	private static void closeGently(Channel channel) {
 		if (channel.isActive()) {
 			ServerPipeline.addFirst(channel, new LingeringClose());
 			Channels.close(channel);
+		}
+	}
+
+	/**
+	 * A broken socket or TLS record ends an upload as a close does. If Reactor Netty got
+	 * the failure before anything read the body, it would log an error and never cancel
+	 * the request.
+	 */
+	@Override
+	public void exceptionCaught(ChannelHandlerContext context, Throwable error) {
+		if (this.readingBody && (error instanceof IOException || error instanceof DecoderException)) {
+			ServerPipeline.closeSocket(context.channel());
+		}
+		else {
+			context.fireExceptionCaught(error);
 		}
 	}
 

@@ -52,6 +52,9 @@ public final class RequestEvents {
 			channel.attr(PROGRESS).set(Progress.STARTED);
 			if (stream) {
 				connection.requestStarted();
+				if (request instanceof HttpServerRequest started) {
+					StreamFailureHandler.install(channel, started.requestHeaders());
+				}
 			}
 			return;
 		}

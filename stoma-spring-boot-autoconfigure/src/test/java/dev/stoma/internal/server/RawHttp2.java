@@ -12,6 +12,8 @@ record RawHttp2(RawConnection connection) implements AutoCloseable {
 
 	static final int HEADERS = 1;
 
+	static final int RST_STREAM = 3;
+
 	static final int PING = 6;
 
 	static final int GOAWAY = 7;
@@ -39,6 +41,12 @@ record RawHttp2(RawConnection connection) implements AutoCloseable {
 	 */
 	RawHttp2 get(int stream, String path) {
 		return send(HEADERS, 5, stream, "\u0082\u0086\u0004" + (char) path.length() + path + "\u0001\u0001h");
+	}
+
+	/** The head of a POST, as for {@link #get}, that declares a body of nine bytes. */
+	RawHttp2 post(int stream, String path) {
+		return send(HEADERS, 4, stream,
+				"\u0083\u0086\u0004" + (char) path.length() + path + "\u0001\u0001h\17\15\u00019");
 	}
 
 	/** The payload of the next frame of this type. */
