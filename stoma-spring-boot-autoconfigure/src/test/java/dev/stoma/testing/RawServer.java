@@ -4,10 +4,10 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.util.List;
-import java.util.Queue;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.AtomicInteger;
 
 import org.jspecify.annotations.Nullable;
@@ -26,7 +26,10 @@ public final class RawServer implements AutoCloseable {
 
 	private final AtomicInteger accepted = new AtomicInteger();
 
-	private final Queue<RawMessage> seen = new ConcurrentLinkedQueue<>();
+	private final AtomicInteger heads = new AtomicInteger();
+
+	/** In the order of their heads, since a body that was cut off may be noticed late. */
+	private final Map<Integer, RawMessage> seen = new ConcurrentSkipListMap<>();
 
 	private volatile Script script = (connection, request) -> connection.reply(200, "ok");
 
@@ -74,7 +77,7 @@ public final class RawServer implements AutoCloseable {
 	}
 
 	public List<RawMessage> seen() {
-		return List.copyOf(this.seen);
+		return List.copyOf(this.seen.values());
 	}
 
 	public RawMessage last() {
@@ -112,13 +115,14 @@ public final class RawServer implements AutoCloseable {
 		try (connection) {
 			while (true) {
 				RawMessage request = connection.readHead();
+				int position = this.heads.incrementAndGet();
 				if (this.readsBodies) {
 					if (request.header("expect") != null) {
 						connection.reply(100, null);
 					}
 					connection.readBody(request, false);
 				}
-				this.seen.add(request);
+				this.seen.put(position, request);
 				this.script.run(connection, request);
 				connection.served++;
 			}

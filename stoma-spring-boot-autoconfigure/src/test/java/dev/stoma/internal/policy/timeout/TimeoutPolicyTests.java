@@ -131,7 +131,9 @@ class TimeoutPolicyTests extends ResilienceSupport {
 			assertThat(client.response(method).status()).isEqualTo(504);
 		}
 		assertThat(this.gateway.request("POST", "/x", "whole").status()).isEqualTo(504);
-		assertThat(server.last().text()).isEqualTo("whole");
+		eventually(() -> assertThat(server.seen()).filteredOn((request) -> request.complete)
+			.extracting(RawMessage::text)
+			.containsExactly("whole"));
 		assertThat(this.gateway.get("/x").text()).contains("circuit_open");
 	}
 
