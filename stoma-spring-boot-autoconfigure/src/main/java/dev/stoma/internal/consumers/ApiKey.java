@@ -1,5 +1,6 @@
 package dev.stoma.internal.consumers;
 
+import java.time.Clock;
 import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -8,6 +9,10 @@ import org.jspecify.annotations.Nullable;
 
 /** An API key, of which only the SHA-256 digest is kept. */
 public record ApiKey(String id, String sha256, @Nullable Instant created, @Nullable Instant expires) {
+
+	public boolean hasExpired(Clock clock) {
+		return this.expires != null && !clock.instant().isBefore(this.expires);
+	}
 
 	/** The key as a file would hold it. */
 	public Map<String, Object> toDocument(boolean withDigest) {

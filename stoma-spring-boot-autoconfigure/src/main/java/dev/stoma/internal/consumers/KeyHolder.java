@@ -1,7 +1,6 @@
 package dev.stoma.internal.consumers;
 
 import java.time.Clock;
-import java.time.Instant;
 
 import dev.stoma.GatewayExchange;
 import dev.stoma.Identity;
@@ -36,7 +35,8 @@ public final class KeyHolder {
 
 	private final boolean hasRolesOrMetadata;
 
-	private final @Nullable Instant expires;
+	/** Null if the key never expires. */
+	private final @Nullable ApiKey expiringKey;
 
 	private volatile @Nullable QuotaCounter counter;
 
@@ -51,7 +51,7 @@ public final class KeyHolder {
 		this.plan = consumer.plan();
 		this.enabled = consumer.enabled();
 		this.hasRolesOrMetadata = !consumer.roles().isEmpty() || !consumer.metadata().isEmpty();
-		this.expires = key.expires();
+		this.expiringKey = (key.expires() != null) ? key : null;
 	}
 
 	public static @Nullable KeyHolder of(GatewayExchange exchange) {
@@ -89,7 +89,7 @@ public final class KeyHolder {
 	}
 
 	boolean isAdmitted(Clock clock) {
-		return this.enabled && (this.expires == null || clock.instant().isBefore(this.expires));
+		return this.enabled && (this.expiringKey == null || !this.expiringKey.hasExpired(clock));
 	}
 
 	/** The consumer's counts. */

@@ -1,5 +1,6 @@
 package dev.stoma.internal.management.api;
 
+import java.time.Clock;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.List;
@@ -65,7 +66,7 @@ record ConsumerOperations(ManagedGateway gateway) {
 	private GatewayResponse consumers(Call call) {
 		Paging paging = new Paging(call);
 		String plan = call.parameter("plan");
-		long now = this.gateway.quotas().now();
+		Clock clock = this.gateway.clock();
 		List<ApiConsumer> matches = all()
 			.filter((consumer) -> (plan == null || plan.equals(consumer.plan()))
 					&& paging.wants(source(consumer), () -> text(consumer)))
@@ -76,11 +77,8 @@ record ConsumerOperations(ManagedGateway gateway) {
 					.flatMapSequential((consumer) -> usage(consumer).map((usage) -> Views.of("name", consumer.name(),
 							"source", source(consumer), "plan", consumer.plan(), "roles", consumer.roles(), "enabled",
 							consumer.enabled(), "keyCount", consumer.keys().size(), "expiredKeyCount",
-							consumer.keys()
-								.stream()
-								.filter((key) -> key.expires() != null && key.expires().getEpochSecond() <= now)
-								.count(),
-							"quota", usage.get("quota"))))
+							consumer.keys().stream().filter((key) -> key.hasExpired(clock)).count(), "quota",
+							usage.get("quota"))))
 					.collectList()
 					.block()));
 	}
@@ -149,7 +147,7 @@ record ConsumerOperations(ManagedGateway gateway) {
 					"There is no such option. The only one is 'expires'"));
 		Instant expires = ConsumerReader.time(reporter::check, "expires",
 				Objects.toString(fields.get("expires"), null));
-		reporter.check(expires == null || expires.getEpochSecond() > this.gateway.quotas().now(), "expires",
+		reporter.check(expires == null || expires.isAfter(this.gateway.clock().instant()), "expires",
 				"This time has passed");
 		faults.throwIfAny();
 		return expires;

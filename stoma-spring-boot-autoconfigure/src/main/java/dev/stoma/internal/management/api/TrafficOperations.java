@@ -37,7 +37,7 @@ record TrafficOperations(ManagedGateway gateway) {
 
 	private GatewayResponse traffic(Call call) {
 		RouteTable table = this.gateway.served().table();
-		long now = this.gateway.engine().services().environment().clock().millis();
+		long now = this.gateway.clock().millis();
 		String id = call.parameter("route");
 		List<CompiledRoute> routes = table.routes()
 			.stream()

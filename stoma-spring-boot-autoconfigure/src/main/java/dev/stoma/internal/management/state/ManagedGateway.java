@@ -1,5 +1,6 @@
 package dev.stoma.internal.management.state;
 
+import java.time.Clock;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.UnaryOperator;
@@ -138,6 +139,10 @@ public final class ManagedGateway implements AutoCloseable {
 
 	public GatewayEngine engine() {
 		return this.engine;
+	}
+
+	public Clock clock() {
+		return this.engine.services().environment().clock();
 	}
 
 	public ConsumerDirectory directory() {

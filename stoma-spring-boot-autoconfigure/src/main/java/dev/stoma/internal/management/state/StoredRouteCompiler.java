@@ -27,7 +27,6 @@ import dev.stoma.internal.fault.Fault;
 import dev.stoma.internal.fault.Faults;
 import dev.stoma.internal.management.database.DocumentKind;
 import dev.stoma.internal.management.database.StoredDocument;
-import dev.stoma.internal.support.Memoized;
 import dev.stoma.internal.web.GatewayEngine;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -49,7 +48,7 @@ final class StoredRouteCompiler {
 
 	private final GatewayEngine engine;
 
-	private final Supplier<GatewayModel> models;
+	private final Supplier<GatewayModel> declaredAgain;
 
 	private final Declarations declarations;
 
@@ -59,12 +58,13 @@ final class StoredRouteCompiler {
 
 	private final Map<String, BoundRoute> bound = new HashMap<>();
 
+	/** Copies of the declared model, which is bound again only when first needed. */
+	private @Nullable Supplier<GatewayModel> models;
+
 	StoredRouteCompiler(GatewayEngine engine, ListableBeanFactory beans, GatewayModel declared,
 			Declarations declarations, AllowedUpstreams allowed) {
 		this.engine = engine;
-		Supplier<GatewayModel> again = declared.managed.again;
-		Supplier<Supplier<GatewayModel>> reusable = Memoized.of(() -> again.get().reusable());
-		this.models = () -> reusable.get().get();
+		this.declaredAgain = declared.managed.again;
 		this.declarations = declarations;
 		this.allowed = allowed;
 		this.binder = new StoredBinder(beans, declared, allowed);
@@ -125,6 +125,9 @@ final class StoredRouteCompiler {
 	private GatewayModel model(Map<String, StoredDocument> routes, Map<String, RouteTrouble> troubles,
 			Set<Fault> logged) {
 		this.bound.keySet().retainAll(routes.keySet());
+		if (this.models == null) {
+			this.models = this.declaredAgain.get().reusable();
+		}
 		GatewayModel model = this.models.get();
 		Set<String> ids = new HashSet<>();
 		Map<String, ManagedModel.StandIn> standIns = new HashMap<>();
