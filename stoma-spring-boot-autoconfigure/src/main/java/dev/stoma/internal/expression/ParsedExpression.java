@@ -89,7 +89,7 @@ public final class ParsedExpression {
 
 	/**
 	 * Evaluates a condition. Null counts as false; any other value but a boolean throws.
-	 * @return null if the result hangs on a comparison of two absent values
+	 * @return null if the result hangs on an {@link AbsentComparison}
 	 */
 	public @Nullable Boolean decide(Variables variables) {
 		ExpressionRoot root = root(variables);

@@ -85,8 +85,12 @@ public final class CalloutReplyProcessor {
 
 	private Mono<Content> content(@Nullable GatewayResponse reply, DataSize limit) {
 		Content none = new Content(null, false);
-		if (!this.readsJson || reply == null || reply.body().isEmpty()) {
+		if (!this.readsJson || reply == null) {
 			return Mono.just(none);
+		}
+		if (reply.body().isEmpty()) {
+			// Only a 204 says that nothing is what the service meant to send.
+			return Mono.just(new Content(null, reply.status() != 204));
 		}
 		return reply.body()
 			.json(Object.class, limit)

@@ -68,11 +68,13 @@ class HttpCalloutTests extends TrafficFixture {
 		refused(response, 401, "callout_denied");
 		assertThat(response.text()).doesNotContain("secret");
 		assertThat(response.names()).contains("www-authenticate", "retry-after").doesNotContain("set-cookie");
-		for (String reply : List.of("{\"banned\":true}", "<html>")) {
+		for (String reply : List.of("{\"banned\":true}", "<html>", "")) {
 			this.other.answers(200, reply);
 			refused(get("/"), 403, "callout_denied");
 		}
 		assertThat(this.upstream.seen()).isEmpty();
+		this.other.answers(204, null);
+		passed(get("/"));
 	}
 
 	@Test
