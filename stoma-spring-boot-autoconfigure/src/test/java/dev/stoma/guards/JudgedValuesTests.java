@@ -51,6 +51,7 @@ class JudgedValuesTests extends GuardsFixture {
 		assertOutcome("/?org=A + as {org: A}", 200);
 		assertOutcome("/?org=A&org=B + as {org: A}", 400);
 		assertOutcome("/ + as {org: A}", 403);
+		assertOutcome("/?org=A&!org=B + as {org: A}", 400);
 		assertOutcome("/ + as {}", 403);
 	}
 
@@ -89,6 +90,25 @@ class JudgedValuesTests extends GuardsFixture {
 	void twoAbsentValuesAreNeitherEqualNorDifferent(String condition, int status) {
 		start(route("{$JWT}, {type: rbac, condition: \"" + condition + "\"}"));
 		assertOutcome("/ + as {}", status);
+	}
+
+	@ParameterizedTest
+	@CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+			require: claim('risk') < 50 | 200 | 403
+			require: claim('risk') <= 50 | 200 | 403
+			require: 50 > claim('risk') | 200 | 403
+			require: 50 ge claim('risk') | 200 | 403
+			require: claim('risk') > 5 | 200 | 403
+			require: (claim('risk')?:0) < 50 | 200 | 200
+			require: claim('risk') < 50 or method == 'GET' | 200 | 200
+			require: header('x-version') < '2' | 200 | 200
+			forbid: claim('risk') < 5 | 200 | 403
+			forbid: claim('risk') > 50 | 200 | 200
+			""")
+	void anAbsentValueIsNotLessThanANumber(String clause, int present, int absent) {
+		start(route("{$JWT}, {type: authorize, rules: [{" + clause.replaceFirst(": (.*)", ": \"$1\"") + "}]}"));
+		assertOutcome("/ + as {risk: 7}", present);
+		assertOutcome("/ + as {}", absent);
 	}
 
 	@ParameterizedTest

@@ -59,10 +59,7 @@ public final class Api {
 		RequestSchemas schemas = source.validated ? new RequestSchemas(read) : null;
 		for (ApiOperation operation : this.operations.values()) {
 			if (schemas != null) {
-				attempt(() -> this.checks.put(operation.name(),
-						new RequestChecks(
-								ParameterChecks.of(operation.template(), operation.parameters(), read, schemas),
-								new BodyChecks(read.resolve(operation.node().get("requestBody")), read, schemas))));
+				attempt(() -> this.checks.put(operation.name(), RequestChecks.of(operation, read, schemas)));
 			}
 			if (source.mocked) {
 				attempt(() -> this.mocks.put(operation.name(), MockResponse.of(operation.node(), read)));
@@ -161,6 +158,14 @@ public final class Api {
 
 	/** The compiled checks of one operation. */
 	record RequestChecks(ParameterChecks parameters, BodyChecks body) {
+
+		static RequestChecks of(ApiOperation operation, Document document, RequestSchemas schemas) {
+			ParameterChecks parameters = ParameterChecks.of(operation.template(), operation.parameters(), document,
+					schemas);
+			return new RequestChecks(parameters, new BodyChecks(document.resolve(operation.node().get("requestBody")),
+					document, schemas, parameters));
+		}
+
 	}
 
 }

@@ -34,7 +34,7 @@ class ParameterTests extends OpenApiFixture {
 	@ParameterizedTest
 	@CsvSource(delimiter = '|', quoteCharacter = '"',
 			textBlock = """
-					<N>                                       | p=5 p=-3 p=05 x=1 %70=5 p=1&p=1 | p=10 p=x p= p p=1.5 p=5.0 p=1e0 p=1&p=2 p=1&P=10 p[]=10 x=1;p=10 p=1e999
+					<N>                                       | p=5 p=-3 p=05 x=1 %70=5 p=1&p=1 | p=10 p=x p= p p=1.5 p=5.0 p=1e0 p=1&p=2 p=1&P=10 p[]=10 !p=10 x=1;p=10 p=1e999
 					<N>, required: true                       | p=1                   | x=1
 					<N>, allowEmptyValue: true                | p= p p=1              | p=x
 					schema: {type: integer, format: int32}    | p=2147483647          | p=2147483648
@@ -55,7 +55,7 @@ class ParameterTests extends OpenApiFixture {
 					<Rgb>, explode: false                     | p=r,1,g,true          | p=r,10 p=r p=r,10,r,1
 					required: true, schema: {type: object, properties: {page: {type: integer}}} | x=1 page=1 | page=x
 					schema: {type: object, additionalProperties: {type: integer}} | a=1&b=2 p=1&b=2 | a=x p=x p=1&a=x a=1&a=2
-					<Rgb>, style: deepObject                  | p[r]=1 p%5Br%5D=1&p[g]=false | p[r]=10 p[g]=true p[r]=1&p[r]=10 p[r]=1&P[r]=10 p=1 p[r]=1&p[r][x]=1
+					<Rgb>, style: deepObject                  | p[r]=1 p%5Br%5D=1&p[g]=false | p[r]=10 p[g]=true p[r]=1&p[r]=10 p[r]=1&P[r]=10 p.r=10 p=1 p[r]=1&p[r][x]=1
 					style: deepObject, schema: {properties: {a: {properties: {b: {items: {type: integer}}}}}} | p[a][b][]=1&p[a][b][]=2 p[a][b][0]=1 p[a][b]=1 | p[a][b][]=x p[a]]b]=1
 					content: {application/json: {<Rgb>}}      | p=%7B%22r%22:1%7D     | p=%7B%7D p=r
 					""")

@@ -168,6 +168,28 @@ class RequestBodyTests extends OpenApiFixture {
 	}
 
 	@Test
+	void aFormsFieldIsRefusedWhereverElseSpringWouldFindIt() {
+		serve("""
+				paths:
+				  /a:
+				    post:
+				      parameters: [{name: both, in: query, schema: {maximum: 5}}]
+				      requestBody:
+				        content:
+				          application/x-www-form-urlencoded:
+				            schema: {properties: {age: {maximum: 5}, both: {maximum: 5}, home: {properties: {zip: {maximum: 5}}}}}
+				""");
+		post("/api/a?both=1&other=9", "age=1&both=1&home[zip]=1&other.x=9", FORM).passed();
+		post("/api/a", "", FORM).passed();
+		Stream.of("home.zip=9", "!age=9", "!home.zip=9")
+			.forEach((form) -> post("/api/a", form, FORM).refused(400, "validation_failed"));
+		for (String query : List.of("age=9", "!age=9", "home.zip=9", "!both=9")) {
+			post("/api/a?" + query, "x=1", FORM).refused(400, "validation_failed");
+			post("/api/a?" + query, "", FORM).refused(400, "validation_failed");
+		}
+	}
+
+	@Test
 	void logModePassesEverythingWholeAndLogsNoValue(CapturedOutput log) {
 		String document = document("3.0.3", "{type: integer}", "");
 		start(builder(document, "validate: log, max-body-size: 1KB", ""));

@@ -34,7 +34,7 @@ public final class BodyChecks {
 	/** By media type or range, in lower case and without parameters. */
 	private final Map<String, Content> contents = new LinkedHashMap<>();
 
-	public BodyChecks(Node requestBody, Document document, RequestSchemas schemas) {
+	public BodyChecks(Node requestBody, Document document, RequestSchemas schemas, ParameterChecks parameters) {
 		this.required = requestBody.get("required").flag(false);
 		for (Node declared : requestBody.get("content").entries()) {
 			String type = HeaderText.mediaType(declared.key());
@@ -44,7 +44,7 @@ public final class BodyChecks {
 			boolean read = schema.exists() && (form || isJson(type)) && !ValueShape.of(schema, document).isBinary();
 			CompiledSchema compiled = read ? schemas.compile(schema) : null;
 			this.contents.putIfAbsent(type, new Content(compiled,
-					(compiled != null && form) ? new FormCheck(declared, compiled, document) : null));
+					(compiled != null && form) ? new FormCheck(declared, compiled, document, parameters) : null));
 		}
 	}
 
@@ -77,8 +77,12 @@ public final class BodyChecks {
 		if (empty) {
 			// A form with no fields is an empty body.
 			FormCheck form = (content != null && type.equals(FORM)) ? content.form : null;
-			return (!this.required || mayBeAbsent) ? VALID
-					: (form != null) ? Mono.just(form.check("")) : refuse("body", "", "is required");
+			if (!this.required || mayBeAbsent) {
+				Content asForm = content(FORM);
+				return (asForm != null && asForm.form != null) ? Mono.just(asForm.form.checkQuery(request.rawQuery()))
+						: VALID;
+			}
+			return (form != null) ? Mono.just(form.check("", request.rawQuery())) : refuse("body", "", "is required");
 		}
 		if (this.contents.isEmpty()) {
 			return VALID;
@@ -96,7 +100,7 @@ public final class BodyChecks {
 			checked = json(body, schema, limit);
 		}
 		else if (form != null) {
-			checked = body.text(limit).map(form::check);
+			checked = body.text(limit).map((text) -> form.check(text, request.rawQuery()));
 		}
 		else {
 			return VALID;

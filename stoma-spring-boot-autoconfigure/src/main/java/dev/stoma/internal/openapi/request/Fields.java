@@ -96,7 +96,7 @@ final class Fields {
 
 	/**
 	 * The declared names for which a lenient server would find a value that has not been
-	 * read: in another case, with brackets, or after a semicolon.
+	 * read: in another case, with brackets or dots, or after a semicolon.
 	 * @param declared names by their {@link LenientReadings#parameterName lenient} form
 	 */
 	Set<String> spelledOtherwise(Map<String, String> declared) {
@@ -127,7 +127,10 @@ final class Fields {
 		int first = name.indexOf('[');
 		Stream<String> readings = (first < 0) ? Stream.of(name) : Stream.of(name, name.substring(0, first),
 				name.substring(0, name.lastIndexOf('[')), name.replaceAll("^\\[|]$", ""));
-		readings.map(declared::get).filter(Objects::nonNull).forEach(found::add);
+		// Spring binds home.zip to a property of home.
+		Stream<String> owner = sent.contains(".")
+				? Stream.of(LenientReadings.parameterName(sent.substring(0, sent.indexOf('.')))) : Stream.empty();
+		Stream.concat(readings, owner).map(declared::get).filter(Objects::nonNull).forEach(found::add);
 	}
 
 }

@@ -2,6 +2,7 @@ package dev.stoma.internal.openapi.request;
 
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -15,6 +16,7 @@ import dev.stoma.internal.openapi.document.Node;
 import dev.stoma.internal.openapi.schema.CompiledSchema;
 import dev.stoma.internal.openapi.schema.ValueShape;
 import dev.stoma.internal.openapi.schema.Violation;
+import org.jspecify.annotations.Nullable;
 
 /** Checks a body in {@code application/x-www-form-urlencoded}. */
 final class FormCheck {
@@ -29,7 +31,10 @@ final class FormCheck {
 
 	private final Map<String, String> names;
 
-	FormCheck(Node mediaType, CompiledSchema schema, Document document) {
+	/** The names that are not also those of query parameters. */
+	private final Map<String, String> bodyOnly;
+
+	FormCheck(Node mediaType, CompiledSchema schema, Document document, ParameterChecks parameters) {
 		this.shape = ValueShape.of(mediaType.get("schema"), document);
 		this.check = new ValueCheck("body", "", schema);
 		this.shape.properties().forEach((name, property) -> {
@@ -43,9 +48,11 @@ final class FormCheck {
 		});
 		this.properties.sort(Comparator.comparing((each) -> each.isSpread() && each.shape().isFreeForm()));
 		this.names = Fields.byLenientName(this.properties.stream().flatMap(StyledValue::fieldNames));
+		this.bodyOnly = new HashMap<>(this.names);
+		this.bodyOnly.keySet().removeAll(parameters.lenientQueryNames());
 	}
 
-	List<Violation> check(String text) {
+	List<Violation> check(String text, @Nullable String rawQuery) {
 		Fields fields = Fields.ofForm(text);
 		if (fields.names().size() > MAX_NAMES) {
 			return this.check.refuse("has more than " + MAX_NAMES + " fields");
@@ -54,7 +61,19 @@ final class FormCheck {
 				Objects.requireNonNull(this.check.check((reading) -> read(fields, reading), text.length())));
 		fields.spelledOtherwise(this.names)
 			.forEach((name) -> found.add(new Violation("body", "/" + name, Fields.RESPELLED)));
+		found.addAll(checkQuery(rawQuery));
 		return found;
+	}
+
+	/**
+	 * Servlets and Spring merge the query with the form, so its fields must not be there.
+	 */
+	List<Violation> checkQuery(@Nullable String rawQuery) {
+		return Fields.ofForm(rawQuery)
+			.spelledOtherwise(this.bodyOnly)
+			.stream()
+			.map((name) -> new Violation("query", name, "must be given in the body only"))
+			.toList();
 	}
 
 	private JsonNode read(Fields fields, Reading reading) {

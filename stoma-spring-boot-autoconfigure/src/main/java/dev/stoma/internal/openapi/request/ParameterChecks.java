@@ -75,6 +75,10 @@ public final class ParameterChecks {
 		return new ParameterChecks(this.template.routedAs(variant), this.all, this.credentials);
 	}
 
+	Set<String> lenientQueryNames() {
+		return this.query.names.keySet();
+	}
+
 	private Stream<Parameter> in(String place) {
 		return this.all.stream()
 			.filter((each) -> each.in().equals(place)

@@ -147,10 +147,14 @@ public final class LenientReadings {
 		}
 	}
 
-	/** PHP reads a dot or a space in a name as an underscore, and ends it at a NUL. */
+	/**
+	 * PHP reads a dot or a space in a name as an underscore, and ends it at a NUL. Spring
+	 * takes {@code !name} as the value for an absent {@code name}.
+	 */
 	public static String parameterName(String name) {
 		int end = name.indexOf('\0');
-		return ((end < 0) ? name : name.substring(0, end)).trim()
+		return name.substring(name.startsWith("!") ? 1 : 0, (end < 0) ? name.length() : end)
+			.trim()
 			.toLowerCase(Locale.ROOT)
 			.replace('.', '_')
 			.replace(' ', '_');
