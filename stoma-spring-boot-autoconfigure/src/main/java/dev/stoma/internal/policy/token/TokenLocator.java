@@ -99,6 +99,7 @@ public final class TokenLocator {
 		return (exchange, chain) -> {
 			GatewayRequest request = exchange.request();
 			boolean inQuery = this.parameter != null && !request.queries(this.parameter).isEmpty();
+			boolean inCookie = !inQuery && inHeader(request) == null;
 			// The upstream must not find a token there that was not the one checked.
 			if (this.cookie != null && !(this.forward && Cookies.pairs(request.headers("cookie"))
 				.filter((pair) -> pair.getKey().equals(this.cookie))
@@ -111,7 +112,10 @@ public final class TokenLocator {
 			}
 			Mono<GatewayResponse> response = admission.proceed(exchange, chain);
 			// A shared cache would see no credential in such a request (RFC 6750, 2.3).
-			return inQuery ? response.map(PrivateResponses::mark) : response;
+			if (inQuery) {
+				return response.map(PrivateResponses::mark);
+			}
+			return inCookie ? response.map(PrivateResponses::markUnlessStated) : response;
 		};
 	}
 

@@ -59,6 +59,13 @@ class TokenOptionsTests extends GatewayFixture {
 	}
 
 	@Test
+	void aResponseToACookieStaysOutOfSharedCaches() {
+		start(JwtAuth.create().secret(SECRET).tokenCookie("jwt"));
+		assertThat(get("/a", "Cookie: jwt=" + this.token).headers().getCacheControl()).isEqualTo("private");
+		assertThat(get("/a", bearer(this.token)).headers().getCacheControl()).isNull();
+	}
+
+	@Test
 	void ed25519HasANameOfItsOwn() {
 		KeyPair pair = Signing.pair("EdDSA");
 		start(JwtAuth.create().publicKey(Signing.jwk(pair, "'alg':'Ed25519'")).algorithms("Ed25519"));
