@@ -137,6 +137,16 @@ class DoubtfulConfigurationTests extends GuardsFixture {
 									{type: traffic-shadow, target: $OTHER<, priority: 5~>}, {$JWT} | priority | priority below 5
 							{type: health, priority: <5~50>}, {$JWT} | priority | answers first
 									{$JWT}, {type: request-transform, rename-headers: {x-token: authorization}<~, priority: 5>} | priority | priority below 10
+									{type: assign-attributes, attributes: {t: x}<~, priority: 15>}, {type: authorize, rules: [{forbid: attr('t') == 'x'}]} | priority | priority below 16
+									{type: http-callout, url: $OTHER, set-attributes: {t: x}<~, priority: 15>}, {type: authorize, rules: [{forbid: attr('t') == 'x'}]} | priority | sets 't' only after 'authorize'
+									{type: authorize, rules: [{forbid: path == '/a/1</~>'}]} | rules[0].forbid | Write '/a/1'
+									{type: authorize, rules: [{forbid: method == '<delete~DELETE>'}]} | rules[0].forbid | Write 'DELETE'
+									{type: response-transform, remove-headers: [x-internal-<*~id>]} | remove-headers | List each header
+									{type: proxy, strip-headers: [x-internal-<*~id>]} | strip-headers | List each header
+									{type: resource-filter, mode: deny, fields: [</~>password]} | fields | dotted path
+									{type: json-validation, schema: {properties: {typo: {<requierd~required>: [a]}}}} | schema | Did you mean 'required'?
+									{type: jwt-auth, secret: '<file:~>/run/secrets/a-long-name-for-the-key'} | secret | would be the key
+									{$JWT, forward-claims: {<x-user: sub~sub: x-user>}} | forward-claims | Write {sub: x-user}
 									{$JWT}, {type: rate-limit, max: 1, key: '#{principal}'<, priority: 5~>} | key | priority above 10
 									{$JWT}, {type: ip-filter, allow: [127.0.0.1], skip: hasRole('a')<~, priority: 15>} | skip | priority above 10
 									""")

@@ -1,6 +1,8 @@
 package dev.stoma.internal.assembly;
 
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -11,6 +13,14 @@ import dev.stoma.spi.Sets;
 
 /** Reports policies whose order on a route defeats them, as a guard inside a cache. */
 final class ChainDoubts {
+
+	private static final Set<String> CONDITIONS = Set.of("when", "skip");
+
+	/**
+	 * By policy type, what comes before an attribute's name in the option that sets it.
+	 */
+	private static final Map<String, String> ATTRIBUTE_OPTIONS = Map.of("assign-attributes", "attributes.",
+			"http-callout", "set-attributes.");
 
 	private ChainDoubts() {
 	}
@@ -29,6 +39,7 @@ final class ChainDoubts {
 			reportForged(RequestEdit.in(Sets.Kind.HEADERS, "headers", upstream.headers()),
 					plan.reporter.within("upstream", upstream.stated()), identityHeaders, ownIdentityHeaders);
 		}
+		reportEarlyAttributeReads(plan);
 		if (!identityAtStart) {
 			reportEarlyIdentityReads(plan);
 		}
@@ -62,9 +73,10 @@ final class ChainDoubts {
 					policy.redactor && inner.options().expressions.stream()
 						.anyMatch((expression) -> expression.onTheWayOut() && expression.readsIdentity()),
 					"It edits the response for one caller inside the cache '%s', which may serve that to others");
-			moveOut(outer, inner, policy.redactor && inner.expressions()
-				.anyMatch((expression) -> !expression.onTheWayOut()
-						&& Set.of("when", "skip").contains(expression.option()) && expression.names().contains("attr")),
+			moveOut(outer, inner,
+					policy.redactor && inner.expressions()
+						.anyMatch((expression) -> !expression.onTheWayOut() && CONDITIONS.contains(expression.option())
+								&& expression.names().contains("attr")),
 					"Its condition reads an attribute inside the cache '%s', which cannot know when it applies");
 		}
 		if (type.equals("traffic-shadow")) {
@@ -96,6 +108,34 @@ final class ChainDoubts {
 				.doubtUnless(false, "priority",
 						problem.formatted(outer.use().name()) + ". Give it a priority below " + outer.use().priority());
 		}
+	}
+
+	/** A decision that is made before its attribute is set always sees null. */
+	private static void reportEarlyAttributeReads(RoutePlan plan) {
+		Set<String> seen = new HashSet<>();
+		for (int i = 0; i < plan.steps.size(); i++) {
+			RoutePlan.Step setter = plan.steps.get(i);
+			String prefix = ATTRIBUTE_OPTIONS.get(setter.use().type());
+			if (prefix == null) {
+				continue;
+			}
+			for (ExpressionOption value : setter.options().expressions) {
+				String name = value.option().startsWith(prefix) ? value.option().substring(prefix.length()) : null;
+				if (name != null && seen.add(name)) {
+					plan.steps.subList(0, i)
+						.forEach((reader) -> moveOut(reader, setter, decidesBy(reader, name),
+								"It sets '" + name.replace("%", "%%") + "' only after '%s' has read that attribute"));
+				}
+			}
+		}
+	}
+
+	private static boolean decidesBy(RoutePlan.Step step, String attribute) {
+		boolean decides = step.policy().guard || step.policy().choosesUpstream();
+		return step.expressions()
+			.filter((expression) -> !expression.onTheWayOut() && (decides || CONDITIONS.contains(expression.option())))
+			.flatMap((expression) -> expression.arguments("attr"))
+			.anyMatch(attribute::equals);
 	}
 
 	private static void reportEarlyIdentityReads(RoutePlan plan) {

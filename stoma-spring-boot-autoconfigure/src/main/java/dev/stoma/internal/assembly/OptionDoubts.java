@@ -3,6 +3,7 @@ package dev.stoma.internal.assembly;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -30,6 +31,8 @@ final class OptionDoubts {
 	/** What people write for an expression when they forget its braces. */
 	private static final Pattern UNWRAPPED = Pattern
 		.compile("[#$]?\\{?\\s*((?:principal|ip|host|path|method|requestId|\\w+\\(['\"]).*?)\\s*}?");
+
+	private static final Pattern COMPARED_TEXT = Pattern.compile("(?<![\\w.'])(path|method)\\s*[=!]=\\s*'([^']*)'");
 
 	/** By what is declared: the report to make, or null once it has fitted a route. */
 	private final Map<List<Object>, @Nullable Runnable> reports = new LinkedHashMap<>();
@@ -104,6 +107,11 @@ final class OptionDoubts {
 									+ (variables.isEmpty() ? "For a query parameter, write query('" + name + "')"
 											: Suggestions.remedy(name, variables))));
 		});
+		if (expression.names().contains("path") || expression.names().contains("method")) {
+			COMPARED_TEXT.matcher(expression.expression().toString())
+				.results()
+				.forEach((test) -> checkComparedText(expression, test.group(1), test.group(2), reporter));
+		}
 		if (expression.expression() instanceof Template template && template.isLiteral()) {
 			String meant = unwrappedExpression(template.toString(), expression.option());
 			fits(List.of(template), meant == null,
@@ -111,6 +119,15 @@ final class OptionDoubts {
 							"This is plain text, the same for every request. To evaluate it, write \"#{" + meant
 									+ "}\", with the quotes"));
 		}
+	}
+
+	private void checkComparedText(ExpressionOption expression, String name, String text, FaultReporter reporter) {
+		boolean isPath = name.equals("path");
+		String meant = isPath ? text.replaceFirst("(?<=.)/$", "") : text.toUpperCase(Locale.ROOT);
+		fits(List.of(expression.expression(), name, text), meant.equals(text) || !expression.names().contains(name),
+				() -> reporter.doubtUnless(false, expression.option(),
+						(isPath ? "'path' has no final slash" : "Methods are in upper case") + ", so " + name
+								+ " never equals '" + text + "'. Write '" + meant + "'"));
 	}
 
 	private static @Nullable String unwrappedExpression(String text, String option) {

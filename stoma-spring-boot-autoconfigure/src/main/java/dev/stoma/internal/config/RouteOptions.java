@@ -40,7 +40,7 @@ final class RouteOptions {
 	/** The names of inherited policies to drop. */
 	List<String> without = List.of();
 
-	/** A URL, the name of an entry in stoma.upstreams, or options. */
+	/** A URL, the name of an entry in stoma.upstreams, or a map of upstream options. */
 	@Nullable Upstream upstream;
 
 	/** Values for policies to read. */

@@ -173,7 +173,7 @@ public final class ClientCertAuth extends PolicySpec {
 	/** The option {@code allow}. A certificate must fit one entry of one list. */
 	static final class Allow {
 
-		/** Distinguished names, each in quotes and in a list, as they hold commas. */
+		/** A list of distinguished names. Quote each one, because it contains commas. */
 		private @Nullable List<String> subjects;
 
 		/** Common names. */

@@ -177,7 +177,9 @@ public final class Jws extends PolicySpec {
 		/** The request's body. */
 		BODY,
 
-		/** Its own payload, which ties it to nothing in the request. */
+		/**
+		 * Only the payload inside the JWS, so the signature does not cover the request.
+		 */
 		EMBEDDED
 
 	}

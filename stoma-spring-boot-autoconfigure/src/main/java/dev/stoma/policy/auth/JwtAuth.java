@@ -43,7 +43,10 @@ public final class JwtAuth extends TokenSpec<JwtAuth> {
 	/** Where the provider publishes its key set. */
 	private @Nullable String jwksUrl;
 
-	/** The provider, whose key set is found by OpenID discovery; the default issuer. */
+	/**
+	 * The provider's URL, used to find its key set by OpenID discovery. It is also the
+	 * default for issuer.
+	 */
 	private @Nullable String issuerUri;
 
 	/** The algorithms to accept; by default all that fit the key. */
@@ -235,7 +238,10 @@ public final class JwtAuth extends TokenSpec<JwtAuth> {
 		 */
 		private @Nullable Object issuer;
 
-		/** The values to accept for {tenantid} in the issuer. */
+		/**
+		 * If issuer has the placeholder {tenantid}, the tenant ids that may stand in its
+		 * place.
+		 */
 		private @Nullable List<String> tenants;
 
 		/** The provider, whose key set is found by discovery. */

@@ -68,7 +68,10 @@ public final class OidcLogin extends PolicySpec {
 	 */
 	private boolean idTokenHint;
 
-	/** Other origins whose pages may write and open WebSockets as the user. */
+	/**
+	 * Other origins whose pages may use the user's session to send write requests and to
+	 * open WebSockets.
+	 */
 	private List<String> allowedOrigins = List.of();
 
 	/**

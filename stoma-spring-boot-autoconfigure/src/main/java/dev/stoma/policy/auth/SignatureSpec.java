@@ -18,7 +18,7 @@ public abstract sealed class SignatureSpec<S extends SignatureSpec<S>> extends P
 		permits GenerateHttpSignature, VerifyHttpSignature {
 
 	/**
-	 * The signature's key in both headers. By default a new signature is {@code sig1},
+	 * The signature's label in both headers. By default a new signature is {@code sig1},
 	 * and the one to verify is the first with a known key.
 	 */
 	private @Nullable String label;

@@ -22,7 +22,10 @@ public abstract sealed class TokenSpec<S extends TokenSpec<S>> extends PolicySpe
 	/** The exact {@code iss} that a token must have, or a list of those to accept. */
 	@Nullable Object issuer;
 
-	/** The values to accept for {tenantid} in the issuer. */
+	/**
+	 * If issuer has the placeholder {tenantid}, the tenant ids that may stand in its
+	 * place.
+	 */
 	@Nullable List<String> tenants;
 
 	/** Audiences, one of which must be in {@code aud}. */

@@ -43,7 +43,10 @@ public final class GeoIpFilter extends PolicySpec {
 	/** The header in which a trusted proxy names the country. */
 	private String countryHeader = "cf-ipcountry";
 
-	/** Whether a client of no known country passes; by default, only without allow. */
+	/**
+	 * Whether a client of no known country passes; by default, false if allow is set,
+	 * otherwise true.
+	 */
 	private @Nullable Boolean allowUnknown;
 
 	private GeoIpFilter() {

@@ -45,7 +45,10 @@ public final class HttpCallout extends PolicySpec {
 	/** The method of the call. */
 	private String method = "GET";
 
-	/** Templates by header of the call. None of the client's is sent otherwise. */
+	/**
+	 * Headers to send to the service, each with its template. The client's headers are
+	 * not sent, except with forward-auth.
+	 */
 	private Map<String, Template> headers = new LinkedHashMap<>();
 
 	/** Text, or a map or list to send as JSON. Strings are templates. */
@@ -57,11 +60,11 @@ public final class HttpCallout extends PolicySpec {
 	/** The largest reply. */
 	private DataSize maxResponseSize = DataSize.ofMegabytes(1);
 
-	/** Templates over a 2xx reply, by attribute. */
+	/** Attributes to set from a 2xx reply, each with its template. */
 	@Reads({ Reads.RESPONSE, JSON })
 	private Map<String, Template> setAttributes = new LinkedHashMap<>();
 
-	/** Templates over a 2xx reply, by request header. The client's own are removed. */
+	/** Request headers to set from a 2xx reply, each with its template. */
 	@Reads({ Reads.RESPONSE, JSON })
 	@Sets(Sets.Kind.IDENTITY_HEADERS)
 	private Map<String, Template> setHeaders = new LinkedHashMap<>();

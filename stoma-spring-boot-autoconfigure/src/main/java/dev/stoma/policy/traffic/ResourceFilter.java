@@ -74,6 +74,8 @@ public final class ResourceFilter extends PolicySpec {
 	public Policy assemble(PolicyContext context) {
 		context.check(this.mode != null, "mode", "Give allow to keep only the fields, or deny to remove them");
 		context.check(!this.fields.isEmpty(), "fields", "List at least one field, such as user.password");
+		this.fields.forEach((field) -> context.doubtUnless(!field.trim().startsWith("/"), "fields", "'" + field
+				+ "' looks like a JSON Pointer. Write a dotted path, such as user.password, or \\/ for a slash in a key"));
 		FieldPaths paths = new FieldPaths();
 		this.fields.forEach((field) -> TrafficOptionChecks.attempt("fields", context, () -> paths.add(field.trim())));
 		return new ResourceFilterHandler(new JsonPruner(paths, this.mode == Mode.ALLOW),

@@ -28,7 +28,7 @@ public final class TrafficSplit extends PolicySpec {
 
 	/**
 	 * A template. Requests with the same value get the same target, on every gateway. If
-	 * it is empty, chance decides.
+	 * it is empty, the target is picked at random by weight.
 	 */
 	private @Nullable Template key;
 
@@ -82,8 +82,8 @@ public final class TrafficSplit extends PolicySpec {
 		private @Nullable Integer weight;
 
 		/**
-		 * A URL, the name of an entry in stoma.upstreams, or options. By default, the
-		 * route's own upstream.
+		 * A URL, the name of an entry in stoma.upstreams, or a map of upstream options.
+		 * By default, the route's own upstream.
 		 */
 		private @Nullable Upstream upstream;
 

@@ -46,8 +46,8 @@ public final class Aggregate extends PolicySpec {
 	private DataSize maxBodySize = DataSize.ofMegabytes(5);
 
 	/**
-	 * The answer's shape, if it is not a field for each part. It reads them with
-	 * part('name').
+	 * The response body, which reads parts with part('name'). By default it has one field
+	 * for each part.
 	 */
 	@Reads(PART)
 	private @Nullable Template body;
@@ -104,7 +104,9 @@ public final class Aggregate extends PolicySpec {
 	 */
 	public static final class Part {
 
-		/** A URL, the name of an entry in stoma.upstreams, or options. */
+		/**
+		 * A URL, the name of an entry in stoma.upstreams, or a map of upstream options.
+		 */
 		private @Nullable Upstream upstream;
 
 		/** The path and query. The values that are put in are percent-encoded. */

@@ -37,7 +37,10 @@ public final class Compress extends PolicySpec {
 			"text/csv", "text/markdown", "application/javascript", "application/json", "application/*+json",
 			"application/x-ndjson", "application/xml", "application/*+xml", "application/wasm", "image/svg+xml");
 
-	/** The smallest body that is compressed. One of unknown length always is. */
+	/**
+	 * Smaller bodies are not compressed. The limit does not apply to a body of unknown
+	 * length.
+	 */
 	private DataSize minSize = DataSize.ofKilobytes(1);
 
 	private Compress() {

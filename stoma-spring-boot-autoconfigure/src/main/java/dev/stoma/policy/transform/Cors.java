@@ -27,8 +27,7 @@ public final class Cors extends PolicySpec {
 	private static final String ORIGIN = "origin";
 
 	/**
-	 * Exact origins, patterns such as https://*.example.com, or * for any. Any, if no
-	 * option says which.
+	 * Exact origins, patterns such as https://*.example.com, or * for any.
 	 */
 	private @Nullable List<String> origins;
 

@@ -13,6 +13,7 @@ import dev.stoma.PolicyContext;
 import dev.stoma.PolicySpec;
 import dev.stoma.Priority;
 import dev.stoma.Template;
+import dev.stoma.internal.policy.headers.HeaderEdits;
 import dev.stoma.internal.policy.headers.ProxyHandler;
 import dev.stoma.internal.policy.headers.RequestRemovals;
 import dev.stoma.spi.OptionChecks;
@@ -75,7 +76,7 @@ public final class ProxyPolicy extends PolicySpec {
 
 	@Override
 	public Policy assemble(PolicyContext context) {
-		List<String> stripped = OptionChecks.editableHeaders(context::check, "strip-headers", this.stripHeaders);
+		List<String> stripped = HeaderEdits.removals("strip-headers", this.stripHeaders, context);
 		HeaderTemplates headers = HeaderTemplates.of(this.headers, "headers", context);
 		boolean decidesPrefix = Stream.concat(stripped.stream(), this.headers.keySet().stream())
 			.anyMatch(ProxyHandler.FORWARDED_PREFIX::equalsIgnoreCase);

@@ -24,11 +24,17 @@ import dev.stoma.spi.WithoutMdc;
 @WithoutMdc
 public final class RequestTransform extends PolicySpec {
 
-	/** New names by old name. A header that has the new name already is replaced. */
+	/**
+	 * Maps old names to new names. If the old header is present, it replaces any header
+	 * that has the new name.
+	 */
 	@Sets(Sets.Kind.RENAMED_HEADERS)
 	private Map<String, String> renameHeaders = new LinkedHashMap<>();
 
-	/** By a header's name, the header to which its lines are added. */
+	/**
+	 * Maps a source header to a target header. The source's values are added to the
+	 * target.
+	 */
 	@Sets(Sets.Kind.RENAMED_HEADERS)
 	private Map<String, String> copyHeaders = new LinkedHashMap<>();
 

@@ -32,7 +32,10 @@ import org.jspecify.annotations.Nullable;
 @WithoutMdc
 public final class ResponseTransform extends PolicySpec {
 
-	/** New names by old name. A header that has the new name already is replaced. */
+	/**
+	 * Maps old names to new names. If the old header is present, it replaces any header
+	 * that has the new name.
+	 */
 	private Map<String, String> renameHeaders = new LinkedHashMap<>();
 
 	/** Templates by header name. An empty value removes the header. */

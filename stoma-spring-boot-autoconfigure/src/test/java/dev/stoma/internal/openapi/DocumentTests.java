@@ -105,6 +105,9 @@ class DocumentTests extends OpenApiFixture {
 					paths: {/a: {get: {}, get: {}}}                             | line 3 | 'get' is given twice
 					paths: {/a: {get: [}}                                       | line 3 | not valid YAML
 					paths: {/a: {GET: {}}}                                      | line 3, at /paths/~1a/GET | Did you mean 'get'?
+					paths: {/a: {get: {securty: []}}}                           | get/securty | Did you mean 'security'?
+					paths: {/a: {get: {parameters: [{requird: true}]}}}         | 0/requird | Did you mean 'required'?
+					{items: {maxlength: 3}}                                     | items/maxlength | Did you mean 'maxLength'?
 					paths: {a: {get: {}}}                                       | at /paths/a | Write '/a'
 					paths: {'/a/{id': {get: {}}}                                | at /paths | braces do not pair up
 					paths: [/a]                                                 | at /paths | Give a map

@@ -1,9 +1,9 @@
 package dev.stoma.internal.openapi.document;
 
 import java.util.List;
-import java.util.Set;
 import java.util.stream.Stream;
 
+import dev.stoma.internal.support.schema.SchemaKeywords;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,13 +20,6 @@ public enum Kind {
 	public static final List<String> METHODS = List.of("get", "put", "post", "delete", "options", "head", "patch",
 			"trace");
 
-	/** The keywords whose value is one schema. */
-	public static final Set<String> ONE_SCHEMA = Set.of("items", "not", "if", "then", "else", "contains",
-			"propertyNames", "additionalProperties", "unevaluatedItems", "unevaluatedProperties");
-
-	private static final Set<String> MANY_SCHEMAS = Set.of("properties", "patternProperties", "dependentSchemas",
-			"allOf", "anyOf", "oneOf", "prefixItems", "$defs", "definitions");
-
 	private final String section;
 
 	Kind(String section) {
@@ -38,6 +31,19 @@ public enum Kind {
 		return this.section;
 	}
 
+	/** The keys whose misspelling would lose a check in silence. */
+	List<String> checkingKeys() {
+		return switch (this) {
+			case DOCUMENT -> List.of("security");
+			case OPERATION -> List.of("security", "parameters", "requestBody");
+			case PARAMETER -> List.of("required", "schema");
+			case REQUEST_BODY -> List.of("required", "content");
+			case MEDIA_TYPE -> List.of("schema");
+			case SCHEMA -> SchemaKeywords.CHECKS;
+			default -> List.of();
+		};
+	}
+
 	/** The kind of the one object under a key, if that is what the key holds. */
 	public @Nullable Kind one(String key) {
 		return switch (this) {
@@ -46,7 +52,7 @@ public enum Kind {
 			case CALLBACK -> (key.startsWith("x-") || key.equals("$ref")) ? null : PATH_ITEM;
 			case OPERATION -> key.equals("requestBody") ? REQUEST_BODY : null;
 			case PARAMETER, HEADER, MEDIA_TYPE -> key.equals("schema") ? SCHEMA : null;
-			case SCHEMA -> ONE_SCHEMA.contains(key) ? SCHEMA : null;
+			case SCHEMA -> SchemaKeywords.ONE_SCHEMA.contains(key) ? SCHEMA : null;
 			default -> null;
 		};
 	}
@@ -60,7 +66,7 @@ public enum Kind {
 			return Stream.of(values()).filter((kind) -> kind.section.equals(key)).findFirst().orElse(null);
 		}
 		if (this == SCHEMA) {
-			return MANY_SCHEMAS.contains(key) ? SCHEMA : null;
+			return SchemaKeywords.MANY_SCHEMAS.contains(key) ? SCHEMA : null;
 		}
 		return switch (key) {
 			case "paths", "webhooks" -> PATH_ITEM;

@@ -3,6 +3,7 @@ package dev.stoma.internal.openapi.document;
 import java.net.URI;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Deque;
 import java.util.HashMap;
@@ -17,6 +18,7 @@ import java.util.function.Consumer;
 
 import dev.stoma.internal.support.http.Percent;
 import dev.stoma.internal.support.options.Suggestions;
+import dev.stoma.internal.support.schema.SchemaKeywords;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,6 +44,8 @@ final class References {
 	private final Set<Node> walked = new HashSet<>();
 
 	private final Deque<Pending> pending = new ArrayDeque<>();
+
+	private final List<DocumentException> misspellings = new ArrayList<>();
 
 	References(Consumer<Path> beforeReading) {
 		this.beforeReading = beforeReading;
@@ -78,6 +82,7 @@ final class References {
 				faults.accept(ex);
 			}
 		}
+		this.misspellings.forEach(faults);
 		refuseCycles(faults);
 		return this.targets;
 	}
@@ -106,6 +111,12 @@ final class References {
 				child.get("mapping")
 					.children()
 					.forEach((entry) -> this.pending.add(new Pending(entry, entry, kind, base)));
+			}
+			else {
+				String problem = SchemaKeywords.misspelling(node.json(), child.key(), kind.checkingKeys());
+				if (problem != null) {
+					this.misspellings.add(child.fault(problem));
+				}
 			}
 		}
 	}

@@ -27,8 +27,8 @@ import com.networknt.schema.dialect.Dialect;
 import com.networknt.schema.dialect.Dialects;
 import com.networknt.schema.path.PathType;
 import dev.stoma.internal.openapi.document.Document;
-import dev.stoma.internal.openapi.document.Kind;
 import dev.stoma.internal.openapi.document.Node;
+import dev.stoma.internal.support.schema.SchemaKeywords;
 import dev.stoma.internal.support.schema.SchemaPattern;
 import org.jspecify.annotations.Nullable;
 
@@ -209,7 +209,7 @@ public final class RequestSchemas {
 							translate(each, name.equals("dependentSchemas") ? scope.apart() : Scope.NESTED, false)));
 			}
 			default -> {
-				if (Kind.ONE_SCHEMA.contains(name)) {
+				if (SchemaKeywords.ONE_SCHEMA.contains(name)) {
 					out.set(name, translate(keyword,
 							APPLIED_IN_PLACE.contains(name) ? new Scope(scope.unit, Set.of(), null) : Scope.NESTED,
 							false));

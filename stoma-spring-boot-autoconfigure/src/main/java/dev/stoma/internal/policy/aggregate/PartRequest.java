@@ -3,6 +3,7 @@ package dev.stoma.internal.policy.aggregate;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Pattern;
 
 import dev.stoma.GatewayException;
 import dev.stoma.GatewayExchange;
@@ -30,6 +31,8 @@ final class PartRequest {
 	/** Marks an empty value. No encoded value has it. */
 	private static final String EMPTY = "\0";
 
+	private static final Pattern PATH_VARIABLE = Pattern.compile("[/=]\\{[\\w-]+}");
+
 	private final PartSettings settings;
 
 	private final String method;
@@ -51,6 +54,8 @@ final class PartRequest {
 		context.check(
 				path.startsWith("/") && !RequestTargets.hasDotSegments(path.replaceFirst("(?s)(#\\{|\\?).*", "x")),
 				settings.option("path"), "Give a path that starts with a slash, and has no '.' or '..' segment");
+		context.doubtUnless(!PATH_VARIABLE.matcher(path).find(), settings.option("path"),
+				"A variable in braces is sent as it stands. Write #{param('id')} for {id}");
 		context.doubtUnless(settings.body() == null || !List.of("GET", "HEAD").contains(this.method),
 				settings.option("body"),
 				"Servers ignore the body of a " + this.method + ". Give a 'method' such as POST, or remove this");

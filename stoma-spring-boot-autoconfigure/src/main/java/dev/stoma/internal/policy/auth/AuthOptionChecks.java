@@ -4,15 +4,20 @@ import java.net.URI;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.stream.IntStream;
 
 import dev.stoma.PolicyContext;
+import dev.stoma.spi.IdentityForwarding;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Start-up checks that the authentication policies share.
  */
 public final class AuthOptionChecks {
+
+	private static final Set<String> USUAL_CLAIMS = Set.of("sub", "iss", "aud", "name", "email", "scope", "roles",
+			"groups", "preferred_username");
 
 	private AuthOptionChecks() {
 	}
@@ -70,6 +75,20 @@ public final class AuthOptionChecks {
 					.noneMatch((item) -> item == null || item instanceof Map || item instanceof List),
 				option, "Give one value, or a list of values");
 		return plain ? items.stream().map((item) -> text(context, option, item.toString())).toList() : List.of();
+	}
+
+	/**
+	 * Sends each claim in its header. Written the wrong way round, the header would be
+	 * the client's.
+	 */
+	public static void forwardClaims(PolicyContext context, Map<String, String> headers,
+			IdentityForwarding forwarding) {
+		headers.forEach((claim, header) -> {
+			context.doubtUnless(!claim.regionMatches(true, 0, "x-", 0, 2) || !USUAL_CLAIMS.contains(header),
+					"forward-claims",
+					"The claim comes first, and then the header. Write {" + header + ": " + claim + "}");
+			forwarding.identityHeader("forward-claims", header, (caller) -> caller.claim(claim));
+		});
 	}
 
 }

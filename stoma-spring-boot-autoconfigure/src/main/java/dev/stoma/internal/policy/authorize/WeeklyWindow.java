@@ -29,7 +29,10 @@ public final class WeeklyWindow {
 	/** When it opens, as HH:mm in quotes. */
 	private String from = "00:00";
 
-	/** When it closes, as HH:mm in quotes; on the next day unless later than from. */
+	/**
+	 * The closing time, as HH:mm in quotes. If it is not later than from, the window
+	 * closes the next day.
+	 */
 	private String to = "24:00";
 
 	/** The time zone, such as Europe/Oslo. */

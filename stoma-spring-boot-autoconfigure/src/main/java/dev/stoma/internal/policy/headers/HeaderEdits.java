@@ -48,12 +48,19 @@ public final class HeaderEdits {
 				OptionChecks.editableHeader(context::check, "rename-headers." + from, from),
 				OptionChecks.editableHeader(context::check, "rename-headers." + from, to)));
 		this.set = HeaderTemplates.of(set, "set-headers", context);
-		this.removed = OptionChecks.editableHeaders(context::check, "remove-headers", remove);
+		this.removed = removals("remove-headers", remove, context);
 		this.edited = Stream
 			.of(this.renamed.keySet(), this.renamed.values(), set.keySet(), this.added.names(),
 					rewrites.names().toList(), this.removed)
 			.flatMap(Collection::stream)
 			.toList();
+	}
+
+	/** The checked names of headers to remove. */
+	public static List<String> removals(String option, List<String> names, PolicyContext context) {
+		names.forEach((name) -> context.doubtUnless(!name.contains("*"), option,
+				"'" + name + "' is taken as a name, not as a pattern. List each header"));
+		return OptionChecks.editableHeaders(context::check, option, names);
 	}
 
 	boolean edits(String name) {

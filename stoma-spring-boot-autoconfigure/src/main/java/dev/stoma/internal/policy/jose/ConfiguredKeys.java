@@ -28,6 +28,8 @@ public final class ConfiguredKeys {
 		if (!secret.startsWith("base64:") && !secret.equals(secret.strip())) {
 			context.warn("'" + option + "' starts or ends with white space, which counts as part of the secret");
 		}
+		context.doubtUnless(!secret.startsWith("file:") && !secret.startsWith("classpath:"), option,
+				"A secret is not read from a location, so this text itself would be the key. Give the secret, as in ${JWT_SECRET}");
 		return reported(context, option, () -> KeyFormats.secret(secret));
 	}
 

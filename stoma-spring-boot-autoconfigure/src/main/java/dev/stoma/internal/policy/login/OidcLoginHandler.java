@@ -62,8 +62,7 @@ public final class OidcLoginHandler implements Authenticator, SignInHints {
 		if (forwardToken) {
 			this.forwarding.credentialHeader("forward-token", "Authorization", true);
 		}
-		forwardClaims.forEach((claim, header) -> this.forwarding.identityHeader("forward-claims", header,
-				(caller) -> caller.claim(claim)));
+		AuthOptionChecks.forwardClaims(context, forwardClaims, this.forwarding);
 		Provider provider = new Provider(context, settings);
 		Sessions sessions = new Sessions(context, settings,
 				String.join("\n", provider.issuer(), provider.clientId(), settings.pathPrefix()), this::admission);

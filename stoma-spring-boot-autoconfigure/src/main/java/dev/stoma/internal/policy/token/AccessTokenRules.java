@@ -88,9 +88,7 @@ public final class AccessTokenRules {
 				"A scope is one ASCII word without quotes. Write several as a list: [read, write]");
 		context.check(options.cacheMaxEntries() >= 0, "cache-max-entries", "Must not be negative");
 		IdentityForwarding forwarding = IdentityForwarding.of(context);
-		options.forwardClaims()
-			.forEach((claim, name) -> forwarding.identityHeader("forward-claims", name,
-					(caller) -> caller.claim(claim)));
+		AuthOptionChecks.forwardClaims(context, options.forwardClaims(), forwarding);
 		return forwarding;
 	}
 

@@ -21,6 +21,7 @@ import dev.stoma.internal.support.body.BodyFault;
 import dev.stoma.internal.support.body.ContentCodings;
 import dev.stoma.internal.support.body.Json;
 import dev.stoma.internal.support.schema.JsonNodes;
+import dev.stoma.internal.support.schema.SchemaKeywords;
 import dev.stoma.internal.support.schema.SchemaPattern;
 import org.jspecify.annotations.Nullable;
 import org.yaml.snakeyaml.LoaderOptions;
@@ -126,12 +127,13 @@ public final class SchemaCompiler {
 	 * Checks against the meta-schema, since networknt ignores a misspelt type or a
 	 * misplaced list.
 	 */
-	private static JsonNode checked(@Nullable Object schema) {
+	private JsonNode checked(@Nullable Object schema) {
 		JsonNode node = JsonNodes.of(schema);
 		SpecificationVersion version = SpecificationVersion.fromSchemaNode(node)
 			.orElse(SpecificationVersion.DRAFT_2020_12);
 		List<String> errors = META_SCHEMAS.computeIfAbsent(version, SchemaCompiler::metaSchema).errors(node);
 		Assert.isTrue(errors.isEmpty(), () -> "It is not a valid JSON Schema: " + String.join("; ", errors));
+		SchemaKeywords.findMisspellings(node, (problem) -> this.context.doubtUnless(false, "schema", problem));
 		return node;
 	}
 

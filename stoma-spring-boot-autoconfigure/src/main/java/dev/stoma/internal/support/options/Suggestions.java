@@ -1,10 +1,13 @@
 package dev.stoma.internal.support.options;
 
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.Locale;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the name that someone probably meant.
@@ -24,6 +27,29 @@ public final class Suggestions {
 			.map((name) -> "Did you mean '" + name + "'?")
 			.orElseGet(() -> known.isEmpty() ? "There are none."
 					: "Choose from: " + known.stream().sorted().limit(60).collect(Collectors.joining(", ")) + ".");
+	}
+
+	/**
+	 * The name that starts as this one does, and differs only by letter case, one letter,
+	 * or two that are swapped.
+	 */
+	public static @Nullable String slipFor(String typed, Collection<String> known) {
+		if (known.contains(typed)) {
+			return null;
+		}
+		for (String name : known) {
+			if (Math.abs(name.length() - typed.length()) <= 1 && name.regionMatches(0, typed, 0, 1)
+					&& isSlip(typed.toLowerCase(Locale.ROOT), name.toLowerCase(Locale.ROOT))) {
+				return name;
+			}
+		}
+		return null;
+	}
+
+	private static boolean isSlip(String a, String b) {
+		int distance = distance(a, b);
+		return distance <= 1
+				|| (distance == 2 && Arrays.equals(a.chars().sorted().toArray(), b.chars().sorted().toArray()));
 	}
 
 	private static int distance(String a, String b) {

@@ -367,6 +367,8 @@ class AggregateTests extends GatewayFixture {
 		assertThatThrownBy(
 				() -> serve("a: {upstream: users, path: /, body: x, policies: [{type: cache, priority: 1}]}"))
 			.hasMessageContainingAll("ignore the body of a GET", "order of the list");
+		assertThatThrownBy(() -> serve("a: {upstream: users, path: '/users/{id}'}"))
+			.hasMessageContaining("Write #{param('id')}");
 		fault(Aggregate.create().timeout(Duration.ZERO)).contains("List from 1 to 32 parts", "timeout");
 	}
 
