@@ -29,6 +29,10 @@ public final class LenientReadings {
 	private static final List<AsciiString> PATH_HEADERS = List.of(AsciiString.cached("x-original-url"),
 			AsciiString.cached("x-rewrite-url"));
 
+	private static final List<AsciiString> OVERRIDE_HEADERS = Stream
+		.concat(METHOD_HEADERS.stream(), PATH_HEADERS.stream())
+		.toList();
+
 	private static final Pattern ORIGIN_AND_QUERY = Pattern.compile("^\\w+://[^/]*|[?#].*");
 
 	private static final Pattern SLASH = Pattern.compile("[/\\\\]");
@@ -187,9 +191,12 @@ public final class LenientReadings {
 
 	/** Whether a server may take this header for the request's method or path. */
 	public static boolean isOverride(CharSequence header) {
-		return header.length() > 0 && (header.charAt(0) | 0x20) == 'x'
-				&& Stream.concat(METHOD_HEADERS.stream(), PATH_HEADERS.stream())
-					.anyMatch((name) -> HeaderText.sameName(header, name));
+		for (AsciiString name : OVERRIDE_HEADERS) {
+			if (HeaderText.sameName(header, name)) {
+				return true;
+			}
+		}
+		return false;
 	}
 
 	/**
