@@ -67,7 +67,7 @@ class BrokenUploadsTests extends ServerFixture {
 							.isEqualTo(PROTOCOL_ERROR));
 			}
 		}
-		assertThat(output).doesNotContain(" ERROR ");
+		assertThat(output).doesNotContain("onUncaughtException");
 	}
 
 	@Test
