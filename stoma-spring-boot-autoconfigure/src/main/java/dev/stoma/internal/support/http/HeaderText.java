@@ -152,12 +152,22 @@ public final class HeaderText {
 		return ((lower >= 'a' && lower <= 'z') || (c >= '0' && c <= '9')) ? lower : '-';
 	}
 
-	/** The values of all headers with {@link #sameName the same} name. */
-	public static List<String> valuesInAnySpelling(HttpHeaders headers, CharSequence name) {
+	/** Whether the name is {@link #sameName the same} as one of these. */
+	static boolean isAnyOf(CharSequence name, CharSequence[] others) {
+		for (CharSequence other : others) {
+			if (sameName(name, other)) {
+				return true;
+			}
+		}
+		return false;
+	}
+
+	/** The values of all headers with {@link #sameName the same} name as one of these. */
+	public static List<String> valuesInAnySpelling(HttpHeaders headers, CharSequence... names) {
 		List<String> values = List.of();
 		for (Iterator<Map.Entry<CharSequence, CharSequence>> all = headers.iteratorCharSequence(); all.hasNext();) {
 			Map.Entry<CharSequence, CharSequence> header = all.next();
-			if (sameName(header.getKey(), name)) {
+			if (isAnyOf(header.getKey(), names)) {
 				values = values.isEmpty() ? new ArrayList<>(1) : values;
 				values.add(header.getValue().toString());
 			}

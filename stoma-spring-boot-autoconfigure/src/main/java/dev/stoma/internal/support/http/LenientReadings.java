@@ -11,7 +11,6 @@ import java.util.stream.Stream;
 
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
-import io.netty.util.AsciiString;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,18 +19,11 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LenientReadings {
 
-	private static final List<AsciiString> METHOD_HEADERS = Stream
-		.of("x-http-method-override", "x-http-method", "x-method-override")
-		.map(AsciiString::cached)
-		.toList();
+	private static final CharSequence[] METHOD_HEADERS = { "x-http-method-override", "x-http-method",
+			"x-method-override" };
 
 	/** IIS, Symfony and others serve the path that these name in place of the target. */
-	private static final List<AsciiString> PATH_HEADERS = List.of(AsciiString.cached("x-original-url"),
-			AsciiString.cached("x-rewrite-url"));
-
-	private static final List<AsciiString> OVERRIDE_HEADERS = Stream
-		.concat(METHOD_HEADERS.stream(), PATH_HEADERS.stream())
-		.toList();
+	private static final CharSequence[] PATH_HEADERS = { "x-original-url", "x-rewrite-url" };
 
 	private static final Pattern ORIGIN_AND_QUERY = Pattern.compile("^\\w+://[^/]*|[?#].*");
 
@@ -96,10 +88,8 @@ public final class LenientReadings {
 	/** The raw paths in {@code X-Original-URL} and {@code X-Rewrite-URL}. */
 	public static List<String> pathOverrides(HttpHeaders headers) {
 		List<String> paths = new ArrayList<>(0);
-		for (AsciiString header : PATH_HEADERS) {
-			for (String url : HeaderText.valuesInAnySpelling(headers, header)) {
-				paths.add(ORIGIN_AND_QUERY.matcher(url).replaceAll(""));
-			}
+		for (String url : HeaderText.valuesInAnySpelling(headers, PATH_HEADERS)) {
+			paths.add(ORIGIN_AND_QUERY.matcher(url).replaceAll(""));
 		}
 		return paths;
 	}
@@ -113,10 +103,7 @@ public final class LenientReadings {
 
 	/** The upper-case methods in a method override header or in {@code _method}. */
 	public static List<String> methodOverrides(HttpHeaders headers, @Nullable String rawQuery) {
-		List<String> named = new ArrayList<>(0);
-		for (AsciiString header : METHOD_HEADERS) {
-			named.addAll(HeaderText.valuesInAnySpelling(headers, header));
-		}
+		List<String> named = new ArrayList<>(HeaderText.valuesInAnySpelling(headers, METHOD_HEADERS));
 		if (rawQuery != null && (rawQuery.toLowerCase(Locale.ROOT).contains("method") || rawQuery.indexOf('%') >= 0)) {
 			named.addAll(queryValues(rawQuery, "_method"));
 		}
@@ -191,12 +178,8 @@ public final class LenientReadings {
 
 	/** Whether a server may take this header for the request's method or path. */
 	public static boolean isOverride(CharSequence header) {
-		for (AsciiString name : OVERRIDE_HEADERS) {
-			if (HeaderText.sameName(header, name)) {
-				return true;
-			}
-		}
-		return false;
+		return header.length() > 0 && (header.charAt(0) | 0x20) == 'x'
+				&& (HeaderText.isAnyOf(header, METHOD_HEADERS) || HeaderText.isAnyOf(header, PATH_HEADERS));
 	}
 
 	/**
